@@ -1,0 +1,1 @@
+from utilitybo.admin import access  # noqa: F401 - registers users, roles and keys.

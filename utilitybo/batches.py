@@ -1,0 +1,33 @@
+"""Working through many records a batch at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+K = TypeVar("K")
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[T]):
+    """What became of one item of a batch: stored, refused (`problem`), or neither because it was already there."""
+
+    record: T | None = None
+    stored: bool = False
+    problem: str = ""
+    warning: str = ""
+
+
+def in_batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    source = iter(items)
+    while batch := list(islice(source, size)):
+        yield batch
+
+
+def grouped(items: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

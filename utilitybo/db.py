@@ -1,0 +1,56 @@
+"""Fields and aggregates that keep decimals exact on both databases."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from django.db import connection, models, transaction
+from django.db.models import Q, Sum
+from django.db.models.expressions import Combinable
+from django.db.models.functions import Coalesce, Round
+
+from utilitybo.money import ZERO, cents
+
+
+def money_field(*args: Any, **options: Any) -> "models.DecimalField[Decimal, Decimal]":
+    return models.DecimalField(*args, max_digits=14, decimal_places=2, **options)
+
+
+class Cents(Round):
+    """Round to two decimals in the query: SQLite adds decimals as binary fractions."""
+
+    def __init__(self, expression: Any) -> None:
+        super().__init__(Coalesce(expression, ZERO), 2, output_field=money_field())
+
+    def convert_value(self, value: Any, expression: Any, connection: Any) -> Decimal:
+        return cents(Decimal(value))
+
+
+def sum_of(field: str | Combinable, where: Q | None = None) -> Cents:
+    """The exact sum of a two-decimal column, and 0.00 of no rows."""
+    return Cents(Sum(field, filter=where))
+
+
+def in_force_on(day: date, prefix: str = "") -> Q:
+    """Match the dated rows whose `starts` and `ends` cover a day."""
+    open_ended = Q(**{f"{prefix}ends__isnull": True})
+    return Q(**{f"{prefix}starts__lte": day}) & (open_ended | Q(**{f"{prefix}ends__gt": day}))
+
+
+def choices_of(names: type[StrEnum]) -> list[tuple[str, str]]:
+    """Model choices from an enum of the pure code."""
+    return [(name.value, name.value.replace("_", " ").capitalize()) for name in names]
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Let several queries see the database as of one moment, whatever is posted meanwhile."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost and connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield

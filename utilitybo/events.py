@@ -1,0 +1,6 @@
+"""Announcements that let a higher app react to a lower one without being imported by it."""
+
+from django.dispatch import Signal
+
+# A price, a read or an agreement changed. Argument: utility_id.
+billing_inputs_changed = Signal()

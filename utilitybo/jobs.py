@@ -1,0 +1,65 @@
+"""Starting background work. The same Celery tasks run on workers, or on one thread of this process."""
+
+import logging
+import queue
+import threading
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.utils.module_loading import import_string
+
+logger = logging.getLogger(__name__)
+
+_waiting: "queue.Queue[partial[Any]]" = queue.Queue()
+_starting = threading.Lock()
+_thread: threading.Thread | None = None
+
+
+def enqueue(name: str, *args: int | str | list[int]) -> None:
+    """Run a task once the current transaction commits. Every task is safe to run twice.
+
+    It goes by its dotted name, so that an operation can start the task that calls another operation.
+    """
+    task = import_string(name)
+    if settings.JOB_RUNNER == "inline":
+        task(*args)
+    else:
+        transaction.on_commit(partial(_send if settings.JOB_RUNNER == "workers" else _run_here, task, args))
+
+
+def finish() -> None:
+    """Wait for the jobs that run in this process."""
+    _waiting.join()
+
+
+def _send(task: Any, args: tuple[Any, ...]) -> None:
+    from kombu.exceptions import OperationalError  # Slow to import, and most commands start no job.
+
+    try:
+        task.delay(*args)
+    except OperationalError as error:
+        # The database knows what is left to do, so the work is found again once Redis is back.
+        logger.error("Redis did not take the job %s: %s", task.name, error)
+
+
+def _run_here(task: Any, args: tuple[Any, ...]) -> None:
+    global _thread
+    _waiting.put(partial(task, *args))
+    with _starting:
+        if _thread is None or not _thread.is_alive():
+            _thread = threading.Thread(target=_work, name="jobs", daemon=True)
+            _thread.start()
+
+
+def _work() -> None:
+    while True:
+        job = _waiting.get()
+        try:
+            job()
+        except Exception:
+            logger.exception("A job failed.")
+        finally:
+            connection.close()
+            _waiting.task_done()

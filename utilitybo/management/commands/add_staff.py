@@ -1,0 +1,23 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from utilitybo.management import base
+from utilitybo.operations import add_staff, reset_password
+from utilitybo.roles import ROLES
+
+
+class Command(base.Command):
+    help = "Add a member of staff, and print a generated password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+        rights = parser.add_mutually_exclusive_group(required=True)
+        rights.add_argument("--role", action="append", choices=list(ROLES), help="may be given more than once")
+        rights.add_argument("--administrator", action="store_true", help="may do everything, and manages users")
+
+    def handle(self, **options: Any) -> None:
+        user = add_staff(
+            username=options["username"], roles=options["role"] or [], administrator=options["administrator"]
+        )
+        self.stdout.write(f"{user.username} can sign in at /admin/ with the password {reset_password(user=user)}")

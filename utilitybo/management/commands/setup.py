@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+
+from utilitybo.management import base
+
+
+class Command(base.Command):
+    help = "Create the database, or upgrade it to this version."
+    needs_current_database = False
+
+    def handle(self, **options: Any) -> None:
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        self.stdout.write(f"The database is ready. The data folder is {settings.DATA_HOME}.")

@@ -1,0 +1,37 @@
+import hashlib
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+
+
+class User(AbstractUser):
+    """A member of staff, a customer with a portal login, or the identity that a program acts under."""
+
+
+class ApiKey(models.Model):
+    """Lets a program act as its user. Only a digest is kept, so the key itself is shown once."""
+
+    name = models.CharField(max_length=100, help_text="What uses the key.")
+    user = models.ForeignKey(
+        User,
+        models.PROTECT,
+        related_name="api_keys",
+        limit_choices_to={"is_staff": True},
+        help_text="The key may do what this user's roles allow.",
+    )
+    prefix = models.CharField("starts with", max_length=12, editable=False)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    expires_on = models.DateField(null=True, blank=True, help_text="The first day on which it no longer works.")
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        verbose_name = "API key"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        # A key is 256 random bits, so a fast hash is enough.
+        return hashlib.sha256(secret.encode()).hexdigest()

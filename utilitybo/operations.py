@@ -1,0 +1,40 @@
+import secrets
+from datetime import date
+
+from django.contrib.auth.models import Group
+from django.db import transaction
+from django.utils import timezone
+
+from utilitybo.errors import Refusal
+from utilitybo.models import ApiKey, User
+
+
+def issue_api_key(*, user: User, name: str, expires_on: date | None = None) -> str:
+    """Return the new key. It cannot be read again."""
+    secret = f"ubo_{secrets.token_urlsafe(32)}"
+    ApiKey.objects.create(
+        user=user, name=name, prefix=secret[:10], digest=ApiKey.digest_of(secret), expires_on=expires_on
+    )
+    return secret
+
+
+def revoke_api_key(*, key: ApiKey) -> None:
+    ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now())
+
+
+def reset_password(*, user: User) -> str:
+    """Give the user a generated password, and return it."""
+    password = "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(4))
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    return password
+
+
+@transaction.atomic
+def add_staff(*, username: str, roles: list[str], administrator: bool = False) -> User:
+    if User.objects.filter(username__iexact=username).exists():
+        raise Refusal(f"There is already a user named {username}.")
+    create = User.objects.create_superuser if administrator else User.objects.create_user
+    user = create(username=username, is_staff=True)
+    user.groups.set(Group.objects.filter(name__in=roles))
+    return user

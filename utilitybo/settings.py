@@ -1,0 +1,215 @@
+"""Settings. Everything that an installation changes comes from the environment: see docs/running.md."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+from celery.schedules import crontab
+
+from utilitybo.home import open_home, secret_key
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+SOURCE_ROOT = Path(__file__).resolve().parent.parent
+DATA_HOME = open_home(SOURCE_ROOT)
+
+SECRET_KEY = env.str("SECRET_KEY", "") or secret_key(DATA_HOME)
+DEBUG = env.bool("UTILITYBO_DEBUG", False)
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+if env.bool("UTILITYBO_HTTPS", False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+
+INSTALLED_APPS = [
+    "utilitybo",
+    "tariffs",
+    "accounts",
+    "billing.ledger",
+    "billing.bills",
+    "billing.imports",
+    "billing.reports",
+    "billing.console",
+    "billing.portal",
+    "billing.demo",
+    "unfold",
+    "unfold.contrib.simple_history",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "simple_history",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+]
+
+ROOT_URLCONF = "utilitybo.urls"
+WSGI_APPLICATION = "utilitybo.wsgi.application"
+
+# Each module lists its viewsets in ROUTES.
+API_MODULES = [
+    "tariffs.api",
+    "accounts.api",
+    "billing.ledger.api",
+    "billing.bills.api",
+    "billing.imports.api",
+    "billing.reports.api",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A utility's own templates come first. A wheel carries ours inside the `utilitybo` app.
+        "DIRS": [DATA_HOME / "templates", SOURCE_ROOT / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["utilitybo.templatetags.figures"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+
+DATABASES: dict[str, dict[str, Any]]
+if env.str("DATABASE_URL", ""):
+    DATABASES = {"default": env.db("DATABASE_URL")}
+else:
+    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_HOME / "utilitybo.sqlite3"}}
+if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
+    # Writers queue for the lock at BEGIN, which stands in for the row locks that SQLite lacks.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 120,
+        "init_command": "PRAGMA journal_mode=WAL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "utilitybo.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "portal:login"
+LOGIN_REDIRECT_URL = "/"
+
+LANGUAGE_CODE = "en-us"
+TIME_ZONE = env.str("UTILITYBO_TIME_ZONE", "America/New_York")
+USE_TZ = True
+FORMAT_MODULE_PATH = "utilitybo.formats"
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+MEDIA_ROOT = DATA_HOME / "documents"
+
+if env.str("EMAIL_URL", ""):
+    vars().update(env.email("EMAIL_URL"))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = DATA_HOME / "mail"
+DEFAULT_FROM_EMAIL = env.str("UTILITYBO_FROM_EMAIL", "utilitybo@localhost")
+
+# Where a job runs: on Celery's "workers", on a "thread" of this process, or "inline" in its caller.
+REDIS_URL = env.str("REDIS_URL", "")
+JOB_RUNNER = "workers" if REDIS_URL else "thread"
+BILLING_CHUNK_SIZE = env.int("UTILITYBO_CHUNK_SIZE", 200)
+
+CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TIMEZONE = TIME_ZONE
+CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
+CELERY_BEAT_SCHEDULE = {
+    "bill what is due": {"task": "billing.bills.tasks.bill_what_is_due", "schedule": crontab(hour=21, minute=0)},
+    "resume stalled runs": {"task": "billing.bills.tasks.resume_stalled_runs", "schedule": crontab(minute="*/5")},
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "utilitybo.api.authentication.ApiKeyAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["utilitybo.api.permissions.StaffPermissions"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "utilitybo.api.pagination.Pages",
+    "DEFAULT_RENDERER_CLASSES": ["utilitybo.api.renderers.ExactJSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "utilitybo.api.errors.handle",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+    "URL_FORMAT_OVERRIDE": None,
+}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "utilitybo",
+    "DESCRIPTION": "Send a key as `Authorization: Bearer KEY`. Decimals are strings, and dates are `YYYY-MM-DD`.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    # Many models have a `status` or a `kind`: listing the choices in place keeps their names from colliding.
+    "POSTPROCESSING_HOOKS": [],
+}
+
+SIMPLE_HISTORY_REVERT_DISABLED = True
+
+UNFOLD = {
+    "SITE_TITLE": "utilitybo",
+    "SITE_HEADER": "utilitybo",
+    "SITE_SYMBOL": "local_fire_department",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}utilitybo/flame.svg"}],
+    "STYLES": [f"{STATIC_URL}utilitybo/admin.css"],
+    "DASHBOARD_CALLBACK": "billing.console.home.fill",
+    "SIDEBAR": {"navigation": "billing.console.navigation.sidebar"},
+    "COLORS": {
+        "primary": {
+            "50": "#eff8fc",
+            "100": "#daeef8",
+            "200": "#b6ddf0",
+            "300": "#82c3e3",
+            "400": "#47a1cf",
+            "500": "#1f80b4",
+            "600": "#136699",
+            "700": "#10527c",
+            "800": "#114566",
+            "900": "#133a55",
+            "950": "#0c2539",
+        }
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"fontTools": {"level": "ERROR"}},
+}

@@ -1,0 +1,33 @@
+"""Filters for money and quantities, available in every template."""
+
+from datetime import date
+from decimal import Decimal
+
+from django import template
+
+from utilitybo import money
+
+register = template.Library()
+
+Figure = Decimal | int | str | None
+
+
+@register.filter
+def dollars(value: Figure, places: int = 2) -> str:
+    return "" if value is None or value == "" else money.dollars(Decimal(value), places).replace("-", "−")
+
+
+@register.filter
+def number(value: Figure, places: int = 0) -> str:
+    return "" if value is None or value == "" else money.plain(Decimal(value), places, grouped=True)
+
+
+@register.filter
+def percent(value: Figure) -> str:
+    return "" if value is None or value == "" else money.percent(Decimal(value))
+
+
+@register.filter
+def day(value: str) -> date:
+    """A date that was stored as text in JSON."""
+    return date.fromisoformat(value)

@@ -1,0 +1,25 @@
+from django.conf import settings
+from django.contrib import admin
+from django.urls import include, path
+from django.utils.module_loading import import_string
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from utilitybo import views
+
+router = SimpleRouter()
+for module in settings.API_MODULES:
+    for prefix, viewset in import_string(f"{module}.ROUTES").items():
+        router.register(prefix, viewset, basename=prefix)
+
+urlpatterns = [
+    path("", views.front_door),
+    path("healthz", views.healthz),
+    path("admin/", include("billing.console.urls")),
+    path("admin/", admin.site.urls),
+    path("portal/", include("billing.portal.urls")),
+    path("api/v1/", views.api_index, name="api-index"),
+    path("api/v1/", include((router.urls, "api"))),
+    path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
+]
