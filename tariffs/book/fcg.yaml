@@ -1,0 +1,300 @@
+# Florida City Gas, FPSC Natural Gas Tariff, Volume 11. An example, with no tie to that company.
+# It holds only published figures. The monthly PGA, CRA and BTU are for the utility to enter.
+format: 1
+utility:
+  code: fcg
+  name: Florida City Gas
+  tariff: FPSC Natural Gas Tariff, Volume 11
+effective: 2023-05-01
+
+rules:
+  billing: {due_days: 20, source: Rule 9}
+  reads: {source: Rule 3}
+
+terms:
+  dcq: {name: Demand charge quantity in therms a day, unit: DCQ}
+  lamps: {name: Lamps, unit: lamps, whole: true}
+  contract_rate: {name: Distribution rate per therm, confidential: true}
+  commodity_rate: {name: Commodity rate per therm, confidential: true}
+  minimum_bill: {name: Minimum monthly bill, confidential: true}
+  minimum_annual_therms: {name: Therms a year that the contract commits to, confidential: true}
+  monthly_charge: {name: Monthly service charge, confidential: true}
+  facilities_investment: {name: Gross investment in facilities, unit: dollar}
+  facilities_rate: {name: Monthly facilities factor after a contribution, confidential: true}
+  dispensing_fee: {name: Monthly dispensing fee, confidential: true}
+  gas_markup: {name: Gas cost per therm above the PGA}
+  contract_month: {name: Month of the contract, whole: true}
+  base_annual_therms: {name: Therms a year used before the contract}
+
+charges:
+  customer: {name: Customer charge, kind: customer, per: month}
+  demand: {name: Demand charge, kind: demand, per: month, quantity_term: dcq}
+  distribution: {name: Distribution charge, kind: distribution, per: therm}
+  lamp: {name: Gas lighting, kind: distribution, per: month, quantity_term: lamps}
+  first_14: {name: "Distribution charge, first 14 therms", kind: distribution, per: therm, up_to: 14}
+  over_14: {name: "Distribution charge, over 14 therms", kind: distribution, per: therm, over: 14}
+  first_26: {name: "Distribution charge, first 26 therms", kind: distribution, per: therm, up_to: 26}
+  over_26: {name: "Distribution charge, over 26 therms", kind: distribution, per: therm, over: 26}
+  contract: {name: Distribution charge by contract, kind: distribution, per: therm, rate_term: contract_rate}
+  ngv_contract:
+    name: Distribution charge by special contract
+    source: NGV-II, special condition 7
+    kind: distribution
+    per: therm
+    rate_term: contract_rate
+    optional: true
+    replaces: [distribution, CRA]
+  station: {name: Distribution and dispensing, kind: distribution, per: therm}
+  development_discount:
+    name: Economic development discount
+    kind: discount
+    per: contract_steps
+    quantity_term: base_annual_therms
+    applies_to: [distribution, demand]
+    steps:
+      - {through_month: 12, discount: 0.40}
+      - {through_month: 24, discount: 0.30}
+      - {through_month: 36, discount: 0.20}
+      - {through_month: 48, discount: 0.10}
+  contract_minimum:
+    name: Minimum bill
+    kind: minimum
+    per: minimum_bill
+    rate_term: minimum_bill
+    applies_to: [distribution]
+    optional: true
+  facilities:
+    name: Monthly facilities charge
+    kind: facilities
+    per: month
+    quantity_term: facilities_investment
+    rate_term: facilities_rate
+    optional: true
+  dispensing: {name: Compressed gas dispensing fee, kind: facilities, per: month, rate_term: dispensing_fee, optional: true}
+  rng_service: {name: Monthly service charge, kind: facilities, per: month, rate_term: monthly_charge}
+  commodity: {name: Commodity charge by contract, kind: fuel, per: therm, rate_term: commodity_rate, supplies: [company]}
+  station_gas: {name: Gas cost above the PGA, kind: fuel, per: therm, rate_term: gas_markup, optional: true}
+
+factors:
+  PGA:
+    name: Purchased gas adjustment
+    source: Rider A
+    kind: fuel
+    per: therm
+    supplies: [company]
+    multiplier: 1.00503
+    cap: PGA_CAP
+  ECCR:
+    name: Energy conservation cost recovery
+    source: Rider B
+    kind: rider
+    per: therm
+    multiplier: 1.00503
+    values:
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.25615, schedules: [RS-1, RSG]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.16795, schedules: [RS-100]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.09486, schedules: [RS-600]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.05986, schedules: [GS-1, CSG]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.04463, schedules: [GS-6K]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.04452, schedules: [GS-25K]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.02987, schedules: [GS-120K]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.01939, schedules: [GS-1250K]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.00000, schedules: [GS-11M, GS-25M]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.07066, schedules: [GL]}
+  CRA: {name: Competitive rate adjustment, source: Rider C, kind: rider, per: therm, multiplier: 1.00503}
+  SAFE:
+    name: Safety, access and facility enhancement
+    source: Rider D
+    kind: rider
+    per: bill
+    values:
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.44, schedules: [RS-1, RS-100, RS-600, GS-1, GL]}
+      - {from: 2023-01-01, to: 2023-12-31, value: 0.98, schedules: [GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M]}
+  PGA_CAP:
+    name: Cap on the weighted average cost of gas
+    source: Rider A
+    kind: reference
+    per: therm
+    values:
+      - {from: 2023-01-01, to: 2023-12-31, value: 1.71261}
+  BTU: {name: "Heat content, Btu per cubic foot", kind: reference, lowest: 500, highest: 3000, source: "Technical terms"}
+  GAS_INDEX:
+    name: Gross receipts index price of an Mcf, by class
+    kind: reference
+    by_bill_date: true
+    source: Florida Statutes 203.01
+
+schedules:
+  RS-1:
+    <<: &residential {classes: [residential], family: residential, riders: [PGA, ECCR, CRA, SAFE]}
+    name: Residential Service 1
+    source: Sheet 29, RS-1
+    max_therms: 100
+    rates: {customer: 18.00, distribution: 0.67667}
+  RS-100:
+    <<: *residential
+    name: Residential Service 100
+    source: Sheet 30, RS-100
+    min_therms: 100
+    max_therms: 600
+    rates: {customer: 19.00, distribution: 0.57421}
+  RS-600:
+    <<: *residential
+    name: Residential Service 600
+    source: Sheet 31, RS-600
+    min_therms: 600
+    rates: {customer: 25.00, distribution: 0.70799}
+  GS-1:
+    <<: &general
+      classes: [commercial, industrial]
+      supplies: [company, supplier]
+      family: general
+      riders: [PGA, ECCR, CRA, SAFE]
+    name: General Service 1
+    source: Sheet 32, GS-1
+    max_therms: 6000
+    rates: {customer: 31.00, distribution: 0.57949}
+  GS-6K:
+    <<: *general
+    name: General Service 6K
+    source: Sheet 34, GS-6K
+    min_therms: 6000
+    max_therms: 25000
+    rates: {customer: 44.00, distribution: 0.48722}
+  GS-25K:
+    <<: *general
+    name: General Service 25K
+    source: Sheet 36, GS-25K
+    min_therms: 25000
+    max_therms: 120000
+    rates: {customer: 188.00, distribution: 0.44046}
+  GS-120K:
+    <<: &large {<<: *general, annual_minimum: true, term_months: 12}
+    name: General Service 120K
+    source: Sheet 38, GS-120K
+    min_therms: 120000
+    max_therms: 1250000
+    rates: {customer: 375.00, demand: 0.719, distribution: 0.28336}
+  # The filing prints this sheet twice. The other copy ($500.00, $0.575, $0.09361) is taken to be a leftover.
+  GS-1250K:
+    <<: *large
+    name: General Service 1,250K
+    source: Sheet 40, GS-1250K
+    min_therms: 1250000
+    max_therms: 11000000
+    rates: {customer: 625.00, demand: 0.719, distribution: 0.14073}
+  GS-11M:
+    <<: *large
+    name: General Service 11M
+    source: Sheet 42, GS-11M
+    min_therms: 11000000
+    max_therms: 25000000
+    rates: {customer: 1250.00, demand: 0.719, distribution: 0.10320}
+  GS-25M:
+    <<: *large
+    name: General Service 25M
+    source: Sheet 44, GS-25M
+    min_therms: 25000000
+    rates: {customer: 2500.00, demand: 0.719, distribution: 0.05160}
+  GL:
+    name: Gas Lighting Service
+    source: Sheet 46, GL
+    closed_on: 1975-03-17
+    metered: false
+    assumed_therms: 18
+    assumed_per: lamps
+    rates: {lamp: 10.69}
+    riders: [PGA, ECCR, CRA, SAFE]
+  RSG:
+    name: Residential Standby Generator Service
+    source: Sheet 47, RSG
+    classes: [residential]
+    term_months: 12
+    early_exit_charge: true
+    rates: {customer: 25.00, first_14: 0.00000, over_14: 0.57421}
+    riders: [PGA, ECCR, CRA]
+  CSG:
+    <<: &business {classes: [commercial, industrial], supplies: [company, supplier]}
+    name: Commercial Standby Generator Service
+    source: Sheet 48, CSG
+    max_therms: 120000
+    term_months: 12
+    early_exit_charge: true
+    rates: {customer: 36.00, first_26: 0.00000, over_26: 0.57949}
+    riders: [PGA, ECCR, CRA]
+  NGV-I:
+    name: Natural Gas Vehicle Service I
+    source: Sheet 49, NGV-I
+    supplies: [company, supplier]
+    closed_on: 2013-08-14
+    annual_minimum: true
+    other_terms: [minimum_annual_therms]
+    rates: {customer: 31.00, distribution: 0.23232}
+    riders: [PGA, CRA]
+  NGV-II:
+    name: Natural Gas Vehicle Service II
+    source: Sheet 50, NGV-II
+    supplies: [company, supplier]
+    companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K]
+    annual_minimum: true
+    other_terms: [minimum_annual_therms]
+    rates: {ngv_contract: null, facilities: 0.016, dispensing: null}
+  NGV-PUBLIC:
+    name: Natural Gas Vehicle Service II, public station
+    source: Sheet 52, NGV-II option 3
+    rates: {station: 0.50, station_gas: null}
+    riders: [PGA]
+  KDS:
+    <<: *business
+    name: Contract Demand Service
+    source: Sheet 54, KDS
+    min_therms: 250000
+    annual_minimum: true
+    other_terms: [minimum_annual_therms]
+    rates: {contract: null, contract_minimum: null, commodity: null}
+  LES:
+    <<: *business
+    name: Load Enhancement Service
+    source: Sheet 57, LES
+    combine_meters: true
+    annual_minimum: true
+    other_terms: [minimum_annual_therms]
+    rates: {contract: null, contract_minimum: null, commodity: null}
+  EDGS:
+    <<: *business
+    name: Economic Development Gas Service
+    source: Sheet 72, EDGS
+    min_therms: 10000
+    term_months: 120
+    companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M]
+    annual_minimum: true
+    other_terms: [minimum_annual_therms]
+    rates: {development_discount: null}
+  # The customer owns the gas. With no companion, none of it enters the system and only the service is billed.
+  RNGS:
+    name: Renewable Natural Gas Service
+    source: Sheet 74.1, RNGS
+    supplies: [supplier]
+    companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M, KDS]
+    companion_optional: true
+    rates: {rng_service: null}
+
+# Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
+# held until the index price and the sales tax have values. Add counties and cities `within: FL`.
+jurisdictions:
+  FL: {name: Florida}
+
+taxes:
+  GROSS_RECEIPTS:
+    name: Gross receipts tax
+    source: Florida Statutes 203.01
+    jurisdiction: FL
+    per: mcf
+    index: GAS_INDEX
+    values: 0.025
+  SALES_TAX:
+    name: Sales tax
+    source: Florida Statutes chapter 212
+    jurisdiction: FL
+    applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]
+    exempt: [residential]

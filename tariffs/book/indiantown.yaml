@@ -1,0 +1,163 @@
+# Indiantown Gas Company, Natural Gas Tariff, Original Volume 2. An example, with no tie to that company.
+# The company only transports. The filing is undated: its rates are taken to run from 2004-01-01, and those that it
+# replaces from 2003-09-16. The monthly POOL_GAS, CRA and BTU are for the utility to enter.
+format: 1
+utility:
+  code: indiantown
+  name: Indiantown Gas Company
+  tariff: Natural Gas Tariff, Original Volume 2
+effective: 2004-01-01
+
+rules:
+  billing: {due_days: 20, fold_short_initial: true, source: IV.B and IV.C}
+  reads: {source: IV.A and VIII}
+
+terms:
+  mdtq: {name: Maximum daily transportation quantity in dekatherms, unit: Dth MDTQ}
+  contract_mdtq: {name: "MDTQ in the contract, below which no review goes"}
+  minimum_daily_therms: {name: Minimum daily contract quantity in therms}
+  contract_rate: {name: Transportation rate per therm, confidential: true}
+  contract_demand_rate: {name: Demand rate per dekatherm, confidential: true}
+  monthly_charge: {name: Monthly customer charge, confidential: true}
+  minimum_bill: {name: Minimum monthly bill, confidential: true}
+
+charges:
+  customer: {name: Customer charge, kind: customer, per: month}
+  contract_customer: {name: Customer charge by contract, kind: customer, per: month, rate_term: monthly_charge, optional: true}
+  transportation: {name: Transportation charge, kind: distribution, per: therm}
+  contract: {name: Transportation charge by contract, kind: distribution, per: therm, rate_term: contract_rate}
+  flexible:
+    name: Transportation charge, flexible rate
+    kind: distribution
+    per: therm
+    rate_term: contract_rate
+    optional: true
+    needs_affidavit: true
+    replaces: [transportation]
+  demand: {name: Demand charge, kind: demand, per: month, quantity_term: mdtq, starts: 2004-01-01}
+  flexible_demand:
+    name: Demand charge, flexible rate
+    kind: demand
+    per: month
+    quantity_term: mdtq
+    rate_term: contract_demand_rate
+    optional: true
+    needs_affidavit: true
+    replaces: [demand]
+  contract_minimum:
+    name: Minimum bill
+    kind: minimum
+    per: minimum_bill
+    rate_term: minimum_bill
+    applies_to: [customer, distribution]
+    optional: true
+  # The minimum bill is the customer charge plus the daily quantity at the per-therm rates. The demand charge counts
+  # towards it, as part of the bill; the pool manager's gas does not.
+  daily_minimum:
+    name: Minimum daily quantity
+    kind: minimum
+    per: daily_minimum
+    quantity_term: minimum_daily_therms
+    applies_to: [distribution, demand, rider]
+    optional: true
+
+factors:
+  CRA: {name: Competitive rate adjustment, source: Billing Adjustments 1, kind: rider, per: therm}
+  POOL_GAS: {name: Pool manager's gas, source: IV.G, kind: pool_gas, per: therm, supplies: [pool]}
+  BTU: {name: "Heat content, Btu per cubic foot", kind: reference, lowest: 500, highest: 3000, source: "VIII.C"}
+  GAS_INDEX:
+    name: Gross receipts index price of an Mcf, by class
+    kind: reference
+    by_bill_date: true
+    source: Florida Statutes 203.01
+
+# Meters share a bill where the premises, or the company, need more than one (IV.E).
+# A band here includes its upper figure, so each boundary is a hundredth of a therm above it.
+schedules:
+  TS-1:
+    <<: &pooled {supplies: [pool], family: transportation, combine_meters: true, riders: [CRA, POOL_GAS]}
+    name: Transportation Service 1
+    source: Sheet 21, TS-1
+    max_therms: 1000.01
+    rates:
+      customer: [{from: 2003-09-16, value: 9.00}, {value: 12.50}]
+      transportation: [{from: 2003-09-16, value: 0.13770}, {value: 0.0950}]
+  TS-2:
+    <<: *pooled
+    name: Transportation Service 2
+    source: Sheet 22, TS-2
+    min_therms: 1000.01
+    max_therms: 15000.01
+    rates:
+      customer: [{from: 2003-09-16, value: 21.00}, {value: 35.00}]
+      transportation: [{from: 2003-09-16, value: 0.06206}, {value: 0.05156}]
+  TS-3:
+    <<: &large {<<: *pooled, supplies: [pool, supplier], other_terms: [contract_mdtq]}
+    name: Transportation Service 3
+    source: Sheet 23, TS-3
+    min_therms: 15000.01
+    max_therms: 100000.01
+    rates:
+      customer: [{from: 2003-09-16, value: 50.00}, {value: 60.00}]
+      transportation: [{from: 2003-09-16, value: 0.05562}, {value: 0.04007}]
+      demand: 2.51
+  TS-4:
+    <<: *large
+    name: Transportation Service 4
+    source: Sheet 25, TS-4
+    min_therms: 100000.01
+    rates:
+      customer: [{from: 2003-09-16, value: 1500.00}, {value: 2000.00}]
+      transportation: [{from: 2003-09-16, value: 0.03754}, {value: 0.02317}]
+      demand: 2.51
+      daily_minimum: null
+  TS-5:
+    name: Transportation Service 5
+    source: TS-5, withdrawn by this filing
+    supplies: [pool, supplier]
+    min_therms: 3000000.01
+    ends: 2004-01-01
+    rates:
+      customer: [{from: 2003-09-16, to: 2003-12-31, value: 5500.00}]
+      transportation: [{from: 2003-09-16, to: 2003-12-31, value: 0.03181}]
+    riders: [CRA, POOL_GAS]
+  CTS:
+    name: Contract Transportation Service
+    source: Sheet 29, Rider CTS
+    classes: [commercial, industrial]
+    supplies: [pool, supplier]
+    min_therms: 25000.01
+    term_months: 12
+    combine_meters: true
+    companions: [TS-3, TS-4]
+    excludes: [CRA]
+    other_terms: [contract_mdtq]
+    rates: {flexible: null, flexible_demand: null}
+  SPECIAL:
+    name: Special Contract
+    source: Service Options 4
+    classes: [commercial, industrial]
+    supplies: [supplier]
+    min_therms: 25000.01
+    combine_meters: true
+    rates: {contract_customer: null, contract: null, contract_minimum: null}
+
+# Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
+# held until the index price and the sales tax have values. Add counties and cities `within: FL`.
+jurisdictions:
+  FL: {name: Florida}
+
+taxes:
+  GROSS_RECEIPTS:
+    name: Gross receipts tax
+    source: Florida Statutes 203.01
+    jurisdiction: FL
+    per: mcf
+    index: GAS_INDEX
+    values: 0.025
+  SALES_TAX:
+    name: Sales tax
+    source: Florida Statutes chapter 212
+    jurisdiction: FL
+    applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]
+    exempt: [residential]

@@ -1,0 +1,93 @@
+# Peoples Gas System: its rules, its CI/BSR rider and the WHS schedule. An example, with no tie to that company.
+# The other schedules' base rates are not in these sheets, so they refuse to price until the utility enters them.
+format: 1
+utility:
+  code: pgs
+  name: Peoples Gas System
+  tariff: Rules and Regulations, and Rider CI/BSR
+effective: 2013-01-01
+
+rules:
+  billing: {due_days: 20, short_period_share: 0.5, source: IV.B and IV.E}
+  reads: {source: V.G}
+
+charges:
+  customer: {name: Customer charge, kind: customer, per: month}
+  distribution: {name: Distribution charge, kind: distribution, per: therm}
+
+factors:
+  PGA: {name: Purchased gas adjustment, source: Sheet 7.101-1, kind: fuel, per: therm, supplies: [company]}
+  ECCR: {name: Energy conservation cost recovery, source: Sheet 7.101-2, kind: rider, per: therm}
+  CRA: {name: Competitive rate adjustment, source: Sheet 7.101-5, kind: rider, per: therm}
+  CIBSR:
+    name: Cast iron and bare steel replacement
+    source: Sheet 7.806, Rider CI/BSR
+    kind: rider
+    per: therm
+    values:
+      - {value: 0.00232, schedules: [RS, RS-SG]}
+      - {value: 0.00204, schedules: [SGS]}
+      - {value: 0.00111, schedules: [GS-1, CS-SG]}
+      - {value: 0.00106, schedules: [GS-2]}
+      - {value: 0.00078, schedules: [GS-3]}
+      - {value: 0.00076, schedules: [GS-4]}
+      - {value: 0.00035, schedules: [GS-5]}
+      - {value: 0.00391, schedules: [CSLS]}
+      - {value: 0.00181, schedules: [NGVS]}
+      - {value: 0.00078, schedules: [WHS]}
+  BTU: {name: "Heat content, Btu per cubic foot", kind: reference, lowest: 500, highest: 3000, source: "V.G.3"}
+  GAS_INDEX:
+    name: Gross receipts index price of an Mcf, by class
+    kind: reference
+    by_bill_date: true
+    source: Florida Statutes 203.01
+
+# Meters share a bill only where the company needed more than one point of delivery (IV.D).
+schedules:
+  RS:
+    <<: &unpriced
+      supplies: [company, supplier]
+      combine_meters: true
+      rates: {customer: null, distribution: null}
+      riders: [PGA, ECCR, CRA, CIBSR]
+    name: Residential Service
+    source: Schedule RS
+    classes: [residential]
+  RS-SG: {<<: *unpriced, name: Residential Standby Generator Service, source: Schedule RS-SG, classes: [residential]}
+  SGS: {<<: *unpriced, name: Small General Service, source: Schedule SGS}
+  GS-1: {<<: *unpriced, name: General Service 1, source: Schedule GS-1}
+  GS-2: {<<: *unpriced, name: General Service 2, source: Schedule GS-2}
+  GS-3: {<<: *unpriced, name: General Service 3, source: Schedule GS-3}
+  GS-4: {<<: *unpriced, name: General Service 4, source: Schedule GS-4}
+  GS-5: {<<: *unpriced, name: General Service 5, source: Schedule GS-5}
+  CS-SG: {<<: *unpriced, name: Commercial Standby Generator Service, source: Schedule CS-SG, term_months: 12}
+  CSLS: {<<: *unpriced, name: Commercial Street Lighting Service, source: Schedule CSLS}
+  NGVS: {<<: *unpriced, name: Natural Gas Vehicle Service, source: Schedule NGVS}
+  WHS:
+    name: Wholesale Service, Firm
+    source: Schedule WHS
+    supplies: [company, supplier]
+    combine_meters: true
+    term_months: 12
+    rates: {customer: 150.00, distribution: 0.14934}
+    riders: [PGA, CRA, CIBSR]
+
+# Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
+# held until the index price and the sales tax have values. Add counties and cities `within: FL`.
+jurisdictions:
+  FL: {name: Florida}
+
+taxes:
+  GROSS_RECEIPTS:
+    name: Gross receipts tax
+    source: Florida Statutes 203.01
+    jurisdiction: FL
+    per: mcf
+    index: GAS_INDEX
+    values: 0.025
+  SALES_TAX:
+    name: Sales tax
+    source: Florida Statutes chapter 212
+    jurisdiction: FL
+    applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]
+    exempt: [residential]

@@ -1,0 +1,150 @@
+"""The shape of a tariff file. docs/tariff-files.md is its manual."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from tariffs.rules import Figure, Rules, Share, Strict, Term
+from tariffs.vocabulary import CustomerClass, Group, Kind, Per, Supply
+from utilitybo.periods import EARLIEST, LATEST
+
+FORMAT = 1
+
+
+def _not_a_number(given: Any) -> Any:
+    if isinstance(given, int | Decimal):  # pydantic would read it as seconds since 1970.
+        raise ValueError("write a date as YYYY-MM-DD")
+    return given
+
+
+Day = Annotated[date, BeforeValidator(_not_a_number), Field(ge=EARLIEST, le=LATEST)]
+Code = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", max_length=30)]
+TermName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
+Name = Annotated[str, Field(min_length=1, max_length=100)]
+Source = Annotated[str, Field(max_length=200)]
+Signed = Annotated[Decimal, Field(max_digits=18, decimal_places=6)]
+
+
+class Value(Strict):
+    value: Signed
+    starts: Day | None = Field(None, alias="from")
+    last_day: Day | None = Field(None, alias="to")
+    schedules: list[Code] = []
+    customer_class: CustomerClass | None = Field(None, alias="class")
+    source: Source = ""
+
+
+def _as_values(given: Any) -> Any:
+    """A bare figure is one value, from the file's effective date."""
+    return [] if given is None else given if isinstance(given, list) else [{"value": given}]
+
+
+Values = Annotated[list[Value], BeforeValidator(_as_values)]
+
+
+class Step(Strict):
+    through_month: int = Field(ge=1)
+    discount: Share
+
+
+class ElementEntry(Strict):
+    name: Name
+    kind: Kind
+    per: Per = Per.BILL
+    source: Source = ""
+    starts: Day | None = None
+    ends: Day | None = None
+    quantity_term: TermName | Literal[""] = ""
+    rate_term: TermName | Literal[""] = ""
+    over: Figure | None = None
+    up_to: Figure | None = None
+    months: list[Annotated[int, Field(ge=1, le=12)]] = []
+    supplies: list[Supply] = []
+    applies_to: list[Code] = []
+    replaces: list[Code] = []
+    steps: list[Step] = []
+    optional: bool = False
+    prorate: bool = False
+    by_bill_date: bool = False
+    needs_affidavit: bool = False
+    index: Code | Literal[""] = ""
+    cap: Code | Literal[""] = ""
+    multiplier: Decimal = Field(Decimal(1), gt=0, lt=10, decimal_places=6)
+    lowest: Signed | None = None
+    highest: Signed | None = None
+    jurisdiction: Code | Literal[""] = ""
+    exempt: list[Literal["residential", "commercial", "industrial", "government"]] = []
+    values: Values = []
+
+
+class TaxEntry(ElementEntry):
+    kind: Kind = Kind.TAX
+    per: Per = Per.DOLLAR
+
+
+class FeeEntry(ElementEntry):
+    kind: Kind = Kind.SERVICE
+
+
+class ScheduleEntry(Strict):
+    name: Name
+    source: Source = ""
+    rates: dict[Code, Values] = {}
+    riders: list[Code] = []
+    classes: list[CustomerClass] = []
+    supplies: list[Supply] = Field([Supply.COMPANY], min_length=1)
+    family: Code | Literal[""] = ""
+    min_therms: Figure | None = None
+    max_therms: Figure | None = None
+    annual_minimum: bool = False
+    term_months: int | None = Field(None, ge=1, le=600)
+    early_exit_charge: bool = False
+    closed_on: Day | None = None
+    ends: Day | None = None
+    companions: list[Code] = []
+    companion_optional: bool = False
+    excludes: list[Code] = []
+    metered: bool = True
+    assumed_therms: Figure | None = None
+    assumed_per: TermName | Literal[""] = ""
+    combine_meters: bool = False
+    other_terms: list[TermName] = []
+
+
+class JurisdictionEntry(Strict):
+    name: Name
+    within: Code | Literal[""] = ""
+
+
+class UtilityEntry(Strict):
+    code: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=30)
+    name: Name
+    tariff: Source = ""
+    address: str = Field("", max_length=200)
+    phone: str = Field("", max_length=30)
+    emergency_phone: str = Field("", max_length=30)
+    website: str = Field("", max_length=80)
+    bill_message: str = Field("", max_length=400)
+
+
+class TariffFile(Strict):
+    format: Literal[1]
+    utility: UtilityEntry
+    effective: Day | None = None
+    rules: Rules
+    terms: dict[TermName, Term] = {}
+    jurisdictions: dict[Code, JurisdictionEntry] = {}
+    charges: dict[Code, ElementEntry] = {}
+    factors: dict[Code, ElementEntry] = {}
+    taxes: dict[Code, TaxEntry] = {}
+    fees: dict[Code, FeeEntry] = {}
+    schedules: dict[Code, ScheduleEntry] = {}
+
+    def elements(self) -> list[tuple[Group, str, ElementEntry]]:
+        """Every element, in the order of a bill."""
+        return [(group, code, entry) for group, key in SECTIONS.items() for code, entry in getattr(self, key).items()]
+
+
+SECTIONS = {Group.CHARGE: "charges", Group.FACTOR: "factors", Group.FEE: "fees", Group.TAX: "taxes"}

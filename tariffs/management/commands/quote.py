@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from tariffs import quotes
+from tariffs.queries import find_utility
+from tariffs.wording import arithmetic
+from utilitybo.management import base
+from utilitybo.money import dollars
+
+
+class Command(base.Command):
+    help = "Price one period, and store nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("utility")
+        parser.add_argument("schedule")
+        parser.add_argument("--therms", type=base.decimal_argument, required=True)
+        parser.add_argument("--from", type=base.date_argument, required=True, help="the opening read's date")
+        parser.add_argument("--to", type=base.date_argument, required=True, help="the closing read's date")
+        base.add_settings(parser, "--set", "NAME=VALUE", "a factor's value, or an agreement's term")
+        parser.add_argument("--json", action="store_true")
+
+    def handle(self, **options: Any) -> None:
+        utility = find_utility(options["utility"])
+        priced = quotes.quote(
+            utility, options["schedule"], options["therms"], options["from"], options["to"], dict(options["set"])
+        )
+        if options["json"]:
+            self.print_json(quotes.as_json(priced))
+            return
+        rows = [
+            [line.description, arithmetic(line.quantity, line.unit, line.rate), dollars(line.amount), line.source]
+            for line in priced.lines
+        ]
+        self.print_table(["Line", ">Working", ">Amount", "Source"], [*rows, ["Total", "", dollars(priced.total), ""]])

@@ -1,0 +1,5 @@
+from tariffs.models.rates import Rate, RateChange
+from tariffs.models.structure import Jurisdiction, RateElement, Schedule
+from tariffs.models.utility import Utility
+
+__all__ = ["Jurisdiction", "Rate", "RateChange", "RateElement", "Schedule", "Utility"]

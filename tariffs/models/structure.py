@@ -1,0 +1,144 @@
+"""What a tariff prices, and for whom. The figures themselves are dated `Rate` records."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from tariffs.models.utility import Utility
+from tariffs.vocabulary import Group, Kind, Per
+from utilitybo import money
+from utilitybo.constraints import ends_after_it_starts
+from utilitybo.db import choices_of
+
+
+def _figure(help_text: str = "") -> "models.DecimalField[Any, Decimal | None]":
+    return models.DecimalField(max_digits=18, decimal_places=6, null=True, blank=True, help_text=help_text)
+
+
+def _names(help_text: str) -> "models.JSONField[Any, Any]":
+    return models.JSONField(default=list, blank=True, help_text=help_text)
+
+
+class Jurisdiction(models.Model):
+    """A state, county or city that levies taxes or fees. A premise owes those of every one that it lies within."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="jurisdictions")
+    code = models.CharField(max_length=30)
+    name = models.CharField(max_length=100)
+    within = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["utility", "code"]
+        constraints = [models.UniqueConstraint(fields=["utility", "code"], name="one_jurisdiction_per_code")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RateElement(models.Model):
+    """Anything with a dated value: a base charge, a rider's factor, a tax or a service fee."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="elements")
+    code = models.CharField(max_length=30)
+    name = models.CharField(max_length=100, help_text="As printed on the bill.")
+    group = models.CharField(max_length=10, choices=choices_of(Group))
+    kind = models.CharField(max_length=15, choices=choices_of(Kind))
+    per = models.CharField(max_length=15, choices=choices_of(Per))
+    source = models.CharField(max_length=200, blank=True, help_text="The tariff's section. Blank: the schedule's.")
+    position = models.PositiveSmallIntegerField(default=0, help_text="Lower numbers come first on the bill.")
+    starts = models.DateField(null=True, blank=True, help_text="The first day on which it exists. Blank: always.")
+    ends = models.DateField(null=True, blank=True, help_text="The first day on which it no longer exists.")
+    quantity_term = models.CharField(
+        max_length=40, blank=True, help_text="The agreement's term that it is charged for."
+    )
+    rate_term = models.CharField(max_length=40, blank=True, help_text="The agreement's term that sets its rate.")
+    over = _figure("A block: the therms a month above which it applies.")
+    up_to = _figure("A block: the therms a month up to which it applies.")
+    months = _names("A season: the months (1 to 12) of the closing read. Empty: all year.")
+    supplies = _names("The supplies that it applies to. Empty: all.")
+    applies_to = _names("For a percentage, minimum or discount: the kinds of line, or the codes, that it covers.")
+    replaces = _names("The codes of the elements that are left off when this one applies.")
+    steps = _names("For a contract discount: each step's last month and its discount.")
+    optional = models.BooleanField(
+        default=False, help_text="Applies only once it has a value, or the agreement its term."
+    )
+    prorate = models.BooleanField(default=False, help_text="Share a period between its values by days.")
+    by_bill_date = models.BooleanField(default=False, help_text="Take the value on the bill's date, not the read's.")
+    needs_affidavit = models.BooleanField(
+        default=False, help_text="Applies only in a month with an accepted affidavit."
+    )
+    index = models.CharField(max_length=30, blank=True, help_text="The factor that gives the price of an Mcf.")
+    cap = models.CharField(max_length=30, blank=True, help_text="The factor that caps this one.")
+    multiplier = models.DecimalField(
+        max_digits=8, decimal_places=6, default=Decimal(1), help_text="The regulatory fee that its values include."
+    )
+    lowest = _figure("A value below this is refused.")
+    highest = _figure("A value above this is refused.")
+    jurisdiction = models.ForeignKey(Jurisdiction, models.PROTECT, null=True, blank=True, related_name="taxes")
+    exempt = _names("The customer classes that do not pay it; also `government`.")
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["utility", "position", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "code"], name="one_element_per_code"),
+            ends_after_it_starts("element_ends_after_start"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+    @property
+    def takes_values(self) -> bool:
+        """False where other lines, or the element's own steps, give the figure."""
+        return self.per not in (Per.DAILY_MINIMUM, Per.CONTRACT_STEPS)
+
+    def show(self, value: Decimal) -> str:
+        """A value of this element, as the tariff would print it."""
+        if self.per == Per.DOLLAR or self.index:
+            return money.percent(value)
+        if self.per == Per.THERM:
+            return money.dollars(value, 5)
+        return money.plain(value) if self.kind == Kind.REFERENCE else money.dollars(value)
+
+
+class Schedule(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="schedules")
+    code = models.CharField(max_length=30)
+    name = models.CharField(max_length=100)
+    source = models.CharField(max_length=200, blank=True, help_text="The tariff's section.")
+    elements = models.ManyToManyField(RateElement, related_name="schedules", blank=True)
+    classes = _names("The customer classes that may take it. Empty: all.")
+    supplies = _names("The supplies on offer. The first is the default.")
+    family = models.CharField(max_length=30, blank=True, help_text="Accounts move within a family by yearly use.")
+    min_therms = _figure("The yearly therms from which it applies.")
+    max_therms = _figure("The yearly therms from which it no longer applies.")
+    annual_minimum = models.BooleanField(default=False, help_text="A year's shortfall from the minimum is charged.")
+    term_months = models.PositiveSmallIntegerField(null=True, blank=True, help_text="The contract's term.")
+    early_exit_charge = models.BooleanField(
+        default=False, help_text="Leaving within a term costs the minimum bill for its remaining months."
+    )
+    closed_on = models.DateField(null=True, blank=True, help_text="From this day it takes no new accounts.")
+    ends = models.DateField("withdrawn on", null=True, blank=True)
+    companions = _names("The schedules that it can ride on.")
+    companion_optional = models.BooleanField(default=False)
+    excludes = _names("The companion's elements that do not apply.")
+    metered = models.BooleanField(default=True)
+    assumed_therms = _figure("Unmetered service: the therms a month that riders are charged on.")
+    assumed_per = models.CharField(max_length=40, blank=True, help_text="The term that those therms are for each of.")
+    combine_meters = models.BooleanField(default=False, help_text="Several meters may share one bill.")
+    other_terms = _names("Terms that an agreement may state, beyond those that its charges read.")
+
+    history = HistoricalRecords(m2m_fields=[elements])
+
+    class Meta:
+        ordering = ["utility", "id"]
+        constraints = [models.UniqueConstraint(fields=["utility", "code"], name="one_schedule_per_code")]
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.name}"

@@ -1,0 +1,42 @@
+from functools import cached_property
+
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from tariffs.rules import Rules, Term
+
+
+class Utility(models.Model):
+    code = models.SlugField(max_length=30, unique=True)
+    name = models.CharField(max_length=100)
+    tariff = models.CharField(max_length=200, blank=True, help_text="The filing that the rates come from.")
+    address = models.TextField(
+        "payment address", max_length=200, blank=True, help_text="Where customers mail payments."
+    )
+    phone = models.CharField("customer service phone", max_length=30, blank=True)
+    emergency_phone = models.CharField("gas emergency phone", max_length=30, blank=True)
+    website = models.CharField(max_length=80, blank=True, help_text="Printed on the bill.")
+    bill_message = models.TextField(max_length=400, blank=True, help_text="Printed on each new bill.")
+    bills_automatically = models.BooleanField(
+        default=True, help_text="Where Celery beat runs, issue what is due every evening."
+    )
+    # Validated on the way in, by the tariff file's loader and by the admin.
+    rule_values = models.JSONField("rules", default=dict, editable=False)
+    term_values = models.JSONField("terms", default=dict, editable=False)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name_plural = "utilities"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules.model_validate(self.rule_values)
+
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        return {name: Term.model_validate(term) for name, term in self.term_values.items()}

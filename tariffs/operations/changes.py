@@ -1,0 +1,154 @@
+"""Changing prices. Base rates, factors, taxes and fees all change this way."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from tariffs import rating
+from tariffs.models import Rate, RateChange, RateElement, Schedule, Utility
+from tariffs.operations.placing import Placement, place_all
+from tariffs.queries import load_book, lock_tariff
+from utilitybo.errors import Refusal
+from utilitybo.events import billing_inputs_changed
+from utilitybo.models import User
+from utilitybo.periods import DAY
+
+
+class UnableToChangeRates(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class NewRate:
+    element: RateElement
+    value: Decimal
+    starts: date
+    last_day: date | None = None
+    schedule: Schedule | None = None
+    customer_class: str = ""
+    source: str = ""
+
+    def record(self, change: RateChange) -> Rate:
+        if {self.element.utility_id, (self.schedule or self.element).utility_id} != {change.utility_id}:
+            raise UnableToChangeRates(f"{self.element.code} and its schedule must belong to {change.utility}.")
+        return Rate(
+            change=change,
+            element=self.element,
+            schedule=self.schedule,
+            customer_class=self.customer_class,
+            value=self.value,
+            starts=self.starts,
+            ends=self.last_day + DAY if self.last_day else None,
+            open_ended=self.last_day is None,
+            source=self.source,
+        )
+
+
+@contextmanager
+def _undone() -> Iterator[None]:
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def _enter(utility: Utility, values: Sequence[NewRate], reason: str, cut_short: bool) -> list[Placement]:
+    lock_tariff(utility)
+    change = RateChange.objects.create(
+        utility=utility, reason=reason[:300], status=RateChange.Status.APPROVED, decided_at=timezone.now()
+    )
+    placements = place_all([value.record(change) for value in values], cut_short=cut_short)
+    if not any(placement.stored for placement in placements):
+        change.delete()
+    return placements
+
+
+@transaction.atomic
+def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> list[Placement]:
+    """Store and approve the values that fit, on the authority of whoever holds the server."""
+    placements = _enter(utility, values, reason, cut_short=False)
+    billing_inputs_changed.send(Rate, utility_id=utility.pk)
+    return placements
+
+
+def try_rates(*, utility: Utility, values: Sequence[NewRate], cut_short: bool = False) -> list[Placement]:
+    """Say what would become of each value, and store nothing."""
+    with _undone():
+        return _enter(utility, values, "Trial", cut_short)
+
+
+@transaction.atomic
+def propose_change(
+    *,
+    utility: Utility,
+    values: Sequence[NewRate],
+    reason: str,
+    by: User,
+    order_number: str = "",
+    cut_short: bool = False,
+) -> RateChange:
+    """Record new values, to bill once a second person approves them."""
+    placements = try_rates(utility=utility, values=values, cut_short=cut_short)
+    _refuse_problems(placements)
+    if not any(placement.stored for placement in placements):
+        raise UnableToChangeRates("There is nothing to change: enter at least one value that is not already on file.")
+    change = RateChange.objects.create(
+        utility=utility, reason=reason[:300], order_number=order_number, cut_short=cut_short, proposed_by=by
+    )
+    for value, placement in zip(values, placements, strict=True):
+        if placement.stored:
+            value.record(change).save()
+    return change
+
+
+@transaction.atomic
+def approve_change(*, change: RateChange, by: User, note: str = "") -> RateChange:
+    if by.pk == change.proposed_by_id:
+        raise UnableToChangeRates("You proposed this change, so someone else must approve it.")
+    change = _decide(change, RateChange.Status.APPROVED, by, note)
+    _refuse_problems(_place_change(change))
+    # What is still only proposed was meanwhile entered by another change.
+    change.rates.filter(status=Rate.Status.PROPOSED).update(status=Rate.Status.SUPERSEDED)
+    billing_inputs_changed.send(Rate, utility_id=change.utility_id)
+    return change
+
+
+@transaction.atomic
+def reject_change(*, change: RateChange, by: User, note: str) -> RateChange:
+    change = _decide(change, RateChange.Status.REJECTED, by, note)
+    change.rates.update(status=Rate.Status.REJECTED)
+    return change
+
+
+def book_with(change: RateChange) -> tuple[rating.Book, list[str]]:
+    """The tariff as it would be with a change approved, and the warnings that approving would give."""
+    if change.status != RateChange.Status.PROPOSED:
+        return load_book(change.utility), []
+    with _undone():
+        lock_tariff(change.utility)
+        placements = _place_change(change)
+        _refuse_problems(placements)
+        return load_book(change.utility), list(dict.fromkeys(w for each in placements for w in each.warnings))
+
+
+def _place_change(change: RateChange) -> list[Placement]:
+    return place_all(change.rates.select_related("element", "schedule"), cut_short=change.cut_short)
+
+
+def _decide(change: RateChange, status: str, by: User, note: str) -> RateChange:
+    lock_tariff(change.utility)
+    change = RateChange.objects.get(pk=change.pk)
+    if change.status != RateChange.Status.PROPOSED:
+        raise UnableToChangeRates(f"This change is already {change.status}.")
+    change.status, change.decided_by, change.decided_at, change.decision_note = status, by, timezone.now(), note
+    change.save()
+    return change
+
+
+def _refuse_problems(placements: list[Placement]) -> None:
+    if problems := [placement.problem for placement in placements if placement.problem]:
+        raise UnableToChangeRates(" ".join(dict.fromkeys(problems)))

@@ -1,0 +1,75 @@
+from collections import defaultdict
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Model
+
+from tariffs import rating
+from tariffs.models import Rate, RateElement, Schedule, Utility
+from tariffs.vocabulary import Group, Kind, Per
+from utilitybo.errors import Refusal, suggest
+
+
+def find_utility(code: str) -> Utility:
+    if utility := Utility.objects.filter(code__iexact=code).first():
+        return utility
+    known = list(Utility.objects.values_list("code", flat=True))
+    raise Refusal(f"There is no utility {code}. {suggest(code, known) if known else 'Load one with load_tariff.'}")
+
+
+def lock_tariff(utility: Utility) -> None:
+    """Make changes to one utility's tariff wait for each other."""
+    Utility.objects.select_for_update(no_key=True).get(pk=utility.pk)
+
+
+def load_book(utility: Utility) -> rating.Book:
+    """The utility's approved tariff, in a fixed number of queries."""
+    values: dict[int, dict[tuple[str, str], list[rating.DatedValue]]] = defaultdict(lambda: defaultdict(list))
+    rates = Rate.objects.filter(element__utility=utility, status=Rate.Status.APPROVED).order_by("-starts")
+    for element_id, schedule, customer_class, *value in rates.values_list(
+        "element_id", "schedule__code", "customer_class", "value", "starts", "ends", "source"
+    ):
+        values[element_id][schedule or "", customer_class].append(rating.DatedValue(*value))  # type: ignore[arg-type]
+
+    elements = {
+        row.pk: rating.Element(
+            **_same_fields(row, rating.Element)
+            | {
+                "group": Group(row.group),
+                "kind": Kind(row.kind),
+                "per": Per(row.per),
+                "jurisdiction": row.jurisdiction.code if row.jurisdiction else "",
+                "steps": tuple((step["through_month"], Decimal(step["discount"])) for step in row.steps),
+                "values": {key: tuple(dated) for key, dated in values[row.pk].items()},
+            }
+        )
+        for row in RateElement.objects.filter(utility=utility).select_related("jurisdiction")
+    }
+    links = set(
+        Schedule.elements.through.objects.filter(schedule__utility=utility).values_list("schedule_id", "rateelement_id")
+    )
+    schedules = {
+        row.code: rating.Schedule(
+            **_same_fields(row, rating.Schedule)
+            | {"elements": tuple(element for pk, element in elements.items() if (row.pk, pk) in links)}
+        )
+        for row in Schedule.objects.filter(utility=utility)
+    }
+    return rating.Book(
+        utility=utility.code,
+        rules=utility.rules,
+        terms=utility.terms,
+        elements={element.code: element for element in elements.values()},
+        schedules=schedules,
+        jurisdictions={
+            code: within or "" for code, within in utility.jurisdictions.values_list("code", "within__code")
+        },
+    )
+
+
+def _same_fields(row: Model, target: type) -> dict[str, Any]:
+    """The columns that a dataclass names too, with lists frozen."""
+    columns = {field.attname for field in row._meta.concrete_fields}
+    found = {field.name: getattr(row, field.name) for field in fields(target) if field.name in columns}
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in found.items()}

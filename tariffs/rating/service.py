@@ -1,0 +1,68 @@
+"""What goes into the rating function, and what comes out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from tariffs.vocabulary import Kind, PeriodKind
+from utilitybo import money
+from utilitybo.errors import Refusal
+from utilitybo.periods import Period
+
+
+class CannotPrice(Refusal):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """`amount` is `quantity` × `rate`, rounded half-up to the cent."""
+
+    code: str
+    description: str
+    kind: Kind
+    quantity: Decimal
+    unit: str
+    rate: Decimal
+    amount: Decimal
+    source: str
+    confidential: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """One period of one customer's service."""
+
+    schedule: str
+    period: Period
+    therms: Decimal
+    kind: PeriodKind = PeriodKind.REGULAR
+    supply: str = ""
+    companion: str = ""
+    terms: Mapping[str, Decimal] = field(default_factory=dict)
+    affidavit: bool = True
+    customer_class: str = ""
+    government: bool = False
+    jurisdiction: str = ""
+    exempt_taxes: frozenset[str] = frozenset()
+    cubic_feet: Decimal | None = None
+    bill_date: date | None = None
+    # Priced elsewhere (a connection fee, a surcharge), but taxed with the rest.
+    extra_lines: Sequence[Line] = ()
+    # Values to use in place of the book's, by element.
+    overrides: Mapping[str, Decimal] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Priced:
+    lines: tuple[Line, ...]
+    # As billed: an unmetered schedule assumes its own.
+    therms: Decimal
+
+    @property
+    def total(self) -> Decimal:
+        return money.total(line.amount for line in self.lines)
+
+    def total_of(self, *kinds: Kind) -> Decimal:
+        return money.total(line.amount for line in self.lines if line.kind in kinds)
