@@ -1,0 +1,104 @@
+"""The arithmetic of meters and read calendars. Pure: no database and no clock."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from itertools import pairwise
+
+from tariffs.rules import ReadRules
+from tariffs.vocabulary import BTU_PER_THERM
+from utilitybo.money import half_up, plain
+from utilitybo.periods import add_months
+
+
+class Unit(StrEnum):
+    CCF = "ccf"
+    MCF = "mcf"
+    CF = "cf"
+    THERM = "therm"
+
+
+# A meter that registers therms has applied the heat content itself. Its unit counts as a CCF of gas at this one.
+NOMINAL_BTU = Decimal(1000)
+CUBIC_FEET = {Unit.CCF: 100, Unit.MCF: 1000, Unit.CF: 1, Unit.THERM: 100}
+UNIT_NAMES = {Unit.CCF: "CCF", Unit.MCF: "Mcf", Unit.CF: "cubic feet", Unit.THERM: "therms"}
+
+
+@dataclass(frozen=True, slots=True)
+class Register:
+    dials: int = 4
+    unit: Unit = Unit.CCF
+    pressure_factor: Decimal = Decimal(1)
+
+    @property
+    def range(self) -> int:
+        return int(10**self.dials)
+
+    def advance(self, readings: Iterable[int]) -> int:
+        """The units that passed between successive readings, rollovers included."""
+        return sum((later - earlier) % self.range for earlier, later in pairwise(readings))
+
+    def cubic_feet(self, units: int) -> Decimal:
+        """At standard pressure."""
+        return units * CUBIC_FEET[self.unit] * self.pressure_factor
+
+    def units(self, cubic_feet: Decimal) -> int:
+        return int(half_up(cubic_feet / self.cubic_feet(1), 0))
+
+    def therms(self, units: int, btu: Decimal) -> Decimal:
+        """Unrounded, as a bill may add several meters."""
+        return self.cubic_feet(units) * (NOMINAL_BTU if self.unit == Unit.THERM else btu) / BTU_PER_THERM
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Reading:
+    date: date
+    value: int
+
+
+def doubt(
+    reading: Reading,
+    register: Register,
+    before: Reading,
+    after: Reading | None,
+    earlier_daily_use: Sequence[Decimal],
+    rules: ReadRules,
+) -> str:
+    """Why a reading should be held, or nothing.
+
+    `before` and `after` are the accepted actual readings on either side. Earlier use is in cubic feet a day.
+    """
+    units, name = register.advance([before.value, reading.value]), UNIT_NAMES[register.unit]
+    if reading.value < before.value and units >= register.range * rules.rollover_share:
+        return f"{reading.value} is lower than {before.value} on {before.date}, and too far from it to be a rollover."
+    if after and units > register.advance([before.value, after.value]):
+        return (
+            f"{reading.value} does not fall between {before.value} on {before.date} and {after.value} on {after.date}."
+        )
+    days = (reading.date - before.date).days
+    if len(earlier_daily_use) >= rules.high_use_periods and units > rules.high_use_units:
+        highest = max(earlier_daily_use)
+        if register.cubic_feet(units) / days > highest * rules.high_use_multiple:
+            usual = plain(half_up(highest / register.cubic_feet(1), 2))
+            return (
+                f"{units} {name} in {days} days is over {plain(rules.high_use_multiple)} times "
+                f"the highest daily use so far ({usual} {name})."
+            )
+    return ""
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A cycle's scheduled read dates: one day of each month, unless that month's was moved."""
+
+    read_day: int
+    # By the first day of the month.
+    moved: Mapping[date, date] = field(default_factory=dict)
+
+    def in_month(self, day: date) -> date:
+        return self.moved.get(day.replace(day=1), day.replace(day=self.read_day))
+
+    def first_after(self, day: date) -> date:
+        return next(found for months in range(-1, 3) if (found := self.in_month(add_months(day, months))) > day)

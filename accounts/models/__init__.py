@@ -1,0 +1,19 @@
+from accounts.models.agreements import Affidavit, ServiceAgreement, TaxExemption
+from accounts.models.cycles import Cycle, ReadDate
+from accounts.models.meters import Installation, Meter, PastUsage, Read
+from accounts.models.parties import Account, Customer, Premise
+
+__all__ = [
+    "Account",
+    "Affidavit",
+    "Customer",
+    "Cycle",
+    "Installation",
+    "Meter",
+    "PastUsage",
+    "Premise",
+    "Read",
+    "ReadDate",
+    "ServiceAgreement",
+    "TaxExemption",
+]

@@ -1,0 +1,68 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from accounts.metering import Calendar
+from tariffs.models import Utility
+
+LAST_READ_DAY = 28
+FURTHEST_MOVE = 10
+
+
+class Cycle(models.Model):
+    """Accounts that are read, and billed, together."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="cycles")
+    code = models.CharField(max_length=20)
+    name = models.CharField(max_length=100, blank=True)
+    read_day = models.PositiveSmallIntegerField(
+        validators=[MinValueValidator(1), MaxValueValidator(LAST_READ_DAY)],
+        help_text="The day of each month on which it is read.",
+    )
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["utility", "read_day", "code"]
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "code"], name="one_cycle_per_code"),
+            models.CheckConstraint(
+                condition=models.Q(read_day__range=(1, LAST_READ_DAY)), name="every_month_has_the_day"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Cycle {self.code}" + (f", {self.name}" if self.name else "")
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.read_day, {moved.month: moved.date for moved in self.read_dates.all()})
+
+
+class ReadDate(models.Model):
+    """One month's read, moved off the cycle's usual day."""
+
+    cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="read_dates")
+    month = models.DateField(help_text="Any day of the month whose read moves.")
+    date = models.DateField("read on")
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["cycle", "month"]
+        verbose_name = "moved read date"
+        constraints = [models.UniqueConstraint(fields=["cycle", "month"], name="one_read_date_per_month")]
+
+    def __str__(self) -> str:
+        return f"{self.month:%B %Y}: read on {self.date}"
+
+    def clean(self) -> None:
+        if self.month:
+            self.month = self.month.replace(day=1)
+        if self.month and self.date and self.cycle.read_day in range(1, LAST_READ_DAY + 1):
+            usual = self.month.replace(day=self.cycle.read_day)
+            if abs((self.date - usual).days) > FURTHEST_MOVE:
+                raise ValidationError(
+                    {"date": f"A read moves at most {FURTHEST_MOVE} days from its usual day, {usual}."}
+                )

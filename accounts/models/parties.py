@@ -1,0 +1,111 @@
+"""Who is served, where, and under which account."""
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from accounts.models.cycles import Cycle
+from tariffs.models import Jurisdiction, Utility
+from tariffs.vocabulary import CustomerClass
+from utilitybo.db import choices_of
+
+account_number = RegexValidator(
+    r"\A[A-Za-z0-9][A-Za-z0-9.-]*\Z", "An account number is made of letters, digits, dots and hyphens."
+)
+zip_code = RegexValidator(r"\A[0-9]{5}(-[0-9]{4})?\Z", "A ZIP code is five digits, or five, a hyphen and four.")
+state_code = RegexValidator(r"\A[A-Z]{2}\Z", "A state is two capital letters.")
+
+
+class Customer(models.Model):
+    name = models.CharField(max_length=120, db_index=True)
+    email = models.EmailField(blank=True)
+    phone = models.CharField(max_length=30, blank=True)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Premise(models.Model):
+    """A place that gas is delivered to. It outlasts its occupants' accounts."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="premises")
+    address = models.CharField(max_length=100, db_index=True)
+    city = models.CharField(max_length=50)
+    state = models.CharField(max_length=2, validators=[state_code])
+    zip = models.CharField("ZIP code", max_length=10, validators=[zip_code])
+    jurisdiction = models.ForeignKey(
+        Jurisdiction, models.PROTECT, null=True, blank=True, related_name="premises", help_text="Blank: no taxes."
+    )
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["address", "id"]
+
+    def __str__(self) -> str:
+        return ", ".join(self.lines)
+
+    def clean(self) -> None:
+        if self.jurisdiction and self.jurisdiction.utility_id != self.utility_id:
+            raise ValidationError({"jurisdiction": "That jurisdiction belongs to another utility."})
+
+    @property
+    def lines(self) -> list[str]:
+        return [self.address, f"{self.city}, {self.state} {self.zip}"]
+
+
+class Account(models.Model):
+    """One customer's service at one premise, with its own bills and balance."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="accounts")
+    number = models.CharField(max_length=20, db_index=True, validators=[account_number])
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts")
+    premise = models.ForeignKey(Premise, models.PROTECT, related_name="accounts")
+    customer_class = models.CharField("class", max_length=12, choices=choices_of(CustomerClass))
+    government = models.BooleanField(default=False)
+    cycle = models.ForeignKey(Cycle, models.PROTECT, related_name="accounts")
+    mailing_address = models.TextField(
+        max_length=150, blank=True, help_text="Up to three lines. Blank: mail goes to the premise."
+    )
+    service_since = models.DateField(help_text="When service began, in this system or an earlier one.")
+    starts = models.DateField("billed from")
+    ends = models.DateField("service ended", null=True, blank=True)
+    # The end of its latest live bill. Billing keeps it, so that this app can protect what has been billed.
+    billed_through = models.DateField(null=True, blank=True, editable=False)
+
+    history = HistoricalRecords(excluded_fields=["billed_through"])
+
+    class Meta:
+        ordering = ["number", "id"]
+        permissions = [("see_contract_terms", "Can see and set confidential contract terms")]
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "number"], name="one_account_per_number"),
+            models.CheckConstraint(
+                name="account_dates_are_in_order",
+                condition=models.Q(service_since__lte=models.F("starts"))
+                & (models.Q(ends=None) | models.Q(ends__gt=models.F("starts"))),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.customer.name}"
+
+    def clean(self) -> None:
+        if self.cycle_id and self.cycle.utility_id != self.utility_id:
+            raise ValidationError({"cycle": "That cycle belongs to another utility."})
+        if len(self.mailing_address.splitlines()) > 3:
+            raise ValidationError({"mailing_address": "An envelope's window has room for three lines."})
+
+    @property
+    def is_residential(self) -> bool:
+        return self.customer_class == CustomerClass.RESIDENTIAL
+
+    @property
+    def mailing_lines(self) -> list[str]:
+        return [line.strip() for line in self.mailing_address.splitlines() if line.strip()] or self.premise.lines

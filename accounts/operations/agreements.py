@@ -1,0 +1,109 @@
+"""Putting an account on a schedule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import Account, ServiceAgreement
+from accounts.queries import lock_account
+from tariffs import rating
+from tariffs.models import Schedule
+from tariffs.queries import load_book
+from tariffs.rating.pricing import check_agreement
+from tariffs.vocabulary import CONTRACT_MONTH
+from utilitybo.errors import Refusal, listed
+from utilitybo.events import billing_inputs_changed
+from utilitybo.money import plain
+from utilitybo.periods import add_months
+
+
+class UnableToAgree(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class NewAgreement:
+    schedule: Schedule
+    companion: Schedule | None = None
+    supply: str = ""
+    # `contract_month` here is the month that the agreement's first bill falls in.
+    terms: Mapping[str, Decimal] = field(default_factory=dict)
+
+    def check(self, book: rating.Book, starts: date, *, is_new: bool) -> None:
+        """`is_new` is false for an account that is already on the schedule, here or in an earlier system."""
+        code, companion = self.schedule.code, self.companion.code if self.companion else ""
+        terms = {CONTRACT_MONTH: Decimal(1), **self.terms}
+        check_agreement(book, code, companion, self.supply, terms, day=starts)
+        if unused := self.terms.keys() - book.terms_of(code, companion).keys():
+            raise UnableToAgree(f"{code} has no use for {listed(sorted(unused))}.")
+        if terms[CONTRACT_MONTH] > 1200:
+            raise UnableToAgree(f"A contract cannot be in its month {terms[CONTRACT_MONTH]}.")
+        if is_new and self.schedule.closed_on and starts >= self.schedule.closed_on:
+            raise UnableToAgree(f"{code} is closed: it has taken no new accounts since {self.schedule.closed_on}.")
+
+    def misfit(self, customer_class: str) -> str:
+        """Why a class may not take this schedule, or nothing."""
+        for schedule in filter(None, (self.schedule, self.companion)):
+            if schedule.classes and customer_class not in schedule.classes:
+                return f"{schedule.code} is for {listed(schedule.classes)} customers, not {customer_class} ones."
+        return ""
+
+    def record(self, account: Account, starts: date, contract_date: date, reason: str = "") -> ServiceAgreement:
+        if month := self.terms.get(CONTRACT_MONTH):
+            contract_date = add_months(starts, 1 - int(month))
+        return ServiceAgreement(
+            account=account,
+            schedule=self.schedule,
+            companion=self.companion,
+            supply=self.supply or self.schedule.supplies[0],
+            terms={name: plain(value) for name, value in self.terms.items() if name != CONTRACT_MONTH},
+            contract_date=contract_date,
+            starts=starts,
+            reason=reason,
+        )
+
+
+@transaction.atomic
+def change_agreement(
+    *, account: Account, starts: date, new: NewAgreement, reason: str, correcting: bool = False
+) -> ServiceAgreement:
+    """Start a new agreement. Only a correction may reach into what is billed, and it changes no issued bill."""
+    account = lock_account(account)
+    current = account.agreements.select_related("schedule").latest("starts")
+    if {new.schedule.utility_id, (new.companion or new.schedule).utility_id} != {account.utility_id}:
+        raise UnableToAgree(f"{new.schedule.code} is not one of this utility's schedules.")
+    if account.ends and starts >= account.ends:
+        raise UnableToAgree(f"Service ended on {account.ends}.")
+    if starts < current.starts:
+        raise UnableToAgree(f"The latest agreement starts on {current.starts}; a new one cannot start before it.")
+    if account.billed_through and starts < account.billed_through and not correcting:
+        raise UnableToAgree(
+            f"The account is billed through {account.billed_through}; a change cannot start before that."
+        )
+    same_schedule = new.schedule.pk == current.schedule_id
+    new.check(load_book(account.utility), starts, is_new=not same_schedule)
+    if not same_schedule and (misfit := new.misfit(account.customer_class)):
+        raise UnableToAgree(misfit)
+    _check_meters(account, new.schedule, current.schedule, starts)
+
+    agreement = new.record(account, starts, current.contract_date if same_schedule else starts, reason)
+    agreement.ends = account.ends
+    if starts == current.starts:
+        agreement.pk = current.pk  # It takes the old one's place, which stays in the change log.
+    else:
+        current.ends = starts
+        current.save()
+    agreement.save()
+    billing_inputs_changed.send(ServiceAgreement, utility_id=account.utility_id)
+    return agreement
+
+
+def _check_meters(account: Account, schedule: Schedule, current: Schedule, starts: date) -> None:
+    if schedule.metered != current.metered:
+        raise UnableToAgree("Metered and unmetered service need separate accounts.")
+    points = account.installations.exclude(ends__lte=starts).values("point").distinct().order_by("point").count()
+    if points > 1 and not schedule.combine_meters:
+        raise UnableToAgree(f"{schedule.code} does not combine meters on one bill, and the account has {points}.")

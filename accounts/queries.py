@@ -1,0 +1,67 @@
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from accounts.models import Account, Cycle, Installation, ServiceAgreement
+from tariffs.models import Utility
+from utilitybo.db import in_force_on
+from utilitybo.errors import Refusal, suggest
+from utilitybo.periods import DAY
+from utilitybo.roles import CONTRACT_TERMS
+
+
+def find_account(utility: Utility, number: str) -> Account:
+    try:
+        return Account.objects.select_related("customer", "utility").get(utility=utility, number=number)
+    except Account.DoesNotExist:
+        raise Refusal(f"{utility.code} has no account {number}.") from None
+
+
+def cycle_code(text: str) -> str:
+    """Cycle 09 is cycle 9."""
+    return str(int(text)) if text.isascii() and text.isdigit() else text
+
+
+def find_cycle(utility: Utility, code: str) -> Cycle:
+    if cycle := utility.cycles.filter(code__in={code, cycle_code(code)}).first():
+        return cycle
+    raise Refusal(f"{utility.code} has no cycle {code}. {suggest(code, utility.cycles.values_list('code', flat=True))}")
+
+
+def lock_accounts(accounts: QuerySet[Account]) -> list[Account]:
+    """Whatever changes an account's reads, bills or balance locks it first. One order keeps out deadlocks."""
+    locked = accounts.select_for_update(of=["self"], no_key=True).order_by("id")
+    return list(locked.select_related("customer", "premise__jurisdiction"))
+
+
+def lock_account(account: Account) -> Account:
+    """Lock one account, and return it as it is now."""
+    [locked] = lock_accounts(Account.objects.filter(pk=account.pk))
+    return locked
+
+
+def lock_account_ids(ids: Iterable[int]) -> dict[int, Account]:
+    return {account.pk: account for account in lock_accounts(Account.objects.filter(pk__in=set(ids)))}
+
+
+def agreement_on(account: Account, day: date) -> ServiceAgreement:
+    """The agreement in force on a day; before service began the first, and after it ended the last."""
+    day = min(max(day, account.starts), account.ends - DAY if account.ends else date.max)
+    return account.agreements.select_related("schedule", "companion").get(in_force_on(day))
+
+
+def installations_on(account: Account, day: date) -> QuerySet[Installation]:
+    """The meters that can be read on a day. One that came out that day still can."""
+    return account.installations.filter(Q(ends=None) | Q(ends__gte=day), starts__lte=day).select_related("meter")
+
+
+def visible_terms(agreement: ServiceAgreement, utility: Utility, user: Any) -> dict[str, str | None]:
+    """An agreement's terms, with None for each that the user may not see."""
+    allowed = user.has_perm(CONTRACT_TERMS)
+    return {
+        name: value if allowed or not utility.terms[name].confidential else None
+        for name, value in agreement.terms.items()
+        if name in utility.terms
+    }
