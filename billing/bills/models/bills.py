@@ -1,0 +1,151 @@
+"""An issued bill copies all that it prints, and the database refuses to change it."""
+
+import datetime
+from decimal import Decimal
+
+from django.db import models
+
+from accounts.metering import Register, Unit
+from accounts.models import Account, Installation
+from accounts.models.meters import UNIT_CHOICES
+from billing.bills.models.charges import OneOffCharge, PricedLine
+from billing.bills.models.runs import BillRun
+from billing.bills.planning import Basis, Measured
+from billing.ledger.models import Entry
+from tariffs.models import Schedule, Utility
+from tariffs.vocabulary import PeriodKind, Supply
+from utilitybo.constraints import AppendOnly, ends_after_it_starts
+from utilitybo.db import choices_of, money_field
+from utilitybo.money import cents
+from utilitybo.periods import Period
+
+LIVE = models.Q(cancellation=None)
+
+
+class BillQuerySet(models.QuerySet["Bill"]):
+    def live(self) -> "BillQuerySet":
+        return self.filter(LIVE)
+
+    def live_on(self, day: datetime.date) -> "BillQuerySet":
+        """The bills as they stood at the end of a day."""
+        return self.filter(LIVE | models.Q(cancellation__date__gt=day), date__lte=day)
+
+
+class Bill(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="bills", db_index=False)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="bills", db_index=False)
+    # Counted within the account, under its lock: no gaps, no contention, and the same on any database.
+    sequence = models.PositiveIntegerField()
+    number = models.CharField(max_length=30, db_index=True)
+    date = models.DateField()
+    due_on = models.DateField("pay by")
+    starts = models.DateField("from")
+    ends = models.DateField("to")
+    kind = models.CharField(max_length=10, choices=choices_of(PeriodKind))
+    schedule = models.ForeignKey(Schedule, models.PROTECT, related_name="+", db_index=False)
+    supply = models.CharField(max_length=10, choices=choices_of(Supply))
+    estimated = models.BooleanField()
+    btu = models.DecimalField("Btu per cubic foot", max_digits=10, decimal_places=6, null=True)
+    therms = models.DecimalField(max_digits=14, decimal_places=2)
+    # Its lines show a contract's terms.
+    confidential = models.BooleanField(default=False)
+
+    previous_balance = money_field()
+    payments = money_field()
+    adjustments = money_field()
+    charges = money_field()
+    amount_due = money_field()
+    past_due = money_field()
+    # Names, addresses, account activity and usage history as they stood: see `statements.Printed`.
+    printed = models.JSONField()
+
+    run = models.ForeignKey(BillRun, models.PROTECT, null=True, related_name="bills")
+    entry = models.OneToOneField(Entry, models.PROTECT, related_name="bill")
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements")
+    cancellation = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="cancelled_bill")
+
+    objects = BillQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["utility", "date"], name="bills_by_date")]
+        constraints = [
+            AppendOnly(name="bills_are_final", set_once=["cancellation_id"]),
+            ends_after_it_starts("bill_ends_after_start"),
+            models.UniqueConstraint(fields=["account", "sequence"], name="one_bill_per_sequence"),
+            # Each period starts where the last ended, so two bills for one period would share a start.
+            models.UniqueConstraint(fields=["account", "starts"], condition=LIVE, name="one_live_bill_per_period"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Bill {self.number}"
+
+    @property
+    def period(self) -> Period:
+        return Period(self.starts, self.ends)
+
+    @property
+    def daily_therms(self) -> Decimal:
+        return cents(self.therms / self.period.days)
+
+    @property
+    def balance_forward(self) -> Decimal:
+        return self.previous_balance + self.payments + self.adjustments
+
+
+class BillLine(PricedLine):
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="lines")
+    one_off = models.ForeignKey(OneOffCharge, models.PROTECT, null=True, related_name="lines")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [AppendOnly(name="bill_lines_are_final")]
+
+
+class BillUsage(models.Model):
+    """One meter's reads on one bill."""
+
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="usage")
+    installation = models.ForeignKey(Installation, models.PROTECT, related_name="+", db_index=False)
+    meter = models.CharField(max_length=30)
+    point = models.PositiveSmallIntegerField()
+    dials = models.PositiveSmallIntegerField()
+    unit = models.CharField(max_length=5, choices=UNIT_CHOICES)
+    pressure_factor = models.DecimalField(max_digits=9, decimal_places=6)
+    starts = models.DateField()
+    ends = models.DateField()
+    start_reading = models.PositiveBigIntegerField()
+    end_reading = models.PositiveBigIntegerField()
+    units = models.PositiveBigIntegerField()
+    basis = models.CharField(max_length=10, choices=choices_of(Basis))
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [AppendOnly(name="bill_usage_is_final")]
+
+    def __str__(self) -> str:
+        return f"Meter {self.meter}, {self.starts} to {self.ends}"
+
+    @property
+    def measured(self) -> Measured:
+        return Measured(
+            self.installation_id,
+            self.meter,
+            self.point,
+            Register(self.dials, Unit(self.unit), self.pressure_factor),
+            Period(self.starts, self.ends),
+            self.start_reading,
+            self.end_reading,
+            self.units,
+            Basis(self.basis),
+        )
+
+
+class BillDocument(models.Model):
+    """A bill's PDF, as first rendered."""
+
+    bill = models.OneToOneField(Bill, models.PROTECT, primary_key=True, related_name="document")
+    file = models.FileField(max_length=200)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return str(self.file.name)

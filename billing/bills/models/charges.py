@@ -1,0 +1,59 @@
+from django.conf import settings
+from django.db import models
+
+from accounts.models import Account
+from billing.ledger.chart import GL
+from tariffs import rating
+from tariffs.vocabulary import Kind
+from utilitybo.db import choices_of, money_field
+
+
+class PricedLine(models.Model):
+    """The columns of a `rating.Line`."""
+
+    code = models.CharField(max_length=30)
+    description = models.CharField(max_length=250)
+    kind = models.CharField(max_length=15, choices=choices_of(Kind))
+    quantity = models.DecimalField(max_digits=20, decimal_places=6)
+    unit = models.CharField(max_length=20)
+    rate = models.DecimalField(max_digits=18, decimal_places=6)
+    amount = money_field()
+    source = models.CharField(max_length=200, blank=True)
+    confidential = models.BooleanField(default=False)
+    ledger_account = models.CharField(max_length=6, choices=GL)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.description
+
+    @property
+    def as_line(self) -> rating.Line:
+        return rating.Line(
+            self.code,
+            self.description,
+            Kind(self.kind),
+            self.quantity,
+            self.unit,
+            self.rate,
+            self.amount,
+            self.source,
+            self.confidential,
+        )
+
+
+class OneOffCharge(PricedLine):
+    """A charge or credit that waits for the account's next bill. This is how other apps reach a bill."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="one_off_charges")
+    date = models.DateField()
+    # Names an event that must be charged only once.
+    key = models.CharField(max_length=100, null=True, blank=True, unique=True)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    waived_at = models.DateTimeField(null=True)
+    waived_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    waiver_reason = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        verbose_name = "one-off charge"

@@ -1,0 +1,91 @@
+"""Billing a set of accounts, and keeping the queue of those that are held."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import Account
+from accounts.queries import lock_accounts
+from billing.bills.dossiers import Dossier, load_dossiers
+from billing.bills.drafting import Drafted, draft_bills
+from billing.bills.models import BillRun, Hold
+from billing.bills.operations.issuing import issue_bills
+from billing.bills.planning.facts import Cause, Held
+from billing.bills.statements import load_statements
+from tariffs import rating
+from tariffs.models import Utility
+from tariffs.queries import load_book
+from utilitybo.batches import in_batches
+from utilitybo.models import User
+
+logger = logging.getLogger(__name__)
+
+
+@transaction.atomic
+def bill_accounts(
+    *,
+    utility: Utility,
+    account_ids: Sequence[int],
+    day: date,
+    run: BillRun | None = None,
+    dry_run: bool = False,
+    by: User | None = None,
+) -> list[Drafted]:
+    """Issue whatever these accounts are due, in a fixed number of queries. A held account does not stop the rest."""
+    accounts = lock_accounts(Account.objects.filter(utility=utility, pk__in=account_ids))
+    book = load_book(utility)
+    drafted = [_draft(dossier, book, day) for dossier in load_dossiers(accounts, book)]
+    standing = load_statements([each.dossier.account.pk for each in drafted if each.drafts], day)
+    for place, each in enumerate(drafted):
+        if each.drafts and day < (last := standing[each.dossier.account.pk].last_date):
+            reason = f"Its last bill is dated {last}, so the next cannot be dated {day}."
+            drafted[place] = replace(each, drafts=(), held=Held(Cause.OTHER, reason))
+    if not dry_run:
+        issue_bills(utility, [each for each in drafted if each.drafts], standing, day=day, run=run, by=by)
+        _record_holds(drafted, day)
+    return drafted
+
+
+def _draft(dossier: Dossier, book: rating.Book, day: date) -> Drafted:
+    try:
+        return draft_bills(dossier, book, day)
+    except Exception as error:
+        logger.exception("Account %s could not be billed.", dossier.account.number)
+        return Drafted(dossier, (), Held(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}"))
+
+
+def _record_holds(drafted: Sequence[Drafted], day: date) -> None:
+    found = Hold.objects.filter(account__in=[each.dossier.account for each in drafted], cleared_at=None)
+    open_holds = {hold.account_id: hold for hold in found}
+    new, changed = [], []
+    for each in drafted:
+        hold = open_holds.get(each.dossier.account.pk)
+        if hold is None:
+            if each.held:
+                reason = str(each.held)
+                new.append(
+                    Hold(account=each.dossier.account, cause=each.held.cause, reason=reason, since=day, run_date=day)
+                )
+        elif day >= hold.run_date:  # A run for an earlier date never reached the cause.
+            if each.held:
+                hold.cause, hold.reason, hold.run_date = each.held.cause, str(each.held), day
+            else:
+                hold.cleared_at = timezone.now()
+            changed.append(hold)
+    Hold.objects.bulk_create(new)
+    Hold.objects.bulk_update(changed, ["cause", "reason", "run_date", "cleared_at"])
+
+
+def review_holds(*, utility: Utility) -> None:
+    """Clear each hold whose cause is gone. The account is then billed by the next run."""
+    holds = Hold.objects.filter(account__utility=utility, cleared_at=None).exclude(cause=Cause.OTHER)
+    for day in set(holds.values_list("run_date", flat=True)):
+        ids = list(holds.filter(run_date=day).values_list("account_id", flat=True))
+        for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE):
+            with transaction.atomic():
+                _record_holds(bill_accounts(utility=utility, account_ids=batch, day=day, dry_run=True), day)

@@ -1,0 +1,63 @@
+"""Charges that wait for an account's next bill."""
+
+from dataclasses import asdict
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import Account
+from accounts.queries import agreement_on, lock_account
+from billing.bills.dossiers import is_waiting
+from billing.bills.models import OneOffCharge
+from billing.bills.posting import ledger_account_for
+from tariffs import rating
+from tariffs.vocabulary import Kind, Per
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+from utilitybo.money import check_amount
+
+
+class UnableToCharge(Refusal):
+    pass
+
+
+def flat_line(code: str, description: str, amount: Decimal, source: str = "", kind: Kind = Kind.SERVICE) -> rating.Line:
+    return rating.Line(code, description, kind, Decimal(1), Per.BILL, amount, amount, source)
+
+
+@transaction.atomic
+def add_charge(
+    *,
+    account: Account,
+    line: rating.Line,
+    day: date,
+    ledger_account: str = "",
+    key: str | None = None,
+    by: User | None = None,
+) -> OneOffCharge:
+    """Put a line on the account's next bill."""
+    account = lock_account(account)
+    check_amount(abs(line.amount))
+    if account.ends and account.billed_through == account.ends:
+        raise UnableToCharge(f"Account {account.number} has had its final bill, so no bill is to come.")
+    credited = ledger_account or ledger_account_for(line.kind, account, agreement_on(account, day).supply)
+    return OneOffCharge.objects.create(
+        account=account, date=day, ledger_account=credited, key=key, created_by=by, **asdict(line)
+    )
+
+
+def charge_for_work(*, account: Account, description: str, amount: Decimal, day: date, by: User) -> OneOffCharge:
+    check_amount(amount)
+    return add_charge(account=account, line=flat_line("work", description, amount), day=day, by=by)
+
+
+@transaction.atomic
+def waive_charge(*, charge: OneOffCharge, reason: str, by: User) -> OneOffCharge:
+    lock_account(charge.account)
+    waiting = OneOffCharge.objects.filter(is_waiting(), pk=charge.pk)
+    if not waiting.update(waived_at=timezone.now(), waived_by=by, waiver_reason=reason):
+        raise UnableToCharge("Only a charge that is still waiting for its bill can be waived.")
+    charge.refresh_from_db()
+    return charge

@@ -1,0 +1,129 @@
+"""The bill run: a job made of short chunks, any of which may safely run twice."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from accounts.models import Cycle
+from billing.bills.drafting import Drafted
+from billing.bills.models import BillRun, RunChunk
+from billing.bills.operations.billing import bill_accounts
+from billing.bills.queries import bills_without_pdf
+from tariffs.models import Utility
+from utilitybo import jobs
+from utilitybo.batches import in_batches
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+
+PDFS_PER_JOB = 25
+STALLED_AFTER = timedelta(minutes=10)
+
+
+class UnableToRun(Refusal):
+    pass
+
+
+@transaction.atomic
+def start_run(
+    *,
+    utility: Utility,
+    day: date,
+    cycle: Cycle | None = None,
+    dry_run: bool = False,
+    make_pdfs: bool = True,
+    today: date = date.max,
+    by: User | None = None,
+) -> BillRun:
+    """Start issuing every bill that is due on `day`. Given `today`, only a dry run may look ahead of it."""
+    if cycle and cycle.utility_id != utility.pk:
+        raise UnableToRun(f"{cycle} is not one of {utility}'s.")
+    if day > today and not dry_run:
+        raise UnableToRun(f"Bills cannot be dated in the future ({day}). A dry run can look ahead.")
+    run = BillRun.objects.create(
+        utility=utility, cycle=cycle, date=day, dry_run=dry_run, make_pdfs=make_pdfs and not dry_run, started_by=by
+    )
+    accounts = (cycle or utility).accounts.annotate(reached=Coalesce("billed_through", "starts"))
+    unbilled = accounts.filter(Q(ends=None) | Q(ends__gt=F("reached")), reached__lt=day)
+    ids = unbilled.order_by("id").values_list("id", flat=True)
+    RunChunk.objects.bulk_create(
+        RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE)
+    )
+    return resume_run(run=run)
+
+
+@transaction.atomic
+def resume_run(*, run: BillRun) -> BillRun:
+    """Start a job for whatever the run has left to do."""
+    unfinished = BillRun.objects.filter(pk=run.pk).exclude(status=BillRun.Status.FINISHED)
+    if not unfinished.update(status=BillRun.Status.RUNNING, error="", active_at=timezone.now()):
+        raise UnableToRun("This run has finished.")
+    _queue_pdfs(run, None)
+    for chunk_id in list(run.chunks.filter(done=False).order_by("id").values_list("id", flat=True)):
+        jobs.enqueue("billing.bills.tasks.bill_chunk", run.pk, chunk_id)
+    note_progress(run_id=run.pk)
+    run.refresh_from_db()
+    return run
+
+
+def resume_stalled_runs() -> None:
+    for run in BillRun.objects.filter(status=BillRun.Status.RUNNING, active_at__lt=timezone.now() - STALLED_AFTER):
+        resume_run(run=run)
+
+
+@transaction.atomic
+def bill_chunk(*, chunk_id: int) -> None:
+    chunk = RunChunk.objects.select_for_update(of=["self"]).select_related("run__utility").get(pk=chunk_id)
+    if chunk.done:
+        return
+    run = chunk.run
+    drafted = bill_accounts(
+        utility=run.utility,
+        account_ids=chunk.account_ids,
+        day=run.date,
+        run=run,
+        dry_run=run.dry_run,
+        by=run.started_by,
+    )
+    chunk.done, chunk.totals = True, _totals(drafted)
+    chunk.held = [
+        [each.dossier.account.pk, each.dossier.account.number, str(each.held)] for each in drafted if each.held
+    ]
+    chunk.save()
+    _queue_pdfs(run, chunk.account_ids)
+
+
+def note_progress(*, run_id: int) -> None:
+    """Called after each job commits, so that whichever ends last sees that nothing is left."""
+    run = BillRun.objects.get(pk=run_id)
+    left = run.chunks.filter(done=False).exists() or (run.make_pdfs and bills_without_pdf(run).exists())
+    now = timezone.now()
+    ending = {} if left else {"status": BillRun.Status.FINISHED, "finished_at": now, "error": ""}
+    BillRun.objects.filter(pk=run_id, finished_at=None).update(active_at=now, **ending)
+
+
+def fail_run(*, run_id: int, error: Exception) -> None:
+    said = str(error) if isinstance(error, Refusal) else f"{type(error).__name__}: {error}"
+    BillRun.objects.filter(pk=run_id, finished_at=None).update(status=BillRun.Status.FAILED, error=said)
+
+
+def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None) -> None:
+    if run.make_pdfs:
+        bills = (
+            bills_without_pdf(run) if account_ids is None else bills_without_pdf(run).filter(account__in=account_ids)
+        )
+        for batch in in_batches(list(bills.order_by("id").values_list("id", flat=True)), PDFS_PER_JOB):
+            jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, batch)
+
+
+def _totals(drafted: Sequence[Drafted]) -> dict[str, list[str]]:
+    totals: dict[str, list[Decimal]] = {}
+    for draft in (draft for each in drafted for draft in each.drafts):
+        so_far = totals.setdefault(draft.agreement.schedule.code, [Decimal(0)] * 3)
+        so_far[:] = [a + b for a, b in zip(so_far, (1, draft.priced.therms, draft.priced.total), strict=True)]
+    return {code: [str(figure) for figure in figures] for code, figures in totals.items()}

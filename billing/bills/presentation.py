@@ -1,0 +1,67 @@
+"""A bill as its readers see it. The PDF, the portal and the admin all draw on this, so they cannot disagree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from accounts.metering import Unit
+from billing.bills.models import Bill, BillLine
+from billing.bills.scanline import scan_line
+from tariffs.vocabulary import Kind
+from tariffs.wording import arithmetic
+from utilitybo.charts import Bar, bars
+from utilitybo.money import total
+
+_SECTIONS: list[tuple[str, frozenset[Kind]]] = [
+    ("gas", frozenset({Kind.FUEL, Kind.POOL_GAS})),
+    ("other", frozenset({Kind.SERVICE})),
+    ("taxes", frozenset({Kind.TAX})),
+]
+
+
+@dataclass(frozen=True)
+class Row:
+    line: BillLine
+    working: str
+
+
+@dataclass(frozen=True)
+class Section:
+    # delivery, gas, other or taxes: the templates have the words.
+    name: str
+    rows: list[Row]
+
+    @property
+    def total(self) -> Decimal:
+        return total(row.line.amount for row in self.rows)
+
+
+def sections(lines: Sequence[BillLine]) -> list[Section]:
+    found = {name: Section(name, []) for name in ("delivery", *(name for name, _ in _SECTIONS))}
+    for line in lines:
+        name = next(
+            (name for name, kinds in _SECTIONS if line.kind in kinds), "other" if line.one_off_id else "delivery"
+        )
+        found[name].rows.append(Row(line, arithmetic(line.quantity, line.unit, line.rate)))
+    return [section for section in found.values() if section.rows]
+
+
+def usage_chart(bill: Bill) -> list[Bar]:
+    return bars([(date.fromisoformat(end), Decimal(therms), guess) for end, therms, guess in bill.printed["chart"]])
+
+
+def bill_context(bill: Bill) -> dict[str, Any]:
+    usage = list(bill.usage.all())
+    return {
+        "bill": bill,
+        "printed": bill.printed,
+        "sections": sections(list(bill.lines.all())),
+        "usage": usage,
+        "cubic_feet": total(row.measured.cubic_feet for row in usage if row.unit != Unit.THERM),
+        "metered_therms": total(row.units * row.pressure_factor for row in usage if row.unit == Unit.THERM),
+        "chart": usage_chart(bill),
+        "credit": -bill.amount_due if bill.amount_due < 0 else None,
+        "scan_line": scan_line(bill.printed["account"], bill.amount_due),
+    }

@@ -1,0 +1,70 @@
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from billing.bills.models import Bill, BillRun
+from utilitybo.money import total
+from utilitybo.roles import CONTRACT_TERMS
+
+
+def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:
+    return run.bills.filter(document=None)
+
+
+def may_see_lines(user: Any, bill: Bill) -> bool:
+    """Whether a member of staff may see what a bill charges for, and its PDF."""
+    return not bill.confidential or bool(user.has_perm(CONTRACT_TERMS))
+
+
+@dataclass(frozen=True)
+class ScheduleTotal:
+    schedule: str
+    bills: int
+    therms: Decimal
+    charges: Decimal
+
+
+@dataclass(frozen=True)
+class HeldAccount:
+    id: int
+    number: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    accounts: int
+    accounts_done: int
+    pdfs_done: int
+    by_schedule: list[ScheduleTotal]
+    held: list[HeldAccount]
+
+    @property
+    def bills(self) -> int:
+        return sum(row.bills for row in self.by_schedule)
+
+    @property
+    def therms(self) -> Decimal:
+        return total(row.therms for row in self.by_schedule)
+
+    @property
+    def charges(self) -> Decimal:
+        return total(row.charges for row in self.by_schedule)
+
+
+def summarize(run: BillRun) -> RunSummary:
+    chunks = list(run.chunks.defer("account_ids").order_by("id"))
+    by_schedule = []
+    for code in run.utility.schedules.values_list("code", flat=True):
+        if rows := [chunk.totals[code] for chunk in chunks if code in chunk.totals]:
+            bills, therms, charges = (total(map(Decimal, column)) for column in zip(*rows, strict=True))
+            by_schedule.append(ScheduleTotal(code, int(bills), therms, charges))
+    return RunSummary(
+        accounts=sum(chunk.size for chunk in chunks),
+        accounts_done=sum(chunk.size for chunk in chunks if chunk.done),
+        pdfs_done=run.bills.filter(document__isnull=False).count() if run.make_pdfs else 0,
+        by_schedule=by_schedule,
+        held=[HeldAccount(*held) for chunk in chunks for held in chunk.held],
+    )

@@ -1,0 +1,47 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.utils import timezone
+
+from billing.bills import documents
+from billing.bills.operations import billing, runs
+from tariffs.models import Utility
+from utilitybo.celery import app
+
+
+@contextmanager
+def _part_of(run_id: int) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        runs.fail_run(run_id=run_id, error=error)
+        raise
+    runs.note_progress(run_id=run_id)
+
+
+@app.task
+def bill_chunk(run_id: int, chunk_id: int) -> None:
+    with _part_of(run_id):
+        runs.bill_chunk(chunk_id=chunk_id)
+
+
+@app.task
+def render_pdfs(run_id: int, bill_ids: list[int]) -> None:
+    with _part_of(run_id):
+        documents.store_pdfs(bill_ids)
+
+
+@app.task
+def review_holds(utility_id: int) -> None:
+    billing.review_holds(utility=Utility.objects.get(pk=utility_id))
+
+
+@app.task
+def bill_what_is_due() -> None:
+    for utility in Utility.objects.filter(bills_automatically=True):
+        runs.start_run(utility=utility, day=timezone.localdate())
+
+
+@app.task
+def resume_stalled_runs() -> None:
+    runs.resume_stalled_runs()

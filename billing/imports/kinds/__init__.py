@@ -1,0 +1,10 @@
+"""The kinds of file that can be imported."""
+
+from typing import Any
+
+from billing.imports.kinds.accounts import Accounts
+from billing.imports.kinds.base import Importer
+from billing.imports.kinds.factors import Factors
+from billing.imports.kinds.reads import Reads, Usage
+
+KINDS: dict[str, type[Importer[Any]]] = {"accounts": Accounts, "reads": Reads, "usage": Usage, "factors": Factors}

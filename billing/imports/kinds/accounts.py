@@ -1,0 +1,160 @@
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+
+from accounts.metering import Register, Unit
+from accounts.models import Account, Customer, Cycle, Premise
+from accounts.models.cycles import LAST_READ_DAY
+from accounts.operations.agreements import NewAgreement
+from accounts.operations.meters import NewMeter
+from accounts.operations.opening import NewAccount, open_accounts
+from accounts.queries import cycle_code
+from billing.imports.kinds.base import Importer, one_of
+from billing.ledger.models import Entry
+from billing.ledger.operations import opening_balance, post
+from tariffs.models import Jurisdiction, Schedule
+from tariffs.vocabulary import CustomerClass, Supply
+from utilitybo.batches import Outcome
+from utilitybo.errors import Refusal, counted, listed, suggest
+from utilitybo.money import ZERO
+from utilitybo.roles import CONTRACT_TERMS
+from utilitybo.tables.reader import Column, Row
+from utilitybo.tables.values import parse_amount, parse_answer, parse_date, parse_decimal, parse_identifier, parse_whole
+
+
+@dataclass(frozen=True)
+class Incoming:
+    new: NewAccount
+    balance: Decimal
+
+
+def _zip_code(text: str) -> str:
+    return re.sub(r"\A(\d{5}) ?(\d{4})\Z", r"\1-\2", text)
+
+
+@dataclass
+class Accounts(Importer[Incoming]):
+    title = "Accounts"
+    permission = "accounts.add_account"
+
+    new_cycles: list[Cycle] = field(default_factory=list)
+
+    @cached_property
+    def schedules(self) -> dict[str, Schedule]:
+        return {schedule.code: schedule for schedule in self.utility.schedules.all()}
+
+    @cached_property
+    def places(self) -> dict[str, Jurisdiction]:
+        return {place.code: place for place in self.utility.jurisdictions.all()}
+
+    @cached_property
+    def cycles(self) -> dict[str, Cycle]:
+        return {cycle_code(cycle.code).casefold(): cycle for cycle in self.utility.cycles.all()}
+
+    def columns(self) -> list[Column]:
+        schedule = one_of(self.schedules, "schedule")
+        units = one_of(Unit, "unit", {"therms": Unit.THERM, "cubic feet": Unit.CF})
+        return [
+            Column("account", parse_identifier, True, ("account number", "account no", "acct"), 20, example="1001"),
+            Column("name", str, True, ("customer", "customer name"), 120, example="Sample Customer"),
+            Column("class", one_of(CustomerClass, "class"), True, ("customer class",), example="commercial"),
+            Column("address", str, True, ("service address", "street"), 100, example="1 Example Street"),
+            Column("city", str, True, ("town",), 50, example="Sampleton"),
+            Column("state", str.upper, True, example="FL"),
+            Column("zip", _zip_code, True, ("zip code", "postal code"), example="00000"),
+            Column("schedule", schedule, True, ("rate schedule", "rate"), example=next(iter(self.schedules), "")),
+            Column("cycle", cycle_code, True, ("billing cycle",), 20, example="1"),
+            Column("meter", parse_identifier, True, ("meter number", "meter no"), 30, blank=True, example="M1001"),
+            Column("start_date", parse_date, True, example="2026-01-01"),
+            Column("start_read", parse_whole, True, ("start reading",), blank=True, example="0"),
+            Column("dials", parse_whole),
+            Column("unit", units),
+            Column("pressure_factor", parse_decimal),
+            Column("email", synonyms=("email address",), max_length=254),
+            Column("phone", synonyms=("phone number", "telephone"), max_length=30),
+            Column("mailing_address", max_length=150),
+            Column("government", parse_answer),
+            Column("jurisdiction", one_of(self.places, "jurisdiction")),
+            Column("service_since", parse_date),
+            Column("opening_balance", parse_amount),
+            Column("supply", one_of(Supply, "supply")),
+            Column("companion", schedule),
+            *(Column(name, parse_decimal) for name in self.utility.terms),
+        ]
+
+    def convert(self, row: Row) -> Incoming:
+        terms = {name: row[name] for name in self.utility.terms if row[name] is not None}
+        secret = [name for name in terms if self.utility.terms[name].confidential]
+        if secret and self.by and not self.by.has_perm(CONTRACT_TERMS):
+            raise Refusal(f"You may not set contract terms, such as {listed(secret)}.")
+        new = NewAccount(
+            number=row["account"],
+            customer=Customer(name=row["name"], email=row["email"] or "", phone=row["phone"] or ""),
+            premise=Premise(
+                utility=self.utility,
+                jurisdiction=self.places.get(row["jurisdiction"]),
+                **{name: row[name] for name in ("address", "city", "state", "zip")},
+            ),
+            customer_class=row["class"],
+            government=bool(row["government"]),
+            cycle=self._cycle(row["cycle"]),
+            agreement=NewAgreement(
+                self.schedules[row["schedule"]], self.schedules.get(row["companion"]), row["supply"] or "", terms
+            ),
+            starts=row["start_date"],
+            service_since=row["service_since"],
+            meter=self._meter(row),
+            mailing_address="\n".join(part.strip() for part in (row["mailing_address"] or "").split("/")),
+        )
+        return Incoming(new, row["opening_balance"] or ZERO)
+
+    def _meter(self, row: Row) -> NewMeter | None:
+        if row["meter"] is None or not self.schedules[row["schedule"]].metered:
+            return None
+        if row["start_read"] is None:
+            raise Refusal(f"start_read: it is empty, and meter {row['meter']} needs one.")
+        given = {name: row[name] for name in ("dials", "pressure_factor") if row[name] is not None}
+        return NewMeter(row["meter"], row["start_read"], Register(unit=Unit(row["unit"] or Unit.CCF), **given))
+
+    def _cycle(self, code: str) -> Cycle:
+        if code.casefold() not in self.cycles:
+            if code not in map(str, range(1, LAST_READ_DAY + 1)):
+                raise Refusal(
+                    f"There is no cycle {code}, and only a number from 1 to {LAST_READ_DAY} is created here. "
+                    + suggest(code, (cycle.code for cycle in self.cycles.values()))
+                )
+            self.cycles[code] = Cycle.objects.create(utility=self.utility, code=code, read_day=int(code))
+            self.new_cycles.append(self.cycles[code])
+        return self.cycles[code.casefold()]
+
+    def store(self, items: Sequence[Incoming]) -> list[Outcome[Account]]:
+        numbers = {item.new.number for item in items}
+        brought = dict.fromkeys(self.utility.accounts.filter(number__in=numbers).values_list("number", flat=True), ZERO)
+        openings = self.utility.entries.filter(kind=Entry.Kind.OPENING_BALANCE, account__number__in=numbers)
+        brought.update(openings.values_list("account__number", "amount"))
+
+        # An account's balance comes with its first row. A row for its second meter may repeat it.
+        first = {item.new.number: item.balance for item in reversed(items)} | brought
+        clash = [bool(item.balance) and item.balance != first[item.new.number] for item in items]
+        sound = [item for item, clashes in zip(items, clash, strict=True) if not clashes]
+        opened = open_accounts(utility=self.utility, accounts=[item.new for item in sound], by=self.by)
+        created = {
+            each.record.number: each.record for each in opened if each.record and each.record.number not in brought
+        }
+        post(self.utility, [opening_balance(a, first[n]) for n, a in created.items() if first[n]], by=self.by)
+
+        outcomes = iter(opened)
+        return [
+            Outcome(problem=f"Account {item.new.number} already has an opening balance of {first[item.new.number]}.")
+            if clashes
+            else next(outcomes)
+            for item, clashes in zip(items, clash, strict=True)
+        ]
+
+    def finish(self) -> list[str]:
+        made = Cycle.objects.filter(pk__in=[cycle.pk for cycle in self.new_cycles])
+        made.filter(accounts=None).delete()
+        codes = [cycle.code for cycle in made]
+        return [f"{counted(len(codes), 'new cycle')}, read on the day of its number: {listed(codes)}."] if codes else []

@@ -1,0 +1,61 @@
+import sys
+from collections.abc import Sequence
+from functools import cached_property
+
+from billing.imports.kinds.base import Importer, one_of
+from tariffs.models import Rate, RateElement, Schedule
+from tariffs.operations.changes import NewRate, enter_rates, propose_change, try_rates
+from tariffs.vocabulary import HEAT_FACTOR, CustomerClass
+from utilitybo.batches import Outcome
+from utilitybo.tables.reader import Column, Row
+from utilitybo.tables.values import parse_date, parse_decimal
+
+
+class Factors(Importer[NewRate]):
+    title = "Factors, rates, taxes and fees"
+    permission = "tariffs.add_ratechange"
+    # Values are fitted in date order, whatever their order in the file, and are approved together.
+    batch_size = sys.maxsize
+
+    @cached_property
+    def elements(self) -> dict[str, RateElement]:
+        return {element.code: element for element in self.utility.elements.all()}
+
+    @cached_property
+    def schedules(self) -> dict[str, Schedule]:
+        return {schedule.code: schedule for schedule in self.utility.schedules.all()}
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("factor", one_of(self.elements, "factor"), True, ("rider", "code"), example=HEAT_FACTOR),
+            Column("from", parse_date, True, ("start date", "effective", "effective date"), example="2026-01-01"),
+            Column("value", parse_decimal, True, ("rate",), example="1024"),
+            Column("to", parse_date, synonyms=("end date", "through", "last day")),
+            Column("schedule", one_of(self.schedules, "schedule"), synonyms=("rate schedule",)),
+            Column("class", one_of(CustomerClass, "class"), synonyms=("customer class",)),
+            Column("source", synonyms=("order", "order number")),
+        ]
+
+    def convert(self, row: Row) -> NewRate:
+        return NewRate(
+            element=self.elements[row["factor"]],
+            value=row["value"],
+            starts=row["from"],
+            last_day=row["to"],
+            schedule=self.schedules.get(row["schedule"]),
+            customer_class=row["class"] or "",
+            source=row["source"] or "",
+        )
+
+    def store(self, items: Sequence[NewRate]) -> list[Outcome[Rate]]:
+        reason = f"Imported from {self.file_name}"
+        if self.by is None:
+            placements = enter_rates(utility=self.utility, values=items, reason=reason)
+        else:
+            placements = try_rates(utility=self.utility, values=items)
+            if fitting := [item for item, placement in zip(items, placements, strict=True) if placement.stored]:
+                propose_change(utility=self.utility, values=fitting, reason=reason, by=self.by)
+        return [Outcome(each.rate, each.stored, each.problem, " ".join(each.warnings)) for each in placements]
+
+    def finish(self) -> list[str]:
+        return ["New values bill once a second person approves them, under Rate changes."] if self.by else []

@@ -1,0 +1,198 @@
+import django.db.models.deletion
+from django.conf import settings
+from django.db import migrations, models
+
+import utilitybo.constraints
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("accounts", "0001_initial"),
+        ("tariffs", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Entry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("opening_balance", "Opening Balance"),
+                            ("bill", "Bill"),
+                            ("bill_cancelled", "Bill Cancelled"),
+                        ],
+                        max_length=30,
+                    ),
+                ),
+                ("description", models.CharField(max_length=300)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=14, verbose_name="change in balance")),
+                ("due_on", models.DateField(null=True)),
+                ("key", models.CharField(blank=True, max_length=100, null=True, unique=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="accounts.account",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "reverses",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reversal",
+                        to="ledger.entry",
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entries",
+                        to="tariffs.utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "journal entry",
+                "verbose_name_plural": "journal entries",
+            },
+        ),
+        migrations.CreateModel(
+            name="LedgerNumber",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "account",
+                    models.CharField(
+                        choices=[
+                            ("131", "131 Cash"),
+                            ("142", "142 Customer accounts receivable"),
+                            ("186", "186 Opening balances, to be cleared"),
+                            ("232", "232 Accounts payable"),
+                            ("241", "241 Tax collections payable"),
+                            ("480", "480 Residential sales"),
+                            ("481", "481 Commercial and industrial sales"),
+                            ("482", "482 Sales to public authorities"),
+                            ("488", "488 Miscellaneous service revenues"),
+                            ("489.3", "489.3 Transportation revenues"),
+                            ("495", "495 Other gas revenues"),
+                        ],
+                        max_length=6,
+                    ),
+                ),
+                ("number", models.CharField(max_length=40, verbose_name="your number")),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="ledger_numbers", to="tariffs.utility"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["utility", "account"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Posting",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "debit",
+                    models.CharField(
+                        choices=[
+                            ("131", "Cash"),
+                            ("142", "Customer accounts receivable"),
+                            ("186", "Opening balances, to be cleared"),
+                            ("232", "Accounts payable"),
+                            ("241", "Tax collections payable"),
+                            ("480", "Residential sales"),
+                            ("481", "Commercial and industrial sales"),
+                            ("482", "Sales to public authorities"),
+                            ("488", "Miscellaneous service revenues"),
+                            ("489.3", "Transportation revenues"),
+                            ("495", "Other gas revenues"),
+                        ],
+                        max_length=6,
+                    ),
+                ),
+                (
+                    "credit",
+                    models.CharField(
+                        choices=[
+                            ("131", "Cash"),
+                            ("142", "Customer accounts receivable"),
+                            ("186", "Opening balances, to be cleared"),
+                            ("232", "Accounts payable"),
+                            ("241", "Tax collections payable"),
+                            ("480", "Residential sales"),
+                            ("481", "Commercial and industrial sales"),
+                            ("482", "Sales to public authorities"),
+                            ("488", "Miscellaneous service revenues"),
+                            ("489.3", "Transportation revenues"),
+                            ("495", "Other gas revenues"),
+                        ],
+                        max_length=6,
+                    ),
+                ),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=14)),
+                (
+                    "entry",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="postings", to="ledger.entry"
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddIndex(
+            model_name="entry",
+            index=models.Index(fields=["utility", "date"], name="entries_by_date"),
+        ),
+        migrations.AddConstraint(
+            model_name="entry",
+            constraint=utilitybo.constraints.AppendOnly(name="entries_are_final", set_once=[]),
+        ),
+        migrations.AddConstraint(
+            model_name="entry",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount", 0), ("account__isnull", False), _connector="OR"),
+                name="a_balance_has_an_account",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="ledgernumber",
+            constraint=models.UniqueConstraint(fields=("utility", "account"), name="one_number_per_ledger_account"),
+        ),
+        migrations.AddConstraint(
+            model_name="posting",
+            constraint=utilitybo.constraints.AppendOnly(name="postings_are_final", set_once=[]),
+        ),
+        migrations.AddConstraint(
+            model_name="posting",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gt", 0), models.Q(("debit", models.F("credit")), _negated=True)),
+                name="a_posting_moves_money",
+            ),
+        ),
+    ]

@@ -1,0 +1,82 @@
+"""The journal. It only grows: the database refuses to change or delete what is posted."""
+
+from django.conf import settings
+from django.db import models
+
+from accounts.models import Account
+from billing.ledger.chart import GL
+from tariffs.models import Utility
+from utilitybo.constraints import AppendOnly
+from utilitybo.db import money_field
+
+
+class Entry(models.Model):
+    class Kind(models.TextChoices):
+        OPENING_BALANCE = "opening_balance"
+        BILL = "bill"
+        BILL_CANCELLED = "bill_cancelled"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="entries", db_index=False)
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="entries")
+    # The business date, which need not be the day that it was entered.
+    date = models.DateField()
+    kind = models.CharField(max_length=30, choices=Kind)
+    description = models.CharField(max_length=300)
+    amount = money_field("change in balance")
+    due_on = models.DateField(null=True)
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    # Names an event that must be posted only once, however often its job runs.
+    key = models.CharField(max_length=100, null=True, blank=True, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+
+    class Meta:
+        verbose_name = "journal entry"
+        verbose_name_plural = "journal entries"
+        indexes = [models.Index(fields=["utility", "date"], name="entries_by_date")]
+        constraints = [
+            AppendOnly(name="entries_are_final"),
+            models.CheckConstraint(
+                condition=models.Q(amount=0) | models.Q(account__isnull=False), name="a_balance_has_an_account"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.description
+
+
+class Posting(models.Model):
+    """A debit and its equal credit, in one row, so that no entry can be stored out of balance."""
+
+    entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings")
+    debit = models.CharField(max_length=6, choices=GL)
+    credit = models.CharField(max_length=6, choices=GL)
+    amount = money_field()
+
+    class Meta:
+        constraints = [
+            AppendOnly(name="postings_are_final"),
+            models.CheckConstraint(
+                condition=models.Q(amount__gt=0) & ~models.Q(debit=models.F("credit")), name="a_posting_moves_money"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Debit {self.debit}, credit {self.credit}: {self.amount}"
+
+
+class LedgerNumber(models.Model):
+    """The number that a utility's own general ledger has for one of ours."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="ledger_numbers")
+    account = models.CharField(max_length=6, choices=[(gl.value, f"{gl.value} {gl.label}") for gl in GL])
+    number = models.CharField("your number", max_length=40)
+
+    class Meta:
+        ordering = ["utility", "account"]
+        constraints = [models.UniqueConstraint(fields=["utility", "account"], name="one_number_per_ledger_account")]
+
+    def __str__(self) -> str:
+        return f"{self.account} is {self.number}"

@@ -1,0 +1,102 @@
+"""Posting to the journal. Callers lock the accounts first, and work in one transaction."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from accounts.models import Account
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry, Posting
+from tariffs.models import Utility
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+from utilitybo.money import LARGEST_AMOUNT, ZERO, decimals, total
+
+
+class UnableToPost(Refusal):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Transfer:
+    """A negative amount swaps the sides."""
+
+    debit: str
+    credit: str
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class NewEntry:
+    account_id: int | None
+    date: date
+    kind: str
+    description: str
+    transfers: Sequence[Transfer]
+    due_on: date | None = None
+    key: str | None = None
+    reverses_id: int | None = None
+
+    @property
+    def amount(self) -> Decimal:
+        """What it adds to the account's balance."""
+        return total(t.amount * ((t.debit == GL.RECEIVABLE) - (t.credit == GL.RECEIVABLE)) for t in self.transfers)
+
+
+def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:
+    """Store entries in the order given, in a fixed number of queries."""
+    for transfer in (transfer for entry in entries for transfer in entry.transfers):
+        if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
+            raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
+    stored = Entry.objects.bulk_create(
+        Entry(
+            utility=utility,
+            account_id=new.account_id,
+            date=new.date,
+            kind=new.kind,
+            description=new.description[:300],
+            amount=new.amount,
+            due_on=new.due_on,
+            key=new.key,
+            reverses_id=new.reverses_id,
+            created_by=by,
+        )
+        for new in entries
+    )
+    Posting.objects.bulk_create(
+        posting for entry, new in zip(stored, entries, strict=True) for posting in _postings(entry, new.transfers)
+    )
+    return stored
+
+
+def _postings(entry: Entry, transfers: Sequence[Transfer]) -> list[Posting]:
+    sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
+    for transfer in transfers:
+        sums[transfer.debit, transfer.credit] += transfer.amount
+    return [
+        Posting(entry=entry, debit=sides[amount < 0], credit=sides[amount > 0], amount=abs(amount))
+        for sides, amount in sums.items()
+        if amount
+    ]
+
+
+def reversal_of(entry: Entry, *, day: date, kind: str, description: str) -> NewEntry:
+    """The stored amounts, negated. Prefetch `postings` when reversing many."""
+    transfers = [Transfer(posting.credit, posting.debit, posting.amount) for posting in entry.postings.all()]
+    return NewEntry(entry.account_id, day, kind, description, transfers, due_on=entry.due_on, reverses_id=entry.pk)
+
+
+def opening_balance(account: Account, amount: Decimal, *, due_on: date | None = None) -> NewEntry:
+    """What an account owed in an earlier system. With no date given, it falls due as a bill on its start would."""
+    due = due_on or account.utility.rules.billing.due_date(account.starts)
+    return NewEntry(
+        account.pk,
+        account.starts,
+        Entry.Kind.OPENING_BALANCE,
+        "Balance brought forward",
+        [Transfer(GL.RECEIVABLE, GL.CONVERSION, amount)],
+        due_on=due,
+        key=f"opening:{account.pk}:{due}",
+    )

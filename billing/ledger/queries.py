@@ -1,0 +1,61 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import OuterRef, QuerySet, Subquery, Sum
+
+from accounts.models import Account
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry, Posting
+from tariffs.models import Utility
+from utilitybo.db import Cents, sum_of
+from utilitybo.money import ZERO
+
+
+def balance(account: Account, through: date = date.max) -> Decimal:
+    return balances([account.pk], through)[account.pk]
+
+
+def balances(account_ids: Iterable[int], through: date = date.max) -> dict[int, Decimal]:
+    entries = Entry.objects.filter(account_id__in=account_ids, date__lte=through)
+    return defaultdict(lambda: ZERO, entries.values_list("account_id").annotate(owed=sum_of("amount")))
+
+
+def with_balance(accounts: QuerySet[Account]) -> QuerySet[Account]:
+    owed = Entry.objects.filter(account=OuterRef("pk")).values("account").annotate(owed=Sum("amount")).values("owed")
+    return accounts.annotate(balance=Cents(Subquery(owed)))
+
+
+def running_balance(account: Account, through: date = date.max) -> list[tuple[Entry, Decimal]]:
+    """Each change to an account's balance, oldest first, with the balance after it."""
+    owed, rows = ZERO, []
+    for entry in account.entries.filter(date__lte=through).exclude(amount=0).order_by("date", "id"):
+        owed += entry.amount
+        rows.append((entry, owed))
+    return rows
+
+
+@dataclass
+class Totals:
+    debit: Decimal = ZERO
+    credit: Decimal = ZERO
+
+    @property
+    def balance(self) -> Decimal:
+        return self.debit - self.credit
+
+
+def trial_balance(utility: Utility, through: date = date.max, since: date = date.min) -> dict[str, Totals]:
+    postings = Posting.objects.filter(entry__utility=utility, entry__date__range=(since, through))
+    totals: dict[str, Totals] = defaultdict(Totals)
+    for debit, credit, amount in postings.values_list("debit", "credit").annotate(moved=sum_of("amount")):
+        totals[debit].debit += amount
+        totals[credit].credit += amount
+    return totals
+
+
+def ledger_numbers(utility: Utility) -> dict[str, str]:
+    """Each of our accounts' numbers in the utility's own general ledger."""
+    return {gl.value: gl.value for gl in GL} | dict(utility.ledger_numbers.values_list("account", "number"))

@@ -1,0 +1,12 @@
+"""Every report, by the name that the command line and the API know it by."""
+
+from billing.reports import billed, books
+from billing.reports.base import Report
+
+REPORTS: dict[str, Report] = {
+    "bills": billed.BILLS,
+    "exceptions": billed.EXCEPTIONS,
+    "usage": billed.USAGE,
+    "ledger": books.LEDGER,
+    "trial_balance": books.TRIAL_BALANCE,
+}

@@ -1,0 +1,28 @@
+"""Checking the books against each other."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from billing.bills import checks as bills
+from billing.ledger import checks as ledger
+from tariffs.models import Utility
+from utilitybo.db import snapshot
+
+CHECKS: list[Callable[[Utility], Iterator[str]]] = [
+    ledger.entries_balance,
+    ledger.reversals_negate,
+    ledger.receivables_agree,
+    bills.bills_add_up,
+    bills.periods_join,
+]
+
+
+@dataclass(frozen=True)
+class Finding:
+    claim: str
+    differences: list[str]
+
+
+def verify(utility: Utility) -> list[Finding]:
+    with snapshot():
+        return [Finding(str(check.__doc__).splitlines()[0], list(check(utility))) for check in CHECKS]
