@@ -2,7 +2,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
+from django.db.models.functions import Length
 
 from accounts.models import Account, Cycle, Installation, ServiceAgreement
 from tariffs.models import Utility
@@ -17,6 +18,13 @@ def find_account(utility: Utility, number: str) -> Account:
         return Account.objects.select_related("customer", "utility").get(utility=utility, number=number)
     except Account.DoesNotExist:
         raise Refusal(f"{utility.code} has no account {number}.") from None
+
+
+def next_account_number(utility: Utility) -> str:
+    """One more than the highest number that is all digits, and as wide."""
+    numbers = utility.accounts.filter(number__regex=r"^[0-9]+$").order_by(Length("number"), "number")
+    last = numbers.values_list("number", flat=True).last() or "1000"
+    return str(int(last) + 1).zfill(len(last))
 
 
 def cycle_code(text: str) -> str:
@@ -52,9 +60,10 @@ def agreement_on(account: Account, day: date) -> ServiceAgreement:
     return account.agreements.select_related("schedule", "companion").get(in_force_on(day))
 
 
-def installations_on(account: Account, day: date) -> QuerySet[Installation]:
-    """The meters that can be read on a day. One that came out that day still can."""
-    return account.installations.filter(Q(ends=None) | Q(ends__gte=day), starts__lte=day).select_related("meter")
+def installed_meter(account: Account, number: str) -> Installation:
+    if found := account.installations.filter(ends=None, meter__number=number).first():
+        return found
+    raise Refusal(f"Account {account.number} has no meter {number}.")
 
 
 def visible_terms(agreement: ServiceAgreement, utility: Utility, user: Any) -> dict[str, str | None]:

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import fields
 from decimal import Decimal
 from typing import Any
@@ -8,6 +9,7 @@ from django.db.models import Model
 from tariffs import rating
 from tariffs.models import Rate, RateElement, Schedule, Utility
 from tariffs.vocabulary import Group, Kind, Per
+from utilitybo.batches import grouped
 from utilitybo.errors import Refusal, suggest
 
 
@@ -21,6 +23,25 @@ def find_utility(code: str) -> Utility:
 def lock_tariff(utility: Utility) -> None:
     """Make changes to one utility's tariff wait for each other."""
     Utility.objects.select_for_update(no_key=True).get(pk=utility.pk)
+
+
+def value_before(rates: Sequence[Rate]) -> list[Rate | None]:
+    """For each value, the one that it follows or replaces."""
+    billed = Rate.objects.filter(element__in={rate.element_id for rate in rates}, change__status="approved")
+    by_element = grouped(billed.order_by("starts", "id"), lambda rate: rate.element_id)
+
+    def before(rate: Rate) -> Rate | None:
+        earlier = [
+            old
+            for old in by_element[rate.element_id]
+            if (old.starts, old.pk) < (rate.starts, rate.pk)
+            and (old.starts, old.change_id) != (rate.starts, rate.change_id)
+            and old.schedule_id in (None, rate.schedule_id)
+            and old.customer_class in ("", rate.customer_class)
+        ]
+        return earlier[-1] if earlier else None
+
+    return [before(rate) for rate in rates]
 
 
 def load_book(utility: Utility) -> rating.Book:

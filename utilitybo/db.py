@@ -54,3 +54,11 @@ def snapshot() -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         yield
+
+
+@contextmanager
+def rolled_back() -> Iterator[None]:
+    """Try something against the real constraints, and keep none of it."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)

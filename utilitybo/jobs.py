@@ -3,6 +3,9 @@
 import logging
 import queue
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -13,6 +16,7 @@ from django.utils.module_loading import import_string
 logger = logging.getLogger(__name__)
 
 _waiting: "queue.Queue[partial[Any]]" = queue.Queue()
+_inline = ContextVar("inline", default=False)
 _starting = threading.Lock()
 _thread: threading.Thread | None = None
 
@@ -23,10 +27,20 @@ def enqueue(name: str, *args: int | str | list[int]) -> None:
     It goes by its dotted name, so that an operation can start the task that calls another operation.
     """
     task = import_string(name)
-    if settings.JOB_RUNNER == "inline":
+    if settings.JOB_RUNNER == "inline" or _inline.get():
         task(*args)
     else:
         transaction.on_commit(partial(_send if settings.JOB_RUNNER == "workers" else _run_here, task, args))
+
+
+@contextmanager
+def inline() -> Iterator[None]:
+    """Run each job in its caller, for work that has to go in order."""
+    token = _inline.set(True)
+    try:
+        yield
+    finally:
+        _inline.reset(token)
 
 
 def finish() -> None:

@@ -74,6 +74,7 @@ API_MODULES = [
     "billing.bills.api",
     "billing.imports.api",
     "billing.reports.api",
+    "billing.console.api",
 ]
 
 TEMPLATES = [

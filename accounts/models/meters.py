@@ -103,6 +103,10 @@ class Read(models.Model):
         return f"{self.reading} on {self.date}"
 
     @property
+    def can_be_rejected(self) -> bool:
+        return self.status != self.Status.REJECTED and self.type not in (self.Type.OPENING, self.Type.CLOSING)
+
+    @property
     def as_reading(self) -> Reading:
         return Reading(self.date, self.reading)
 

@@ -1,6 +1,6 @@
 """Putting an account on a schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -10,14 +10,16 @@ from django.db import transaction
 from accounts.models import Account, ServiceAgreement
 from accounts.queries import lock_account
 from tariffs import rating
-from tariffs.models import Schedule
+from tariffs.models import Schedule, Utility
 from tariffs.queries import load_book
 from tariffs.rating.pricing import check_agreement
 from tariffs.vocabulary import CONTRACT_MONTH
 from utilitybo.errors import Refusal, listed
 from utilitybo.events import billing_inputs_changed
+from utilitybo.models import User
 from utilitybo.money import plain
 from utilitybo.periods import add_months
+from utilitybo.roles import CONTRACT_TERMS
 
 
 class UnableToAgree(Refusal):
@@ -44,6 +46,12 @@ class NewAgreement:
         if is_new and self.schedule.closed_on and starts >= self.schedule.closed_on:
             raise UnableToAgree(f"{code} is closed: it has taken no new accounts since {self.schedule.closed_on}.")
 
+    def check_author(self, utility: Utility, by: User | None, replacing: Iterable[str] = ()) -> None:
+        """Only someone who may see a contract's terms may set them, or replace them."""
+        named = [name for name in (*self.terms, *replacing) if name in utility.terms]
+        if by and any(utility.terms[name].confidential for name in named) and not by.has_perm(CONTRACT_TERMS):
+            raise UnableToAgree("Your roles do not let you set or change a contract's terms.")
+
     def misfit(self, customer_class: str) -> str:
         """Why a class may not take this schedule, or nothing."""
         for schedule in filter(None, (self.schedule, self.companion)):
@@ -68,7 +76,7 @@ class NewAgreement:
 
 @transaction.atomic
 def change_agreement(
-    *, account: Account, starts: date, new: NewAgreement, reason: str, correcting: bool = False
+    *, account: Account, starts: date, new: NewAgreement, reason: str, correcting: bool = False, by: User | None = None
 ) -> ServiceAgreement:
     """Start a new agreement. Only a correction may reach into what is billed, and it changes no issued bill."""
     account = lock_account(account)
@@ -83,6 +91,7 @@ def change_agreement(
         raise UnableToAgree(
             f"The account is billed through {account.billed_through}; a change cannot start before that."
         )
+    new.check_author(account.utility, by, replacing=current.terms)
     same_schedule = new.schedule.pk == current.schedule_id
     new.check(load_book(account.utility), starts, is_new=not same_schedule)
     if not same_schedule and (misfit := new.misfit(account.customer_class)):

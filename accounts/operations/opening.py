@@ -71,6 +71,7 @@ def open_accounts(
     outcomes: list[Outcome[Account]] = []
     for new in accounts:
         try:
+            new.agreement.check_author(utility, by)
             outcomes.append(batch.add(new))
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))

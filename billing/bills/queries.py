@@ -1,16 +1,35 @@
 from dataclasses import dataclass
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, F, Q, QuerySet
+from django.db.models.functions import Coalesce
 
+from accounts.models import Account, Cycle
 from billing.bills.models import Bill, BillRun
 from utilitybo.money import total
+from utilitybo.periods import add_months
 from utilitybo.roles import CONTRACT_TERMS
 
 
 def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:
     return run.bills.filter(document=None)
+
+
+def cycles_due(today: date) -> list[tuple[Cycle, date, int]]:
+    """Each cycle whose latest scheduled read has come, with how many of its accounts are not billed through it."""
+    latest = {}
+    for cycle in Cycle.objects.select_related("utility").prefetch_related("read_dates"):
+        days = (cycle.calendar.in_month(add_months(today, back)) for back in (1, 0, -1, -2))
+        latest[cycle] = next(day for day in days if day <= today)
+    behind = Q(pk__in=[])
+    for cycle, day in latest.items():
+        behind |= Q(cycle=cycle, reached__lt=day - timedelta(days=cycle.utility.rules.reads.window_days))
+    accounts = Account.objects.annotate(reached=Coalesce("billed_through", "starts"))
+    accounts = accounts.filter(behind, Q(ends=None) | Q(ends__gt=F("reached")))
+    counts = dict(accounts.values_list("cycle").annotate(Count("id")).order_by())
+    return [(cycle, day, counts[cycle.pk]) for cycle, day in latest.items() if cycle.pk in counts]
 
 
 def may_see_lines(user: Any, bill: Bill) -> bool:

@@ -89,6 +89,10 @@ class Rate(models.Model):
         return " for ".join([self.element.code, *filter(None, scope)])
 
     @property
+    def scope(self) -> str:
+        return ", ".join(filter(None, [self.schedule.code if self.schedule else "", self.customer_class])) or "All"
+
+    @property
     def period(self) -> Period:
         return Period.between(self.starts, self.ends)
 

@@ -1,7 +1,6 @@
 """Changing prices. Base rates, factors, taxes and fees all change this way."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,6 +12,7 @@ from tariffs import rating
 from tariffs.models import Rate, RateChange, RateElement, Schedule, Utility
 from tariffs.operations.placing import Placement, place_all
 from tariffs.queries import load_book, lock_tariff
+from utilitybo.db import rolled_back
 from utilitybo.errors import Refusal
 from utilitybo.events import billing_inputs_changed
 from utilitybo.models import User
@@ -49,13 +49,6 @@ class NewRate:
         )
 
 
-@contextmanager
-def _undone() -> Iterator[None]:
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
-
-
 def _enter(utility: Utility, values: Sequence[NewRate], reason: str, cut_short: bool) -> list[Placement]:
     lock_tariff(utility)
     change = RateChange.objects.create(
@@ -77,7 +70,7 @@ def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> 
 
 def try_rates(*, utility: Utility, values: Sequence[NewRate], cut_short: bool = False) -> list[Placement]:
     """Say what would become of each value, and store nothing."""
-    with _undone():
+    with rolled_back():
         return _enter(utility, values, "Trial", cut_short)
 
 
@@ -128,7 +121,7 @@ def book_with(change: RateChange) -> tuple[rating.Book, list[str]]:
     """The tariff as it would be with a change approved, and the warnings that approving would give."""
     if change.status != RateChange.Status.PROPOSED:
         return load_book(change.utility), []
-    with _undone():
+    with rolled_back():
         lock_tariff(change.utility)
         placements = _place_change(change)
         _refuse_problems(placements)

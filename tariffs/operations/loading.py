@@ -14,6 +14,7 @@ from tariffs.files.writing import stored_tariff
 from tariffs.models import Jurisdiction, Rate, RateElement, Schedule, Utility
 from tariffs.operations.changes import NewRate, enter_rates
 from tariffs.vocabulary import Group
+from utilitybo.errors import Refusal
 
 M = TypeVar("M", bound=Model)
 # Each group has its own run of positions, with room between them for staff to add more.
@@ -29,9 +30,12 @@ class Loaded:
 
 
 @transaction.atomic
-def load_tariff(*, document: Document) -> Loaded:
+def load_tariff(*, document: Document, only_new: bool = False) -> Loaded:
     """Create or update a utility. Nothing is deleted, and a value that staff have superseded stays superseded."""
     tariff = document.parse()
+    if only_new and Utility.objects.filter(code=tariff.utility.code).exists():
+        # Loading approves the file's values, which for a utility that is billing would go around the second person.
+        raise Refusal(f"There is already a utility {tariff.utility.code}. Propose its new values as a rate change.")
     utility = _store(
         Utility,
         {"code": tariff.utility.code},

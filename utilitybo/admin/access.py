@@ -6,14 +6,16 @@ from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseBase
 from unfold.admin import ModelAdmin
-from unfold.decorators import action
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from utilitybo import operations
-from utilitybo.admin.base import RecordAdmin, page
+from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.forms import DayField, TaskForm, picker
+from utilitybo.admin.links import list_url
+from utilitybo.admin.panels import Panel
+from utilitybo.admin.tasks import list_action, page, record_action
 from utilitybo.models import ApiKey, User
 
 admin.site.unregister(Group)
@@ -42,22 +44,25 @@ class KeyForm(TaskForm):
 
 @admin.register(ApiKey)
 class ApiKeyAdmin(RecordAdmin):
-    list_display = fields = ["name", "user", "prefix", "created_at", "expires_on", "revoked_at"]
+    list_display = facts = ["name", "user", "prefix", "created_at", "expires_on", "revoked_at"]
     list_select_related = ["user"]
     actions_list = ["issue"]
     actions_detail = ["revoke"]
 
-    @action(description="Issue a key", icon="key", permissions=["utilitybo.add_apikey"])
-    def issue(self, request: HttpRequest) -> HttpResponse:
-        def issue(owner: User, **given: Any) -> HttpResponse:
-            secret = operations.issue_api_key(user=owner, **given)
-            return page(request, "admin/secret.html", "The new key", secret=secret, back=self.list_url())
+    @list_action("Issue a key", "utilitybo.add_apikey", "key")
+    def issue(self, request: HttpRequest) -> HttpResponseBase:
+        def issue(owner: User, **given: Any) -> HttpResponseBase:
+            secret = Panel(
+                text="Copy it now: it cannot be shown again.",
+                facts=[("Key", operations.issue_api_key(user=owner, **given))],
+                links=[("Back to the keys", list_url(ApiKey))],
+            )
+            return page(request, "The new key", [secret])
 
         return self.task(request, title="Issue a key", form=KeyForm, perform=issue)
 
-    @action(description="Revoke", icon="block", permissions=["utilitybo.change_apikey"])
-    def revoke(self, request: HttpRequest, object_id: str) -> HttpResponse:
-        key = self.find(request, object_id)
+    @record_action("Revoke", "utilitybo.change_apikey", "block", when=lambda key: not key.revoked_at)
+    def revoke(self, request: HttpRequest, key: ApiKey) -> HttpResponseBase:
         return self.task(
             request,
             key,

@@ -1,97 +1,27 @@
-"""Base classes and helpers for the admin."""
+"""Base classes for the admin."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
+from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib.admin.checks import ModelAdminChecks
 from django.db.models import Model
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.template.response import TemplateResponse
-from django.urls import reverse
-from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.http import Http404, HttpRequest, HttpResponseBase
 from simple_history.admin import SimpleHistoryAdmin
-from unfold.admin import ModelAdmin, TabularInline
+from unfold.admin import ModelAdmin
 
-from utilitybo.admin.forms import TaskForm
-from utilitybo.errors import Refusal
-from utilitybo.models import User
-from utilitybo.templatetags import figures
-
-
-def admin_url(record: Model) -> str:
-    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_change", args=[record.pk])
-
-
-def link(record: Model | None, text: object = None) -> SafeString | None:
-    return format_html('<a class="ubo-link" href="{}">{}</a>', admin_url(record), text or record) if record else None
-
-
-def staff_of(request: HttpRequest) -> User:
-    return cast(User, request.user)
-
-
-def money_column(field: str, heading: str = "") -> Callable[..., str]:
-    """A sortable list column that shows a field as dollars."""
-
-    @admin.display(description=heading or field.replace("_", " "), ordering=field)
-    def column(self: Any, record: Model) -> str:
-        return format_html('<span class="ubo-figure">{}</span>', figures.dollars(getattr(record, field)))
-
-    return column
-
-
-def page(request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
-    """Render a page of our own inside the admin's frame."""
-    context = admin.site.each_context(request) | {"title": title, "content_title": title} | context
-    return TemplateResponse(request, template, context)
-
-
-def task_page(
-    request: HttpRequest,
-    *,
-    title: str,
-    perform: Callable[..., Any],
-    back: str,
-    form: type[TaskForm] = TaskForm,
-    target: Any = None,
-    done: str = "Done.",
-    facts: Sequence[tuple[str, object]] = (),
-    template: str = "admin/task.html",
-    **context: Any,
-) -> HttpResponse:
-    """Ask for an operation's arguments, call it, and show any refusal beside the form.
-
-    `perform` takes the form's values by name. It may return a response, or a record to go on to; else we go `back`.
-    """
-    posted = request.method == "POST"
-    bound = form(
-        request.POST if posted else None,
-        request.FILES if posted else None,
-        initial=request.GET.dict(),
-        target=target,
-        user=request.user,
-    )
-    if posted and bound.is_valid():
-        try:
-            result = perform(**bound.cleaned_data)
-        except Refusal as refusal:
-            bound.add_error(None, str(refusal))
-        else:
-            if isinstance(result, HttpResponse):
-                return result
-            if done:
-                messages.success(request, done)
-            has_page = isinstance(result, Model) and admin.site.is_registered(type(result))
-            return redirect(admin_url(result) if has_page else back)
-    return page(request, template, title, form=bound, back=back, facts=facts, target=target, **context)
+from utilitybo.admin.links import admin_url, list_url
+from utilitybo.admin.panels import CONTRIBUTORS, Panel, facts_of
+from utilitybo.admin.tasks import task_page
 
 
 class Admin(ModelAdmin):
+    # Unfold's own checks query the permissions table, which would stop `migrate` from creating it.
+    checks_class = ModelAdminChecks
     list_per_page = 50
     show_full_result_count = False
+    actions = None
+    change_form_outer_before_template = "admin/panels.html"
     # Fields that say which record this is, and so are not changed once it exists.
     fixed_fields: Sequence[str] = ()
 
@@ -101,26 +31,29 @@ class Admin(ModelAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[str]:
         return [*self.readonly_fields, *(self.fixed_fields if obj else ())]
 
+    def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
+        actions = super().get_actions_detail(request, object_id)
+        record = self.get_object(request, object_id) if any(each.method.when for each in actions) else None
+        return [each for each in actions if not each.method.when or (record and each.method.when(record))]
+
     def find(self, request: HttpRequest, object_id: str) -> Any:
         if (record := self.get_object(request, object_id)) is None:
             raise Http404
         return record
 
-    def list_url(self) -> str:
-        return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
-
-    def task(self, request: HttpRequest, target: Model | None = None, **options: Any) -> HttpResponse:
+    def task(self, request: HttpRequest, target: Model | None = None, **options: Any) -> HttpResponseBase:
         """A task page about one record, or about this kind of record."""
-        options.setdefault("back", admin_url(target) if target else self.list_url())
+        options.setdefault("back", admin_url(target) if target else list_url(self.model))
         return task_page(request, target=target, **options)
 
-    def panels(self, request: HttpRequest, record: Any) -> dict[str, Any]:
-        """Extra context for the templates around a record's form."""
-        return {}
+    def panels(self, request: HttpRequest, record: Any) -> list[Panel]:
+        """What a record's page shows above its form."""
+        return []
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         if record := context.get("original"):
-            context.update(self.panels(request, record))
+            added = [panel for contribute in CONTRIBUTORS[self.model] for panel in contribute(request, record)]
+            context["panels"] = [*self.panels(request, record), *added]
         return super().render_change_form(request, context, *args, **kwargs)
 
 
@@ -140,7 +73,10 @@ class TrackedAdmin(SimpleHistoryAdmin, Admin):
 
 
 class RecordAdmin(Admin):
-    """Records that only operations write."""
+    """Records that only operations write. Their pages are made of panels, the first of which shows `facts`."""
+
+    facts: Sequence[str] = ()
+    actions_detail_hide_default = True
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -148,14 +84,8 @@ class RecordAdmin(Admin):
     def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
+    def get_fieldsets(self, request: HttpRequest, obj: Model | None = None) -> list[Any]:
+        return []
 
-class RecordInline(TabularInline):
-    extra = 0
-    can_delete = False
-    hide_title = True
-
-    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return False
+    def panels(self, request: HttpRequest, record: Any) -> list[Panel]:
+        return [Panel(facts=facts_of(record, *self.facts))] if self.facts else []

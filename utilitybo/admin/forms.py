@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelect
 from django.db.models import Model
+from django.utils import timezone
 from unfold import widgets
 
 from utilitybo.periods import EARLIEST, LATEST
@@ -15,6 +16,7 @@ _STYLED: list[tuple[type[forms.Widget], list[str]]] = [
     (AutocompleteSelect, []),
     (forms.CheckboxSelectMultiple, []),
     (forms.CheckboxInput, widgets.CHECKBOX_CLASSES),
+    (forms.FileInput, ["ubo-file"]),
     (forms.Select, [*widgets.INPUT_CLASSES, "ubo-select"]),
     (forms.Textarea, widgets.TEXTAREA_CLASSES),
     (forms.Widget, widgets.INPUT_CLASSES),
@@ -41,6 +43,15 @@ class TaskForm(forms.Form):
     def prepare(self) -> None:
         """Fit the fields to the target."""
 
+    @property
+    def grid(self) -> list[tuple[object, forms.BoundField]]:
+        """Fields to draw as a table, each beside the value that it replaces."""
+        return [(field.field.beside, field) for field in self if hasattr(field.field, "beside")]
+
+    @property
+    def stacked(self) -> list[forms.BoundField]:
+        return [field for field in self if not hasattr(field.field, "beside")]
+
     def limit(self, name: str, queryset: Any) -> None:
         """Narrow a choice of records, and make the choice if only one is left."""
         field: Any = self.fields[name]
@@ -50,11 +61,17 @@ class TaskForm(forms.Form):
 
 
 class DayField(forms.DateField):
-    def __init__(self, **options: Any) -> None:
+    """With `past`, it starts on today's date and takes no later one."""
+
+    def __init__(self, *, past: bool = False, **options: Any) -> None:
+        self.past = past
+        options.setdefault("initial", timezone.localdate if past else None)
         super().__init__(widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options)
 
     def validate(self, value: date | None) -> None:
         super().validate(value)
+        if value and self.past and value > timezone.localdate():
+            raise forms.ValidationError("The date cannot be in the future.")
         if value and not EARLIEST <= value <= LATEST:
             raise forms.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
 
@@ -62,6 +79,27 @@ class DayField(forms.DateField):
 class AmountField(forms.DecimalField):
     def __init__(self, **options: Any) -> None:
         super().__init__(max_digits=14, decimal_places=2, **options)
+
+
+class FigureField(forms.DecimalField):
+    """A rate or a quantity."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_digits=18, decimal_places=6, **options)
+        self.widget.attrs["step"] = "any"
+
+
+class PairsField(forms.CharField):
+    """Lines of NAME=VALUE, as a dictionary."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, widget=forms.Textarea({"rows": 2}), **options)
+
+    def clean(self, value: Any) -> dict[str, str]:
+        pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
+        if not all(name.strip() and equals for name, equals, _ in pairs):
+            raise forms.ValidationError("Write each line as NAME=VALUE.")
+        return {name.strip(): text.strip() for name, _, text in pairs}
 
 
 class ReasonForm(TaskForm):
@@ -72,5 +110,7 @@ def picker(model: type[Model], field: str, **options: Any) -> forms.ModelChoiceF
     """Choose the target of a model's foreign key by searching, without loading every row."""
     key: Any = model._meta.get_field(field)
     return forms.ModelChoiceField(
-        key.related_model._default_manager.all(), widget=AutocompleteSelect(key, admin.site), **options
+        key.related_model._default_manager.complex_filter(key.get_limit_choices_to()),
+        widget=AutocompleteSelect(key, admin.site),
+        **options,
     )

@@ -1,18 +1,25 @@
 from datetime import date
 from typing import Any
 
+from django.utils import timezone
 from rest_framework import serializers
 
 from utilitybo.periods import EARLIEST, LATEST
 
 
 class Day(serializers.DateField):
-    """A date that leaves room for date arithmetic."""
+    """A date that leaves room for date arithmetic. With `past`, it defaults to today and cannot be later."""
+
+    def __init__(self, *, past: bool = False, **options: Any) -> None:
+        self.past = past
+        super().__init__(**({"default": lambda: timezone.localdate()} if past else {}) | options)
 
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)
         if not EARLIEST <= day <= LATEST:
             raise serializers.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
+        if self.past and day > timezone.localdate():
+            raise serializers.ValidationError("The date cannot be in the future.")
         return day
 
 
@@ -26,3 +33,8 @@ class Figure(serializers.DecimalField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(max_digits=18, decimal_places=6, normalize_output=True, **options)
+
+
+class Username(serializers.SlugRelatedField[Any]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="username", read_only=True, allow_null=True, **options)

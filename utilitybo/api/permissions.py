@@ -16,7 +16,7 @@ class StaffPermissions(BasePermission):
     def has_permission(self, request: Request, view: Any) -> bool:
         if not request.user.is_staff:
             return False
-        if view.action in (None, "metadata"):
+        if getattr(view, "action", None) in (None, "metadata"):
             return True  # OPTIONS, or a method that the view goes on to refuse.
         if needed := getattr(view, "permissions", {}).get(view.action):
             return request.user.has_perm(needed)

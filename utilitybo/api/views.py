@@ -35,3 +35,7 @@ class Input(serializers.Serializer[Any]):
         if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys() - {"csrfmiddlewaretoken"}):
             raise serializers.ValidationError({name: ["There is no such field."] for name in sorted(unknown)})
         return super().to_internal_value(data)
+
+
+class Reason(Input):
+    reason = serializers.CharField(max_length=300)

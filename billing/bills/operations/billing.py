@@ -13,7 +13,7 @@ from accounts.models import Account
 from accounts.queries import lock_accounts
 from billing.bills.dossiers import Dossier, load_dossiers
 from billing.bills.drafting import Drafted, draft_bills
-from billing.bills.models import BillRun, Hold
+from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.operations.issuing import issue_bills
 from billing.bills.planning.facts import Cause, Held
 from billing.bills.statements import load_statements
@@ -21,6 +21,7 @@ from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
 from utilitybo.batches import in_batches
+from utilitybo.errors import Refusal
 from utilitybo.models import User
 
 logger = logging.getLogger(__name__)
@@ -49,6 +50,15 @@ def bill_accounts(
         issue_bills(utility, [each for each in drafted if each.drafts], standing, day=day, run=run, by=by)
         _record_holds(drafted, day)
     return drafted
+
+
+@transaction.atomic
+def bill_account(*, account: Account, day: date, by: User | None = None) -> list[Bill]:
+    """Issue what one account is due, or say why nothing is."""
+    [drafted] = bill_accounts(utility=account.utility, account_ids=[account.pk], day=day, by=by)
+    if not drafted.drafts:
+        raise Refusal(str(drafted.held or "No bill is due: the next period has not ended, or may still get its read."))
+    return list(account.bills.order_by("-sequence")[: len(drafted.drafts)])[::-1]
 
 
 def _draft(dossier: Dossier, book: rating.Book, day: date) -> Drafted:

@@ -19,7 +19,6 @@ from tariffs.vocabulary import CustomerClass, Supply
 from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal, counted, listed, suggest
 from utilitybo.money import ZERO
-from utilitybo.roles import CONTRACT_TERMS
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_amount, parse_answer, parse_date, parse_decimal, parse_identifier, parse_whole
 
@@ -86,9 +85,6 @@ class Accounts(Importer[Incoming]):
 
     def convert(self, row: Row) -> Incoming:
         terms = {name: row[name] for name in self.utility.terms if row[name] is not None}
-        secret = [name for name in terms if self.utility.terms[name].confidential]
-        if secret and self.by and not self.by.has_perm(CONTRACT_TERMS):
-            raise Refusal(f"You may not set contract terms, such as {listed(secret)}.")
         new = NewAccount(
             number=row["account"],
             customer=Customer(name=row["name"], email=row["email"] or "", phone=row["phone"] or ""),

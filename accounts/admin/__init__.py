@@ -1,0 +1,1 @@
+from accounts.admin import parties, reads  # noqa: F401 - each registers its pages.

@@ -1,0 +1,115 @@
+"""Customers, premises, cycles and certificates. The account's own page is in `billing.console`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count
+from django.http import HttpRequest
+from django.utils import timezone
+from unfold.admin import TabularInline
+
+from accounts.models import Account, Affidavit, Customer, Cycle, Premise, ReadDate, TaxExemption
+from utilitybo.admin.base import TrackedAdmin
+from utilitybo.admin.links import link, list_url
+from utilitybo.admin.panels import Panel
+from utilitybo.events import billing_inputs_changed
+from utilitybo.periods import DAY, add_months
+from utilitybo.roles import CONTRACT_TERMS
+
+
+def _accounts_panel(accounts: Iterable[Account]) -> Panel:
+    rows = [[link(each, each.number), each.customer, each.premise, each.service_since, each.ends] for each in accounts]
+    return Panel("Accounts", headings=["Account", "Customer", "Premise", "From", "To"], rows=rows)
+
+
+@admin.register(Customer)
+class CustomerAdmin(TrackedAdmin):
+    list_display = search_fields = ["name", "email", "phone"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False  # A customer comes with an account.
+
+    def panels(self, request: HttpRequest, customer: Customer) -> list[Panel]:
+        return [_accounts_panel(customer.accounts.select_related("customer", "premise"))]
+
+
+@admin.register(Premise)
+class PremiseAdmin(TrackedAdmin):
+    list_display = ["address", "city", "zip", "jurisdiction", "utility"]
+    list_filter = ["utility"]
+    list_select_related = ["jurisdiction", "utility"]
+    search_fields = ["address", "city", "zip"]
+    autocomplete_fields = ["jurisdiction"]
+    fixed_fields = ["utility"]
+
+    def panels(self, request: HttpRequest, premise: Premise) -> list[Panel]:
+        return [_accounts_panel(premise.accounts.select_related("customer", "premise").order_by("-starts"))]
+
+    def save_model(self, request: HttpRequest, obj: Premise, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        billing_inputs_changed.send(Premise, utility_id=obj.utility_id)
+
+
+class ReadDateInline(TabularInline):
+    model = ReadDate
+    extra = 0
+
+
+@admin.register(Cycle)
+class CycleAdmin(TrackedAdmin):
+    list_display = ["__str__", "utility", "read_day", "next_read", "served"]
+    list_filter = ["utility"]
+    search_fields = ["code", "name"]
+    fixed_fields = ["utility", "code"]
+    inlines = [ReadDateInline]
+    ordering = ["utility", "read_day", "code"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        cycles = super().get_queryset(request).select_related("utility").prefetch_related("read_dates")
+        return cycles.annotate(served=Count("accounts"))
+
+    @admin.display(description="accounts", ordering="served")
+    def served(self, cycle: Any) -> int:
+        return int(cycle.served)
+
+    def next_read(self, cycle: Cycle) -> object:
+        return cycle.calendar.first_after(timezone.localdate() - DAY)
+
+    def panels(self, request: HttpRequest, cycle: Cycle) -> list[Panel]:
+        days = [cycle.calendar.in_month(add_months(timezone.localdate(), ahead)) for ahead in range(6)]
+        return [
+            Panel(
+                "Scheduled reads",
+                points=[f"{day:%A, %B} {day.day}, {day.year}" for day in days],
+                links=[("Its accounts", list_url(Account, cycle__id__exact=cycle.pk))],
+            )
+        ]
+
+
+class CertificateAdmin(TrackedAdmin):
+    """Papers that a customer files. A bill that is already issued does not change."""
+
+    search_fields = ["account__number", "account__customer__name"]
+    list_select_related = ["account__customer"]
+    fixed_fields = ["account"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        billing_inputs_changed.send(self.model, utility_id=obj.account.utility_id)
+
+
+@admin.register(TaxExemption)
+class TaxExemptionAdmin(CertificateAdmin):
+    list_display = ["certificate", "account", "tax", "starts", "ends"]
+    list_select_related = ["account__customer", "tax"]
+    autocomplete_fields = ["account", "tax"]
+
+
+@admin.register(Affidavit)
+class AffidavitAdmin(CertificateAdmin):
+    list_display = ["__str__", "account", "alternate_fuel", "cost_per_therm", "accepted"]
+    autocomplete_fields = ["account"]
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.has_perm(CONTRACT_TERMS) and super().has_view_permission(request, obj)

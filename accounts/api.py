@@ -1,0 +1,109 @@
+from typing import Any
+
+from django.utils import timezone
+from django_filters import CharFilter, FilterSet, NumberFilter
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.models import Customer, Cycle, Premise, Read
+from accounts.operations import reads
+from tariffs.api.fields import Code, UtilityCode, utility_filter
+from utilitybo.api.fields import Day, Username
+from utilitybo.api.views import Input, Reason, Records
+
+
+class CustomerSerializer(serializers.ModelSerializer[Customer]):
+    class Meta:
+        model = Customer
+        fields = ["id", "name", "email", "phone"]
+
+
+class Customers(mixins.UpdateModelMixin, Records):
+    queryset = Customer.objects.all()
+    serializer_class = CustomerSerializer
+    filterset_fields = ["email"]
+
+
+class PremiseSerializer(serializers.ModelSerializer[Premise]):
+    jurisdiction = Code(allow_null=True)
+
+    class Meta:
+        model = Premise
+        fields = ["id", "address", "city", "state", "zip", "jurisdiction"]
+
+
+class Premises(mixins.UpdateModelMixin, Records):
+    queryset = Premise.objects.select_related("jurisdiction")
+    serializer_class = PremiseSerializer
+    filterset_fields = ["address", "zip"]
+
+
+class CycleSerializer(serializers.ModelSerializer[Cycle]):
+    utility = UtilityCode()
+
+    class Meta:
+        model = Cycle
+        fields = ["id", "utility", "code", "name", "read_day"]
+
+
+class Cycles(mixins.CreateModelMixin, Records):
+    queryset = Cycle.objects.select_related("utility")
+    serializer_class = CycleSerializer
+
+
+class ReadSerializer(serializers.ModelSerializer[Read]):
+    account = serializers.IntegerField(source="installation.account_id")
+    meter = serializers.CharField(source="installation.meter.number")
+    entered_by = Username()
+
+    class Meta:
+        model = Read
+        fields = ["id", "account", "meter", "date", "reading", "type", "status", "doubt", "entered_at", "entered_by"]
+
+
+class ReadInput(Input):
+    utility = UtilityCode()
+    meter = serializers.CharField(max_length=30)
+    date = Day()
+    reading = serializers.IntegerField(min_value=0)
+    type = serializers.ChoiceField([kind.value for kind in reads.ENTERED_TYPES], default=Read.Type.ACTUAL.value)
+
+
+class ReadFilter(FilterSet):
+    utility = utility_filter("installation__account__utility")
+    account = NumberFilter("installation__account")
+    meter = CharFilter("installation__meter__number")
+
+    class Meta:
+        model = Read
+        fields = {"status": ["exact"], "date": ["gte", "lte"]}
+
+
+class Reads(Records):
+    queryset = Read.objects.select_related("installation__meter", "entered_by")
+    serializer_class = ReadSerializer
+    filterset_class = ReadFilter
+
+    @extend_schema(request=ReadInput)
+    def create(self, request: Request) -> Response:
+        """Enter a read. It is accepted or held at once; the same read again returns the stored one."""
+        given = self.valid(ReadInput)
+        utility = given.pop("utility")
+        read = reads.record_read(utility=utility, new=reads.NewRead(**given), today=timezone.localdate(), by=self.user)
+        return self.answer(read, 201)
+
+    @extend_schema(request=Reason)
+    @action(detail=True, methods=["post"])
+    def accept(self, request: Request, pk: str) -> Response:
+        return self.answer(reads.accept_read(read=self.get_object(), by=self.user, note=self.valid(Reason)["reason"]))
+
+    @extend_schema(request=Reason)
+    @action(detail=True, methods=["post"])
+    def reject(self, request: Request, pk: str) -> Response:
+        return self.answer(reads.reject_read(read=self.get_object(), by=self.user, note=self.valid(Reason)["reason"]))
+
+
+ROUTES: dict[str, Any] = {"customers": Customers, "premises": Premises, "cycles": Cycles, "reads": Reads}

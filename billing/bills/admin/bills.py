@@ -1,0 +1,134 @@
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import ExpressionWrapper, fields
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.formats import date_format
+
+from billing.bills.documents import pdf_response
+from billing.bills.dossiers import is_waiting
+from billing.bills.models import Bill, OneOffCharge
+from billing.bills.operations.charges import waive_charge
+from billing.bills.queries import may_see_lines
+from tariffs.admin.quoting import lines_panel
+from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.columns import money_column
+from utilitybo.admin.forms import ReasonForm
+from utilitybo.admin.links import link
+from utilitybo.admin.panels import Panel, Tile, badge, facts_of
+from utilitybo.admin.tasks import record_action, staff_of
+from utilitybo.templatetags.figures import dollars, number
+
+
+def bill_marks(bill: Bill) -> str:
+    if bill.cancellation_id:
+        return badge("Cancelled", "bad")
+    if bill.estimated:
+        return badge("Estimated", "warning")
+    return badge("Corrected") if bill.replaces_id else "" if bill.kind == "regular" else badge(bill.get_kind_display())
+
+
+@admin.register(Bill)
+class BillAdmin(RecordAdmin):
+    list_display = [
+        "number",
+        "customer",
+        "date",
+        "ends",
+        "therms",
+        money_column("charges"),
+        money_column("amount_due"),
+        "marks",
+    ]
+    list_filter = ["utility", "estimated", "kind", "date"]
+    list_select_related = ["account__customer"]
+    search_fields = ["=number", "=account__number", "account__customer__name"]
+    search_help_text = "A bill or account number, or a name"
+    ordering = ["-id"]
+    actions_detail = ["pdf"]
+
+    def customer(self, bill: Bill) -> object:
+        return link(bill.account, bill.account.customer)
+
+    @admin.display(description="")
+    def marks(self, bill: Bill) -> str:
+        return bill_marks(bill)
+
+    def panels(self, request: HttpRequest, bill: Bill) -> list[Panel]:
+        tiles = [
+            Tile("Amount due", dollars(bill.amount_due), f"by {date_format(bill.due_on)}"),
+            Tile("This period's charges", dollars(bill.charges), bill_marks(bill)),
+            Tile("Therms", number(bill.therms, 2), f"in {bill.period.days} days"),
+        ]
+        facts = facts_of(
+            bill, "account", "date", "starts", "ends", "schedule", "btu", "run", "entry", "replaces", "cancellation"
+        )
+        facts += [("Replaced by", link(other)) for other in bill.replacements.all()]
+        if may_see_lines(request.user, bill):
+            lines = lines_panel([line.as_line for line in bill.lines.all()], "Charges")
+        else:
+            lines = Panel("Charges", "They show a contract's terms, which your roles do not let you see.")
+        return [Panel(tiles=tiles), Panel(facts=facts, half=True), _summary(bill), lines, _reads(bill)]
+
+    @record_action("Open the PDF", "bills.view_bill", "picture_as_pdf")
+    def pdf(self, request: HttpRequest, bill: Bill) -> HttpResponseBase:
+        if not may_see_lines(request.user, bill):
+            raise PermissionDenied
+        return pdf_response(bill)
+
+
+def _summary(bill: Bill) -> Panel:
+    activity = [[date.fromisoformat(day), what, Decimal(amount)] for day, what, amount in bill.printed["activity"]]
+    return Panel(
+        headings=["Date", "", "$Amount"],
+        rows=[["", "Previous balance", bill.previous_balance], *activity, [bill.date, "New charges", bill.charges]],
+        footer=["", "Amount due", bill.amount_due],
+        half=True,
+    )
+
+
+def _reads(bill: Bill) -> Panel:
+    rows = [
+        [
+            each.meter,
+            f"{each.start_reading} on {date_format(each.starts)}",
+            f"{each.end_reading} on {date_format(each.ends)}",
+            each.get_basis_display(),
+            f"{each.units:,} {each.get_unit_display()}",
+            each.pressure_factor,
+        ]
+        for each in bill.usage.all()
+    ]
+    headings = ["Meter", "Opening read", "Closing read", "Basis", ">Used", ">Pressure factor"]
+    return Panel("Reads", headings=headings, rows=rows, empty="The service is unmetered.")
+
+
+@admin.register(OneOffCharge)
+class OneOffChargeAdmin(RecordAdmin):
+    list_display = ["description", "account", "date", money_column("amount"), "standing"]
+    list_filter = ["account__utility"]
+    list_select_related = ["account__customer"]
+    search_fields = ["=account__number", "description"]
+    ordering = ["-id"]
+    facts = ["account", "date", "$amount", "source", "created_by", "waived_by", "waived_at", "waiver_reason"]
+    actions_detail = ["waive"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).annotate(waiting=ExpressionWrapper(is_waiting(), fields.BooleanField()))
+
+    def standing(self, charge: Any) -> str:
+        return badge("Waiting", "warning") if charge.waiting else badge("Waived" if charge.waived_at else "Billed")
+
+    @record_action("Waive", "bills.change_oneoffcharge", "money_off", when=lambda charge: charge.waiting)
+    def waive(self, request: HttpRequest, charge: OneOffCharge) -> HttpResponseBase:
+        return self.task(
+            request,
+            charge,
+            title="Waive the charge",
+            form=ReasonForm,
+            perform=lambda reason: waive_charge(charge=charge, reason=reason, by=staff_of(request)),
+            done="The charge is waived.",
+        )

@@ -1,0 +1,122 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django_filters import BooleanFilter, FilterSet, NumberFilter
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.models import Account
+from billing.bills.documents import pdf_response
+from billing.bills.models import Bill, BillUsage, OneOffCharge
+from billing.bills.operations.charges import charge_for_work, waive_charge
+from billing.bills.queries import may_see_lines
+from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
+from utilitybo.api.fields import Amount, Day, Figure
+from utilitybo.api.views import Input, Reason, Records
+
+
+class UsageSerializer(serializers.ModelSerializer[BillUsage]):
+    pressure_factor = Figure()
+
+    class Meta:
+        model = BillUsage
+        fields = [
+            "meter",
+            "starts",
+            "ends",
+            "start_reading",
+            "end_reading",
+            "units",
+            "unit",
+            "pressure_factor",
+            "basis",
+        ]
+
+
+class BillSerializer(serializers.ModelSerializer[Bill]):
+    utility = UtilityCode(read_only=True)
+    schedule = Code()
+    btu = Figure(allow_null=True)
+    usage = UsageSerializer(many=True)
+    lines = serializers.SerializerMethodField(help_text="Null if they show contract terms that you may not see.")
+
+    class Meta:
+        model = Bill
+        fields = [
+            *("id", "utility", "account", "number", "date", "due_on", "starts", "ends", "kind", "schedule"),
+            *("estimated", "btu", "therms", "previous_balance", "payments", "adjustments", "charges", "amount_due"),
+            *("past_due", "run", "entry", "replaces", "cancellation", "usage", "lines"),
+        ]
+
+    @extend_schema_field(LineSerializer(many=True, allow_null=True))
+    def get_lines(self, bill: Bill) -> Any:
+        allowed = may_see_lines(self.context["request"].user, bill)
+        return LineSerializer(bill.lines.all(), many=True).data if allowed else None
+
+
+class BillFilter(FilterSet):
+    utility = utility_filter()
+    account = NumberFilter()
+    run = NumberFilter()
+    live = BooleanFilter("cancellation", "isnull", label="Not cancelled")
+
+    class Meta:
+        model = Bill
+        fields = {"number": ["exact"], "estimated": ["exact"], "date": ["gte", "lte"]}
+
+
+class Bills(Records):
+    queryset = Bill.objects.select_related("utility", "schedule").prefetch_related("lines", "usage")
+    serializer_class = BillSerializer
+    filterset_class = BillFilter
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        if not may_see_lines(request.user, bill := self.get_object()):
+            raise PermissionDenied("This bill shows contract terms that you may not see.")
+        return pdf_response(bill)
+
+
+class ChargeSerializer(serializers.ModelSerializer[OneOffCharge]):
+    class Meta:
+        model = OneOffCharge
+        fields = ["id", "account", "date", "code", "description", "amount", "waived_at", "waiver_reason"]
+
+
+class AccountInput(Input):
+    """The arguments of an operation on one account."""
+
+    account = serializers.PrimaryKeyRelatedField(queryset=Account.objects.all())
+    date = Day(past=True, source="day")
+
+
+class ChargeInput(AccountInput):
+    description = serializers.CharField(max_length=120)
+    amount = Amount()
+
+
+class AccountFilter(FilterSet):
+    utility = utility_filter("account__utility")
+    account = NumberFilter()
+
+
+class Charges(Records):
+    """One-off charges, each of which goes on its account's next bill."""
+
+    queryset = OneOffCharge.objects.all()
+    serializer_class = ChargeSerializer
+    filterset_class = AccountFilter
+
+    @extend_schema(request=ChargeInput)
+    def create(self, request: Request) -> Response:
+        return self.answer(charge_for_work(by=self.user, **self.valid(ChargeInput)), 201)
+
+    @extend_schema(request=Reason)
+    @action(detail=True, methods=["post"])
+    def waive(self, request: Request, pk: str) -> Response:
+        return self.answer(waive_charge(charge=self.get_object(), by=self.user, **self.valid(Reason)))

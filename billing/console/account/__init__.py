@@ -1,0 +1,1 @@
+"""The account page, which draws on every app."""

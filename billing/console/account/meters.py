@@ -1,0 +1,85 @@
+"""An account's meters and reads."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponseBase
+
+from accounts.admin.reads import ReadingForm, enter_read, reads_panel
+from accounts.models import Account, Installation, Read
+from accounts.operations import meters
+from billing.console.account.forms import meter_fields, take_meter
+from billing.console.account.service import is_open
+from utilitybo.admin.base import Admin
+from utilitybo.admin.forms import DayField, TaskForm
+from utilitybo.admin.tasks import record_action, staff_of
+
+
+class InstalledForm(TaskForm):
+    installation = forms.ModelChoiceField(Installation.objects.none(), label="Meter")
+    field_order = ["installation"]
+
+    def prepare(self) -> None:
+        self.limit("installation", self.target.installations.filter(ends=None).select_related("meter"))
+
+
+class AccountReadForm(InstalledForm, ReadingForm):
+    pass
+
+
+class RemovalForm(InstalledForm):
+    day = DayField(label="Date", past=True)
+    final_reading = forms.IntegerField(min_value=0)
+
+
+class ExchangeForm(RemovalForm):
+    def prepare(self) -> None:
+        super().prepare()
+        self.fields |= meter_fields()
+        self.fields["meter"].label = "New meter's number"
+
+
+class AdditionForm(TaskForm):
+    day = DayField(label="Date", past=True)
+
+    def prepare(self) -> None:
+        self.fields |= meter_fields()
+
+
+class MeterTasks(Admin):
+    def meter_task(self, request: HttpRequest, account: Account, **options: Any) -> HttpResponseBase:
+        latest = reads_panel(Read.objects.filter(installation__account=account))
+        return self.task(request, account, panels=[latest], stay=True, **options)
+
+    @record_action("Enter a read", "accounts.add_read", when=is_open)
+    def enter_read(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        def perform(installation: Installation, **given: Any) -> Read:
+            return enter_read(request, account.utility, installation.meter.number, **given)
+
+        return self.meter_task(request, account, title="Enter a read", form=AccountReadForm, perform=perform, done="")
+
+    @record_action("Exchange a meter", "accounts.change_installation", when=is_open)
+    def exchange_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        def perform(**given: Any) -> None:
+            meters.exchange_meter(meter=take_meter(given), by=staff_of(request), **given)
+
+        intro = "To change only the pressure factor, give the same meter and reading."
+        return self.meter_task(
+            request, account, title="Exchange a meter", intro=intro, form=ExchangeForm, perform=perform
+        )
+
+    @record_action("Add a meter", "accounts.add_installation", when=is_open)
+    def add_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        def perform(day: date, **given: Any) -> None:
+            meters.add_meter(account=account, meter=take_meter(given), day=day, by=staff_of(request))
+
+        intro = "Its use is added to that of the account's other meters, on one bill."
+        return self.meter_task(request, account, title="Add a meter", intro=intro, form=AdditionForm, perform=perform)
+
+    @record_action("Remove a meter", "accounts.change_installation", when=is_open)
+    def remove_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        def perform(**given: Any) -> None:
+            meters.remove_meter(by=staff_of(request), **given)
+
+        return self.meter_task(request, account, title="Remove a meter", form=RemovalForm, perform=perform)

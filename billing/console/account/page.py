@@ -1,0 +1,67 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import OuterRef, Subquery
+from django.http import HttpRequest
+
+from accounts.models import Account, ServiceAgreement
+from billing.console.account import panels
+from billing.console.account.charging import ChargingTasks
+from billing.console.account.meters import MeterTasks
+from billing.console.account.service import ServiceTasks
+from billing.console.search import search_accounts
+from billing.ledger.queries import with_balance
+from utilitybo.admin.base import TrackedAdmin
+from utilitybo.admin.columns import money_column
+from utilitybo.admin.panels import Panel, badge
+
+
+@admin.register(Account)
+class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, TrackedAdmin):
+    list_display = ["number", "name", "address", "schedule", "billed_through", money_column("balance"), "standing"]
+    list_display_links = ["number", "name"]
+    list_filter = ["utility", "customer_class", ("ends", admin.EmptyFieldListFilter)]
+    search_fields = ["number"]
+    search_help_text = "Number, name, address, phone, meter or bill"
+    fieldsets = [("Particulars", {"fields": ["cycle", "customer_class", "government", "mailing_address"]})]
+    actions_list = ["open"]
+    actions_detail = [
+        {"title": "Meter", "icon": "speed", "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter"]},
+        {"title": "Billing", "icon": "receipt_long", "items": ["bill_now", "add_charge"]},
+        {"title": "Service", "icon": "home_work", "items": ["change_agreement", "give_login", "end_service"]},
+    ]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False  # "Open an account" makes the agreement and the meter too.
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        latest = ServiceAgreement.objects.filter(account=OuterRef("pk")).order_by("-starts")
+        accounts = super().get_queryset(request).select_related("customer", "premise", "utility")
+        return with_balance(accounts).annotate(schedule=Subquery(latest.values("schedule__code")[:1]))
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        return search_accounts(queryset, search_term), False
+
+    def get_form(self, request: HttpRequest, obj: Account | None = None, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, **kwargs)
+        if obj and "cycle" in form.base_fields:
+            form.base_fields["cycle"].queryset = obj.utility.cycles.all()
+        return form
+
+    @admin.display(ordering="customer__name")
+    def name(self, account: Account) -> str:
+        return account.customer.name
+
+    @admin.display(ordering="premise__address")
+    def address(self, account: Account) -> str:
+        return f"{account.premise.address}, {account.premise.city}"
+
+    def schedule(self, account: Any) -> str:
+        return str(account.schedule)
+
+    @admin.display(description="")
+    def standing(self, account: Account) -> str:
+        return badge("Ended") if account.ends else ""
+
+    def panels(self, request: HttpRequest, account: Account) -> list[Panel]:
+        return panels.overview(request, account)

@@ -1,0 +1,3 @@
+from billing.console.api import accounts
+
+ROUTES = {"accounts": accounts.Accounts}

@@ -1,0 +1,130 @@
+from typing import Any
+
+from django_filters import BooleanFilter, CharFilter, FilterSet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api import CustomerSerializer, PremiseSerializer
+from accounts.models import Account, Installation, ServiceAgreement
+from accounts.operations import meters
+from accounts.operations.agreements import change_agreement
+from accounts.operations.opening import end_service, open_account
+from accounts.queries import installed_meter, visible_terms
+from billing.console.api import inputs
+from billing.console.search import search_accounts
+from billing.ledger.queries import with_balance
+from tariffs.api.fields import Code, UtilityCode, utility_filter
+from utilitybo.api.fields import Amount, Figure
+from utilitybo.api.views import Records
+from utilitybo.errors import Refusal
+
+
+class AgreementSerializer(serializers.ModelSerializer[ServiceAgreement]):
+    schedule = Code()
+    companion = Code(allow_null=True)
+    terms = serializers.SerializerMethodField(help_text="A contract term that you may not see is null.")
+
+    class Meta:
+        model = ServiceAgreement
+        fields = ["schedule", "companion", "supply", "terms", "starts", "ends", "reason"]
+
+    def get_terms(self, agreement: ServiceAgreement) -> dict[str, str | None]:
+        return visible_terms(agreement, agreement.account.utility, self.context["request"].user)
+
+
+class InstallationSerializer(serializers.ModelSerializer[Installation]):
+    number = serializers.CharField(source="meter.number")
+    pressure_factor = Figure()
+
+    class Meta:
+        model = Installation
+        fields = ["number", "dials", "unit", "pressure_factor", "starts", "ends"]
+
+
+class AccountSerializer(serializers.ModelSerializer[Account]):
+    utility = UtilityCode(read_only=True)
+    customer = CustomerSerializer()
+    premise = PremiseSerializer()
+    cycle = Code()
+    balance = Amount()
+    agreements = AgreementSerializer(many=True)
+    meters = InstallationSerializer(many=True, source="installations")
+
+    class Meta:
+        model = Account
+        fields = [
+            *("id", "utility", "number", "customer", "premise", "customer_class", "government", "cycle"),
+            *(
+                "mailing_address",
+                "service_since",
+                "starts",
+                "ends",
+                "billed_through",
+                "balance",
+                "agreements",
+                "meters",
+            ),
+        ]
+
+
+class AccountsFilter(FilterSet):
+    utility = utility_filter()
+    number = CharFilter()
+    cycle = CharFilter("cycle__code")
+    open = BooleanFilter("ends", "isnull", label="Service has not ended")
+    search = CharFilter(method="find", label="A number, name, address, phone, meter or bill")
+
+    def find(self, accounts: Any, name: str, text: str) -> Any:
+        return search_accounts(accounts, text)
+
+
+class Accounts(Records):
+    queryset = (
+        with_balance(Account.objects.all())
+        .select_related("utility", "customer", "premise__jurisdiction", "cycle")
+        .prefetch_related("agreements__schedule", "agreements__companion", "installations__meter")
+    )
+    serializer_class = AccountSerializer
+    filterset_class = AccountsFilter
+    permissions = {"agreements": "accounts.add_serviceagreement", "meters": "accounts.change_installation"}
+
+    @extend_schema(request=inputs.OpeningInput)
+    def create(self, request: Request) -> Response:
+        """Open an account."""
+        given = self.valid(inputs.OpeningInput)
+        return self.answer(open_account(utility=given["utility"], new=inputs.new_account(given), by=self.user), 201)
+
+    @extend_schema(request=inputs.AgreementChangeInput)
+    @action(detail=True, methods=["post"])
+    def agreements(self, request: Request, pk: str) -> Response:
+        """Put the account on another schedule, or other terms."""
+        account, given = self.get_object(), self.valid(inputs.AgreementChangeInput)
+        new = inputs.new_agreement(account.utility, given)
+        change_agreement(account=account, starts=given["starts"], new=new, reason=given["reason"], by=self.user)
+        return self.answer(account)
+
+    @extend_schema(request=inputs.MeterChangeInput)
+    @action(detail=True, methods=["post"])
+    def meters(self, request: Request, pk: str) -> Response:
+        """Exchange a meter; with only `new`, add one; with only `old`, remove one."""
+        account, given = self.get_object(), self.valid(inputs.MeterChangeInput)
+        options = {"day": given["date"], "by": self.user}
+        if "new" in given:
+            options["meter"] = inputs.new_meter(given["new"])
+        if old := given.get("old"):
+            change = meters.exchange_meter if "new" in given else meters.remove_meter
+            change(installation=installed_meter(account, old["number"]), final_reading=old["reading"], **options)
+        elif "new" in given:
+            meters.add_meter(account=account, **options)
+        else:
+            raise Refusal("Give the old meter, the new one, or both.")
+        return self.answer(account)
+
+    @extend_schema(request=inputs.EndInput)
+    @action(detail=True, methods=["post"])
+    def end(self, request: Request, pk: str) -> Response:
+        """End service. The next bill is the final one."""
+        return self.answer(end_service(account=self.get_object(), by=self.user, **self.valid(inputs.EndInput)))

@@ -1,0 +1,83 @@
+"""The sidebar, arranged by the work that people do."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
+
+from utilitybo.admin.links import list_url
+
+# Each item is a title, an icon, and either a model (perhaps with a filter) or a route and the permission for it.
+MENU: dict[str, list[tuple[str, str, str]]] = {
+    "": [("Today", "home", "admin:index "), ("Accounts", "person_search", "accounts.Account")],
+    "Billing": [
+        ("Bill runs", "play_circle", "bills.BillRun"),
+        ("Held accounts", "pause_circle", "bills.Hold"),
+        ("Bills", "receipt_long", "bills.Bill"),
+        ("Reads", "speed", "accounts.Read"),
+        ("One-off charges", "add_card", "bills.OneOffCharge"),
+        ("Imports", "upload_file", "imports.ImportBatch"),
+    ],
+    "Rates": [
+        ("Factors", "timeline", "tariffs.RateElement?group__exact=factor"),
+        ("Rate changes", "approval", "tariffs.RateChange"),
+        ("Schedules", "list_alt", "tariffs.Schedule"),
+        ("Taxes", "account_balance", "tariffs.RateElement?group__exact=tax"),
+        ("Service fees", "build", "tariffs.RateElement?group__exact=fee"),
+    ],
+    "Books": [
+        ("Reports", "table_chart", "reports bills.view_bill"),
+        ("Journal", "menu_book", "ledger.Entry"),
+        ("Check the books", "verified", "verify ledger.view_entry"),
+    ],
+    "Records": [
+        ("Customers", "group", "accounts.Customer"),
+        ("Premises", "home_work", "accounts.Premise"),
+        ("Meters", "gas_meter", "accounts.Meter"),
+        ("Tax exemptions", "badge", "accounts.TaxExemption"),
+        ("Affidavits", "contract", "accounts.Affidavit"),
+        ("Portal logins", "login", "portal.Access"),
+    ],
+    "Set-up": [
+        ("Utilities", "domain", "tariffs.Utility"),
+        ("Cycles", "calendar_month", "accounts.Cycle"),
+        ("Base charges", "sell", "tariffs.RateElement?group__exact=charge"),
+        ("Jurisdictions", "map", "tariffs.Jurisdiction"),
+        ("Ledger numbers", "pin", "ledger.LedgerNumber"),
+        ("Users", "manage_accounts", "utilitybo.User"),
+        ("Roles", "shield_person", "auth.Group"),
+        ("API keys", "key", "utilitybo.ApiKey"),
+    ],
+}
+FOLDED = {"Records", "Set-up"}
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    groups = []
+    for title, entries in MENU.items():
+        items = [
+            {"title": name, "icon": icon, "link": url, "active": _is_here(request, url)}
+            for name, icon, target in entries
+            if (url := _url_if_allowed(request, target))
+        ]
+        if items:
+            groups.append({"title": title, "collapsible": title in FOLDED, "items": items})
+    return groups
+
+
+def _url_if_allowed(request: HttpRequest, target: str) -> str:
+    if " " in target:
+        route, permission = target.split(" ")
+        return reverse(route) if not permission or request.user.has_perm(permission) else ""
+    label, mark, query = target.partition("?")
+    model = apps.get_model(label)
+    return list_url(model) + mark + query if admin.site.get_model_admin(model).has_view_permission(request) else ""
+
+
+def _is_here(request: HttpRequest, url: str) -> bool:
+    path, _, query = url.partition("?")
+    if path == reverse("admin:index"):
+        return request.path == path
+    return request.path.startswith(path) and query in request.GET.urlencode()

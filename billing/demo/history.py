@@ -1,0 +1,80 @@
+"""A year in the life of a utility, lived through the real operations."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from random import Random
+
+from accounts.metering import Register
+from accounts.models import Cycle
+from accounts.operations.meters import NewMeter, exchange_meter
+from accounts.operations.reads import NewRead, check_reads, store_reads
+from billing.bills.operations.runs import start_run
+from billing.demo.people import Household
+from tariffs.models import Utility
+from utilitybo.periods import add_months
+
+# Bills go out once the days allowed for a late read have passed.
+BILLED_AFTER = timedelta(days=6)
+
+
+@dataclass
+class Year:
+    utility: Utility
+    households: Sequence[Household]
+    first_month: date
+    today: date
+    dice: Random
+
+    def live(self, tick: Callable[[], object]) -> None:
+        """Read and bill each cycle every month. What was read in the last few days is left for the visitor to bill."""
+        cycles = list(self.utility.cycles.all())
+        months = (add_months(self.first_month, ahead) for ahead in range(1, 16))
+        for day, cycle in ((month.replace(day=cycle.read_day), cycle) for month in months for cycle in cycles):
+            if day > self.today:
+                break
+            self.read(cycle, day)
+            if day + BILLED_AFTER <= self.today:
+                start_run(utility=self.utility, cycle=cycle, day=day + BILLED_AFTER, make_pdfs=False)
+            tick()
+
+    def read(self, cycle: Cycle, day: date) -> None:
+        """Most meters are read. A few have a story: see `STORIES`."""
+        months_ago = (self.today - day - BILLED_AFTER).days // 30
+        reads = []
+        for place, household in enumerate(self.households):
+            if household.account.cycle_id == cycle.pk:
+                reading: int | None = household.burn(day, self.dice)
+                if story := STORIES.get((place, months_ago)):
+                    reading = story(household, day)
+                if reading is not None:
+                    reads.append(NewRead(household.meter, day, reading))
+        store_reads(utility=self.utility, reads=reads)
+        check_reads(utility=self.utility)
+
+
+def _locked_gate(household: Household, day: date) -> None:
+    """No read, so the bill is estimated."""
+
+
+def _misread(household: Household, day: date) -> int:
+    """Far below the last read, so the account is held."""
+    return (household.reading - 10**household.dials // 3) % 10**household.dials
+
+
+def _exchanged(household: Household, day: date) -> int:
+    old, household.meter = household.account.installations.get(ends=None), f"{household.meter}B"
+    new = NewMeter(household.meter, 0, Register(household.dials))
+    exchange_meter(installation=old, final_reading=household.reading, meter=new, day=day - timedelta(days=4))
+    household.reading = 2
+    return household.reading
+
+
+# By a household's place in its utility, and how many bills ago.
+STORIES: dict[tuple[int, int], Callable[[Household, date], int | None]] = {
+    (1, 0): _locked_gate,
+    (2, 7): _locked_gate,
+    (2, 8): _locked_gate,
+    (3, 0): _misread,
+    (4, 3): _exchanged,
+}

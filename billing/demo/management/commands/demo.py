@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.core.management import call_command
+from django.core.management.base import CommandParser
+from django.utils import timezone
+
+from billing.demo.operations import MONTHS, build_demo, is_built, renew_logins
+from billing.demo.plan import load_plan
+from utilitybo.management import base
+from utilitybo.server import serve
+
+
+class Command(base.Command):
+    help = "Fill an empty database with fictional utilities and a year of bills, and serve it."
+    needs_current_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--no-serve", action="store_true", help="build it, print the logins, and stop")
+
+    def handle(self, **options: Any) -> None:
+        call_command("setup")
+        if not is_built():
+            plan = load_plan()
+            self.note("Billing a year of fictional customers...")
+            with self.progress() as progress:
+                bar = progress.add_task("Cycles", total=MONTHS * sum(len(u.cycles) for u in plan.utilities.values()))
+                build_demo(plan=plan, today=timezone.localdate(), tick=lambda: progress.advance(bar))
+        rows = [
+            (f"http://127.0.0.1:{options['port']}{each.path}", each.username, each.password) for each in renew_logins()
+        ]
+        self.print_table(["Open", "Sign in as", "Password"], rows)
+        if not options["no_serve"]:
+            serve("127.0.0.1", options["port"], announce=self.stdout.write)

@@ -1,0 +1,58 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from billing.imports.kinds import KINDS
+from billing.imports.models import ImportBatch
+from billing.imports.operations import confirm_upload, upload_file
+from tariffs.api.fields import UtilityCode
+from utilitybo.api.fields import Username
+from utilitybo.api.views import Input, Records
+
+
+class ImportSerializer(serializers.ModelSerializer[ImportBatch]):
+    utility = UtilityCode(read_only=True)
+    created_by = Username()
+
+    class Meta:
+        model = ImportBatch
+        fields = [
+            *("id", "utility", "kind", "name", "status", "error", "read", "stored", "skipped", "rejected"),
+            *("problems", "notes", "created_by", "created_at"),
+        ]
+
+
+class ConfirmInput(Input):
+    skip_bad = serializers.BooleanField(default=False)
+
+
+class UploadInput(ConfirmInput):
+    utility = UtilityCode()
+    kind = serializers.ChoiceField(list(KINDS))
+    file = serializers.FileField()
+    confirmed = serializers.BooleanField(default=False, help_text="Import at once, rather than only checking.")
+    map = serializers.ListField(child=serializers.RegexField(r".=."), default=list, help_text="Each FIELD=HEADER")
+    set = serializers.ListField(child=serializers.RegexField(r".="), default=list, help_text="Each FIELD=VALUE")
+
+
+class Imports(Records):
+    queryset = ImportBatch.objects.select_related("utility", "created_by")
+    serializer_class = ImportSerializer
+    permissions = {"confirm": "imports.add_importbatch"}
+
+    @extend_schema(request={"multipart/form-data": UploadInput}, responses={202: ImportSerializer})
+    def create(self, request: Request) -> Response:
+        """Upload a file. Ask for it again until its status is neither `checking` nor `importing`."""
+        given = self.valid(UploadInput)
+        mapping, constants = (dict(pair.split("=", 1) for pair in given.pop(name)) for name in ("map", "set"))
+        return self.answer(upload_file(mapping=mapping, constants=constants, by=self.user, **given), 202)
+
+    @extend_schema(request=ConfirmInput, responses={202: ImportSerializer})
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: str) -> Response:
+        return self.answer(confirm_upload(batch=self.get_object(), by=self.user, **self.valid(ConfirmInput)), 202)
+
+
+ROUTES = {"imports": Imports}

@@ -1,0 +1,1 @@
+from tariffs.admin import changes, structure, utilities  # noqa: F401 - each registers its pages.

@@ -1,0 +1,119 @@
+"""Schedules, what they charge, and where taxes are owed."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from tariffs.admin import quoting, values
+from tariffs.admin.editing import StructureAdmin
+from tariffs.models import Jurisdiction, RateElement, Schedule
+from utilitybo.admin.links import admin_url, link
+from utilitybo.admin.panels import Panel, badge
+from utilitybo.admin.tasks import list_action, record_action
+
+
+@admin.register(Jurisdiction)
+class JurisdictionAdmin(StructureAdmin):
+    list_display = ["name", "code", "within", "utility"]
+    list_filter = ["utility"]
+    list_select_related = ["utility", "within"]
+    fields = ["utility", "code", "name", "within"]
+    autocomplete_fields = ["within"]
+
+
+@admin.register(RateElement)
+class RateElementAdmin(StructureAdmin):
+    list_display = ["name", "code", "utility", "per", "latest"]
+    list_filter = ["utility", "group"]
+    autocomplete_fields = ["jurisdiction"]
+    fieldsets = [
+        (None, {"fields": ["utility", "code", "name", "source", "group", "kind", "per", "position"]}),
+        (
+            "When it applies",
+            {
+                "classes": ["tab"],
+                "fields": ["starts", "ends", "months", "supplies", "optional", "needs_affidavit", "replaces"],
+            },
+        ),
+        (
+            "What it is charged on",
+            {"classes": ["tab"], "fields": ["over", "up_to", "quantity_term", "rate_term", "applies_to", "steps"]},
+        ),
+        (
+            "Its values",
+            {"classes": ["tab"], "fields": ["prorate", "by_bill_date", "lowest", "highest", "cap", "multiplier"]},
+        ),
+        ("As a tax", {"classes": ["tab"], "fields": ["jurisdiction", "exempt", "index"]}),
+    ]
+    actions_detail = ["enter"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related(values.APPROVED_RATES)
+
+    @admin.display(description="In force today")
+    def latest(self, element: RateElement) -> object:
+        today = timezone.localdate()
+        if not element.takes_values or (element.rate_term and not element.rates.all()):
+            return "By agreement"
+        found = sorted({rate.value for rate in element.rates.all() if today in rate.period})
+        return " to ".join(dict.fromkeys(map(element.show, found[:1] + found[-1:]))) or badge("No value", "warning")
+
+    def panels(self, request: HttpRequest, element: RateElement) -> list[Panel]:
+        return values.timeline(element) if element.takes_values else []
+
+    @record_action("Enter new values", "tariffs.add_ratechange", "edit_calendar", when=lambda each: each.takes_values)
+    def enter(self, request: HttpRequest, element: RateElement) -> HttpResponseBase:
+        return values.entry_page(request, element)
+
+
+@admin.register(Schedule)
+class ScheduleAdmin(StructureAdmin):
+    list_display = ["code", "name", "utility", "source"]
+    list_filter = ["utility"]
+    autocomplete_fields = ["elements"]
+    fieldsets = [
+        (None, {"fields": ["utility", "code", "name", "source", "elements"]}),
+        (
+            "Who may take it",
+            {
+                "classes": ["tab"],
+                "fields": ["classes", "supplies", "family", "min_therms", "max_therms", "closed_on", "ends"],
+            },
+        ),
+        (
+            "Contract",
+            {"classes": ["tab"], "fields": ["term_months", "early_exit_charge", "annual_minimum", "other_terms"]},
+        ),
+        ("Companion", {"classes": ["tab"], "fields": ["companions", "companion_optional", "excludes"]}),
+        ("Metering", {"classes": ["tab"], "fields": ["metered", "combine_meters", "assumed_therms", "assumed_per"]}),
+    ]
+    actions_list = ["choose"]
+    actions_detail = ["quote", "enter"]
+
+    def panels(self, request: HttpRequest, schedule: Schedule) -> list[Panel]:
+        rows = [
+            [link(element, element.name), values.latest_value(element, schedule), element.source or schedule.source]
+            for element in schedule.elements.prefetch_related(values.APPROVED_RATES)
+        ]
+        return [Panel("What it charges", headings=["Charge or rider", "Latest value", "Source"], rows=rows)]
+
+    @list_action("Quote", "tariffs.view_rate", "calculate")
+    def choose(self, request: HttpRequest) -> HttpResponseBase:
+        return self.task(
+            request,
+            title="Quote",
+            button="Next",
+            form=quoting.ChooseForm,
+            perform=lambda schedule: redirect(admin_url(schedule, "quote")),
+        )
+
+    @record_action("Quote", "tariffs.view_rate", "calculate")
+    def quote(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
+        return quoting.quote_page(request, schedule)
+
+    @record_action("Change base rates", "tariffs.add_ratechange", "edit_calendar")
+    def enter(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
+        return values.entry_page(request, schedule)

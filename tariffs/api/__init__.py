@@ -1,0 +1,10 @@
+from tariffs.api import changes, structure
+
+ROUTES = {
+    "utilities": structure.Utilities,
+    "schedules": structure.Schedules,
+    "elements": structure.Elements,
+    "quotes": structure.Quotes,
+    "rates": changes.Rates,
+    "rate-changes": changes.RateChanges,
+}

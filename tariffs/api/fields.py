@@ -1,0 +1,48 @@
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django_filters import CharFilter
+from rest_framework import serializers
+
+from tariffs.models import Utility
+from tariffs.quotes import match_name
+from utilitybo.api.fields import Amount, Figure
+
+M = TypeVar("M", bound=Model)
+
+
+class UtilityCode(serializers.SlugRelatedField[Utility]):
+    def __init__(self, **options: Any) -> None:
+        if not options.get("read_only"):
+            options["queryset"] = Utility.objects.all()
+        super().__init__(slug_field="code", **options)
+
+
+class Code(serializers.SlugRelatedField[Any]):
+    """A schedule, element, cycle or jurisdiction, shown by its code."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="code", read_only=True, **options)
+
+
+def by_code(records: QuerySet[M], code: str) -> M:
+    """Raises `Refusal`, offering the nearest code."""
+    what = str(records.model._meta.verbose_name)
+    return records.get(code=match_name(code, records.values_list("code", flat=True), what))
+
+
+def utility_filter(path: str = "utility") -> CharFilter:
+    return CharFilter(field_name=f"{path}__code", label="The utility's code")
+
+
+class LineSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    description = serializers.CharField()
+    kind = serializers.CharField()
+    quantity = Figure()
+    unit = serializers.CharField()
+    rate = Figure()
+    amount = Amount()
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        return super().get_fields() | {"source": serializers.CharField()}  # A serializer has a `source` of its own.

@@ -1,0 +1,131 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django_filters import FilterSet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
+from tariffs.files.writing import export_tariff
+from tariffs.models import RateElement, Schedule, Utility
+from tariffs.quotes import quote
+from utilitybo.api.fields import Amount, Day, Figure
+from utilitybo.api.views import Actions, Input, Records
+
+
+class UtilitySerializer(serializers.ModelSerializer[Utility]):
+    rules = serializers.SerializerMethodField()
+    terms = serializers.JSONField(source="term_values")
+
+    class Meta:
+        model = Utility
+        fields = ["code", "name", "tariff", "address", "phone", "emergency_phone", "website", "rules", "terms"]
+
+    def get_rules(self, utility: Utility) -> dict[str, Any]:
+        return utility.rules.model_dump(mode="json")
+
+
+class Utilities(Records):
+    queryset = Utility.objects.all()
+    serializer_class = UtilitySerializer
+    lookup_field = "code"
+    lookup_value_regex = r"[\w-]+"
+
+    @extend_schema(responses={(200, "application/yaml"): str})
+    @action(detail=True)
+    def tariff(self, request: Request, code: str) -> HttpResponse:
+        """The approved tariff, as a tariff file."""
+        return HttpResponse(export_tariff(self.get_object()), "application/yaml")
+
+
+class ScheduleSerializer(serializers.ModelSerializer[Schedule]):
+    utility = UtilityCode(read_only=True)
+    elements = Code(many=True)
+
+    class Meta:
+        model = Schedule
+        fields = [
+            "id",
+            "utility",
+            "code",
+            "name",
+            "source",
+            "elements",
+            "classes",
+            "supplies",
+            "companions",
+            "metered",
+            "min_therms",
+            "max_therms",
+            "closed_on",
+            "ends",
+        ]
+
+
+class ScheduleFilter(FilterSet):
+    utility = utility_filter()
+
+    class Meta:
+        model = Schedule
+        fields = ["code"]
+
+
+class Schedules(Records):
+    queryset = Schedule.objects.select_related("utility").prefetch_related("elements")
+    serializer_class = ScheduleSerializer
+    filterset_class = ScheduleFilter
+
+
+class ElementSerializer(serializers.ModelSerializer[RateElement]):
+    utility = UtilityCode(read_only=True)
+    jurisdiction = Code(allow_null=True)
+
+    class Meta:
+        model = RateElement
+        fields = ["id", "utility", "code", "name", "group", "kind", "per", "source", "optional", "jurisdiction"]
+
+
+class ElementFilter(FilterSet):
+    utility = utility_filter()
+
+    class Meta:
+        model = RateElement
+        fields = ["code", "group"]
+
+
+class Elements(Records):
+    """Base charges, factors, taxes and fees. Their values are under `rates`."""
+
+    queryset = RateElement.objects.select_related("utility", "jurisdiction")
+    serializer_class = ElementSerializer
+    filterset_class = ElementFilter
+
+
+class QuoteInput(Input):
+    utility = UtilityCode()
+    schedule = serializers.CharField()
+    therms = Figure(min_value=0)
+    starts = Day()
+    ends = Day()
+    settings = serializers.DictField(
+        child=serializers.CharField(), default=dict, help_text="Factors' values and terms, as for `quote --set`."
+    )
+
+
+class QuoteSerializer(serializers.Serializer[Any]):
+    lines = LineSerializer(many=True)
+    total = Amount()
+
+
+class Quotes(Actions):
+    permissions = {"create": "tariffs.view_rate"}
+
+    @extend_schema(request=QuoteInput, responses={200: QuoteSerializer})
+    def create(self, request: Request) -> Response:
+        """Price one period, and store nothing."""
+        given = self.valid(QuoteInput)
+        priced = quote(*(given[name] for name in ("utility", "schedule", "therms", "starts", "ends", "settings")))
+        return Response(QuoteSerializer(priced).data)

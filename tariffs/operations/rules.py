@@ -1,0 +1,17 @@
+from django.db import transaction
+
+from tariffs.models import Utility
+from tariffs.queries import lock_tariff
+from tariffs.rules import Section
+from utilitybo.events import billing_inputs_changed
+
+
+@transaction.atomic
+def change_rules(*, utility: Utility, section: str, values: Section) -> Utility:
+    """Replace one section of a utility's rules. The change log keeps the old ones."""
+    lock_tariff(utility)
+    utility = Utility.objects.get(pk=utility.pk)
+    utility.rule_values[section] = values.model_dump(mode="json")
+    utility.save()
+    billing_inputs_changed.send(Utility, utility_id=utility.pk)
+    return utility
