@@ -1,8 +1,8 @@
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any
+from inspect import get_annotations
+from typing import Any, TypeVar
 
 from django.db.models import Model
 
@@ -11,6 +11,8 @@ from tariffs.models import Rate, RateElement, Schedule, Utility
 from tariffs.vocabulary import Group, Kind, Per
 from utilitybo.batches import grouped
 from utilitybo.errors import Refusal, suggest
+
+T = TypeVar("T")
 
 
 def find_utility(code: str) -> Utility:
@@ -54,16 +56,15 @@ def load_book(utility: Utility) -> rating.Book:
         values[element_id][schedule or "", customer_class].append(rating.DatedValue(*value))  # type: ignore[arg-type]
 
     elements = {
-        row.pk: rating.Element(
-            **_same_fields(row, rating.Element)
-            | {
-                "group": Group(row.group),
-                "kind": Kind(row.kind),
-                "per": Per(row.per),
-                "jurisdiction": row.jurisdiction.code if row.jurisdiction else "",
-                "steps": tuple((step["through_month"], Decimal(step["discount"])) for step in row.steps),
-                "values": {key: tuple(dated) for key, dated in values[row.pk].items()},
-            }
+        row.pk: _frozen(
+            row,
+            rating.Element,
+            group=Group(row.group),
+            kind=Kind(row.kind),
+            per=Per(row.per),
+            jurisdiction=row.jurisdiction.code if row.jurisdiction else "",
+            steps=tuple((step["through_month"], Decimal(step["discount"])) for step in row.steps),
+            values={key: tuple(dated) for key, dated in values[row.pk].items()},
         )
         for row in RateElement.objects.filter(utility=utility).select_related("jurisdiction")
     }
@@ -71,9 +72,8 @@ def load_book(utility: Utility) -> rating.Book:
         Schedule.elements.through.objects.filter(schedule__utility=utility).values_list("schedule_id", "rateelement_id")
     )
     schedules = {
-        row.code: rating.Schedule(
-            **_same_fields(row, rating.Schedule)
-            | {"elements": tuple(element for pk, element in elements.items() if (row.pk, pk) in links)}
+        row.code: _frozen(
+            row, rating.Schedule, elements=tuple(e for pk, e in elements.items() if (row.pk, pk) in links)
         )
         for row in Schedule.objects.filter(utility=utility)
     }
@@ -89,8 +89,8 @@ def load_book(utility: Utility) -> rating.Book:
     )
 
 
-def _same_fields(row: Model, target: type) -> dict[str, Any]:
-    """The columns that a dataclass names too, with lists frozen."""
-    columns = {field.attname for field in row._meta.concrete_fields}
-    found = {field.name: getattr(row, field.name) for field in fields(target) if field.name in columns}
-    return {name: tuple(value) if isinstance(value, list) else value for name, value in found.items()}
+def _frozen(row: Model, target: Callable[..., T], **given: Any) -> T:
+    """A dataclass made from the row's columns of the same names, with lists as tuples."""
+    columns = {field.attname for field in row._meta.concrete_fields} & get_annotations(target).keys()
+    found = {name: getattr(row, name) for name in columns}
+    return target(**{name: tuple(value) if isinstance(value, list) else value for name, value in found.items()} | given)

@@ -1,6 +1,6 @@
 """Fields and aggregates that keep decimals exact on both databases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -15,15 +15,17 @@ from django.db.models.functions import Coalesce, Round
 from utilitybo.money import ZERO, cents
 
 
-def money_field(*args: Any, **options: Any) -> "models.DecimalField[Decimal, Decimal]":
-    return models.DecimalField(*args, max_digits=14, decimal_places=2, **options)
+class MoneyField(models.DecimalField[Any, Decimal]):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        options.update(max_digits=14, decimal_places=2)
+        super().__init__(*args, **options)
 
 
 class Cents(Round):
     """Round to two decimals in the query: SQLite adds decimals as binary fractions."""
 
     def __init__(self, expression: Any) -> None:
-        super().__init__(Coalesce(expression, ZERO), 2, output_field=money_field())
+        super().__init__(Coalesce(expression, ZERO), 2, output_field=MoneyField())
 
     def convert_value(self, value: Any, expression: Any, connection: Any) -> Decimal:
         return cents(Decimal(value))
@@ -62,3 +64,16 @@ def rolled_back() -> Iterator[None]:
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
+
+
+def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Store rows that nothing refers to, several times faster than `bulk_create`. Every column must be given."""
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)  # type: ignore[arg-type]

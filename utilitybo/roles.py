@@ -42,7 +42,7 @@ ROLES: dict[str, list[str]] = {
         "imports.add_importbatch",
         CONTRACT_TERMS,
     ],
-    "Accounting": [*_READ, CONTRACT_TERMS],
+    "Accounting": [*_READ, "ledger.add_ledgernumber", "ledger.change_ledgernumber", CONTRACT_TERMS],
     "Auditor": [*_READ, CONTRACT_TERMS],
 }
 

@@ -1,6 +1,7 @@
 """What `verify` asks of the bills."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import F, Max, OuterRef, Q, Subquery, Window
 from django.db.models.functions import Lag
@@ -13,7 +14,7 @@ from utilitybo.db import Cents, sum_of
 
 def bills_add_up(utility: Utility) -> Iterator[str]:
     """Each bill equals its lines and its entry."""
-    bills = Bill.objects.filter(utility=utility).defer("printed")
+    bills: Any = Bill.objects.filter(utility=utility).defer("printed")
     for bill in bills.annotate(lines_total=sum_of("lines__amount")).exclude(lines_total=F("charges")):
         yield f"{bill} charges {bill.charges}, but its lines add up to {bill.lines_total}."
     for bill in bills.exclude(entry__amount=F("charges"), entry__account=F("account")).select_related("entry"):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from operator import attrgetter
+from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
@@ -122,10 +123,8 @@ def _load_meters(
     ]
     rows = Read.objects.filter(installation__in=installations, date__gte=min(settled.values(), default=date.max))
     rows = rows.exclude(status=Read.Status.REJECTED).order_by("date")
-    reads = grouped(
-        rows.values_list("installation_id", "date", "reading", "type", "status", "doubt", named=True),
-        attrgetter("installation_id"),
-    )
+    columns = ("installation_id", "date", "reading", "type", "status", "doubt")
+    reads: dict[int, list[Any]] = grouped(rows.values_list(*columns, named=True), attrgetter("installation_id"))
     meters: dict[int, list[planning.MeterFacts]] = {pk: [] for pk in settled}
     for each in installations:
         found = [
@@ -157,7 +156,7 @@ def _load_one_offs(ids: list[int], bills: QuerySet[Bill]) -> dict[int, dict[int 
 
 def is_waiting() -> Q:
     """Match the one-off charges that are neither waived nor on a live bill."""
-    return Q(waived_at=None) & ~Exists(BillLine.objects.filter(one_off=OuterRef("pk"), bill__cancellation=None))
+    return Q(~Exists(BillLine.objects.filter(one_off=OuterRef("pk"), bill__cancellation=None)), waived_at=None)
 
 
 def _as_volume(past: PastUsage, book: rating.Book) -> planning.Usage:

@@ -53,11 +53,13 @@ def usage_chart(bill: Bill) -> list[Bar]:
 
 
 def bill_context(bill: Bill) -> dict[str, Any]:
-    usage = list(bill.usage.all())
+    usage, activity = list(bill.usage.all()), bill.printed["activity"]
     return {
         "bill": bill,
         "printed": bill.printed,
         "sections": sections(list(bill.lines.all())),
+        # The summary has room for a few short items. More get a table of their own.
+        "activity_fits": 0 < len(activity) <= 3 and all(len(description) <= 28 for _, description, _ in activity),
         "usage": usage,
         "cubic_feet": total(row.measured.cubic_feet for row in usage if row.unit != Unit.THERM),
         "metered_therms": total(row.units * row.pressure_factor for row in usage if row.unit == Unit.THERM),

@@ -13,7 +13,7 @@ from billing.bills.queries import cycles_due
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
 from utilitybo.admin.panels import Panel, Tile
-from utilitybo.charts import bars, whole
+from utilitybo.charts import bars
 from utilitybo.db import sum_of
 from utilitybo.periods import add_months
 from utilitybo.templatetags.figures import number
@@ -91,8 +91,8 @@ def _billing(request: HttpRequest) -> list[Panel]:
             half=True,
         ),
         Panel(
-            "Billed by month",
-            chart=bars([(m, v, m == this_month) for m, v, _ in months], lambda v: f"${whole(v)}"),
+            "Dollars billed by month",
+            chart=bars([(m, v, m == this_month) for m, v, _ in months]),
             half=True,
         ),
         Panel("Therms by month", chart=bars([(m, v, m == this_month) for m, _, v in months]), half=True),

@@ -12,7 +12,7 @@ from tariffs.operations.changes import NewRate, enter_rates
 from tariffs.operations.loading import load_tariff
 from utilitybo.periods import add_months
 
-SAMPLE = "Sample value"
+SAMPLE = "sample value"
 
 
 def load_sample(plan: Plan, code: str, first_month: date, months: int) -> Utility:

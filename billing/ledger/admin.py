@@ -17,7 +17,7 @@ class EntryAdmin(RecordAdmin):
     search_fields = ["=account__number"]
     search_help_text = "An account number"
     ordering = ["-id"]
-    facts = ["account", "date", "kind", "$amount", "due_on", "reverses", "created_by", "created_at"]
+    facts = ["account", "date", "kind", "amount", "due_on", "reverses", "created_by", "created_at"]
 
     def panels(self, request: HttpRequest, entry: Entry) -> list[Panel]:
         numbers = ledger_numbers(entry.utility)

@@ -7,7 +7,7 @@ from accounts.models import Account
 from billing.ledger.chart import GL
 from tariffs.models import Utility
 from utilitybo.constraints import AppendOnly
-from utilitybo.db import money_field
+from utilitybo.db import MoneyField
 
 
 class Entry(models.Model):
@@ -22,7 +22,7 @@ class Entry(models.Model):
     date = models.DateField()
     kind = models.CharField(max_length=30, choices=Kind)
     description = models.CharField(max_length=300)
-    amount = money_field("change in balance")
+    amount = MoneyField("change in balance")
     due_on = models.DateField(null=True)
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
     # Names an event that must be posted only once, however often its job runs.
@@ -53,7 +53,7 @@ class Posting(models.Model):
     entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings")
     debit = models.CharField(max_length=6, choices=GL)
     credit = models.CharField(max_length=6, choices=GL)
-    amount = money_field()
+    amount = MoneyField()
 
     class Meta:
         constraints = [

@@ -1,5 +1,6 @@
 """Posting to the journal. Callers lock the accounts first, and work in one transaction."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from accounts.models import Account
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
 from tariffs.models import Utility
+from utilitybo.db import insert_rows
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import LARGEST_AMOUNT, ZERO, decimals, total
@@ -31,11 +33,11 @@ class Transfer:
 @dataclass(frozen=True)
 class NewEntry:
     account_id: int | None
-    date: date
+    date: datetime.date
     kind: str
     description: str
     transfers: Sequence[Transfer]
-    due_on: date | None = None
+    due_on: datetime.date | None = None
     key: str | None = None
     reverses_id: int | None = None
 
@@ -65,21 +67,16 @@ def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = Non
         )
         for new in entries
     )
-    Posting.objects.bulk_create(
-        posting for entry, new in zip(stored, entries, strict=True) for posting in _postings(entry, new.transfers)
-    )
+    rows = [(entry.pk, *row) for entry, new in zip(stored, entries, strict=True) for row in _postings(new.transfers)]
+    insert_rows(Posting, ["entry_id", "debit", "credit", "amount"], rows)
     return stored
 
 
-def _postings(entry: Entry, transfers: Sequence[Transfer]) -> list[Posting]:
+def _postings(transfers: Sequence[Transfer]) -> list[tuple[str, str, Decimal]]:
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for transfer in transfers:
         sums[transfer.debit, transfer.credit] += transfer.amount
-    return [
-        Posting(entry=entry, debit=sides[amount < 0], credit=sides[amount > 0], amount=abs(amount))
-        for sides, amount in sums.items()
-        if amount
-    ]
+    return [(sides[amount < 0], sides[amount > 0], abs(amount)) for sides, amount in sums.items() if amount]
 
 
 def reversal_of(entry: Entry, *, day: date, kind: str, description: str) -> NewEntry:

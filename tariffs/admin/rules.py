@@ -40,9 +40,9 @@ def _field(info: FieldInfo, value: Any) -> forms.Field:
         return forms.CharField(**options)
     if isinstance(value, int | Decimal):
         return FigureField(**options)
-    text = "" if value is None else _as_text(value)
+    text = options["initial"] = "" if value is None else _as_text(value)
     widget = forms.Textarea({"rows": text.count("\n") + 2}) if "\n" in text else None
-    return _YamlField(widget=widget, **options | {"initial": text})
+    return _YamlField(widget=widget, **options)
 
 
 def rules_form(section: Section) -> type[TaskForm]:

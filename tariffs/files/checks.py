@@ -19,7 +19,7 @@ def problems(tariff: TariffFile) -> Iterator[Problem]:
         yield ("factors",), f"every tariff needs the factor {HEAT_FACTOR}, the Btu in a cubic foot."
     seen: dict[str, ElementEntry] = {}
     for group, code, element in tariff.elements():
-        place = (SECTIONS[group], code)
+        place: Place = (SECTIONS[group], code)
         if code.casefold() in map(str.casefold, [*seen, *tariff.terms]):
             yield place, f"{code} is already the name of another charge, factor, tax, fee or term."
         yield from _element(tariff, group, element, place)

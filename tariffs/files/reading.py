@@ -103,7 +103,7 @@ def decode_tariff(name: str, content: bytes) -> Document:
 
 
 def shape_problems(error: ValidationError) -> list[checks.Problem]:
-    found = {}
+    found: dict[checks.Place, str] = {}
     for each in error.errors():
         # Union members and dictionary keys add markers of their own to the path.
         place = tuple(part for part in each["loc"] if not any(mark in str(part) for mark in ("[", "constrained-")))

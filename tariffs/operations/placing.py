@@ -64,7 +64,7 @@ def _check(rate: Rate) -> None:
     if (element.per == Per.DOLLAR or element.index) and abs(value) > 1:
         raise Refusal(f"{rate.label} is a fraction: write {plain(value)}% as {plain(value / 100)}.")
     on_schedules = element.group in (Group.CHARGE, Group.FACTOR) and element.kind != Kind.REFERENCE
-    if rate.schedule and on_schedules and not element.schedules.filter(pk=rate.schedule_id).exists():
+    if rate.schedule and on_schedules and not element.schedules.filter(pk=rate.schedule.pk).exists():
         raise Refusal(f"{element.code} does not apply to {rate.schedule.code}.")
 
 

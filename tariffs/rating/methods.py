@@ -77,7 +77,7 @@ class Item:
             unit=unit,
             rate=rate,
             amount=money.cents(quantity * rate),
-            source=(value and value.source) or own_source,
+            source="; ".join(filter(None, dict.fromkeys([own_source, value.source if value else ""])))[:200],
             confidential=any(terms[name].confidential for name in element.terms if name in self.sheet.service.terms),
         )
         self.sheet.add(line, quantity * rate)

@@ -21,7 +21,7 @@ class Admin(ModelAdmin):
     list_per_page = 50
     show_full_result_count = False
     actions = None
-    change_form_outer_before_template = "admin/panels.html"
+    change_form_outer_before_template: str | None = "admin/panels.html"
     # Fields that say which record this is, and so are not changed once it exists.
     fixed_fields: Sequence[str] = ()
 

@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 
 from utilitybo.admin.links import link
 from utilitybo.charts import Bar
+from utilitybo.db import MoneyField
 from utilitybo.templatetags import figures
 
 Tone = Literal["", "good", "warning", "bad"]
@@ -73,13 +74,13 @@ def shown(value: object, *, as_dollars: bool = False) -> object:
 
 
 def facts_of(record: Model, *names: str) -> list[tuple[str, object]]:
-    """A record's fields, labelled, without the empty ones. A name that starts with "$" holds dollars."""
+    """A record's fields, labelled, without the empty ones."""
     facts: list[tuple[str, object]] = []
     for name in names:
-        field: Any = record._meta.get_field(name.lstrip("$"))
+        field: Any = record._meta.get_field(name)
         value = getattr(record, f"get_{field.name}_display")() if field.choices else getattr(record, field.name)
         if value is not None and value != "":
-            facts.append((capfirst(field.verbose_name), shown(value, as_dollars=name[0] == "$")))
+            facts.append((capfirst(field.verbose_name), shown(value, as_dollars=isinstance(field, MoneyField))))
     return facts
 
 

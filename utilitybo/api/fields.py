@@ -12,7 +12,9 @@ class Day(serializers.DateField):
 
     def __init__(self, *, past: bool = False, **options: Any) -> None:
         self.past = past
-        super().__init__(**({"default": lambda: timezone.localdate()} if past else {}) | options)
+        if past:
+            options.setdefault("default", timezone.localdate)
+        super().__init__(**options)
 
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)

@@ -45,7 +45,7 @@ def parse_date(text: str) -> date:
     if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", bare, re.ASCII):
         return _EXCEL_EPOCH + timedelta(days=int(bare[:5]))
     words = [word for word in re.split(r"[\s,./-]+", bare) if word and _WORDS.weekday(word) is None]
-    months = [month for word in words if (month := _WORDS.month(word))]
+    months = [named for word in words if (named := _WORDS.month(word))]
     numbers = [found[1] for word in words if (found := re.fullmatch(r"(\d{1,4})(st|nd|rd|th)?", word, re.ASCII))]
     if len(words) == 3 and len(months) == 1 and len(numbers) == 2:
         day_text, year_text = numbers[::-1] if len(numbers[0]) == 4 else numbers

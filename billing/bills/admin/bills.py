@@ -113,7 +113,7 @@ class OneOffChargeAdmin(RecordAdmin):
     list_select_related = ["account__customer"]
     search_fields = ["=account__number", "description"]
     ordering = ["-id"]
-    facts = ["account", "date", "$amount", "source", "created_by", "waived_by", "waived_at", "waiver_reason"]
+    facts = ["account", "date", "amount", "source", "created_by", "waived_by", "waived_at", "waiver_reason"]
     actions_detail = ["waive"]
 
     def get_queryset(self, request: HttpRequest) -> Any:

@@ -3,6 +3,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import utilitybo.constraints
+import utilitybo.db
 
 
 class Migration(migrations.Migration):
@@ -45,12 +46,12 @@ class Migration(migrations.Migration):
                 ),
                 ("therms", models.DecimalField(decimal_places=2, max_digits=14)),
                 ("confidential", models.BooleanField(default=False)),
-                ("previous_balance", models.DecimalField(decimal_places=2, max_digits=14)),
-                ("payments", models.DecimalField(decimal_places=2, max_digits=14)),
-                ("adjustments", models.DecimalField(decimal_places=2, max_digits=14)),
-                ("charges", models.DecimalField(decimal_places=2, max_digits=14)),
-                ("amount_due", models.DecimalField(decimal_places=2, max_digits=14)),
-                ("past_due", models.DecimalField(decimal_places=2, max_digits=14)),
+                ("previous_balance", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("payments", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("adjustments", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("charges", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("amount_due", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("past_due", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("printed", models.JSONField()),
                 (
                     "account",
@@ -290,7 +291,7 @@ class Migration(migrations.Migration):
                 ("quantity", models.DecimalField(decimal_places=6, max_digits=20)),
                 ("unit", models.CharField(max_length=20)),
                 ("rate", models.DecimalField(decimal_places=6, max_digits=18)),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=14)),
+                ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("source", models.CharField(blank=True, max_length=200)),
                 ("confidential", models.BooleanField(default=False)),
                 (
@@ -376,7 +377,7 @@ class Migration(migrations.Migration):
                 ("quantity", models.DecimalField(decimal_places=6, max_digits=20)),
                 ("unit", models.CharField(max_length=20)),
                 ("rate", models.DecimalField(decimal_places=6, max_digits=18)),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=14)),
+                ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("source", models.CharField(blank=True, max_length=200)),
                 ("confidential", models.BooleanField(default=False)),
                 (

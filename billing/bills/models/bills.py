@@ -15,7 +15,7 @@ from billing.ledger.models import Entry
 from tariffs.models import Schedule, Utility
 from tariffs.vocabulary import PeriodKind, Supply
 from utilitybo.constraints import AppendOnly, ends_after_it_starts
-from utilitybo.db import choices_of, money_field
+from utilitybo.db import MoneyField, choices_of
 from utilitybo.money import cents
 from utilitybo.periods import Period
 
@@ -50,12 +50,12 @@ class Bill(models.Model):
     # Its lines show a contract's terms.
     confidential = models.BooleanField(default=False)
 
-    previous_balance = money_field()
-    payments = money_field()
-    adjustments = money_field()
-    charges = money_field()
-    amount_due = money_field()
-    past_due = money_field()
+    previous_balance = MoneyField()
+    payments = MoneyField()
+    adjustments = MoneyField()
+    charges = MoneyField()
+    amount_due = MoneyField()
+    past_due = MoneyField()
     # Names, addresses, account activity and usage history as they stood: see `statements.Printed`.
     printed = models.JSONField()
 

@@ -5,7 +5,7 @@ from accounts.models import Account
 from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.vocabulary import Kind
-from utilitybo.db import choices_of, money_field
+from utilitybo.db import MoneyField, choices_of
 
 
 class PricedLine(models.Model):
@@ -17,7 +17,7 @@ class PricedLine(models.Model):
     quantity = models.DecimalField(max_digits=20, decimal_places=6)
     unit = models.CharField(max_length=20)
     rate = models.DecimalField(max_digits=18, decimal_places=6)
-    amount = money_field()
+    amount = MoneyField()
     source = models.CharField(max_length=200, blank=True)
     confidential = models.BooleanField(default=False)
     ledger_account = models.CharField(max_length=6, choices=GL)

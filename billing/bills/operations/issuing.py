@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
+from operator import attrgetter
 
 from django.db.models import OuterRef, Subquery
 
@@ -11,17 +12,25 @@ from billing.bills import statements
 from billing.bills.dossiers import PastPeriod
 from billing.bills.drafting import Draft, Drafted
 from billing.bills.models import Bill, BillLine, BillRun, BillUsage
-from billing.bills.planning import Measured
 from billing.bills.posting import ledger_account_for
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, post, reversal_of
 from tariffs import rating
 from tariffs.models import Utility
+from utilitybo.db import insert_rows
 from utilitybo.models import User
 
 SETTLED_ESTIMATE = "An actual read showed that the estimate was too high."
-_LINE_FIELDS = [each.name for each in fields(rating.Line)]
+_LINE_COLUMNS = [each.name for each in fields(rating.Line)]
+# Each column, and where a `Measured` keeps it.
+_USAGE_COLUMNS = {
+    **{name: name for name in ("installation_id", "meter", "point", "start_reading", "end_reading", "units", "basis")},
+    **{name: f"register.{name}" for name in ("dials", "unit", "pressure_factor")},
+    "starts": "period.start",
+    "ends": "period.end",
+}
+_line_values, _usage_values = attrgetter(*_LINE_COLUMNS), attrgetter(*_USAGE_COLUMNS.values())
 
 
 @dataclass
@@ -29,8 +38,8 @@ class _Pile:
     """Unsaved rows. Each entry is beside the bill that it issues or cancels."""
 
     entries: list[tuple[NewEntry, Bill]] = field(default_factory=list)
-    lines: list[BillLine] = field(default_factory=list)
-    usage: list[BillUsage] = field(default_factory=list)
+    lines: list[tuple[Bill, tuple[object, ...]]] = field(default_factory=list)
+    usage: list[tuple[Bill, tuple[object, ...]]] = field(default_factory=list)
 
 
 def issue_bills(
@@ -71,8 +80,9 @@ def issue_bills(
             bills.append(bill)
     Bill.objects.bulk_update(old.values(), ["cancellation"])
     Bill.objects.bulk_create(bills)
-    BillLine.objects.bulk_create(pile.lines)
-    BillUsage.objects.bulk_create(pile.usage)
+    line_columns = ["bill_id", *_LINE_COLUMNS, "ledger_account", "one_off_id"]
+    insert_rows(BillLine, line_columns, [(bill.pk, *values) for bill, values in pile.lines])
+    insert_rows(BillUsage, ["bill_id", *_USAGE_COLUMNS], [(bill.pk, *values) for bill, values in pile.usage])
     refresh_billed_through({bill.account_id for bill in bills})
     return bills
 
@@ -101,31 +111,12 @@ def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.State
     for line in draft.priced.lines:
         one_off = one_offs.pop(0) if one_offs and one_offs[0].as_line == line else None
         credited = one_off.ledger_account if one_off else ledger_account_for(line.kind, account, bill.supply)
-        columns = {name: getattr(line, name) for name in _LINE_FIELDS}
-        lines.append(BillLine(bill=bill, one_off=one_off, ledger_account=credited, **columns))
-    transfers = [Transfer(GL.RECEIVABLE, line.ledger_account, line.amount) for line in lines]
+        lines.append((line, credited, one_off.pk if one_off else None))
+    transfers = [Transfer(GL.RECEIVABLE, credited, line.amount) for line, credited, _ in lines]
     entry = NewEntry(account.pk, bill.date, Entry.Kind.BILL, f"Bill {bill.number}", transfers, due_on=bill.due_on)
     for name, figure in statement.close(entry).items():
         setattr(bill, name, figure)
 
     pile.entries.append((entry, bill))
-    pile.lines += lines
-    pile.usage += [_usage_row(bill, part) for part in planned.measured]
-
-
-def _usage_row(bill: Bill, part: Measured) -> BillUsage:
-    return BillUsage(
-        bill=bill,
-        installation_id=part.installation_id,
-        meter=part.meter,
-        point=part.point,
-        dials=part.register.dials,
-        unit=part.register.unit,
-        pressure_factor=part.register.pressure_factor,
-        starts=part.period.start,
-        ends=part.period.end,
-        start_reading=part.start_reading,
-        end_reading=part.end_reading,
-        units=part.units,
-        basis=part.basis,
-    )
+    pile.lines += [(bill, (*_line_values(line), credited, one_off_id)) for line, credited, one_off_id in lines]
+    pile.usage += [(bill, _usage_values(part)) for part in planned.measured]

@@ -125,5 +125,5 @@ def _totals(drafted: Sequence[Drafted]) -> dict[str, list[str]]:
     totals: dict[str, list[Decimal]] = {}
     for draft in (draft for each in drafted for draft in each.drafts):
         so_far = totals.setdefault(draft.agreement.schedule.code, [Decimal(0)] * 3)
-        so_far[:] = [a + b for a, b in zip(so_far, (1, draft.priced.therms, draft.priced.total), strict=True)]
+        so_far[:] = [a + b for a, b in zip(so_far, (Decimal(1), draft.priced.therms, draft.priced.total), strict=True)]
     return {code: [str(figure) for figure in figures] for code, figures in totals.items()}

@@ -3,6 +3,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import utilitybo.constraints
+import utilitybo.db
 
 
 class Migration(migrations.Migration):
@@ -32,7 +33,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("description", models.CharField(max_length=300)),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=14, verbose_name="change in balance")),
+                ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14, verbose_name="change in balance")),
                 ("due_on", models.DateField(null=True)),
                 ("key", models.CharField(blank=True, max_length=100, null=True, unique=True)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
@@ -156,7 +157,7 @@ class Migration(migrations.Migration):
                         max_length=6,
                     ),
                 ),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=14)),
+                ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 (
                     "entry",
                     models.ForeignKey(

@@ -1,0 +1,58 @@
+import pytest
+
+from accounts.operations.agreements import NewAgreement, change_agreement
+from accounts.operations.opening import end_service
+from tests.office import D, day
+from utilitybo.errors import Refusal
+
+
+def move(office, code, starts, by=None, **terms):
+    new = NewAgreement(office.utility.schedules.get(code=code), terms={name: D(v) for name, v in terms.items()})
+    return change_agreement(account=office.account(), starts=day(starts), new=new, reason="Asked", by=by)
+
+
+def test_a_new_schedule_prices_the_periods_after_it_starts(fcg):
+    fcg.open("RS-1", "2023-06-01")
+    move(fcg, "RS-100", "2023-07-01")
+    fcg.read("2023-07-01", 10)
+    fcg.read("2023-08-01", 20)
+    fcg.bill("2023-08-02")
+    assert [bill.schedule.code for bill in fcg.bills()] == ["RS-1", "RS-100"]
+
+
+@pytest.mark.parametrize(
+    ("code", "starts", "cause"),
+    [
+        ("GS-6K", "2023-06-15", "billed through 2023-07-01"),
+        ("NGV-I", "2023-07-01", "is closed"),
+        ("RS-1", "2023-07-01", "for residential customers"),
+        ("GS-120K", "2023-07-01", "needs the agreement's dcq"),
+    ],
+)
+def test_an_agreement_that_the_tariff_does_not_allow_is_refused(fcg, code, starts, cause):
+    fcg.open("GS-1", "2023-06-01")
+    fcg.read("2023-07-01", 10)
+    fcg.bill("2023-07-02")
+    with pytest.raises(Refusal, match=cause):
+        move(fcg, code, starts)
+
+
+def test_contract_terms_need_their_own_permission(fcg, staff):
+    fcg.open("GS-1", "2023-06-01")
+    with pytest.raises(Refusal, match="contract's terms"):
+        move(fcg, "KDS", "2023-07-01", staff("Customer service"), contract_rate="0.1", commodity_rate="0.5")
+
+
+def test_the_next_occupant_takes_over_the_premise_and_its_meter(fcg):
+    first = fcg.open("RS-1", "2023-06-01")
+    with pytest.raises(Refusal, match="is on account 1"):
+        fcg.open("RS-1", "2023-06-20", "2", meter="M1")
+    end_service(account=first, day=day("2023-06-20"), readings={"M1": 7})
+    second = fcg.open("RS-1", "2023-06-20", "2", meter="M1", start_read=7, address=first.premise.address)
+    fcg.read("2023-07-01", 10)
+    fcg.bill("2023-07-02")
+    assert second.premise == first.premise
+    assert fcg.billed("kind", "therms") + fcg.billed("kind", "therms", number="2") == [
+        ("final", "7.00"),
+        ("initial", "3.00"),
+    ]

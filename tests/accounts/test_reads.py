@@ -1,0 +1,94 @@
+import pytest
+
+from accounts.metering import Register, Unit
+from accounts.models import Read
+from accounts.operations.meters import NewMeter, add_meter, exchange_meter
+from accounts.operations.reads import accept_read, reject_read
+from tests.office import D, day
+from utilitybo.errors import Refusal
+
+
+def last_read():
+    return Read.objects.latest("date", "id")
+
+
+@pytest.mark.parametrize(
+    ("register", "therms"),
+    [
+        (Register(), "48.175"),
+        (Register(pressure_factor=D("1.2")), "57.81"),
+        (Register(unit=Unit.MCF), "481.75"),
+        (Register(unit=Unit.THERM), "47"),
+    ],
+)
+def test_units_become_therms(register, therms):
+    assert register.therms(47, D(1025)) == D(therms)
+
+
+@pytest.mark.parametrize(("reading", "status"), [(1499, "accepted"), (1500, "held")])
+def test_a_lower_read_is_a_rollover_only_under_a_quarter_of_the_range(okaloosa, reading, status):
+    okaloosa.open("RES", "2025-11-01", start_read=9000)
+    okaloosa.read("2025-12-01", reading)
+    assert last_read().status == status
+
+
+@pytest.mark.parametrize(
+    ("earlier", "used", "status"),
+    [([30, 61, 92], 140, "accepted"), ([30, 61, 92], 141, "held"), ([1, 2, 3], 100, "accepted")],
+)
+def test_use_over_five_times_the_highest_and_over_100_units_is_held(okaloosa, earlier, used, status):
+    okaloosa.open("RES", "2025-11-01")
+    for when, reading in zip(("2025-12-01", "2026-01-01", "2026-02-01"), earlier, strict=True):
+        okaloosa.read(when, reading)
+    okaloosa.read("2026-03-01", earlier[-1] + used)  # 28 days, after one unit a day.
+    assert last_read().status == status
+
+
+def test_accepting_a_held_read_clears_the_hold(okaloosa, staff):
+    okaloosa.open("RES", "2025-11-01", start_read=9000)
+    okaloosa.read("2025-12-01", 2000)
+    okaloosa.bill("2025-12-02")
+    assert "too far from it to be a rollover" in okaloosa.holds()["1"]
+
+    accept_read(read=last_read(), by=staff("Billing"), note="Photographed")
+
+    assert okaloosa.holds() == {}
+    okaloosa.bill("2025-12-03")
+    assert okaloosa.billed("therms") == ["3000.00"]
+
+
+def test_a_new_read_replaces_a_held_one_but_not_an_accepted_one(okaloosa):
+    okaloosa.open("RES", "2025-11-01", start_read=1000)
+    okaloosa.read("2025-12-01", 953)
+    okaloosa.read("2025-12-01", 1053)
+    with pytest.raises(Refusal, match="already has the reading 1053"):
+        okaloosa.read("2025-12-01", 1054)
+    assert Read.objects.get(reading=953).status == "rejected"
+
+
+def test_a_billed_read_cannot_be_rejected(okaloosa, staff):
+    okaloosa.open("RES", "2025-11-01")
+    okaloosa.read("2025-12-01", 40)
+    okaloosa.bill("2025-12-02")
+    with pytest.raises(Refusal, match="bills rest on this read"):
+        reject_read(read=last_read(), by=staff(), note="")
+
+
+def test_an_exchange_adds_both_meters_use(okaloosa):
+    account = okaloosa.open("RES", "2025-11-01", start_read=8000)
+    new = NewMeter("N1", 5, Register(pressure_factor=D("1.5")))
+    exchange_meter(installation=account.installations.get(), final_reading=8020, meter=new, day=day("2025-11-15"))
+    okaloosa.read("2025-12-01", 15, meter="N1")
+    okaloosa.bill("2025-12-02")
+    assert okaloosa.billed("therms") == ["35.00"]
+
+
+def test_meters_share_a_bill_only_where_the_tariff_allows(okaloosa, fcg):
+    second = {"meter": NewMeter("N1", 0), "day": day("2025-11-01")}
+    with pytest.raises(Refusal, match="does not combine meters"):
+        add_meter(account=fcg.open("GS-1", "2025-11-01"), **second)
+    add_meter(account=okaloosa.open("SMALL-COM", "2025-11-01"), **second)
+    okaloosa.read("2025-12-01", 100)
+    okaloosa.read("2025-12-02", 100, meter="N1")
+    okaloosa.bill("2025-12-03")
+    assert okaloosa.lines() == {"customer": "17.00", "first_150": "187.19", "next_350": "52.53", "COG": "100.00"}

@@ -1,0 +1,73 @@
+import pytest
+from django.core.management import call_command
+
+from utilitybo.models import ApiKey
+from utilitybo.operations import revoke_api_key
+
+OPENING = {
+    "utility": "okaloosa",
+    "new_customer": {"name": "Ada Sample"},
+    "new_premise": {"address": "1 Example Street", "city": "Sampleton", "state": "FL", "zip": "00000"},
+    "customer_class": "residential",
+    "cycle": "1",
+    "starts": "2025-11-01",
+    "agreement": {"schedule": "RES"},
+    "meter": {"number": "G1", "reading": 0},
+}
+
+
+def post(client, path, **data):
+    response = client.post(f"/api/v1/{path}/", data)
+    assert response.status_code < 300, response.text
+    return response.json()
+
+
+def test_a_program_opens_an_account_reads_it_and_bills_it(okaloosa, api):
+    program = api("Billing")
+    post(program, "cycles", utility="okaloosa", code="1", read_day=1)
+    account = post(program, "accounts", **OPENING)["id"]
+    swap = {"old": {"number": "G1", "reading": 60}, "new": {"number": "G2", "reading": 0}}
+    post(program, f"accounts/{account}/meters", date="2025-11-20", **swap)
+    assert post(program, "reads", utility="okaloosa", meter="G2", date="2025-12-01", reading=40)["status"] == "accepted"
+
+    run = post(program, "runs", utility="okaloosa", date="2025-12-02", make_pdfs=False)
+
+    assert (run["status"], run["summary"]["charges"]) == ("finished", "186.53")
+    [bill] = program.get(f"/api/v1/bills/?account={account}").json()["results"]
+    assert [line["amount"] for line in bill["lines"]] == ["15.00", "121.53", "50.00"]
+    assert program.get(f"/api/v1/bills/{bill['id']}/pdf/").content.startswith(b"%PDF")
+    assert program.get(f"/api/v1/accounts/{account}/").json()["balance"] == "186.53"
+
+
+def test_a_quote_has_decimals_as_strings(okaloosa, api):
+    period = {"starts": "2025-11-01", "ends": "2025-12-01"}
+    quote = post(
+        api("Auditor"), "quotes", utility="okaloosa", schedule="res", therms=100, settings={"COG": "1"}, **period
+    )
+    assert (quote["total"], quote["lines"][1]["rate"], quote["lines"][1]["source"]) == (
+        "236.53",
+        "1.2153",
+        "XIII, Residential",
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "code"),
+    [({"cycle": "9"}, 422, "refused"), ({"starts": "soon"}, 400, "invalid"), ({"colour": 1}, 400, "invalid")],
+)
+def test_errors_have_one_shape(okaloosa, api, change, status, code):
+    response = api("Billing").post("/api/v1/accounts/", OPENING | change)
+    assert (response.status_code, response.json()["error"]["code"]) == (status, code)
+
+
+def test_a_revoked_key_stops_working(api):
+    program = api("Auditor")
+    assert program.get("/api/v1/accounts/").status_code == 200
+    revoke_api_key(key=ApiKey.objects.get())
+    assert program.get("/api/v1/accounts/").status_code == 401
+
+
+@pytest.mark.django_db
+def test_the_schema_is_valid_and_open_to_all(client, tmp_path):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+    assert [client.get(url).status_code for url in ("/api/schema/", "/api/docs/", "/healthz")] == [200] * 3

@@ -1,0 +1,76 @@
+"""Every page of the admin, and every list of the API, on the demo's data."""
+
+import pytest
+from django.conf import settings
+from django.contrib import admin
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.utils.module_loading import import_string
+
+from billing.bills.models import Bill, Hold
+from billing.reports.catalog import REPORTS
+from billing.reports.verification import verify
+from tariffs.models import Utility
+from tests.pages import submit, text_of
+from utilitybo.admin.links import admin_url, list_url
+from utilitybo.api.views import Records
+
+pytestmark = pytest.mark.usefixtures("demo")
+
+MODELS = sorted(admin.site._registry, key=lambda model: model._meta.label)
+LISTS = [
+    prefix
+    for module in settings.API_MODULES
+    for prefix, view in import_string(f"{module}.ROUTES").items()
+    if issubclass(view, Records)
+]
+
+
+def test_the_demo_has_a_year_of_bills_its_stories_and_books_that_agree():
+    assert Bill.objects.live().filter(account__number="100001").count() >= 13
+    assert Bill.objects.filter(estimated=True).exists()
+    assert Bill.objects.filter(cancellation__isnull=False).exists()
+    assert Hold.objects.filter(cleared_at=None).exists()
+    assert [d for utility in Utility.objects.all() for finding in verify(utility) for d in finding.differences] == []
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model._meta.label)
+def test_a_models_pages_open_and_its_tasks_are_closed_to_an_auditor(model, browser):
+    administrator, auditor, page = browser(), browser("Auditor"), admin.site.get_model_admin(model)
+    with CaptureQueriesContext(connection) as queries:
+        assert administrator.get(list_url(model)).status_code == 200
+    assert len(queries) <= 12
+    assert administrator.get(list_url(model, q="x 1")).status_code == 200
+
+    tasks = {list_url(model, name): name for name in page._extract_action_names(page.actions_list)}
+    for record in {model.objects.first(), model.objects.last()} - {None}:
+        assert administrator.get(admin_url(record)).status_code == 200
+        tasks |= {admin_url(record, name): name for name in page._extract_action_names(page.actions_detail)}
+    for url, name in tasks.items():
+        reads_only = ".view_" in getattr(page, name).allowed_permissions[0]
+        assert administrator.get(url, follow=True).status_code == 200
+        assert auditor.get(url, follow=True).status_code == (200 if reads_only else 403)
+        assert Client().get(url).status_code == 302
+
+
+def test_home_shows_the_days_work(browser):
+    shown = text_of(browser("Billing").get("/admin/"))
+    assert "Held accounts 4" in shown
+    assert "Sample City Gas Cycle 18 Dec 18, 2026" in shown
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_a_report_runs_on_screen(browser, name):
+    shown = submit(browser("Auditor"), f"/admin/reports/{name}/", utility=Utility.objects.get(code="fcg").pk)
+    assert REPORTS[name].columns[-1].replace("_", " ") in shown.lower()
+
+
+@pytest.mark.parametrize("prefix", LISTS)
+def test_an_api_list_needs_a_key_and_few_queries(api, client, prefix):
+    program = api("Auditor")
+    with CaptureQueriesContext(connection) as queries:
+        assert "results" in program.get(f"/api/v1/{prefix}/").json()
+    assert len(queries) <= 12
+    assert client.get(f"/api/v1/{prefix}/").status_code == 401
+    assert program.post(f"/api/v1/{prefix}/").status_code in (403, 405)

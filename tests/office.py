@@ -1,0 +1,102 @@
+"""A utility to tell stories about, driven through the real imports and operations."""
+
+import csv
+import io
+from datetime import date
+from decimal import Decimal
+
+from billing.bills.models import Bill, Hold
+from billing.bills.operations.runs import start_run
+from billing.imports.operations import import_file
+from billing.ledger.queries import balance, running_balance, trial_balance
+from billing.reports.verification import verify
+from tariffs.files.reading import open_tariff
+from tariffs.operations.loading import load_tariff
+from tariffs.operations.rules import change_rules
+
+D = Decimal
+day = date.fromisoformat
+
+
+class Office:
+    def __init__(self, tariff):
+        self.utility = load_tariff(document=open_tariff(str(tariff))).utility
+
+    def load(self, kind, text, **options):
+        content = text if isinstance(text, bytes) else text.encode()
+        return import_file(utility=self.utility, kind=kind, file=io.BytesIO(content), name=f"{kind}.csv", **options)
+
+    def load_rows(self, kind, rows):
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list({name: None for row in rows for name in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+        return self.load(kind, text.getvalue())
+
+    def factors(self, starts, **values):
+        self.load_rows("factors", [{"factor": code, "from": starts, "value": value} for code, value in values.items()])
+        return self
+
+    def rules(self, section, **changes):
+        old = getattr(self.utility.rules, section)
+        values = type(old).model_validate(old.model_dump() | changes)
+        self.utility = change_rules(utility=self.utility, section=section, values=values)
+
+    def row(self, schedule, starts, number="1", **columns):
+        classes = self.utility.schedules.get(code=schedule).classes
+        return {
+            "account": number,
+            "name": f"Sample Customer {number}",
+            "class": classes[0] if classes else "residential",
+            "address": f"{number} Example Street",
+            "city": "Sampleton",
+            "state": "FL",
+            "zip": "00000",
+            "schedule": schedule,
+            "cycle": 1,
+            "meter": f"M{number}",
+            "start_date": starts,
+            "start_read": 0,
+        } | columns
+
+    def open(self, schedule, starts, number="1", **columns):
+        self.load_rows("accounts", [self.row(schedule, starts, number, **columns)])
+        return self.account(number)
+
+    def account(self, number="1"):
+        return self.utility.accounts.get(number=number)
+
+    def read(self, when, reading, meter="M1", **columns):
+        self.load_rows("reads", [{"meter": meter, "date": when, "reading": reading} | columns])
+
+    def bill(self, when, **options):
+        return start_run(utility=self.utility, day=day(str(when)), **{"make_pdfs": False} | options)
+
+    def bills(self, number="1"):
+        return list(Bill.objects.live().filter(utility=self.utility, account__number=number).order_by("starts"))
+
+    def billed(self, *fields, number="1"):
+        rows = [tuple(str(getattr(bill, field)) for field in fields) for bill in self.bills(number)]
+        return rows if len(fields) > 1 else [value for (value,) in rows]
+
+    def lines(self, number="1", bill=-1):
+        return {line.code: str(line.amount) for line in self.bills(number)[bill].lines.all()}
+
+    def holds(self):
+        found = Hold.objects.filter(account__utility=self.utility, cleared_at=None)
+        return dict(found.values_list("account__number", "reason"))
+
+    def ledger(self, number="1", *kinds):
+        entries = [entry for entry, _ in running_balance(self.account(number))]
+        return [(str(e.date), e.kind, str(e.amount)) for e in entries if not kinds or e.kind in kinds]
+
+    def balance(self, number="1"):
+        return balance(self.account(number))
+
+    def books(self):
+        return {
+            account: str(totals.balance) for account, totals in trial_balance(self.utility).items() if totals.balance
+        }
+
+    def differences(self):
+        return [difference for finding in verify(self.utility) for difference in finding.differences]
