@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.utils import timezone
-from django_filters import CharFilter, FilterSet, NumberFilter
+from django_filters import CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from accounts.models import Customer, Cycle, Premise, Read
 from accounts.operations import reads
 from tariffs.api.fields import Code, UtilityCode, utility_filter
-from utilitybo.api.fields import Day, Username
+from utilitybo.api.fields import Day, IdFilter, Username
 from utilitybo.api.views import Input, Reason, Records
 
 
@@ -74,7 +74,7 @@ class ReadInput(Input):
 
 class ReadFilter(FilterSet):
     utility = utility_filter("installation__account__utility")
-    account = NumberFilter("installation__account")
+    account = IdFilter("installation__account")
     meter = CharFilter("installation__meter__number")
 
     class Meta:

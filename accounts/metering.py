@@ -1,6 +1,6 @@
 """The arithmetic of meters and read calendars. Pure: no database and no clock."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -63,7 +63,7 @@ def doubt(
     register: Register,
     before: Reading,
     after: Reading | None,
-    earlier_daily_use: Sequence[Decimal],
+    earlier_daily_use: Iterable[Decimal],
     rules: ReadRules,
 ) -> str:
     """Why a reading should be held, or nothing.
@@ -78,15 +78,18 @@ def doubt(
             f"{reading.value} does not fall between {before.value} on {before.date} and {after.value} on {after.date}."
         )
     days = (reading.date - before.date).days
-    if len(earlier_daily_use) >= rules.high_use_periods and units > rules.high_use_units:
-        highest = max(earlier_daily_use)
-        if register.cubic_feet(units) / days > highest * rules.high_use_multiple:
-            usual = plain(half_up(highest / register.cubic_feet(1), 2))
-            return (
-                f"{units} {name} in {days} days is over {plain(rules.high_use_multiple)} times "
-                f"the highest daily use so far ({usual} {name})."
-            )
-    return ""
+    if units <= rules.high_use_units:
+        return ""
+    daily, earlier = register.cubic_feet(units) / days, []
+    for use in earlier_daily_use:
+        if daily <= use * rules.high_use_multiple:
+            return ""
+        earlier.append(use)
+    if len(earlier) < rules.high_use_periods:
+        return ""
+    usual = plain(half_up(max(earlier) / register.cubic_feet(1), 2))
+    times = plain(rules.high_use_multiple)
+    return f"{units} {name} in {days} days is over {times} times the highest daily use so far ({usual} {name})."
 
 
 @dataclass(frozen=True)

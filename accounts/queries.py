@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -28,8 +29,8 @@ def next_account_number(utility: Utility) -> str:
 
 
 def cycle_code(text: str) -> str:
-    """Cycle 09 is cycle 9."""
-    return str(int(text)) if text.isascii() and text.isdigit() else text
+    """Cycle 09, and a spreadsheet's 9.0, are cycle 9."""
+    return str(int(number[1])) if (number := re.fullmatch(r"([0-9]+)(\.0+)?", text)) else text
 
 
 def find_cycle(utility: Utility, code: str) -> Cycle:

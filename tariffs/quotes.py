@@ -1,6 +1,7 @@
 """Pricing a period from loosely typed settings, as the command line, the admin and the API give them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from tariffs import rating
 from tariffs.models import RateElement, Utility
 from tariffs.queries import load_book
+from tariffs.rating.values import highest_allowed
 from tariffs.vocabulary import HEAT_FACTOR, CustomerClass, PeriodKind, Supply
 from utilitybo import money
 from utilitybo.errors import Refusal, suggest
@@ -45,7 +47,15 @@ def quote(
         if given.get("jurisdiction") and len(classes) != 1:
             raise Refusal("Taxes depend on the customer's class: set class to residential, commercial or industrial.")
         given["customer_class"] = classes[0] if len(classes) == 1 else ""
-    return rating.rate(book, rating.Service(code, Period(start, end), therms, **given))
+    priced = rating.rate(book, rating.Service(code, Period(start, end), therms, **given))
+    return replace(priced, warnings=tuple(_over_caps(book, given["overrides"], end)))
+
+
+def _over_caps(book: rating.Book, overrides: Mapping[str, Decimal], day: date) -> Iterator[str]:
+    for element in (book.elements[code] for code in overrides):
+        cap = book.elements[element.cap].value_on(day) if element.cap else None
+        if cap and overrides[element.code] > highest_allowed(cap.value, element.multiplier):
+            yield f"{element.code} is above its cap of {money.plain(cap.value)}, so no bill could charge it."
 
 
 def _interpret(book: rating.Book, settings: Mapping[str, str]) -> dict[str, Any]:

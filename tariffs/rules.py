@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Days = Annotated[int, Field(ge=0, le=366)]
 Count = Annotated[int, Field(ge=1, le=1000)]
+Month = Annotated[int, Field(ge=1, le=12)]
 Share = Annotated[Decimal, Field(ge=0, le=1)]
 Figure = Annotated[Decimal, Field(ge=0, max_digits=18, decimal_places=6)]
 
@@ -18,6 +19,10 @@ class Strict(BaseModel):
 
 class Section(Strict):
     source: str = Field("", max_length=200, description="The tariff's sections that these rules come from.")
+
+    @property
+    def in_use(self) -> bool:
+        return True
 
 
 class BillingRules(Section):
@@ -30,6 +35,8 @@ class BillingRules(Section):
         Decimal(1), description="The share of the customer charge and minimum that a short period pays."
     )
     fold_short_initial: bool = Field(False, description="Add a short initial period to the next bill.")
+
+    warning_days: Days = Field(45, description="Staff are warned this many days before a factor runs out.")
 
     def due_date(self, billed_on: date) -> date:
         return billed_on + timedelta(days=self.due_days)
@@ -54,9 +61,66 @@ class ReadRules(Section):
     )
 
 
+class RiderRules(Section):
+    factor: str = Field("", max_length=30, description="The factor that the worksheet sets. Blank: there is none.")
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self.factor)
+
+
+class GasCostRules(RiderRules):
+    midcourse_share: Share | None = Field(
+        None, description="A midcourse correction may be asked for once costs exceed recoveries by this share."
+    )
+
+
+class CompetitiveRules(RiderRules):
+    share: Share = Field(Decimal(1), description="The share of a shortfall or surplus that customers bear or get.")
+    schedules: list[str] = Field([], description="The contract schedules whose revenue is compared.")
+    base_schedules: list[str] = Field([], description="What those would pay without a companion, by yearly use.")
+
+
+class ReplacementRules(RiderRules):
+    expansion_factor: Figure = Field(Decimal(1), description="The revenue expansion factor, for income taxes.")
+    true_up_interest: bool = Field(False, description="A true-up bears interest.")
+
+
+class CastIronRules(ReplacementRules):
+    ad_valorem_rate: Share = Field(Decimal(0), description="The property tax rate.")
+    mains_excluded: Figure = Field(Decimal(0), description="The dollars of mains that the rider does not recover.")
+
+
+class ReviewRules(Section):
+    month: Month = Field(1, description="The month in which accounts are reclassified by their year's use.")
+
+
+class DemandRules(Section):
+    term: str = Field("", max_length=40, description="The demand quantity that is reviewed. Blank: there is none.")
+    month: Month = Field(1, description="The month of the review.")
+    therms_per_unit: Count = Field(1, description="The therms in one unit of the quantity.")
+    history_months: Count = Field(36, description="The months of use that are looked at.")
+    least_history_months: Count = Field(12, description="With fewer months of use, the quantity is left alone.")
+    exceedances: Count = Field(3, description="It rises only after this many days above it...")
+    exceedance_months: Count = Field(36, description="...within this many months.")
+    floor_term: str = Field("", max_length=40, description="The agreement's term that it never falls below.")
+    monthly_fallback: bool = Field(False, description="With no daily reads, take the highest month's daily average.")
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self.term)
+
+
 class Rules(Strict):
     billing: BillingRules
     reads: ReadRules = ReadRules()
+    pga: GasCostRules = GasCostRules()
+    eccr: RiderRules = RiderRules()
+    cra: CompetitiveRules = CompetitiveRules()
+    safe: ReplacementRules = ReplacementRules()
+    cibsr: CastIronRules = CastIronRules()
+    reclassification: ReviewRules = ReviewRules()
+    demand: DemandRules = DemandRules()
 
 
 class Term(Strict):

@@ -6,6 +6,8 @@ from enum import StrEnum
 HEAT_FACTOR = "BTU"
 # The term that billing works out from an agreement's contract date, rather than storing it.
 CONTRACT_MONTH = "contract_month"
+# The term by which an agreement commits to a yearly volume.
+MINIMUM_ANNUAL = "minimum_annual_therms"
 THERMS_PER_DEKATHERM = 10
 BTU_PER_THERM = 100_000
 

@@ -4,6 +4,7 @@ import csv
 import io
 from datetime import date
 from decimal import Decimal
+from itertools import accumulate
 
 from billing.bills.models import Bill, Hold
 from billing.bills.operations.runs import start_run
@@ -13,6 +14,7 @@ from billing.reports.verification import verify
 from tariffs.files.reading import open_tariff
 from tariffs.operations.loading import load_tariff
 from tariffs.operations.rules import change_rules
+from utilitybo.periods import add_months
 
 D = Decimal
 day = date.fromisoformat
@@ -68,6 +70,12 @@ class Office:
 
     def read(self, when, reading, meter="M1", **columns):
         self.load_rows("reads", [{"meter": meter, "date": when, "reading": reading} | columns])
+
+    def use(self, starts, *monthly, meter="M1", reading=0):
+        """Read the meter on the same day of each month after `starts`."""
+        totals = enumerate(accumulate(monthly, initial=reading))
+        rows = [{"meter": meter, "date": add_months(day(starts), n), "reading": total} for n, total in totals if n]
+        self.load_rows("reads", rows)
 
     def bill(self, when, **options):
         return start_run(utility=self.utility, day=day(str(when)), **{"make_pdfs": False} | options)

@@ -16,7 +16,7 @@ def text_of(response):
 def submit(client, url, **values):
     """Post a task page's form with its initial values and these, and return the text of where it leads."""
     form = client.get(url).context["form"]
-    initial = {field.name: field.value() for field in form if field.value() not in (None, False)}
+    initial = {field.name: field.value() for field in form if field.value() is not None and field.value() is not False}
     choices = {f.name: f.field.choices[0][0] for f in form if isinstance(getattr(f.field, "choices", None), list)}
     return text_of(client.post(url, choices | initial | values, follow=True))
 

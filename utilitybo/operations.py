@@ -1,3 +1,4 @@
+import re
 import secrets
 from datetime import date
 
@@ -32,6 +33,8 @@ def reset_password(*, user: User) -> str:
 
 @transaction.atomic
 def add_staff(*, username: str, roles: list[str], administrator: bool = False) -> User:
+    if not re.fullmatch(r"[\w.@+-]{1,150}", username):
+        raise Refusal("A username is made of letters, digits and @ . + - _.")
     if User.objects.filter(username__iexact=username).exists():
         raise Refusal(f"There is already a user named {username}.")
     create = User.objects.create_superuser if administrator else User.objects.create_user

@@ -35,6 +35,11 @@ class Period:
     def last_day(self) -> date:
         return self.end - DAY
 
+    @property
+    def middle(self) -> date:
+        """It tells which month a period is, however its reads wander about their scheduled dates."""
+        return self.start + (self.end - self.start) / 2
+
     def __contains__(self, day: date) -> bool:
         return self.start <= day < self.end
 

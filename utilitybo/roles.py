@@ -21,29 +21,27 @@ _SERVE_CUSTOMERS = [
     "portal.delete_access",
 ]
 
+# Studies and proposals are worked out from contracts' rates.
+_SEE_CONTRACTS = [CONTRACT_TERMS, "analysis.view_*", "contracts.view_*"]
+
 ROLES: dict[str, list[str]] = {
-    "Customer service": [*_READ, *_SERVE_CUSTOMERS],
+    "Customer service": [*_READ, *_SERVE_CUSTOMERS, "contracts.view_financing"],
     "Billing": [
         *_READ,
+        *_SEE_CONTRACTS,
         *_SERVE_CUSTOMERS,
-        "accounts.add_*",
-        "accounts.change_*",
-        "accounts.delete_readdate",
-        "bills.add_billrun",
-        "bills.change_oneoffcharge",
-        "imports.add_importbatch",
-        CONTRACT_TERMS,
+        *("accounts.add_*", "accounts.change_*"),
+        *("bills.add_billrun", "bills.change_oneoffcharge", "imports.add_importbatch"),
+        *("contracts.add_*", "contracts.change_*"),
     ],
     "Rates": [
         *_READ,
-        "tariffs.add_*",
-        "tariffs.change_*",
-        "tariffs.approve_*",
-        "imports.add_importbatch",
-        CONTRACT_TERMS,
+        *_SEE_CONTRACTS,
+        *("tariffs.add_*", "tariffs.change_*", "tariffs.approve_*", "imports.add_importbatch"),
+        *("analysis.add_study", "contracts.add_proposal", "contracts.change_proposal"),
     ],
-    "Accounting": [*_READ, "ledger.add_ledgernumber", "ledger.change_ledgernumber", CONTRACT_TERMS],
-    "Auditor": [*_READ, CONTRACT_TERMS],
+    "Accounting": [*_READ, *_SEE_CONTRACTS, "ledger.add_ledgernumber", "ledger.change_ledgernumber"],
+    "Auditor": [*_READ, *_SEE_CONTRACTS],
 }
 
 

@@ -1,6 +1,6 @@
 from django.conf import settings
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import include, path, re_path
 from django.utils.module_loading import import_string
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
@@ -20,6 +20,7 @@ urlpatterns = [
     path("portal/", include("billing.portal.urls")),
     path("api/v1/", views.api_index, name="api-index"),
     path("api/v1/", include((router.urls, "api"))),
+    re_path(r"^api/v1/(?P<rest>.*/)$", views.api_not_found),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
 ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import Count
 from django.http import HttpRequest
@@ -51,7 +52,18 @@ class PremiseAdmin(TrackedAdmin):
         billing_inputs_changed.send(Premise, utility_id=obj.utility_id)
 
 
+class ReadDateForm(forms.ModelForm[ReadDate]):
+    def clean_month(self) -> Any:
+        return self.cleaned_data["month"].replace(day=1)  # So that two days of one month are seen to clash.
+
+    def full_clean(self) -> None:
+        self.empty_permitted = True  # A date that is left as it was is not judged again.
+        super().full_clean()
+
+
 class ReadDateInline(TabularInline):
+    form = ReadDateForm
+    can_delete = False  # Moving it back is checked against what is billed; deleting would not be.
     model = ReadDate
     extra = 0
 

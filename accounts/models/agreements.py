@@ -47,9 +47,7 @@ class ServiceAgreement(models.Model):
         return {name: Decimal(value) for name, value in self.terms.items()}
 
     def figures_for(self, period: Period) -> dict[str, Decimal]:
-        # The middle of a period tells its month, however the reads wander about their scheduled date.
-        middle = period.start + (period.end - period.start) / 2
-        return self.figures | {CONTRACT_MONTH: Decimal(max(whole_months(self.contract_date, middle), 0) + 1)}
+        return self.figures | {CONTRACT_MONTH: Decimal(max(whole_months(self.contract_date, period.middle), 0) + 1)}
 
 
 class Affidavit(models.Model):

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -60,8 +62,12 @@ class ReadDate(models.Model):
     def clean(self) -> None:
         if self.month:
             self.month = self.month.replace(day=1)
-        if self.month and self.date and self.cycle.read_day in range(1, LAST_READ_DAY + 1):
+        if self.month and self.date and self.cycle.utility_id and self.cycle.read_day in range(1, LAST_READ_DAY + 1):
             usual = self.month.replace(day=self.cycle.read_day)
+            stored = ReadDate.objects.filter(pk=self.pk).values_list("date", flat=True).first() or usual
+            reached = min(stored, self.date) - timedelta(days=self.cycle.utility.rules.reads.window_days)
+            if self.cycle.pk and self.cycle.accounts.filter(ends=None, billed_through__gte=reached).exists():
+                raise ValidationError({"date": "Accounts are already billed through that month's read."})
             if abs((self.date - usual).days) > FURTHEST_MOVE:
                 raise ValidationError(
                     {"date": f"A read moves at most {FURTHEST_MOVE} days from its usual day, {usual}."}

@@ -99,6 +99,11 @@ class Account(models.Model):
     def clean(self) -> None:
         if self.cycle_id and self.cycle.utility_id != self.utility_id:
             raise ValidationError({"cycle": "That cycle belongs to another utility."})
+        if self.pk and Account.objects.exclude(customer_class=self.customer_class).filter(pk=self.pk).exists():
+            schedule = self.agreements.latest("starts").schedule
+            if schedule.classes and self.customer_class not in schedule.classes:
+                cause = f"{schedule.code} is not for that class. Change the schedule, which can change the class too."
+                raise ValidationError({"customer_class": cause})
         if len(self.mailing_address.splitlines()) > 3:
             raise ValidationError({"mailing_address": "An envelope's window has room for three lines."})
 

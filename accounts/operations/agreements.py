@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.models import Account, ServiceAgreement
-from accounts.queries import lock_account
+from accounts.queries import agreement_on, lock_account
 from tariffs import rating
 from tariffs.models import Schedule, Utility
 from tariffs.queries import load_book
@@ -76,17 +76,27 @@ class NewAgreement:
 
 @transaction.atomic
 def change_agreement(
-    *, account: Account, starts: date, new: NewAgreement, reason: str, correcting: bool = False, by: User | None = None
+    *,
+    account: Account,
+    starts: date,
+    new: NewAgreement,
+    reason: str,
+    customer_class: str = "",
+    correcting: bool = False,
+    by: User | None = None,
 ) -> ServiceAgreement:
-    """Start a new agreement. Only a correction may reach into what is billed, and it changes no issued bill."""
+    """Start a new agreement, in place of any that start later. The change log keeps those.
+
+    Only a correction may reach into what is billed, and it changes no issued bill.
+    """
     account = lock_account(account)
-    current = account.agreements.select_related("schedule").latest("starts")
+    if starts < account.starts:
+        raise UnableToAgree(f"The account starts on {account.starts}; an agreement cannot start before it.")
+    current = agreement_on(account, starts)
     if {new.schedule.utility_id, (new.companion or new.schedule).utility_id} != {account.utility_id}:
         raise UnableToAgree(f"{new.schedule.code} is not one of this utility's schedules.")
     if account.ends and starts >= account.ends:
         raise UnableToAgree(f"Service ended on {account.ends}.")
-    if starts < current.starts:
-        raise UnableToAgree(f"The latest agreement starts on {current.starts}; a new one cannot start before it.")
     if account.billed_through and starts < account.billed_through and not correcting:
         raise UnableToAgree(
             f"The account is billed through {account.billed_through}; a change cannot start before that."
@@ -94,12 +104,17 @@ def change_agreement(
     new.check_author(account.utility, by, replacing=current.terms)
     same_schedule = new.schedule.pk == current.schedule_id
     new.check(load_book(account.utility), starts, is_new=not same_schedule)
-    if not same_schedule and (misfit := new.misfit(account.customer_class)):
+    reclassed = customer_class not in ("", account.customer_class)
+    if (reclassed or not same_schedule) and (misfit := new.misfit(customer_class or account.customer_class)):
         raise UnableToAgree(misfit)
+    if reclassed:
+        account.customer_class = customer_class
+        account.save(update_fields=["customer_class"])
     _check_meters(account, new.schedule, current.schedule, starts)
 
     agreement = new.record(account, starts, current.contract_date if same_schedule else starts, reason)
     agreement.ends = account.ends
+    account.agreements.filter(starts__gt=starts).delete()
     if starts == current.starts:
         agreement.pk = current.pk  # It takes the old one's place, which stays in the change log.
     else:

@@ -1,16 +1,17 @@
 """Putting meters in and taking them out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from datetime import date
 
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 from simple_history.utils import bulk_create_with_history
 
 from accounts.metering import Register
 from accounts.models import Account, Installation, Meter, Read
-from accounts.operations.reads import check_fits, record_closing_read
+from accounts.operations.reads import ENTERED_TYPES, check_fits, check_reads, record_closing_read
 from accounts.queries import agreement_on, lock_account
 from utilitybo.errors import Refusal
 from utilitybo.events import billing_inputs_changed
@@ -127,6 +128,32 @@ def remove_meter(*, installation: Installation, final_reading: int, day: date, b
     if not account.installations.filter(ends=None).exclude(pk=installation.pk).exists():
         raise UnableToSetMeter("This is the account's only meter. Exchange it, or end the service.")
     take_out(account, installation, final_reading, day, by)
+
+
+@transaction.atomic
+def correct_meter(*, installation: Installation, reading: int, register: Register, by: User | None = None) -> None:
+    """Put right a meter's opening read, dials, unit or pressure factor, and judge its later reads afresh."""
+    account = lock_account(installation.account)
+    installation.refresh_from_db()
+    if account.billed_through and account.billed_through > installation.starts:
+        raise UnableToSetMeter(f"{installation} has been billed on, so its particulars stand.")
+    reads = installation.reads.exclude(status=Read.Status.REJECTED)
+    NewMeter(installation.meter.number, reading, register).check()
+    for later in reads.exclude(type=Read.Type.OPENING):
+        check_fits(later.reading, register.dials, installation.meter.number)
+    installation.dials, installation.unit, installation.pressure_factor = astuple(register)
+    installation.save()
+    review = {"reviewed_by": by, "reviewed_at": timezone.now(), "review_note": "Corrected."}
+    if reads.filter(type=Read.Type.OPENING).exclude(reading=reading).update(status=Read.Status.REJECTED, **review):
+        installation.reads.create(
+            date=installation.starts,
+            reading=reading,
+            type=Read.Type.OPENING,
+            status=Read.Status.ACCEPTED,
+            entered_by=by,
+        )
+    reads.filter(type__in=ENTERED_TYPES).update(status=Read.Status.UNCHECKED, doubt="")
+    check_reads(utility=account.utility)
 
 
 def take_out(account: Account, installation: Installation, reading: int, day: date, by: User | None) -> None:

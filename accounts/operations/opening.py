@@ -19,7 +19,7 @@ from tariffs.models import Utility
 from tariffs.queries import load_book, lock_tariff
 from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal, listed
-from utilitybo.events import billing_inputs_changed
+from utilitybo.events import billing_inputs_changed, service_ended
 from utilitybo.models import User
 
 
@@ -90,7 +90,9 @@ class _Batch:
         self.accounts = {account.number: account for account in stored}
         agreements = ServiceAgreement.objects.filter(account__in=stored).select_related("account")
         self.first_agreements = {each.account.number: each for each in agreements.order_by("-starts")}
-        openings = Read.objects.filter(installation__account__in=stored, type=Read.Type.OPENING)
+        openings = Read.objects.filter(
+            installation__account__in=stored, type=Read.Type.OPENING, status=Read.Status.ACCEPTED
+        )
         self.meters = grouped(
             (
                 Fitting(at.account, NewMeter(at.meter.number, read.reading, at.register), at.starts, at.point)
@@ -229,9 +231,8 @@ def end_service(*, account: Account, day: date, readings: Mapping[str, int], by:
         raise UnableToEndService(
             f"The account is billed through {account.billed_through or account.starts}; service must end after that."
         )
+    account.agreements.filter(starts__gte=day).delete()  # It never took effect. The change log keeps it.
     agreement = account.agreements.latest("starts")
-    if agreement.starts >= day:
-        raise UnableToEndService(f"An agreement starts on {agreement.starts}, so service cannot end until after that.")
     meters: list[Installation] = list(account.installations.filter(ends=None).select_related("meter"))
     if readings.keys() != {each.meter.number for each in meters}:
         raise UnableToEndService(f"Give a final reading for each meter: {listed(each.meter for each in meters)}.")
@@ -240,5 +241,6 @@ def end_service(*, account: Account, day: date, readings: Mapping[str, int], by:
     agreement.ends = account.ends = day
     agreement.save()
     account.save(update_fields=["ends"])
+    service_ended.send(Account, account=account, by=by)
     billing_inputs_changed.send(Account, utility_id=account.utility_id)
     return account

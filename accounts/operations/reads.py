@@ -1,6 +1,7 @@
 """Taking in meter reads, and deciding which to trust."""
 
-from bisect import insort
+import itertools
+from bisect import bisect, insort
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,10 +14,11 @@ from django.db.models import Q
 from django.utils import timezone
 
 from accounts import metering
-from accounts.models import Installation, Read
+from accounts.models import Installation, PastUsage, Read
 from accounts.queries import lock_account, lock_account_ids
 from tariffs.models import Utility
 from tariffs.rules import ReadRules
+from tariffs.vocabulary import BTU_PER_THERM
 from utilitybo.batches import Outcome, in_batches
 from utilitybo.errors import Refusal
 from utilitybo.events import billing_inputs_changed
@@ -79,6 +81,10 @@ def store_reads(*, utility: Utility, reads: Sequence[NewRead], by: User | None =
             if old and old.reading == new.reading and not firmer:
                 outcomes.append(Outcome(old))
                 continue
+            if old and old.type == Type.OPENING:
+                raise UnableToRecordRead(
+                    f"Meter {new.meter} opened at {old.reading} on {new.date}. If that is wrong, correct the meter."
+                )
             if old and not (old.pk and (firmer or old.status == Status.HELD)):
                 raise UnableToRecordRead(
                     f"Meter {new.meter} already has the reading {old.reading} on {new.date}. "
@@ -134,18 +140,24 @@ def _check_accounts(account_ids: Iterable[int], rules: ReadRules) -> int:
     for installation in installations.values():
         at_point[installation.account_id, installation.point].append(installation)
 
+    imported = defaultdict(list)
+    for past in PastUsage.objects.filter(account_id__in=account_ids):
+        cubic_feet = past.therms * BTU_PER_THERM / metering.NOMINAL_BTU
+        imported[past.account_id, past.point].append(cubic_feet / (past.ends - past.starts).days)
+
     accepted, held, newly_held = [], [], 0
     for read in waiting:
         installation, reading = installations[read.installation_id], metering.Reading(read.date, read.reading)
         chain = trusted[installation.pk]
-        earlier_use = [
+        read_use = (
             _daily_use(meter.register, earlier, later)
             for meter in at_point[installation.account_id, installation.point]
-            for earlier, later in pairwise(trusted[meter.pk])
+            for later, earlier in pairwise(reversed(trusted[meter.pk]))
             if later.date < reading.date
-        ]
-        before = max(each for each in chain if each.date < reading.date)
-        after = next((each for each in chain if each.date > reading.date), None)
+        )
+        earlier_use = itertools.chain(read_use, imported[installation.account_id, installation.point])
+        place = bisect(chain, reading)
+        before, after = chain[place - 1], chain[place] if place < len(chain) else None
         if doubt := metering.doubt(reading, installation.register, before, after, earlier_use, rules):
             newly_held += read.status == Status.UNCHECKED
             if doubt != read.doubt:
@@ -200,7 +212,9 @@ def reject_read(*, read: Read, by: User, note: str) -> Read:
     if read.status == Status.REJECTED:
         raise UnableToRecordRead("This read is already rejected.")
     if read.type not in ENTERED_TYPES:
-        raise UnableToRecordRead(f"A meter's {read.type} read cannot be rejected, only corrected.")
+        raise UnableToRecordRead(
+            f"A meter's {read.type} read cannot be rejected. Correct the meter on its account's page."
+        )
     if read.status == Status.ACCEPTED and account.billed_through and read.date <= account.billed_through:
         raise UnableToRecordRead(
             f"The account is billed through {account.billed_through}, so its bills rest on this read."

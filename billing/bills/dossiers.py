@@ -9,12 +9,13 @@ from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from accounts.metering import NOMINAL_BTU, Calendar
+from accounts.metering import Calendar
 from accounts.models import Account, Affidavit, Cycle, Installation, PastUsage, Read, ServiceAgreement, TaxExemption
+from accounts.usage import heat_near
 from billing.bills import planning
 from billing.bills.models import Bill, BillLine, BillUsage, OneOffCharge
 from tariffs import rating
-from tariffs.vocabulary import BTU_PER_THERM, HEAT_FACTOR, PeriodKind
+from tariffs.vocabulary import BTU_PER_THERM, PeriodKind
 from utilitybo.batches import grouped
 from utilitybo.periods import Period, in_force
 
@@ -111,7 +112,7 @@ def _load_meters(
 ) -> dict[int, list[planning.MeterFacts]]:
     # Reads matter from an account's last bill on actual reads. Its meters may have been read some days apart.
     settled = {
-        account.pk: max((b.period.start for b in bills[account.pk] if not b.estimated), default=account.starts)
+        account.pk: max((b.period.start for b in bills[account.pk] if b.is_firm), default=account.starts)
         for account in accounts
     }
     if since:
@@ -160,7 +161,5 @@ def is_waiting() -> Q:
 
 
 def _as_volume(past: PastUsage, book: rating.Book) -> planning.Usage:
-    heat = book.elements[HEAT_FACTOR]
-    nearest = heat.value_on(past.ends) or min(heat.values_for(), key=lambda v: abs(v.starts - past.ends), default=None)
-    cubic_feet = past.therms * BTU_PER_THERM / (nearest.value if nearest else NOMINAL_BTU)
+    cubic_feet = past.therms * BTU_PER_THERM / heat_near(book, past.ends)
     return planning.Usage(past.point, Period(past.starts, past.ends), cubic_feet)

@@ -12,7 +12,7 @@ from billing.bills.dossiers import Dossier
 from billing.bills.models import OneOffCharge
 from billing.bills.planning.facts import Cause, Held
 from tariffs import rating
-from tariffs.vocabulary import HEAT_FACTOR
+from tariffs.vocabulary import HEAT_FACTOR, PeriodKind
 from utilitybo.money import LARGEST_AMOUNT, cents, total
 from utilitybo.periods import in_force
 
@@ -40,7 +40,8 @@ def draft_bills(dossier: Dossier, book: rating.Book, run_date: date) -> Drafted:
     at_most, unpriced = None, None
     while True:
         plan = planning.plan(dossier.situation, run_date, book.rules, at_most=at_most)
-        waiting = [charge for charge in dossier.one_offs.get(None, []) if charge.date <= run_date]
+        last = bool(plan.bills) and plan.bills[-1].kind == PeriodKind.FINAL  # No later bill could carry a charge.
+        waiting = [charge for charge in dossier.one_offs.get(None, []) if last or charge.date <= run_date]
         drafts = []
         try:
             for planned in plan.bills:
@@ -48,10 +49,12 @@ def draft_bills(dossier: Dossier, book: rating.Book, run_date: date) -> Drafted:
                 one_offs = carried + waiting if planned is plan.bills[-1] else carried
                 drafts.append(price(dossier, planned, book, run_date, one_offs))
         except rating.CannotPrice as refusal:
-            # Plan again without it: a later period may have revised the earlier ones.
+            # Plan again, up to the period before it.
             new = [bill for bill in plan.bills if bill.bill_id is None]
-            at_most = new.index(planned) if planned in new else len(new) - 1
             unpriced = Held(Cause.NO_PRICE, f"The bill for {planned.period} cannot be priced. {refusal}")
+            if planned not in new:
+                return Drafted(dossier, (), unpriced)
+            at_most = new.index(planned)
         else:
             return Drafted(dossier, drafts, unpriced or plan.held)
 

@@ -3,11 +3,12 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, F, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Cycle
 from billing.bills.models import Bill, BillRun
+from tariffs.vocabulary import PeriodKind
 from utilitybo.money import total
 from utilitybo.periods import add_months
 from utilitybo.roles import CONTRACT_TERMS
@@ -15,6 +16,16 @@ from utilitybo.roles import CONTRACT_TERMS
 
 def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:
     return run.bills.filter(document=None)
+
+
+def still_billed(accounts: QuerySet[Account]) -> QuerySet[Account]:
+    """Those that have not had their final bill."""
+    final = Bill.objects.live().filter(account=OuterRef("pk"), kind=PeriodKind.FINAL)
+    return accounts.filter(Q(ends=None) | ~Exists(final))
+
+
+def has_final_bill(account: Account) -> bool:
+    return account.ends is not None and not still_billed(Account.objects.filter(pk=account.pk)).exists()
 
 
 def cycles_due(today: date) -> list[tuple[Cycle, date, int]]:

@@ -11,13 +11,14 @@ from django.db.models import OuterRef, Q, Subquery
 from accounts.models import Account
 from billing.bills.dossiers import PastPeriod
 from billing.bills.drafting import Draft
+from billing.bills.history import merged
 from billing.bills.models import Bill
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry
 from tariffs.models import Utility
 from utilitybo.batches import grouped
 from utilitybo.money import ZERO, cents, total
-from utilitybo.periods import Period, add_months
+from utilitybo.periods import add_months
 
 CHART_PERIODS = 13
 PAYMENT_KINDS: frozenset[str] = frozenset()
@@ -112,10 +113,8 @@ def printed(
 ) -> Printed:
     """`history` is the account's periods, this one included."""
     period, agreement = draft.planned.period, draft.agreement
-    shown = _merged(
-        [past for past in history if add_months(period.end, -CHART_PERIODS) < past.period.end <= period.end]
-    )
-    middle_last_year = add_months(period.start + (period.end - period.start) / 2, -12)
+    shown = merged([past for past in history if add_months(period.end, -CHART_PERIODS) < past.period.end <= period.end])
+    middle_last_year = add_months(period.middle, -12)
     year_ago = next((past for past in shown if middle_last_year in past.period), None)
     return {
         "utility": {
@@ -132,12 +131,3 @@ def printed(
         "daily_year_ago": str(cents(year_ago.therms / year_ago.period.days)) if year_ago else None,
         "correction": correction,
     }
-
-
-def _merged(history: Sequence[PastPeriod]) -> list[PastPeriod]:
-    """Oldest first, adding up what an earlier system kept by meter."""
-    by_period: dict[Period, list[PastPeriod]] = grouped(history, key=lambda past: past.period)
-    return [
-        PastPeriod(period, total(past.therms for past in same), same[0].estimated)
-        for period, same in sorted(by_period.items())
-    ]

@@ -6,15 +6,19 @@ from django.db.models import Count
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.html import format_html
 
 from accounts.models import Read
+from billing.analysis.queries import running_out
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.queries import cycles_due
+from billing.contracts.models import Proposal
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
-from utilitybo.admin.panels import Panel, Tile
+from utilitybo.admin.panels import Panel, Tile, badge
 from utilitybo.charts import bars
 from utilitybo.db import sum_of
+from utilitybo.errors import listed
 from utilitybo.periods import add_months
 from utilitybo.templatetags.figures import number
 
@@ -23,11 +27,16 @@ QUEUES: list[tuple[str, Any, dict[str, Any], dict[str, str]]] = [
     ("Held accounts", Hold, {"cleared_at": None}, {}),
     ("Reads to review", Read, {"status": "held"}, {"status__exact": "held"}),
     ("Rate changes to approve", RateChange, {"status": "proposed"}, {"status__exact": "proposed"}),
+    ("Review proposals", Proposal, {"status": "open"}, {"status__exact": "open"}),
 ]
 
 
 def fill(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    panels = _welcome() if not Utility.objects.exists() else [*_queues(request), *_billing(request)]
+    panels = (
+        _welcome()
+        if not Utility.objects.exists()
+        else [*_unfinished(), *_queues(request), *_running_out(request), *_billing(request)]
+    )
     return context | {"title": "Today", "content_title": "Today", "panels": panels}
 
 
@@ -40,6 +49,15 @@ def _welcome() -> list[Panel]:
     return [Panel("Three steps to the first bill", points=steps, links=[("Add a utility", list_url(Utility, "load"))])]
 
 
+def _unfinished() -> list[Panel]:
+    points = [
+        format_html("The bills of {} have no {}.", link(utility), listed(utility.missing_from_bills, "or"))
+        for utility in Utility.objects.all()
+        if utility.missing_from_bills
+    ]
+    return [Panel(points=points, tone="warning")] if points else []
+
+
 def _queues(request: HttpRequest) -> list[Panel]:
     tiles = []
     for label, model, waiting, query in QUEUES:
@@ -47,6 +65,23 @@ def _queues(request: HttpRequest) -> list[Panel]:
             count = model.objects.filter(**waiting).count()
             tiles.append(Tile(label, number(count), url=list_url(model, **query), tone="warning" if count else ""))
     return [Panel(tiles=tiles)] if tiles else []
+
+
+def _running_out(request: HttpRequest) -> list[Panel]:
+    today, utilities = timezone.localdate(), Utility.objects.all() if request.user.has_perm("tariffs.view_rate") else []
+    rows = [
+        [
+            utility.name,
+            each.element,
+            ", ".join(each.schedules) or "All",
+            each.last_day or "It has no value",
+            "" if each.last_day and each.last_day >= today else badge("Run out", "bad"),
+        ]
+        for utility in utilities
+        for each in running_out(utility, today)
+    ]
+    headings = ["Utility", "Factor", "For", "Its last day", ""]
+    return [Panel("Running out", tone="warning", headings=headings, rows=rows)] if rows else []
 
 
 def _billing(request: HttpRequest) -> list[Panel]:

@@ -23,6 +23,9 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
     "Rates": [
         ("Factors", "timeline", "tariffs.RateElement?group__exact=factor"),
         ("Rate changes", "approval", "tariffs.RateChange"),
+        ("Worksheets", "calculate", "worksheets analysis.view_study"),
+        ("What-if", "science", "analysis.Study"),
+        ("Yearly reviews", "fact_check", "contracts.Proposal"),
         ("Schedules", "list_alt", "tariffs.Schedule"),
         ("Taxes", "account_balance", "tariffs.RateElement?group__exact=tax"),
         ("Service fees", "build", "tariffs.RateElement?group__exact=fee"),
@@ -38,6 +41,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Meters", "gas_meter", "accounts.Meter"),
         ("Tax exemptions", "badge", "accounts.TaxExemption"),
         ("Affidavits", "contract", "accounts.Affidavit"),
+        ("Equipment financing", "propane_tank", "contracts.Financing"),
         ("Portal logins", "login", "portal.Access"),
     ],
     "Set-up": [

@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import path
 
+from billing.analysis import views as worksheets
 from billing.reports import views as reports
 
 staff_only = admin.site.admin_view
@@ -8,5 +9,8 @@ staff_only = admin.site.admin_view
 urlpatterns = [
     path("reports/", staff_only(reports.index), name="reports"),
     path("reports/<slug:name>/", staff_only(reports.report), name="report"),
+    path("worksheets/", staff_only(worksheets.index), name="worksheets"),
+    path("worksheets/<slug:code>/<slug:name>/", staff_only(worksheets.worksheet), name="worksheet"),
+    path("worksheets/<slug:code>/<slug:name>/factor/", staff_only(worksheets.to_factor), name="worksheet-factor"),
     path("verify/", staff_only(reports.check_books), name="verify"),
 ]

@@ -1,8 +1,9 @@
-from django_filters import FilterSet, NumberFilter
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from billing.ledger.models import Entry, Posting
 from tariffs.api.fields import UtilityCode, utility_filter
+from utilitybo.api.fields import IdFilter
 from utilitybo.api.views import Records
 
 
@@ -34,7 +35,7 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
 
 class EntryFilter(FilterSet):
     utility = utility_filter()
-    account = NumberFilter()
+    account = IdFilter()
 
     class Meta:
         model = Entry

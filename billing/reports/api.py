@@ -12,15 +12,11 @@ from accounts.queries import find_account
 from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
 from billing.reports.verification import verify
-from tariffs.api.fields import UtilityCode
+from tariffs.api.fields import UtilityInput
 from utilitybo.api.fields import Day
-from utilitybo.api.views import Actions, Input
+from utilitybo.api.views import Actions
 from utilitybo.tables.downloads import table_download
 from utilitybo.tables.writer import CONTENT_TYPES
-
-
-class UtilityInput(Input):
-    utility = UtilityCode()
 
 
 class ScopeInput(UtilityInput):

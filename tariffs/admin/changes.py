@@ -7,13 +7,13 @@ from django.shortcuts import redirect
 
 from tariffs.admin.values import dates_of
 from tariffs.models import Rate, RateChange, RateElement
-from tariffs.operations.changes import approve_change, book_with, reject_change
+from tariffs.operations.changes import approve_change, book_with, reject_change, submit_draft
 from tariffs.queries import value_before
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import ReasonForm, TaskForm, picker
 from utilitybo.admin.links import admin_url, link
-from utilitybo.admin.panels import Panel
+from utilitybo.admin.panels import Panel, working_panel
 from utilitybo.admin.tasks import list_action, record_action, staff_of
 from utilitybo.errors import Refusal
 
@@ -49,10 +49,11 @@ class RateChangeAdmin(RecordAdmin):
         "decision_note",
     ]
     actions_list = ["enter"]
-    actions_detail = ["approve", "reject"]
+    actions_detail = ["submit", "approve", "reject"]
 
     def panels(self, request: HttpRequest, change: RateChange) -> list[Panel]:
-        return [*self._cautions(change), *super().panels(request, change), self._values(change)]
+        working = [working_panel(change.working)] if change.working else []
+        return [*self._cautions(change), *super().panels(request, change), self._values(change), *working]
 
     def _cautions(self, change: RateChange) -> list[Panel]:
         try:
@@ -84,6 +85,16 @@ class RateChangeAdmin(RecordAdmin):
         intro = "To enter many at once, upload a file of factors under Imports."
         return self.task(request, title="Enter new values", intro=intro, button="Next", form=ElementForm, perform=go_on)
 
+    @record_action("Send for approval", "tariffs.add_ratechange", "send", when=lambda change: change.status == "draft")
+    def submit(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
+        return self.task(
+            request,
+            change,
+            title="Send for approval",
+            perform=lambda: submit_draft(change=change, by=staff_of(request)),
+            done="The change is waiting for a second person.",
+        )
+
     @record_action("Approve", "tariffs.approve_ratechange", "check", when=_is_waiting)
     def approve(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
         return self.task(
@@ -92,12 +103,12 @@ class RateChangeAdmin(RecordAdmin):
             title="Approve",
             intro="These values will price new bills. No issued bill changes.",
             form=NoteForm,
-            panels=[self._values(change)],
+            panels=self.all_panels(request, change),
             perform=lambda note: approve_change(change=change, by=staff_of(request), note=note),
             done="The change is approved.",
         )
 
-    @record_action("Reject", "tariffs.approve_ratechange", "close", when=_is_waiting)
+    @record_action("Reject", "tariffs.approve_ratechange", "close", when=lambda change: change.is_undecided)
     def reject(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
         return self.task(
             request,

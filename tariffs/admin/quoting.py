@@ -75,7 +75,8 @@ def lines_panel(lines: Iterable[rating.Line], title: str = "") -> Panel:
 def quote_page(request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
     def price(therms: Decimal, start: date, end: date, **given: Any) -> list[Panel]:
         settings = {name: f"{value}" for name, value in given.items() if value not in (None, "")}
-        return [lines_panel(quotes.quote(schedule.utility, schedule.code, therms, start, end, settings).lines)]
+        priced = quotes.quote(schedule.utility, schedule.code, therms, start, end, settings)
+        return [*(Panel(text=warning, tone="warning") for warning in priced.warnings), lines_panel(priced.lines)]
 
     return task_page(
         request,

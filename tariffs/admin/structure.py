@@ -80,7 +80,16 @@ class ScheduleAdmin(StructureAdmin):
             "Who may take it",
             {
                 "classes": ["tab"],
-                "fields": ["classes", "supplies", "family", "min_therms", "max_therms", "closed_on", "ends"],
+                "fields": [
+                    "classes",
+                    "only_for",
+                    "supplies",
+                    "family",
+                    "min_therms",
+                    "max_therms",
+                    "closed_on",
+                    "ends",
+                ],
             },
         ),
         (

@@ -53,7 +53,9 @@ class UtilityAdmin(TrackedAdmin):
 
     def panels(self, request: HttpRequest, utility: Utility) -> list[Panel]:
         url = f"{admin_url(utility, 'rules')}?section=" if self.has_change_permission(request) else ""
-        return [rules_panel(name, section, url and url + name) for name, section in utility.rules]
+        panels = [rules_panel(name, section, url and url + name) for name, section in utility.rules if section.in_use]
+        unused = [(name, url + name) for name, section in utility.rules if url and not section.in_use]
+        return [*panels, Panel("Rules that this tariff does not use", links=unused)] if unused else panels
 
     @list_action("Add a utility", "tariffs.add_utility", "upload")
     def load(self, request: HttpRequest) -> HttpResponseBase:

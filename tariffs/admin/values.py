@@ -99,6 +99,7 @@ class ValuesForm(TaskForm):
     cut_short = forms.BooleanField(
         label="End current values early", required=False, help_text="For values that were given a last day."
     )
+    draft = forms.BooleanField(label="Keep as a draft", required=False, help_text="To study it before anyone is asked.")
 
     def prepare(self) -> None:
         self.slots = {}
@@ -130,5 +131,5 @@ def entry_page(request: HttpRequest, target: RateElement | Schedule) -> HttpResp
         target=target,
         back=admin_url(target),
         perform=propose,
-        done="The change is waiting for a second person.",
+        done="The change is recorded. Nothing bills until it is approved.",
     )

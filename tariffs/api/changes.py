@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from tariffs.api.fields import Code, UtilityCode, by_code, utility_filter
 from tariffs.models import Rate, RateChange, Utility
-from tariffs.operations.changes import NewRate, approve_change, propose_change, reject_change
+from tariffs.operations.changes import NewRate, approve_change, propose_change, reject_change, submit_draft
 from tariffs.vocabulary import CustomerClass
 from utilitybo.api.fields import Day, Figure, Username
 from utilitybo.api.views import Input, Reason, Records
@@ -64,6 +64,7 @@ class RateChangeSerializer(serializers.ModelSerializer[RateChange]):
             "decided_by",
             "decided_at",
             "decision_note",
+            "working",
             "rates",
         ]
 
@@ -82,6 +83,7 @@ class ChangeInput(Input):
     reason = serializers.CharField(max_length=300)
     order_number = serializers.CharField(max_length=60, default="", allow_blank=True)
     cut_short = serializers.BooleanField(default=False)
+    draft = serializers.BooleanField(default=False)
     rates = ValueInput(many=True)
 
 
@@ -108,7 +110,9 @@ class RateChanges(Records):
     )
     serializer_class = RateChangeSerializer
     filterset_class = RateChangeFilter
-    permissions = dict.fromkeys(["approve", "reject"], "tariffs.approve_ratechange")
+    permissions = dict.fromkeys(["approve", "reject"], "tariffs.approve_ratechange") | {
+        "submit": "tariffs.add_ratechange"
+    }
 
     @extend_schema(request=ChangeInput)
     def create(self, request: Request) -> Response:
@@ -116,6 +120,12 @@ class RateChanges(Records):
         given = self.valid(ChangeInput)
         values = [_new_rate(given["utility"], **each) for each in given.pop("rates")]
         return self.answer(propose_change(values=values, by=self.user, **given), 201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def submit(self, request: Request, pk: str) -> Response:
+        """Send your draft for approval."""
+        return self.answer(submit_draft(change=self.get_object(), by=self.user))
 
     @extend_schema(request=ApprovalInput)
     @action(detail=True, methods=["post"])

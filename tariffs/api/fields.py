@@ -7,6 +7,7 @@ from rest_framework import serializers
 from tariffs.models import Utility
 from tariffs.quotes import match_name
 from utilitybo.api.fields import Amount, Figure
+from utilitybo.api.views import Input
 
 M = TypeVar("M", bound=Model)
 
@@ -16,6 +17,10 @@ class UtilityCode(serializers.SlugRelatedField[Utility]):
         if not options.get("read_only"):
             options["queryset"] = Utility.objects.all()
         super().__init__(slug_field="code", **options)
+
+
+class UtilityInput(Input):
+    utility = UtilityCode()
 
 
 class Code(serializers.SlugRelatedField[Any]):

@@ -118,6 +118,7 @@ class QuoteInput(Input):
 class QuoteSerializer(serializers.Serializer[Any]):
     lines = LineSerializer(many=True)
     total = Amount()
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class Quotes(Actions):

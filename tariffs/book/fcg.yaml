@@ -10,6 +10,12 @@ effective: 2023-05-01
 rules:
   billing: {due_days: 20, source: Rule 9}
   reads: {source: Rule 3}
+  pga: {factor: PGA, midcourse_share: 0.10, source: Rider A}
+  eccr: {factor: ECCR, source: Rider B}
+  cra: {factor: CRA, schedules: [LES], base_schedules: [GS-120K, GS-1250K, GS-11M, GS-25M], source: Rider C}
+  safe: {factor: SAFE, expansion_factor: 1.36420, true_up_interest: true, source: Rider D}
+  reclassification: {source: "RS and GS, special condition 2"}
+  demand: {term: dcq, month: 4, source: "GS-120K to GS-25M, determination of the DCQ"}
 
 terms:
   dcq: {name: Demand charge quantity in therms a day, unit: DCQ}
@@ -169,7 +175,7 @@ schedules:
     max_therms: 120000
     rates: {customer: 188.00, distribution: 0.44046}
   GS-120K:
-    <<: &large {<<: *general, annual_minimum: true, term_months: 12}
+    <<: &large {<<: *general, annual_minimum: [distribution], term_months: 12}
     name: General Service 120K
     source: Sheet 38, GS-120K
     min_therms: 120000
@@ -208,6 +214,7 @@ schedules:
   RSG:
     name: Residential Standby Generator Service
     source: Sheet 47, RSG
+    only_for: standby generators
     classes: [residential]
     term_months: 12
     early_exit_charge: true
@@ -217,6 +224,7 @@ schedules:
     <<: &business {classes: [commercial, industrial], supplies: [company, supplier]}
     name: Commercial Standby Generator Service
     source: Sheet 48, CSG
+    only_for: standby generators
     max_therms: 120000
     term_months: 12
     early_exit_charge: true
@@ -226,8 +234,9 @@ schedules:
     name: Natural Gas Vehicle Service I
     source: Sheet 49, NGV-I
     supplies: [company, supplier]
+    only_for: vehicles
     closed_on: 2013-08-14
-    annual_minimum: true
+    annual_minimum: [distribution, rider]
     other_terms: [minimum_annual_therms]
     rates: {customer: 31.00, distribution: 0.23232}
     riders: [PGA, CRA]
@@ -236,12 +245,13 @@ schedules:
     source: Sheet 50, NGV-II
     supplies: [company, supplier]
     companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K]
-    annual_minimum: true
+    annual_minimum: [distribution]
     other_terms: [minimum_annual_therms]
     rates: {ngv_contract: null, facilities: 0.016, dispensing: null}
   NGV-PUBLIC:
     name: Natural Gas Vehicle Service II, public station
     source: Sheet 52, NGV-II option 3
+    only_for: the company's fuelling stations
     rates: {station: 0.50, station_gas: null}
     riders: [PGA]
   KDS:
@@ -249,7 +259,7 @@ schedules:
     name: Contract Demand Service
     source: Sheet 54, KDS
     min_therms: 250000
-    annual_minimum: true
+    annual_minimum: [distribution]
     other_terms: [minimum_annual_therms]
     rates: {contract: null, contract_minimum: null, commodity: null}
   LES:
@@ -257,7 +267,7 @@ schedules:
     name: Load Enhancement Service
     source: Sheet 57, LES
     combine_meters: true
-    annual_minimum: true
+    annual_minimum: [distribution]
     other_terms: [minimum_annual_therms]
     rates: {contract: null, contract_minimum: null, commodity: null}
   EDGS:
@@ -267,7 +277,7 @@ schedules:
     min_therms: 10000
     term_months: 120
     companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M]
-    annual_minimum: true
+    annual_minimum: [distribution, discount]
     other_terms: [minimum_annual_therms]
     rates: {development_discount: null}
   # The customer owns the gas. With no companion, none of it enters the system and only the service is billed.

@@ -11,6 +11,16 @@ effective: 2004-01-01
 rules:
   billing: {due_days: 20, fold_short_initial: true, source: IV.B and IV.C}
   reads: {source: IV.A and VIII}
+  cra: {factor: CRA, share: 0.5, schedules: [CTS], source: Billing Adjustments 1}
+  reclassification: {source: Service Classifications 1 to 4}
+  demand:
+    source: TS-3 and TS-4, determination of the MDTQ
+    term: mdtq
+    therms_per_unit: 10
+    history_months: 24
+    exceedance_months: 12
+    floor_term: contract_mdtq
+    monthly_fallback: true
 
 terms:
   mdtq: {name: Maximum daily transportation quantity in dekatherms, unit: Dth MDTQ}

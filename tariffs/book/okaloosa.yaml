@@ -10,6 +10,8 @@ effective: 2025-10-01
 rules:
   billing: {due_days: 25, source: V.A and V.F}
   reads: {estimates_before_highest: 3, source: VI.B}
+  pga: {factor: COG, source: XIII.C}
+  reclassification: {source: "XIII, Small and Large Commercial"}
 
 terms:
   dwellings: {name: Dwellings, unit: dwellings, whole: true}
@@ -71,11 +73,13 @@ schedules:
     <<: *metered
     name: Governmental Housing Service
     source: XIII, Governmental Housing
+    only_for: master-metered government housing
     rates: {dwelling: 9.49, distribution: 0.55013}
   GOV-MONUMENT:
     <<: *metered
     name: Government Monument Service
     source: XIII, Government Monument
+    only_for: eternal flames
     rates: {customer: 17.00, distribution: 0.42851}
   # The two commercial schedules divide at 1,000 therms a month.
   SMALL-COM:
@@ -94,6 +98,7 @@ schedules:
     <<: *metered
     name: Wholesale Service, Firm
     source: XIII, Wholesale
+    only_for: other utilities
     supplies: [company, supplier]
     term_months: 12
     rates: {bulk: 0.5877, minimum: 1700.00}
@@ -108,6 +113,7 @@ schedules:
     <<: *metered
     name: Military Service
     source: XIII, Military
+    only_for: military bases
     term_months: 120
     rates: {bulk: 6.8700}
   GAS-LIGHT:

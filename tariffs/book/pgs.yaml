@@ -10,6 +10,7 @@ effective: 2013-01-01
 rules:
   billing: {due_days: 20, short_period_share: 0.5, source: IV.B and IV.E}
   reads: {source: V.G}
+  cibsr: {factor: CIBSR, expansion_factor: 1.6280, ad_valorem_rate: 0.0179, mains_excluded: 1000000, source: Rider CI/BSR}
 
 charges:
   customer: {name: Customer charge, kind: customer, per: month}
@@ -53,19 +54,20 @@ schedules:
     name: Residential Service
     source: Schedule RS
     classes: [residential]
-  RS-SG: {<<: *unpriced, name: Residential Standby Generator Service, source: Schedule RS-SG, classes: [residential]}
+  RS-SG: {<<: *unpriced, name: Residential Standby Generator Service, source: Schedule RS-SG, only_for: standby generators, classes: [residential]}
   SGS: {<<: *unpriced, name: Small General Service, source: Schedule SGS}
   GS-1: {<<: *unpriced, name: General Service 1, source: Schedule GS-1}
   GS-2: {<<: *unpriced, name: General Service 2, source: Schedule GS-2}
   GS-3: {<<: *unpriced, name: General Service 3, source: Schedule GS-3}
   GS-4: {<<: *unpriced, name: General Service 4, source: Schedule GS-4}
   GS-5: {<<: *unpriced, name: General Service 5, source: Schedule GS-5}
-  CS-SG: {<<: *unpriced, name: Commercial Standby Generator Service, source: Schedule CS-SG, term_months: 12}
-  CSLS: {<<: *unpriced, name: Commercial Street Lighting Service, source: Schedule CSLS}
-  NGVS: {<<: *unpriced, name: Natural Gas Vehicle Service, source: Schedule NGVS}
+  CS-SG: {<<: *unpriced, name: Commercial Standby Generator Service, source: Schedule CS-SG, only_for: standby generators, term_months: 12}
+  CSLS: {<<: *unpriced, name: Commercial Street Lighting Service, source: Schedule CSLS, only_for: street lights}
+  NGVS: {<<: *unpriced, name: Natural Gas Vehicle Service, source: Schedule NGVS, only_for: vehicles}
   WHS:
     name: Wholesale Service, Firm
     source: Schedule WHS
+    only_for: other utilities
     supplies: [company, supplier]
     combine_meters: true
     term_months: 12

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from tariffs.files.schema import SECTIONS, ElementEntry, ScheduleEntry, TariffFile, Value
+from tariffs.rules import RiderRules
 from tariffs.vocabulary import CONTRACT_MONTH, HEAT_FACTOR, Group, Kind, Per
 from utilitybo.errors import suggest
 from utilitybo.money import plain
@@ -24,6 +25,7 @@ def problems(tariff: TariffFile) -> Iterator[Problem]:
             yield place, f"{code} is already the name of another charge, factor, tax, fee or term."
         yield from _element(tariff, group, element, place)
         seen[code] = element
+    yield from _rules(tariff)
     for code, schedule in tariff.schedules.items():
         yield from _schedule(tariff, schedule, ("schedules", code))
         yield from _blocks(tariff, schedule, ("schedules", code, "rates"))
@@ -42,6 +44,15 @@ def _known(names: Iterable[str], known: Iterable[str], what: str, place: Place) 
     for name in names:
         if name and name not in choices:
             yield place, f"there is no {what} {name}. {suggest(name, choices)}"
+
+
+def _rules(tariff: TariffFile) -> Iterator[Problem]:
+    for name, section in tariff.rules:
+        if isinstance(section, RiderRules):
+            yield from _known([section.factor], tariff.factors, "factor", ("rules", name, "factor"))
+    cra, demand = tariff.rules.cra, tariff.rules.demand
+    yield from _known([*cra.schedules, *cra.base_schedules], tariff.schedules, "schedule", ("rules", "cra"))
+    yield from _known([demand.term, demand.floor_term], tariff.terms, "term", ("rules", "demand"))
 
 
 def _values(tariff: TariffFile, values: list[Value], place: Place) -> Iterator[Problem]:

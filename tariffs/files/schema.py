@@ -98,7 +98,8 @@ class ScheduleEntry(Strict):
     family: Code | Literal[""] = ""
     min_therms: Figure | None = None
     max_therms: Figure | None = None
-    annual_minimum: bool = False
+    only_for: str = Field("", max_length=100)
+    annual_minimum: list[Kind] = []
     term_months: int | None = Field(None, ge=1, le=600)
     early_exit_charge: bool = False
     closed_on: Day | None = None

@@ -99,8 +99,18 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "only_for",
+                    models.CharField(
+                        blank=True, help_text="A use that it is kept for, such as vehicles.", max_length=100
+                    ),
+                ),
+                (
                     "annual_minimum",
-                    models.BooleanField(default=False, help_text="A year's shortfall from the minimum is charged."),
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="The kinds of line that are charged on a year's shortfall from its minimum therms.",
+                    ),
                 ),
                 (
                     "term_months",
@@ -283,6 +293,7 @@ class Migration(migrations.Migration):
                     "status",
                     models.CharField(
                         choices=[
+                            ("draft", "Draft"),
                             ("proposed", "Waiting for approval"),
                             ("approved", "Approved"),
                             ("rejected", "Rejected"),
@@ -294,6 +305,7 @@ class Migration(migrations.Migration):
                 ("proposed_at", models.DateTimeField(auto_now_add=True)),
                 ("decided_at", models.DateTimeField(null=True)),
                 ("decision_note", models.CharField(blank=True, max_length=300)),
+                ("working", models.JSONField(default=list)),
                 (
                     "decided_by",
                     models.ForeignKey(
@@ -586,8 +598,18 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "only_for",
+                    models.CharField(
+                        blank=True, help_text="A use that it is kept for, such as vehicles.", max_length=100
+                    ),
+                ),
+                (
                     "annual_minimum",
-                    models.BooleanField(default=False, help_text="A year's shortfall from the minimum is charged."),
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="The kinds of line that are charged on a year's shortfall from its minimum therms.",
+                    ),
                 ),
                 (
                     "term_months",

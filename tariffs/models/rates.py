@@ -17,6 +17,7 @@ class RateChange(models.Model):
     """New values that are entered, and approved, together. Made at the command line, it names no users."""
 
     class Status(models.TextChoices):
+        DRAFT = "draft"
         PROPOSED = "proposed", "Waiting for approval"
         APPROVED = "approved"
         REJECTED = "rejected"
@@ -31,6 +32,8 @@ class RateChange(models.Model):
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     decided_at = models.DateTimeField(null=True)
     decision_note = models.CharField(max_length=300, blank=True)
+    # The steps of the worksheet that it came from, if any: [label, how, figure]
+    working = models.JSONField(default=list)
 
     class Meta:
         ordering = ["-id"]
@@ -44,6 +47,10 @@ class RateChange(models.Model):
 
     def __str__(self) -> str:
         return f"Change {self.pk}: {self.reason}"
+
+    @property
+    def is_undecided(self) -> bool:
+        return self.status in (self.Status.DRAFT, self.Status.PROPOSED)
 
 
 class Rate(models.Model):

@@ -1,5 +1,6 @@
 """What a tariff prices, and for whom. The figures themselves are dated `Rate` records."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -118,7 +119,8 @@ class Schedule(models.Model):
     family = models.CharField(max_length=30, blank=True, help_text="Accounts move within a family by yearly use.")
     min_therms = _figure("The yearly therms from which it applies.")
     max_therms = _figure("The yearly therms from which it no longer applies.")
-    annual_minimum = models.BooleanField(default=False, help_text="A year's shortfall from the minimum is charged.")
+    only_for = models.CharField(max_length=100, blank=True, help_text="A use that it is kept for, such as vehicles.")
+    annual_minimum = _names("The kinds of line that are charged on a year's shortfall from its minimum therms.")
     term_months = models.PositiveSmallIntegerField(null=True, blank=True, help_text="The contract's term.")
     early_exit_charge = models.BooleanField(
         default=False, help_text="Leaving within a term costs the minimum bill for its remaining months."
@@ -142,3 +144,10 @@ class Schedule(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
+
+    def takes(self, annual_therms: Decimal) -> bool:
+        """Whether a year's use falls in its band."""
+        return (self.min_therms or 0) <= annual_therms and (self.max_therms is None or annual_therms < self.max_therms)
+
+    def is_open(self, day: date) -> bool:
+        return all(limit is None or day < limit for limit in (self.closed_on, self.ends))

@@ -5,6 +5,8 @@ from simple_history.models import HistoricalRecords
 
 from tariffs.rules import Rules, Term
 
+_PRINTED = ("address", "phone", "emergency_phone")
+
 
 class Utility(models.Model):
     code = models.SlugField(max_length=30, unique=True)
@@ -32,6 +34,11 @@ class Utility(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def missing_from_bills(self) -> list[str]:
+        """What a bill should print, and has not been filled in."""
+        return [str(self._meta.get_field(name).verbose_name) for name in _PRINTED if not getattr(self, name)]  # type: ignore[union-attr]
 
     @cached_property
     def rules(self) -> Rules:

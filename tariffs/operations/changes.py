@@ -14,7 +14,7 @@ from tariffs.operations.placing import Placement, place_all
 from tariffs.queries import load_book, lock_tariff
 from utilitybo.db import rolled_back
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed
+from utilitybo.events import billing_inputs_changed, rate_change_entered
 from utilitybo.models import User
 from utilitybo.periods import DAY
 
@@ -83,19 +83,38 @@ def propose_change(
     by: User,
     order_number: str = "",
     cut_short: bool = False,
+    draft: bool = False,
+    working: Sequence[Sequence[str]] = (),
 ) -> RateChange:
-    """Record new values, to bill once a second person approves them."""
+    """Record new values, to bill once a second person approves them. A draft is not yet put to anyone."""
     placements = try_rates(utility=utility, values=values, cut_short=cut_short)
     _refuse_problems(placements)
     if not any(placement.stored for placement in placements):
         raise UnableToChangeRates("There is nothing to change: enter at least one value that is not already on file.")
     change = RateChange.objects.create(
-        utility=utility, reason=reason[:300], order_number=order_number, cut_short=cut_short, proposed_by=by
+        utility=utility,
+        reason=reason[:300],
+        order_number=order_number,
+        cut_short=cut_short,
+        proposed_by=by,
+        status=RateChange.Status.DRAFT if draft else RateChange.Status.PROPOSED,
+        working=list(working),
     )
     for value, placement in zip(values, placements, strict=True):
         if placement.stored:
             value.record(change).save()
+    rate_change_entered.send(RateChange, change=change)
     return change
+
+
+@transaction.atomic
+def submit_draft(*, change: RateChange, by: User) -> RateChange:
+    if by.pk != change.proposed_by_id:
+        raise UnableToChangeRates(f"The draft is {change.proposed_by}'s, who must be the one to send it for approval.")
+    drafts = RateChange.objects.filter(pk=change.pk, status=RateChange.Status.DRAFT)
+    if not drafts.update(status=RateChange.Status.PROPOSED):
+        raise UnableToChangeRates("This change is no longer a draft.")
+    return RateChange.objects.get(pk=change.pk)
 
 
 @transaction.atomic
@@ -119,7 +138,7 @@ def reject_change(*, change: RateChange, by: User, note: str) -> RateChange:
 
 def book_with(change: RateChange) -> tuple[rating.Book, list[str]]:
     """The tariff as it would be with a change approved, and the warnings that approving would give."""
-    if change.status != RateChange.Status.PROPOSED:
+    if not change.is_undecided:
         return load_book(change.utility), []
     with rolled_back():
         lock_tariff(change.utility)
@@ -135,8 +154,10 @@ def _place_change(change: RateChange) -> list[Placement]:
 def _decide(change: RateChange, status: str, by: User, note: str) -> RateChange:
     lock_tariff(change.utility)
     change = RateChange.objects.get(pk=change.pk)
-    if change.status != RateChange.Status.PROPOSED:
+    if not change.is_undecided:
         raise UnableToChangeRates(f"This change is already {change.status}.")
+    if change.status == RateChange.Status.DRAFT and status == RateChange.Status.APPROVED:
+        raise UnableToChangeRates("This change is a draft. Its author must send it for approval first.")
     change.status, change.decided_by, change.decided_at, change.decision_note = status, by, timezone.now(), note
     change.save()
     return change

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from tariffs.models import Rate
 from tariffs.rating.values import highest_allowed
-from tariffs.vocabulary import Group, Kind, Per
+from tariffs.vocabulary import HEAT_FACTOR, Group, Kind, Per
 from utilitybo.errors import Refusal, listed
 from utilitybo.money import decimals, plain
 
@@ -56,6 +56,8 @@ def _check(rate: Rate) -> None:
     places = 5 if element.per == Per.THERM else 6
     if decimals(value) > places:
         raise Refusal(f"{rate.label} has at most {places} decimals, but {plain(value)} has more.")
+    if element.code == HEAT_FACTOR and value <= 0:
+        raise Refusal(f"{HEAT_FACTOR} must be more than zero.")
     lowest = element.lowest if element.lowest is not None or element.kind in (Kind.RIDER, Kind.DISCOUNT) else 0
     if lowest is not None and value < lowest:
         raise Refusal(f"{rate.label} cannot be below {plain(lowest)}, but is {plain(value)}.")

@@ -1,5 +1,6 @@
 from django.db import transaction
 
+from tariffs.files.writing import stored_tariff
 from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from tariffs.rules import Section
@@ -13,5 +14,6 @@ def change_rules(*, utility: Utility, section: str, values: Section) -> Utility:
     utility = Utility.objects.get(pk=utility.pk)
     utility.rule_values[section] = values.model_dump(mode="json")
     utility.save()
+    stored_tariff(utility)  # Rules name factors, terms and schedules, which must exist.
     billing_inputs_changed.send(Utility, utility_id=utility.pk)
     return utility

@@ -9,7 +9,7 @@ from tariffs.rating.book import Book, Element, Schedule
 from tariffs.rating.methods import METHODS, Item, Sheet
 from tariffs.rating.service import CannotPrice, Priced, Service
 from tariffs.rating.values import NoValue, pricing_day
-from tariffs.vocabulary import CONTRACT_MONTH, Group, Per
+from tariffs.vocabulary import CONTRACT_MONTH, Group, Kind, Per
 from utilitybo.errors import listed, suggest
 from utilitybo.money import ZERO, cents, decimals
 from utilitybo.periods import in_force
@@ -93,6 +93,7 @@ def _charges(book: Book, schedule: Schedule, service: Service) -> list[tuple[Ele
         and (not element.supplies or supply in element.supplies)
         and (service.affidavit or not element.needs_affidavit)
         and _is_agreed(element, service)
+        and not (service.base_only and (element.group != Group.CHARGE or element.kind == Kind.FUEL))
     ]
     replaced = {code for element, _ in found for code in element.replaces}
     # What is worked out from other lines must wait for them, wherever it stands in the book.
@@ -116,7 +117,7 @@ def _is_agreed(element: Element, service: Service) -> bool:
 
 def _is_owed(tax: Element, service: Service) -> bool:
     exempt = service.customer_class in tax.exempt or (service.government and "government" in tax.exempt)
-    return _in_season(tax, service) and not exempt and tax.code not in service.exempt_taxes
+    return _in_season(tax, service) and not (exempt or service.base_only) and tax.code not in service.exempt_taxes
 
 
 def _describe_gap(book: Book, schedule: Schedule, day: date, codes: list[str]) -> str:

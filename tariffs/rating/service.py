@@ -50,6 +50,8 @@ class Service:
     bill_date: date | None = None
     # Priced elsewhere (a connection fee, a surcharge), but taxed with the rest.
     extra_lines: Sequence[Line] = ()
+    # Leave out gas, riders and taxes, which then need no values.
+    base_only: bool = False
     # Values to use in place of the book's, by element.
     overrides: Mapping[str, Decimal] = field(default_factory=dict)
 
@@ -59,6 +61,7 @@ class Priced:
     lines: tuple[Line, ...]
     # As billed: an unmetered schedule assumes its own.
     therms: Decimal
+    warnings: tuple[str, ...] = ()
 
     @property
     def total(self) -> Decimal:

@@ -56,3 +56,13 @@ def test_the_next_occupant_takes_over_the_premise_and_its_meter(fcg):
         ("final", "7.00"),
         ("initial", "3.00"),
     ]
+
+
+def test_an_earlier_agreement_replaces_one_with_a_mistyped_year(fcg):
+    account = fcg.open("RS-1", "2023-06-01")
+    move(fcg, "RS-600", "2199-01-01")
+    move(fcg, "RS-100", "2023-07-01")
+    assert [(each.schedule.code, each.ends) for each in account.agreements.all()] == [
+        ("RS-1", day("2023-07-01")),
+        ("RS-100", None),
+    ]

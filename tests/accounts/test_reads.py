@@ -2,7 +2,7 @@ import pytest
 
 from accounts.metering import Register, Unit
 from accounts.models import Read
-from accounts.operations.meters import NewMeter, add_meter, exchange_meter
+from accounts.operations.meters import NewMeter, add_meter, correct_meter, exchange_meter
 from accounts.operations.reads import accept_read, reject_read
 from tests.office import D, day
 from utilitybo.errors import Refusal
@@ -92,3 +92,19 @@ def test_meters_share_a_bill_only_where_the_tariff_allows(okaloosa, fcg):
     okaloosa.read("2025-12-02", 100, meter="N1")
     okaloosa.bill("2025-12-03")
     assert okaloosa.lines() == {"customer": "17.00", "first_150": "187.19", "next_350": "52.53", "COG": "100.00"}
+
+
+def test_imported_history_counts_in_the_high_use_check(okaloosa):
+    okaloosa.open("RES", "2025-11-01", service_since="2020-01-01")
+    rows = [{"meter": "M1", "from": f"2025-0{n}-01", "to": f"2025-0{n + 1}-01", "therms": 20} for n in (5, 6, 7)]
+    okaloosa.load_rows("usage", rows)
+    okaloosa.read("2025-12-01", 900)
+    assert last_read().status == "held"
+
+
+def test_correcting_a_mistyped_opening_read_frees_the_next(okaloosa):
+    account = okaloosa.open("RES", "2025-11-01", start_read=1000)
+    okaloosa.read("2025-12-01", 130)
+    correct_meter(installation=account.installations.get(), reading=100, register=Register(pressure_factor=D(2)))
+    okaloosa.bill("2025-12-02")
+    assert okaloosa.billed("therms") == ["60.00"]

@@ -38,6 +38,7 @@ schedules:
         ("2025-01-01", "2025-02-30", "line 3: effective"),
         ("  high:", "  low:", "line 9: .*low is given twice"),
         ("due_days", "due_dayz", "line 5: .*no such setting"),
+        ("values: 1000", "values: 0", "line 11: .*more than zero"),
         ("format: 1", "format: 2", "line 1"),
         ("    name: Residential", "\tname: Residential", "line 14: this is not valid YAML"),
     ],

@@ -60,6 +60,7 @@ def test_a_field_can_come_from_another_header_or_be_fixed():
         ("name,date,amount,amount\n", "could be"),
         ('name,date,amount\n"x,2025-01-01,1\ny,2025-01-01,1\n', "line 2: a quotation mark"),
         ("name,date,amount\nx,1/2/2025,1\ny,25/2/2025,1\n", "line 3: .* day before the month"),
+        (CLEAN.encode() + b"Pe\xf1a,2025-01-01,1\n", "line 4: .* not UTF-8"),
         (b"PK\x03\x04broken", "not an XLSX"),
     ],
 )

@@ -20,7 +20,7 @@ class Admin(ModelAdmin):
     checks_class = ModelAdminChecks
     list_per_page = 50
     show_full_result_count = False
-    actions = None
+    actions: Sequence[str] | None = None
     change_form_outer_before_template: str | None = "admin/panels.html"
     # Fields that say which record this is, and so are not changed once it exists.
     fixed_fields: Sequence[str] = ()
@@ -50,10 +50,13 @@ class Admin(ModelAdmin):
         """What a record's page shows above its form."""
         return []
 
+    def all_panels(self, request: HttpRequest, record: Any) -> list[Panel]:
+        added = [panel for contribute in CONTRIBUTORS[self.model] for panel in contribute(request, record)]
+        return [*self.panels(request, record), *added]
+
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         if record := context.get("original"):
-            added = [panel for contribute in CONTRIBUTORS[self.model] for panel in contribute(request, record)]
-            context["panels"] = [*self.panels(request, record), *added]
+            context["panels"] = self.all_panels(request, record)
         return super().render_change_form(request, context, *args, **kwargs)
 
 

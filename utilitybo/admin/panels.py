@@ -14,6 +14,7 @@ from django.utils.text import capfirst
 from utilitybo.admin.links import link
 from utilitybo.charts import Bar
 from utilitybo.db import MoneyField
+from utilitybo.models import User
 from utilitybo.templatetags import figures
 
 Tone = Literal["", "good", "warning", "bad"]
@@ -70,6 +71,8 @@ def shown(value: object, *, as_dollars: bool = False) -> object:
         return "Yes" if value else "No"
     if isinstance(value, Decimal | int):
         return figures.dollars(value) if as_dollars else figures.number(value)
+    if isinstance(value, User):
+        return str(value)  # Only an administrator may open one.
     return link(value) if isinstance(value, Model) else "" if value is None else value
 
 
@@ -82,6 +85,11 @@ def facts_of(record: Model, *names: str) -> list[tuple[str, object]]:
         if value is not None and value != "":
             facts.append((capfirst(field.verbose_name), shown(value, as_dollars=isinstance(field, MoneyField))))
     return facts
+
+
+def working_panel(steps: Sequence[Sequence[object]], title: str = "Working") -> Panel:
+    """Each step is a label, how it was reached, and its figure."""
+    return Panel(title, headings=["Step", "How", ">Figure"], rows=steps)
 
 
 def badge(text: object, tone: Tone = "") -> str:

@@ -1,7 +1,10 @@
 from datetime import date
 from typing import Any
 
+from django import forms
+from django.core.validators import MaxValueValidator
 from django.utils import timezone
+from django_filters import NumberFilter
 from rest_framework import serializers
 
 from utilitybo.periods import EARLIEST, LATEST
@@ -35,6 +38,16 @@ class Figure(serializers.DecimalField):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(max_digits=18, decimal_places=6, normalize_output=True, **options)
+
+
+class IdFilter(NumberFilter):
+    field_class = forms.IntegerField
+
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(10**18)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, min_value=0, **options)
 
 
 class Username(serializers.SlugRelatedField[Any]):

@@ -66,8 +66,24 @@ def _encoding(file: IO[bytes], head: bytes) -> str:
         candidates = ["utf-16-be" if even > odd else "utf-16-le"]
     for encoding in candidates or ["utf-8", "cp1252"]:
         if _decodes(file, encoding):
+            if encoding == "cp1252":
+                _refuse_mixed(file)
             return encoding
     raise Refusal("the text is not valid UTF-8, UTF-16 or Windows-1252. Save it again as CSV UTF-8.")
+
+
+def _refuse_mixed(file: IO[bytes]) -> None:
+    """Read as Windows-1252, the UTF-8 lines of a file with one stray byte would be garbled."""
+    file.seek(0)
+    stray, has_utf8 = 0, False
+    for number, line in enumerate(file, start=1):
+        text = line.decode("utf-8", "replace")
+        has_utf8 = has_utf8 or not text.replace("\ufffd", "").isascii()
+        stray = stray or (number if "\ufffd" in text else 0)
+        if stray and has_utf8:
+            raise BrokenLine(
+                stray, "it has a byte that is not UTF-8, though other text is. Save it again as CSV UTF-8."
+            )
 
 
 def _decodes(file: IO[bytes], encoding: str) -> bool:

@@ -14,7 +14,7 @@ _TIME = re.compile(r"[T ]\s*\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?\s*([AP]M)?\s*(Z|[+-]\
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d{2})(\d{2})", re.ASCII)
 _MONTH_FIRST = re.compile(r"(\d{1,2})[-/](\d{1,2})[-/](\d{4}|\d{2})", re.ASCII)
 _NUMBER = re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+", re.ASCII)
-_EXPONENT = re.compile(r"\d(\.\d+)?[eE]-\d{1,2}", re.ASCII)
+_EXPONENT = re.compile(r"\d(\.\d+)?[eE][-+]?\d{1,2}", re.ASCII)
 _WORDS = parserinfo()
 _EXCEL_EPOCH = date(1899, 12, 30)
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True) | dict.fromkeys(
@@ -78,6 +78,8 @@ def parse_decimal(text: str) -> Decimal:
         bare = bare.removeprefix("+")
     if _NUMBER.fullmatch(bare) or _EXPONENT.fullmatch(bare):
         value = Decimal(bare.replace(",", ""))
+        if int(value.as_tuple().exponent) > 0:
+            raise Refusal(f'"{text}" is a number that a spreadsheet has shortened. Write it out in full.')
         if value >= 10**12:
             raise Refusal(f'"{text}" is too large.')
         return -value if negative else value

@@ -4,12 +4,10 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import ExpressionWrapper, fields
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.formats import date_format
 
 from billing.bills.documents import pdf_response
-from billing.bills.dossiers import is_waiting
 from billing.bills.models import Bill, OneOffCharge
 from billing.bills.operations.charges import waive_charge
 from billing.bills.queries import may_see_lines
@@ -117,12 +115,12 @@ class OneOffChargeAdmin(RecordAdmin):
     actions_detail = ["waive"]
 
     def get_queryset(self, request: HttpRequest) -> Any:
-        return super().get_queryset(request).annotate(waiting=ExpressionWrapper(is_waiting(), fields.BooleanField()))
+        return super().get_queryset(request).with_standing()
 
     def standing(self, charge: Any) -> str:
-        return badge("Waiting", "warning") if charge.waiting else badge("Waived" if charge.waived_at else "Billed")
+        return badge(charge.standing, "warning" if charge.standing == "Waiting" else "")
 
-    @record_action("Waive", "bills.change_oneoffcharge", "money_off", when=lambda charge: charge.waiting)
+    @record_action("Waive", "bills.change_oneoffcharge", "money_off", when=lambda charge: charge.standing == "Waiting")
     def waive(self, request: HttpRequest, charge: OneOffCharge) -> HttpResponseBase:
         return self.task(
             request,

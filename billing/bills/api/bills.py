@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django_filters import BooleanFilter, FilterSet, NumberFilter
+from django_filters import BooleanFilter, FilterSet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -15,7 +15,7 @@ from billing.bills.models import Bill, BillUsage, OneOffCharge
 from billing.bills.operations.charges import charge_for_work, waive_charge
 from billing.bills.queries import may_see_lines
 from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
-from utilitybo.api.fields import Amount, Day, Figure
+from utilitybo.api.fields import Amount, Day, Figure, IdFilter
 from utilitybo.api.views import Input, Reason, Records
 
 
@@ -60,8 +60,8 @@ class BillSerializer(serializers.ModelSerializer[Bill]):
 
 class BillFilter(FilterSet):
     utility = utility_filter()
-    account = NumberFilter()
-    run = NumberFilter()
+    account = IdFilter()
+    run = IdFilter()
     live = BooleanFilter("cancellation", "isnull", label="Not cancelled")
 
     class Meta:
@@ -102,7 +102,7 @@ class ChargeInput(AccountInput):
 
 class AccountFilter(FilterSet):
     utility = utility_filter("account__utility")
-    account = NumberFilter()
+    account = IdFilter()
 
 
 class Charges(Records):

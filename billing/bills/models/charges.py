@@ -43,6 +43,21 @@ class PricedLine(models.Model):
         )
 
 
+class ChargeQuerySet(models.QuerySet["OneOffCharge"]):
+    def with_standing(self) -> "ChargeQuerySet":
+        """Mark each as Waived, Billed or Waiting."""
+        billed = self.model.objects.filter(
+            pk=models.OuterRef("pk"), lines__isnull=False, lines__bill__cancellation=None
+        )
+        return self.annotate(
+            standing=models.Case(
+                models.When(waived_at__isnull=False, then=models.Value("Waived")),
+                models.When(models.Exists(billed), then=models.Value("Billed")),
+                default=models.Value("Waiting"),
+            )
+        )
+
+
 class OneOffCharge(PricedLine):
     """A charge or credit that waits for the account's next bill. This is how other apps reach a bill."""
 
@@ -54,6 +69,8 @@ class OneOffCharge(PricedLine):
     waived_at = models.DateTimeField(null=True)
     waived_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     waiver_reason = models.CharField(max_length=300, blank=True)
+
+    objects = ChargeQuerySet.as_manager()
 
     class Meta:
         verbose_name = "one-off charge"

@@ -12,6 +12,7 @@ from accounts.queries import agreement_on, lock_account
 from billing.bills.dossiers import is_waiting
 from billing.bills.models import OneOffCharge
 from billing.bills.posting import ledger_account_for
+from billing.bills.queries import has_final_bill
 from tariffs import rating
 from tariffs.vocabulary import Kind, Per
 from utilitybo.errors import Refusal
@@ -40,7 +41,7 @@ def add_charge(
     """Put a line on the account's next bill."""
     account = lock_account(account)
     check_amount(abs(line.amount))
-    if account.ends and account.billed_through == account.ends:
+    if has_final_bill(account):
         raise UnableToCharge(f"Account {account.number} has had its final bill, so no bill is to come.")
     credited = ledger_account or ledger_account_for(line.kind, account, agreement_on(account, day).supply)
     return OneOffCharge.objects.create(
@@ -54,7 +55,7 @@ def charge_for_work(*, account: Account, description: str, amount: Decimal, day:
 
 
 @transaction.atomic
-def waive_charge(*, charge: OneOffCharge, reason: str, by: User) -> OneOffCharge:
+def waive_charge(*, charge: OneOffCharge, reason: str, by: User | None) -> OneOffCharge:
     lock_account(charge.account)
     waiting = OneOffCharge.objects.filter(is_waiting(), pk=charge.pk)
     if not waiting.update(waived_at=timezone.now(), waived_by=by, waiver_reason=reason):

@@ -21,7 +21,6 @@ from tariffs.models import Utility
 from utilitybo.db import insert_rows
 from utilitybo.models import User
 
-SETTLED_ESTIMATE = "An actual read showed that the estimate was too high."
 _LINE_COLUMNS = [each.name for each in fields(rating.Line)]
 # Each column, and where a `Measured` keeps it.
 _USAGE_COLUMNS = {
@@ -49,12 +48,12 @@ def issue_bills(
     *,
     day: date,
     run: BillRun | None = None,
-    reason: str = SETTLED_ESTIMATE,
+    reason: str = "",
     by: User | None = None,
 ) -> list[Bill]:
     """Cancel the bills that the drafts revise, and issue the drafts. The accounts must be locked."""
     revised = [draft.planned.bill_id for each in accounts for draft in each.drafts if draft.planned.bill_id]
-    old = Bill.objects.select_related("entry").prefetch_related("entry__postings").in_bulk(revised)
+    old = Bill.objects.select_related("entry", "account").prefetch_related("entry__postings").in_bulk(revised)
     pile = _Pile()
     for each in accounts:
         account, statement = each.dossier.account, standing[each.dossier.account.pk]
@@ -65,7 +64,7 @@ def issue_bills(
             pile.entries.append((entry, bill))
         history = _history(each)
         for draft in each.drafts:
-            correction = reason if draft.planned.bill_id else ""
+            correction = (reason or _why(old[draft.planned.bill_id])) if draft.planned.bill_id else ""
             printed = statements.printed(utility, account, draft, statement, history, correction)
             _add_bill(
                 pile, Bill(utility=utility, account=account, date=day, run=run, printed=printed), draft, statement
@@ -90,6 +89,11 @@ def issue_bills(
 def refresh_billed_through(account_ids: set[int]) -> None:
     latest = Bill.objects.live().filter(account=OuterRef("pk")).order_by("-starts").values("ends")[:1]
     Account.objects.filter(pk__in=account_ids).update(billed_through=Subquery(latest))
+
+
+def _why(replaced: Bill) -> str:
+    ended = replaced.account.ends == replaced.ends and not replaced.estimated
+    return "Service ended on its closing date." if ended else "An actual read has settled the estimate."
 
 
 def _history(drafted: Drafted) -> list[PastPeriod]:

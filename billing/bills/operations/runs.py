@@ -6,15 +6,13 @@ from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Q
-from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from accounts.models import Cycle
 from billing.bills.drafting import Drafted
 from billing.bills.models import BillRun, RunChunk
 from billing.bills.operations.billing import bill_accounts
-from billing.bills.queries import bills_without_pdf
+from billing.bills.queries import bills_without_pdf, still_billed
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.batches import in_batches
@@ -48,9 +46,7 @@ def start_run(
     run = BillRun.objects.create(
         utility=utility, cycle=cycle, date=day, dry_run=dry_run, make_pdfs=make_pdfs and not dry_run, started_by=by
     )
-    accounts = (cycle or utility).accounts.annotate(reached=Coalesce("billed_through", "starts"))
-    unbilled = accounts.filter(Q(ends=None) | Q(ends__gt=F("reached")), reached__lt=day)
-    ids = unbilled.order_by("id").values_list("id", flat=True)
+    ids = still_billed((cycle or utility).accounts.filter(starts__lt=day)).order_by("id").values_list("id", flat=True)
     RunChunk.objects.bulk_create(
         RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE)
     )

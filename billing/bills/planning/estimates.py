@@ -28,7 +28,7 @@ def estimate(period: Period, history: Sequence[Usage], rules: ReadRules) -> Deci
         return max(usage.cubic_feet for usage in history if usage.period.end > year_ago)
 
     actual = [usage for usage in history if not usage.estimated]
-    middle_last_year = add_months(period.start + (period.end - period.start) / 2, -12)
+    middle_last_year = add_months(period.middle, -12)
     like = [usage for usage in actual if middle_last_year in usage.period] or actual[-rules.estimate_periods :]
     if not like:
         return None

@@ -57,6 +57,10 @@ class MeterFacts:
     ends: date | None
     reads: Sequence[MeterRead]
 
+    @property
+    def actual_reads(self) -> list[MeterRead]:
+        return [read for read in self.reads if not read.doubt and read.basis != Basis.ESTIMATED]
+
     def accepted_on(self, day: date) -> MeterRead | None:
         return next((read for read in self.reads if read.date == day and not read.doubt), None)
 
@@ -92,6 +96,11 @@ class PlannedBill:
     @property
     def estimated(self) -> bool:
         return any(part.basis == Basis.ESTIMATED for part in self.measured)
+
+    @property
+    def is_firm(self) -> bool:
+        """It closes on actual reads, so no later one can revise it."""
+        return all(part.basis in (Basis.ACTUAL, Basis.CUSTOMER) for part in self.measured)
 
 
 @dataclass(frozen=True, slots=True)

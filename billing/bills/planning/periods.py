@@ -1,11 +1,12 @@
 """Working out an account's due periods, one after another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from billing.bills.planning.facts import Basis, Cause, Held, MeterFacts, PlannedBill, Situation
 from billing.bills.planning.measuring import measure
+from billing.bills.planning.settling import settle
 from tariffs.rules import Rules
 from tariffs.vocabulary import PeriodKind
 from utilitybo.batches import grouped
@@ -26,18 +27,23 @@ class _NotYet(Exception):
 
 def plan(situation: Situation, run_date: date, rules: Rules, *, at_most: int | None = None) -> Plan:
     """Plan every bill that is due, or `at_most` so many new periods."""
-    bills, held = list(situation.bills), None
+    bills, held = _as_final(situation, settle(situation.meters, situation.bills, run_date)), None
     while at_most is None or len(bills) - len(situation.bills) < at_most:
-        trial = bills.copy()  # A period that is held must not leave earlier ones half revised.
         try:
-            trial.append(_next_bill(situation, trial, run_date, rules))
+            bills = settle(situation.meters, [*bills, _next_bill(situation, bills, run_date, rules)], run_date)
         except _NotYet:
             break
         except Held as reason:
             held = reason
             break
-        bills = trial
     return Plan(tuple(bill for bill in bills if bill.bill_id is None or bill.revised), held)
+
+
+def _as_final(situation: Situation, bills: list[PlannedBill]) -> list[PlannedBill]:
+    """Service that ended on the day that its last bill closed has that bill issued again, as the final one."""
+    if bills and bills[-1].period.end == situation.ends and bills[-1].kind != PeriodKind.FINAL:
+        return [*bills[:-1], replace(bills[-1], kind=PeriodKind.FINAL, revised=True)]
+    return bills
 
 
 def _next_bill(situation: Situation, bills: list[PlannedBill], run_date: date, rules: Rules) -> PlannedBill:

@@ -7,11 +7,18 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
 from accounts.models import Account
+from billing.analysis.comparing import compare_schedules
 from billing.bills.operations.billing import bill_account
 from billing.bills.operations.charges import charge_for_work
+from billing.console.account.service import is_open
+from billing.contracts.operations.financing import finance_equipment
 from utilitybo.admin.base import Admin
-from utilitybo.admin.forms import AmountField, DayField, TaskForm
-from utilitybo.admin.tasks import record_action, staff_of
+from utilitybo.admin.forms import AmountField, DayField, FigureField, TaskForm
+from utilitybo.admin.links import admin_url
+from utilitybo.admin.panels import Panel
+from utilitybo.admin.tasks import page, record_action, staff_of
+from utilitybo.errors import Refusal
+from utilitybo.money import ZERO
 
 
 class ChargeForm(TaskForm):
@@ -20,7 +27,47 @@ class ChargeForm(TaskForm):
     day = DayField(label="Date", past=True)
 
 
+class FinancingForm(TaskForm):
+    description = forms.CharField(max_length=100, help_text="As it will be printed on the bill.")
+    cost = AmountField()
+    cost_of_capital = FigureField(help_text="A year, as a fraction: 0.08 is 8%.")
+    months = forms.IntegerField(help_text="The service agreement should run at least as long.")
+    day = DayField(label="From", past=True)
+
+
 class ChargingTasks(Admin):
+    @record_action("Finance equipment", "contracts.add_financing", when=is_open)
+    def finance(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        return self.task(
+            request,
+            account,
+            title="Finance equipment",
+            intro="Recovers the cost of equipment or a conversion, with its carrying cost, in level monthly amounts.",
+            form=FinancingForm,
+            perform=lambda **given: finance_equipment(account=account, by=staff_of(request), **given),
+        )
+
+    @record_action("Compare schedules", "analysis.view_study", when=lambda account: account.billed_through)
+    def compare(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        try:
+            options = compare_schedules(account)
+        except Refusal as refusal:
+            panel = Panel(text=str(refusal), tone="bad")
+        else:
+            now = next(option.total for option in options if option.current) or ZERO
+            rows = [
+                [
+                    each.schedule,
+                    each.total,
+                    each.total and each.total - now,
+                    "Its schedule now" if each.current else each.barred,
+                ]
+                for each in options
+            ]
+            text = f"On the last twelve months' use, the cheapest schedule that it may take is {options[0].schedule}."
+            panel = Panel(str(account), text, headings=["Schedule", "$Bills", "$Difference", ""], rows=rows)
+        return page(request, "Compare schedules", [panel, Panel(links=[("Back", admin_url(account))])])
+
     @record_action("Bill it now", "bills.add_billrun")
     def bill_now(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return self.task(

@@ -1,5 +1,6 @@
 """An account's meters and reads."""
 
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -47,7 +48,29 @@ class AdditionForm(TaskForm):
         self.fields |= meter_fields()
 
 
+class CorrectionForm(InstalledForm):
+    def prepare(self) -> None:
+        super().prepare()
+        self.fields |= {name: field for name, field in meter_fields().items() if name != "meter"}
+        if meter := self.target.installations.filter(ends=None).first():
+            opening = meter.reads.get(type=Read.Type.OPENING, status=Read.Status.ACCEPTED)
+            self.initial = asdict(meter.register) | {"reading": opening.reading}
+
+
 class MeterTasks(Admin):
+    @record_action("Correct a meter", "accounts.change_installation", when=is_open)
+    def correct_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        def perform(installation: Installation, **given: Any) -> None:
+            meter = take_meter(given | {"meter": installation.meter.number})
+            meters.correct_meter(
+                installation=installation, reading=meter.reading, register=meter.register, by=staff_of(request)
+            )
+
+        intro = "For a mistake in what was entered when the meter went in."
+        return self.meter_task(
+            request, account, title="Correct a meter", intro=intro, form=CorrectionForm, perform=perform
+        )
+
     def meter_task(self, request: HttpRequest, account: Account, **options: Any) -> HttpResponseBase:
         latest = reads_panel(Read.objects.filter(installation__account=account))
         return self.task(request, account, panels=[latest], stay=True, **options)

@@ -26,8 +26,12 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, TrackedAdmin):
     fieldsets = [("Particulars", {"fields": ["cycle", "customer_class", "government", "mailing_address"]})]
     actions_list = ["open"]
     actions_detail = [
-        {"title": "Meter", "icon": "speed", "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter"]},
-        {"title": "Billing", "icon": "receipt_long", "items": ["bill_now", "add_charge"]},
+        {
+            "title": "Meter",
+            "icon": "speed",
+            "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter"],
+        },
+        {"title": "Billing", "icon": "receipt_long", "items": ["bill_now", "add_charge", "finance", "compare"]},
         {"title": "Service", "icon": "home_work", "items": ["change_agreement", "give_login", "end_service"]},
     ]
 

@@ -70,7 +70,7 @@ def _alerts(account: Account) -> list[object]:
     alerts: list[object] = [f"Service ended on {date_format(account.ends)}."] if account.ends else []
     for hold in account.holds.filter(cleared_at=None):
         alerts.append(format_html("{} {}", link(hold, "Billing is held."), hold.reason))
-    for charge in account.one_off_charges.filter(is_waiting()):
+    for charge in account.one_off_charges.filter(is_waiting(), date__lte=timezone.localdate()):
         alerts.append(format_html("{} of {} waits for the next bill.", link(charge), dollars(charge.amount)))
     return alerts
 
@@ -81,6 +81,7 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
         *facts_of(account.customer, "phone", "email"),
         *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
+        *[("Financing", link(each)) for each in account.financings.filter(settled_on=None)],
         *[("Tax exemption", link(each)) for each in account.exemptions.all()],
         *[("Portal login", link(each, each.user)) for each in account.portal_access.select_related("user")],
     ]

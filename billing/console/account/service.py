@@ -12,7 +12,7 @@ from django.utils import timezone
 from accounts.models import Account, Customer, Premise
 from accounts.operations.agreements import change_agreement
 from accounts.operations.opening import NewAccount, end_service, open_account
-from accounts.queries import next_account_number
+from accounts.queries import agreement_on, next_account_number
 from billing.console.account.forms import agreement_fields, meter_fields, take_agreement, take_meter
 from billing.portal.admin import login_page
 from tariffs.admin.quoting import ScheduleField
@@ -39,15 +39,18 @@ class ScheduleForm(TaskForm):
         self.limit("schedule", offered.filter(utility=self.target.utility) if self.target else offered)
 
 
+def class_field(schedule: Schedule) -> forms.ChoiceField:
+    allowed = schedule.classes or list(CustomerClass)
+    return forms.ChoiceField(label="Class", choices=[each for each in choices_of(CustomerClass) if each[0] in allowed])
+
+
 def opening_form(schedule: Schedule) -> type[TaskForm]:
     class OpeningForm(TaskForm):
         above = True
 
         number = forms.CharField(label="Account number", max_length=20, initial=next_account_number(schedule.utility))
         starts = DayField(label="Service starts", initial=timezone.localdate)
-        customer_class = forms.ChoiceField(
-            label="Class", choices=[c for c in choices_of(CustomerClass) if c[0] in (schedule.classes or c)]
-        )
+        customer_class = class_field(schedule)
         cycle = forms.ModelChoiceField(schedule.utility.cycles.all(), help_text="Cycles are made under Set-up.")
         customer = picker(Account, "customer", label="A customer we know", required=False)
         name = forms.CharField(label="Or a new customer's name", max_length=120, required=False)
@@ -87,10 +90,12 @@ def new_account(schedule: Schedule, given: dict[str, Any]) -> NewAccount:
 def change_form(schedule: Schedule) -> type[TaskForm]:
     class ChangeForm(TaskForm):
         starts = DayField(help_text="A bill is priced under the agreement in force on its last day.")
+        customer_class = class_field(schedule)
         reason = forms.CharField(max_length=300)
 
         def prepare(self) -> None:
-            current = self.target.agreements.latest("starts")
+            self.fields["customer_class"].initial = self.target.customer_class
+            current = agreement_on(self.target, timezone.localdate())
             self.fields["starts"].initial = max(self.target.billed_through or current.starts, current.starts)
             self.fields |= agreement_fields(schedule, self.user)
             if current.schedule_id == schedule.pk:
@@ -145,7 +150,7 @@ class ServiceTasks(Admin):
         def ask(schedule: Schedule) -> HttpResponseBase:
             def perform(starts: date, reason: str, **given: Any) -> None:
                 new = take_agreement(schedule, given)
-                change_agreement(account=account, starts=starts, new=new, reason=reason, by=staff_of(request))
+                change_agreement(account=account, starts=starts, new=new, reason=reason, by=staff_of(request), **given)
 
             title = f"Put it on {schedule.code}"
             return self.task(request, account, title=title, form=change_form(schedule), perform=perform)

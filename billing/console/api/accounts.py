@@ -13,6 +13,7 @@ from accounts.operations import meters
 from accounts.operations.agreements import change_agreement
 from accounts.operations.opening import end_service, open_account
 from accounts.queries import installed_meter, visible_terms
+from billing.analysis.comparing import compare_schedules
 from billing.console.api import inputs
 from billing.console.search import search_accounts
 from billing.ledger.queries import with_balance
@@ -70,6 +71,13 @@ class AccountSerializer(serializers.ModelSerializer[Account]):
         ]
 
 
+class OptionSerializer(serializers.Serializer[Any]):
+    schedule = serializers.CharField()
+    total = Amount(allow_null=True)
+    current = serializers.BooleanField()
+    barred = serializers.CharField(help_text="Why the account may not take it")
+
+
 class AccountsFilter(FilterSet):
     utility = utility_filter()
     number = CharFilter()
@@ -89,7 +97,11 @@ class Accounts(Records):
     )
     serializer_class = AccountSerializer
     filterset_class = AccountsFilter
-    permissions = {"agreements": "accounts.add_serviceagreement", "meters": "accounts.change_installation"}
+    permissions = {
+        "agreements": "accounts.add_serviceagreement",
+        "meters": "accounts.change_installation",
+        "comparison": "analysis.view_study",
+    }
 
     @extend_schema(request=inputs.OpeningInput)
     def create(self, request: Request) -> Response:
@@ -122,6 +134,12 @@ class Accounts(Records):
         else:
             raise Refusal("Give the old meter, the new one, or both.")
         return self.answer(account)
+
+    @extend_schema(responses=OptionSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def comparison(self, request: Request, pk: str) -> Response:
+        """The last twelve months on each schedule. The first is the cheapest that the account may take."""
+        return Response(OptionSerializer(compare_schedules(self.get_object()), many=True).data)
 
     @extend_schema(request=inputs.EndInput)
     @action(detail=True, methods=["post"])

@@ -22,6 +22,8 @@ from utilitybo.money import ZERO
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_amount, parse_answer, parse_date, parse_decimal, parse_identifier, parse_whole
 
+_MAILING = ("mailing_address", "mailing_address_2", "mailing_address_3")
+
 
 @dataclass(frozen=True)
 class Incoming:
@@ -73,7 +75,7 @@ class Accounts(Importer[Incoming]):
             Column("pressure_factor", parse_decimal),
             Column("email", synonyms=("email address",), max_length=254),
             Column("phone", synonyms=("phone number", "telephone"), max_length=30),
-            Column("mailing_address", max_length=150),
+            *(Column(name, max_length=49) for name in _MAILING),
             Column("government", parse_answer),
             Column("jurisdiction", one_of(self.places, "jurisdiction")),
             Column("service_since", parse_date),
@@ -102,7 +104,7 @@ class Accounts(Importer[Incoming]):
             starts=row["start_date"],
             service_since=row["service_since"],
             meter=self._meter(row),
-            mailing_address="\n".join(part.strip() for part in (row["mailing_address"] or "").split("/")),
+            mailing_address="\n".join(filter(None, (row[name] for name in _MAILING))),
         )
         return Incoming(new, row["opening_balance"] or ZERO)
 

@@ -1,12 +1,15 @@
 import sys
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 
+from billing.bills.models import Bill
 from billing.imports.kinds.base import Importer, one_of
 from tariffs.models import Rate, RateElement, Schedule
 from tariffs.operations.changes import NewRate, enter_rates, propose_change, try_rates
 from tariffs.vocabulary import HEAT_FACTOR, CustomerClass
 from utilitybo.batches import Outcome
+from utilitybo.errors import counted
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_date, parse_decimal
 
@@ -16,6 +19,7 @@ class Factors(Importer[NewRate]):
     permission = "tariffs.add_ratechange"
     # Values are fitted in date order, whatever their order in the file, and are approved together.
     batch_size = sys.maxsize
+    earliest = date.max
 
     @cached_property
     def elements(self) -> dict[str, RateElement]:
@@ -55,7 +59,11 @@ class Factors(Importer[NewRate]):
             placements = try_rates(utility=self.utility, values=items)
             if fitting := [item for item, placement in zip(items, placements, strict=True) if placement.stored]:
                 propose_change(utility=self.utility, values=fitting, reason=reason, by=self.by)
+        self.earliest = min((each.rate.starts for each in placements if each.stored), default=date.max)
         return [Outcome(each.rate, each.stored, each.problem, " ".join(each.warnings)) for each in placements]
 
     def finish(self) -> list[str]:
-        return ["New values bill once a second person approves them, under Rate changes."] if self.by else []
+        if self.by:
+            return ["New values bill once a second person approves them, under Rate changes."]
+        reached = Bill.objects.live().filter(utility=self.utility, ends__gte=self.earliest).count()
+        return [f"New values reach back over {counted(reached, 'issued bill')}, and alter none."] if reached else []

@@ -26,6 +26,8 @@ class Command(base.Command):
         priced = quotes.quote(
             utility, options["schedule"], options["therms"], options["from"], options["to"], dict(options["set"])
         )
+        for warning in priced.warnings:
+            self.note(f"Warning: {warning}")
         if options["json"]:
             self.print_json(quotes.as_json(priced))
             return

@@ -1,10 +1,18 @@
 """Which periods are billed, on which reads, and what happens without one."""
 
+from datetime import timedelta
+
 import pytest
+from django.core.exceptions import ValidationError
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from accounts.models import ReadDate
+from accounts.operations.meters import NewMeter, exchange_meter
 from accounts.operations.opening import end_service
 from tests.office import day
+from utilitybo.db import rolled_back
+from utilitybo.periods import add_months
 
 
 def test_a_bill_takes_the_read_nearest_its_scheduled_date(okaloosa):
@@ -114,3 +122,56 @@ def test_okaloosa_bills_the_years_highest_after_three_estimates(okaloosa):
     okaloosa.read("2026-01-01", 122)
     okaloosa.bill("2026-05-07")
     assert okaloosa.billed("therms") == ["122.00", "0.00", "62.00", "56.00", "62.00", "122.00"]
+
+
+@pytest.mark.parametrize(("final", "therms"), [(70, "10.00"), (122, "62.00"), (200, "140.00")])
+def test_service_that_ends_on_an_estimates_closing_date_settles_it(estimated, final, therms):
+    end_service(account=estimated.account(), day=day("2026-01-01"), readings={"M1": final})
+    estimated.bill("2026-01-20")
+    estimated.bill("2026-01-21")
+    assert estimated.billed("number", "kind", "therms", "estimated")[1:] == [("1-003", "final", therms, "False")]
+
+
+def test_a_meter_exchanged_on_an_estimates_closing_date_loses_no_gas(estimated):
+    old = estimated.account().installations.get()
+    exchange_meter(installation=old, final_reading=200, meter=NewMeter("N1", 0), day=day("2026-01-01"))
+    estimated.read("2026-02-01", 5, meter="N1")
+    estimated.bill("2026-02-02")
+    assert estimated.billed("therms") == ["60.00", "140.00", "5.00"]
+
+
+@pytest.mark.parametrize(
+    ("when", "reading", "therms"), [("2026-01-01", 70, ["10.00", "230.00"]), ("2026-01-10", 100, ["31.00", "209.00"])]
+)
+def test_the_very_next_actual_read_settles_an_estimate(estimated, when, reading, therms):
+    estimated.read(when, reading)
+    estimated.read("2026-02-01", 300)
+    estimated.bill("2026-02-02")
+    assert estimated.billed("therms")[1:] == therms
+
+
+def test_an_estimated_read_below_what_is_billed_holds_the_bill(estimated):
+    estimated.read("2026-02-01", 100, type="estimated")
+    estimated.bill("2026-02-02")
+    assert "below the 122 already billed" in estimated.holds()["1"]
+
+
+def test_a_billed_months_read_date_cannot_be_moved(estimated):
+    with pytest.raises(ValidationError, match="already billed"):
+        ReadDate(cycle=estimated.account().cycle, month=day("2026-01-01"), date=day("2026-01-09")).full_clean()
+
+
+@given(st.lists(st.tuples(st.integers(0, 90), st.sampled_from([None, None, 0, 3, 12])), min_size=1, max_size=5))
+@settings(max_examples=15)
+def test_whatever_reads_are_missed_the_bills_add_up_to_the_meter(okaloosa, months):
+    with rolled_back():
+        okaloosa.rules("reads", high_use_units=1000)
+        okaloosa.open("RES", "2025-11-01")
+        reading = 0
+        for number, (used, late) in enumerate([(50, 0), *months, (5, 0)], start=1):
+            reading, scheduled = reading + used, add_months(day("2025-11-01"), number)
+            if late is not None:
+                okaloosa.read(scheduled + timedelta(late), reading)
+            okaloosa.bill(scheduled + timedelta(8))
+        assert sum(bill.therms for bill in okaloosa.bills()) == reading
+        assert okaloosa.differences() == []

@@ -71,3 +71,9 @@ def test_a_revoked_key_stops_working(api):
 def test_the_schema_is_valid_and_open_to_all(client, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert [client.get(url).status_code for url in ("/api/schema/", "/api/docs/", "/healthz")] == [200] * 3
+
+
+@pytest.mark.parametrize(("path", "status"), [(f"bills/?account={10**30}", 400), ("bills/x/", 404), ("bills/9/", 404)])
+def test_a_wrong_address_gets_the_same_shape_of_error(api, path, status):
+    response = api("Auditor").get(f"/api/v1/{path}")
+    assert (response.status_code, list(response.json())) == (status, ["error"])

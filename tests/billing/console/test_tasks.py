@@ -85,3 +85,25 @@ def test_contract_terms_are_hidden_from_those_without_the_permission(fcg, browse
         assert ["0.12345" in client.get(url).text for url in pages] == [allowed] * 4
         for url in (admin_url(bill, "pdf"), f"/api/v1/bills/{bill.pk}/pdf/"):
             assert client.get(url).status_code == (200 if allowed else 403)
+
+
+def test_one_month_cannot_be_moved_twice(okaloosa, browser):
+    cycle = okaloosa.open("RES", "2025-11-01").cycle
+    moves = {f"read_dates-{n}-{name}": f"2026-06-0{n + 2}" for n in range(2) for name in ("month", "date")}
+    counts = {"read_dates-TOTAL_FORMS": 2, "read_dates-INITIAL_FORMS": 0}
+    assert "duplicate" in text_of(browser("Billing").post(admin_url(cycle), {"read_day": 1} | counts | moves))
+
+
+def test_a_class_changes_only_with_a_schedule_that_takes_it(okaloosa, browser):
+    clerk, account = browser("Billing"), okaloosa.open("RES", "2025-11-01")
+    assert "not for that class" in text_of(
+        clerk.post(admin_url(account), {"cycle": account.cycle_id, "customer_class": "industrial"})
+    )
+    small = okaloosa.utility.schedules.get(code="SMALL-COM")
+    submit(
+        clerk,
+        f"{admin_url(account, 'change_agreement')}?schedule={small.pk}",
+        customer_class="commercial",
+        reason="A shop",
+    )
+    assert okaloosa.account().customer_class == "commercial"

@@ -8,7 +8,7 @@ from billing.bills.models import BillRun
 from billing.bills.operations.runs import start_run
 from billing.bills.queries import RunSummary, summarize
 from tariffs.queries import find_utility
-from utilitybo.errors import Refusal, counted
+from utilitybo.errors import Refusal, counted, listed
 from utilitybo.management import base
 from utilitybo.money import dollars, plain
 
@@ -28,6 +28,8 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         utility = find_utility(options["utility"])
+        if missing := utility.missing_from_bills:
+            self.note(f"Warning: the bills have no {listed(missing, 'or')}. Fill them in on the utility's page.")
         run = start_run(
             utility=utility,
             day=options["date"],

@@ -1,0 +1,1 @@
+"""What a rate change would do, and the worksheets that lead to one."""

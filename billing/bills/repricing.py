@@ -1,0 +1,45 @@
+"""Issued bills, with what it takes to price them again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from accounts.metering import NOMINAL_BTU
+from accounts.models import Account
+from billing.bills import drafting, planning
+from billing.bills.dossiers import Dossier, load_dossiers
+from billing.bills.models import Bill
+from tariffs import rating
+
+
+@dataclass(frozen=True)
+class Issued:
+    bill: Bill
+    dossier: Dossier
+    planned: planning.PlannedBill
+
+    @property
+    def service(self) -> rating.Service:
+        """The period's service, without its one-off charges."""
+        return drafting.service_for(self.dossier, self.planned, self.bill.btu or NOMINAL_BTU, self.bill.date)
+
+    def price(self, book: rating.Book) -> drafting.Draft:
+        """The whole bill, as a run on its date would price it from this book."""
+        return drafting.price(
+            self.dossier, self.planned, book, self.bill.date, self.dossier.one_offs.get(self.bill.pk, [])
+        )
+
+
+def load_issued(account_ids: Sequence[int], book: rating.Book, since: date, through: date) -> list[Issued]:
+    """The live bills that close between two dates, both included, by account and period."""
+    found = Bill.objects.live().filter(account_id__in=account_ids, ends__range=(since, through))
+    bills = found.select_related("schedule").defer("printed").in_bulk()
+    accounts = Account.objects.filter(pk__in={bill.account_id for bill in bills.values()}).order_by("id")
+    return [
+        Issued(bills[planned.bill_id], dossier, planned)
+        for dossier in load_dossiers(
+            list(accounts.select_related("customer", "premise__jurisdiction")), book, since=since
+        )
+        for planned in dossier.situation.bills
+        if planned.bill_id in bills
+    ]

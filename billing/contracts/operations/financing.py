@@ -1,0 +1,73 @@
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import Account
+from accounts.queries import lock_account
+from billing.bills.dossiers import is_waiting
+from billing.bills.operations.charges import add_charge, flat_line, waive_charge
+from billing.contracts.amortizing import amortize
+from billing.contracts.models import Financing
+from tariffs.vocabulary import Kind
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+from utilitybo.money import check_amount
+
+LONGEST_MONTHS = 240
+
+
+class UnableToFinance(Refusal):
+    pass
+
+
+@transaction.atomic
+def finance_equipment(
+    *,
+    account: Account,
+    description: str,
+    cost: Decimal,
+    cost_of_capital: Decimal,
+    months: int,
+    day: date,
+    by: User | None = None,
+) -> Financing:
+    """Put an instalment on each of the account's next bills. When they end, it pays its schedule's rates alone."""
+    account = lock_account(account)
+    check_amount(cost)
+    if account.ends:
+        raise UnableToFinance(f"Service ended on {account.ends}.")
+    if not 0 <= cost_of_capital < 1:
+        raise UnableToFinance(f"The cost of capital is a fraction, such as 0.08; not {cost_of_capital}.")
+    if not 1 <= months <= LONGEST_MONTHS or months > cost:
+        raise UnableToFinance(f"The cost is recovered over 1 to {LONGEST_MONTHS} months, at a dollar or more each.")
+    financing = account.financings.create(
+        description=description, cost=cost, cost_of_capital=cost_of_capital, months=months, starts=day, created_by=by
+    )
+    calendar, charges, billed_on = account.cycle.calendar, [], max(day, account.starts)
+    for number, instalment in enumerate(amortize(cost, cost_of_capital, months), start=1):
+        billed_on = calendar.first_after(billed_on)
+        line = flat_line("financing", f"{description}, {number} of {months}", instalment.amount, kind=Kind.FACILITIES)
+        if line.amount:
+            charges.append(add_charge(account=account, line=line, day=billed_on, by=by))
+    financing.instalments.set(charges)
+    return financing
+
+
+@transaction.atomic
+def settle_financing(*, financing: Financing, day: date, by: User | None = None) -> Financing:
+    """Replace the instalments that are not yet due with what is left of the cost, free of further carrying cost."""
+    account = lock_account(financing.account)
+    financing.refresh_from_db()
+    ahead = list(financing.instalments.filter(is_waiting(), date__gt=day).order_by("date"))
+    if financing.settled_on or not ahead:
+        raise UnableToFinance("No instalment is left to settle.")
+    for charge in ahead:
+        waive_charge(charge=charge, reason="Settled early", by=by)
+    earlier = financing.instalments.filter(date__lt=ahead[0].date).count()
+    left = amortize(financing.cost, financing.cost_of_capital, financing.months)[earlier].owed_before
+    line = flat_line("financing", f"{financing.description}, the rest of its cost", left, kind=Kind.FACILITIES)
+    financing.instalments.add(add_charge(account=account, line=line, day=day, by=by))
+    financing.settled_on = day
+    financing.save()
+    return financing

@@ -1,0 +1,20 @@
+from datetime import date, timedelta
+from decimal import Decimal
+
+from accounts.models import ServiceAgreement
+from tariffs import rating
+from utilitybo.periods import Period
+
+
+def a_month_of(agreement: ServiceAgreement, closing: date, therms: Decimal) -> rating.Service:
+    """An ordinary month under an agreement, before taxes."""
+    period = Period(closing - timedelta(days=agreement.account.utility.rules.billing.month_days), closing)
+    return rating.Service(
+        schedule=agreement.schedule.code,
+        companion=agreement.companion.code if agreement.companion else "",
+        period=period,
+        therms=therms,
+        supply=agreement.supply,
+        terms=agreement.figures_for(period),
+        customer_class=agreement.account.customer_class,
+    )
