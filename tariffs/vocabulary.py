@@ -75,3 +75,43 @@ class Per(StrEnum):
     MINIMUM_BILL = "minimum_bill"
     DAILY_MINIMUM = "daily_minimum"
     CONTRACT_STEPS = "contract_steps"
+
+
+class Visit(StrEnum):
+    """What a service order is for."""
+
+    MOVE_IN = "move_in"
+    CHANGE_OF_OCCUPANT = "change_of_occupant"
+    MOVE_OUT = "move_out"
+    TURN_OFF = "turn_off"
+    TURN_ON = "turn_on"
+    SHUT_OFF = "shut_off"
+    CUT_AT_MAIN = "cut_at_main"
+    RECONNECT = "reconnect"
+    METER_EXCHANGE = "meter_exchange"
+    SPECIAL_READ = "special_read"
+    FAILED_TRIP = "failed_trip"
+    COLLECTION = "collection"
+    WORK_AT_COST = "work_at_cost"
+
+
+class SecurityKind(StrEnum):
+    """What may stand in for a cash deposit."""
+
+    GUARANTOR = "guarantor"
+    LETTER_OF_CREDIT = "letter_of_credit"
+    SURETY_BOND = "surety_bond"
+    CREDIT_RATING = "credit_rating"
+    REFERENCE = "reference"
+    RETURNING_CUSTOMER = "returning_customer"
+
+
+class Blemish(StrEnum):
+    """What can spoil a payment record."""
+
+    LATE_PAYMENT = "late_payment"
+    RETURNED_CHECK = "returned_check"
+    CUT_OFF_LIST = "cut_off_list"
+    DISCONNECTED = "disconnected"
+    TAMPERING = "tampering"
+    FRAUD = "fraud"

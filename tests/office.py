@@ -2,14 +2,23 @@
 
 import csv
 import io
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from itertools import accumulate
 
+from django.utils import timezone
+
+from accounts.models import Customer, Premise
+from accounts.operations.agreements import NewAgreement
+from accounts.operations.opening import NewAccount
 from billing.bills.models import Bill, Hold
 from billing.bills.operations.runs import start_run
+from billing.daily.operations import run_daily
 from billing.imports.operations import import_file
 from billing.ledger.queries import balance, running_balance, trial_balance
+from billing.orders.operations.completing import Outcome, complete_order
+from billing.orders.operations.scheduling import schedule_move_in, schedule_order
+from billing.payments.operations.receiving import take_payment
 from billing.reports.verification import verify
 from tariffs.files.reading import open_tariff
 from tariffs.operations.loading import load_tariff
@@ -18,6 +27,11 @@ from utilitybo.periods import add_months
 
 D = Decimal
 day = date.fromisoformat
+
+
+def moment(text):
+    """A local time; ten in the morning, if only a date is given."""
+    return timezone.make_aware(datetime.fromisoformat(text if " " in text else f"{text} 10:00"))
 
 
 class Office:
@@ -79,6 +93,43 @@ class Office:
 
     def bill(self, when, **options):
         return start_run(utility=self.utility, day=day(str(when)), **{"make_pdfs": False} | options)
+
+    def pay(self, when, amount, number="1", **options):
+        return take_payment(account=self.account(number), day=day(str(when)), amount=D(amount), **options)
+
+    def daily(self, when):
+        return run_daily(utility=self.utility, day=day(str(when)))
+
+    def owe(self, schedule="RS-100", therms=20, number="1", starts="2024-01-01", **columns):
+        """Open an account, and bill its first month on the 5th."""
+        self.open(schedule, starts, number, **columns)
+        self.use(starts, therms, meter=f"M{number}")
+        self.bill(add_months(day(starts), 1).replace(day=5))
+        return self.account(number)
+
+    def move_in(self, schedule, when, customer=None, address="1 Example Street", **options):
+        """Schedule a move-in."""
+        schedule = self.utility.schedules.get(code=schedule)
+        new = NewAccount(
+            number="",
+            customer=customer or Customer(name="Sample Applicant"),
+            premise=Premise(utility=self.utility, address=address, city="Sampleton", state="FL", zip="00000"),
+            customer_class=schedule.classes[0] if schedule.classes else options.pop("customer_class", "residential"),
+            cycle=self.utility.cycles.get_or_create(code="1", read_day=1)[0],
+            agreement=NewAgreement(schedule),
+            starts=day(when),
+        )
+        return schedule_move_in(utility=self.utility, new=new, **options)
+
+    def complete(self, order, when, **outcome):
+        at = moment(when)
+        return complete_order(order=order, outcome=Outcome(at, **outcome), today=at.date())
+
+    def visit(self, kind, when, number="1", cause="", **outcome):
+        order = schedule_order(
+            account=self.account(number), kind=kind, day=moment(when).date(), cause=cause, note="Repairs"
+        )
+        return self.complete(order, when, **outcome)
 
     def bills(self, number="1"):
         return list(Bill.objects.live().filter(utility=self.utility, account__number=number).order_by("starts"))

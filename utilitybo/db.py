@@ -77,3 +77,15 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Sequenc
                     copy.write_row(row)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)  # type: ignore[arg-type]
+
+
+def update_rows(model: type[models.Model], records: Sequence[models.Model], fields: Sequence[str]) -> None:
+    """Like `bulk_update`, whose CASE expressions take longer to build than the update takes to run."""
+    if records:
+        quote, chosen = connection.ops.quote_name, [each for each in model._meta.concrete_fields if each.name in fields]
+        changes = ", ".join(f"{quote(str(each.column))} = %s" for each in chosen)
+        rows = [
+            [*(each.get_db_prep_save(getattr(r, each.attname), connection) for each in chosen), r.pk] for r in records
+        ]
+        with connection.cursor() as cursor:
+            cursor.executemany(f"UPDATE {quote(model._meta.db_table)} SET {changes} WHERE id = %s", rows)

@@ -8,3 +8,11 @@ billing_inputs_changed = Signal()
 rate_change_entered = Signal()
 # An account's service ended, and its final bill is still to come. Arguments: account, by.
 service_ended = Signal()
+# Balances changed, and their accounts are still locked. Arguments: utility, entries.
+entries_posted = Signal()
+# The same again, once whatever those entries set off has been posted too.
+balances_settled = Signal()
+# Something joined or left a payment record, other than through the ledger. Argument: changed_on, by account id.
+record_changed = Signal()
+# A service order was completed. Arguments: order, account (for a move-in, the new one), by.
+order_completed = Signal()

@@ -9,16 +9,26 @@ from django.contrib.auth.models import Group, Permission
 
 CONTRACT_TERMS = "accounts.see_contract_terms"
 
-_READ = [f"{app}.view_*" for app in ("tariffs", "accounts", "ledger", "bills", "imports", "portal")]
+_OPEN_TO_ALL = (
+    "tariffs",
+    "accounts",
+    "ledger",
+    "bills",
+    "letters",
+    "payments",
+    "arrears",
+    "deposits",
+    "orders",
+    "daily",
+    "imports",
+    "portal",
+)
+_READ = [f"{app}.view_*" for app in _OPEN_TO_ALL]
 _SERVE_CUSTOMERS = [
-    "accounts.add_account",
-    "accounts.change_account",
-    "accounts.change_customer",
-    "accounts.change_premise",
-    "accounts.add_read",
-    "bills.add_oneoffcharge",
-    "portal.add_access",
-    "portal.delete_access",
+    *("accounts.change_account", "accounts.change_customer", "accounts.change_premise", "accounts.add_read"),
+    *("orders.add_order", "orders.change_order", "bills.add_oneoffcharge", "portal.add_access", "portal.delete_access"),
+    *("payments.add_payment", "payments.add_refund", "deposits.add_deposit", "deposits.add_security"),
+    *("arrears.add_protection", "arrears.add_contact", "arrears.add_arrangement", "arrears.change_lateness"),
 ]
 
 # Studies and proposals are worked out from contracts' rates.
@@ -33,6 +43,8 @@ ROLES: dict[str, list[str]] = {
         *("accounts.add_*", "accounts.change_*"),
         *("bills.add_billrun", "bills.change_oneoffcharge", "imports.add_importbatch"),
         *("contracts.add_*", "contracts.change_*"),
+        *("payments.add_*", "payments.change_payment", "deposits.add_*", "deposits.change_*"),
+        *("arrears.add_*", "arrears.change_*", "daily.add_dailyrun"),
     ],
     "Rates": [
         *_READ,
@@ -40,7 +52,14 @@ ROLES: dict[str, list[str]] = {
         *("tariffs.add_*", "tariffs.change_*", "tariffs.approve_*", "imports.add_importbatch"),
         *("analysis.add_study", "contracts.add_proposal", "contracts.change_proposal"),
     ],
-    "Accounting": [*_READ, *_SEE_CONTRACTS, "ledger.add_ledgernumber", "ledger.change_ledgernumber"],
+    "Accounting": [
+        *_READ,
+        *_SEE_CONTRACTS,
+        "ledger.add_ledgernumber",
+        "ledger.change_ledgernumber",
+        *("payments.add_*", "payments.change_payment", "payments.approve_refund", "imports.add_importbatch"),
+        *("arrears.write_off", "arrears.add_referral", "daily.add_dailyrun"),
+    ],
     "Auditor": [*_READ, *_SEE_CONTRACTS],
 }
 

@@ -32,6 +32,12 @@ INSTALLED_APPS = [
     "billing.ledger",
     "billing.bills",
     "billing.contracts",
+    "billing.letters",
+    "billing.payments",
+    "billing.arrears",
+    "billing.deposits",
+    "billing.orders",
+    "billing.daily",
     "billing.analysis",
     "billing.imports",
     "billing.reports",
@@ -75,6 +81,12 @@ API_MODULES = [
     "billing.ledger.api",
     "billing.bills.api",
     "billing.contracts.api",
+    "billing.letters.api",
+    "billing.payments.api",
+    "billing.arrears.api",
+    "billing.deposits.api",
+    "billing.orders.api",
+    "billing.daily.api",
     "billing.analysis.api",
     "billing.imports.api",
     "billing.reports.api",
@@ -150,6 +162,7 @@ CELERY_TIMEZONE = TIME_ZONE
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {
     "bill what is due": {"task": "billing.bills.tasks.bill_what_is_due", "schedule": crontab(hour=21, minute=0)},
+    "do what is due": {"task": "billing.daily.tasks.do_what_is_due", "schedule": crontab(hour=6, minute=0)},
     "resume stalled runs": {"task": "billing.bills.tasks.resume_stalled_runs", "schedule": crontab(minute="*/5")},
 }
 

@@ -96,6 +96,33 @@ class Migration(migrations.Migration):
                 ("service_since", models.DateField(help_text="When service began, in this system or an earlier one.")),
                 ("starts", models.DateField(verbose_name="billed from")),
                 ("ends", models.DateField(blank=True, null=True, verbose_name="service ended")),
+                (
+                    "turned_off_on",
+                    models.DateField(blank=True, editable=False, null=True, verbose_name="gas off since"),
+                ),
+                (
+                    "turned_off_for",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("request", "The customer's request"),
+                            ("non_payment", "Non-payment"),
+                            ("hazard", "A hazard"),
+                            ("tampering", "Tampering"),
+                            ("fraud", "Fraud"),
+                        ],
+                        editable=False,
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "third_party",
+                    models.TextField(
+                        blank=True,
+                        help_text="The name and address of someone who gets a copy of any shut-off notice.",
+                        max_length=200,
+                    ),
+                ),
                 ("billed_through", models.DateField(blank=True, editable=False, null=True)),
                 (
                     "utility",
@@ -724,6 +751,33 @@ class Migration(migrations.Migration):
                 ("service_since", models.DateField(help_text="When service began, in this system or an earlier one.")),
                 ("starts", models.DateField(verbose_name="billed from")),
                 ("ends", models.DateField(blank=True, null=True, verbose_name="service ended")),
+                (
+                    "turned_off_on",
+                    models.DateField(blank=True, editable=False, null=True, verbose_name="gas off since"),
+                ),
+                (
+                    "turned_off_for",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("request", "The customer's request"),
+                            ("non_payment", "Non-payment"),
+                            ("hazard", "A hazard"),
+                            ("tampering", "Tampering"),
+                            ("fraud", "Fraud"),
+                        ],
+                        editable=False,
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "third_party",
+                    models.TextField(
+                        blank=True,
+                        help_text="The name and address of someone who gets a copy of any shut-off notice.",
+                        max_length=200,
+                    ),
+                ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
                 ("history_change_reason", models.CharField(max_length=100, null=True)),

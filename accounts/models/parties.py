@@ -1,5 +1,7 @@
 """Who is served, where, and under which account."""
 
+from datetime import date, timedelta
+
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
@@ -63,6 +65,13 @@ class Premise(models.Model):
 class Account(models.Model):
     """One customer's service at one premise, with its own bills and balance."""
 
+    class OffFor(models.TextChoices):
+        REQUEST = "request", "The customer's request"
+        NON_PAYMENT = "non_payment", "Non-payment"
+        HAZARD = "hazard", "A hazard"
+        TAMPERING = "tampering"
+        FRAUD = "fraud"
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="accounts")
     number = models.CharField(max_length=20, db_index=True, validators=[account_number])
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts")
@@ -76,6 +85,11 @@ class Account(models.Model):
     service_since = models.DateField(help_text="When service began, in this system or an earlier one.")
     starts = models.DateField("billed from")
     ends = models.DateField("service ended", null=True, blank=True)
+    turned_off_on = models.DateField("gas off since", null=True, blank=True, editable=False)
+    turned_off_for = models.CharField(max_length=12, blank=True, choices=OffFor, editable=False)
+    third_party = models.TextField(
+        max_length=200, blank=True, help_text="The name and address of someone who gets a copy of any shut-off notice."
+    )
     # The end of its latest live bill. Billing keeps it, so that this app can protect what has been billed.
     billed_through = models.DateField(null=True, blank=True, editable=False)
 
@@ -104,8 +118,13 @@ class Account(models.Model):
             if schedule.classes and self.customer_class not in schedule.classes:
                 cause = f"{schedule.code} is not for that class. Change the schedule, which can change the class too."
                 raise ValidationError({"customer_class": cause})
+        if self.third_party and len(self.third_party.splitlines()) not in (3, 4):
+            raise ValidationError({"third_party": "Give a name, and then an address of two or three lines."})
         if len(self.mailing_address.splitlines()) > 3:
             raise ValidationError({"mailing_address": "An envelope's window has room for three lines."})
+
+    def due_date(self, billed_on: date) -> date:
+        return billed_on + timedelta(days=self.utility.rules.days_to_pay(government=self.government))
 
     @property
     def is_residential(self) -> bool:

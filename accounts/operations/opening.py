@@ -138,7 +138,7 @@ class _Batch:
         if any(record and record.utility_id != self.utility.pk for record in owners):
             raise UnableToOpenAccount(f"The schedule, cycle, premise and jurisdiction must all be {self.utility}'s.")
         for record in (account, account.customer, account.premise):
-            _check_fields(record)
+            check_fields(record)
         if account.service_since > account.starts:
             raise UnableToOpenAccount(
                 f"Service since {account.service_since} cannot be after the start, {account.starts}."
@@ -212,13 +212,26 @@ def _particulars(account: Account, agreement: ServiceAgreement) -> dict[str, Any
     }
 
 
-def _check_fields(record: Model) -> None:
+def check_fields(record: Model) -> None:
     """Run a model's field validators, but not the ones that would each cost a query."""
     try:
         record.clean_fields(exclude=[field.name for field in record._meta.fields if field.is_relation])
     except ValidationError as error:
         found = [f'{name} "{getattr(record, name)}": {said[0]}' for name, said in error.message_dict.items()]
         raise UnableToOpenAccount(" ".join(found)) from error
+
+
+@transaction.atomic
+def change_particulars(*, account: Account, **addresses: str) -> Account:
+    account = lock_account(account)
+    for name, text in addresses.items():
+        setattr(account, name, text)
+    try:
+        account.clean()
+    except ValidationError as error:
+        raise Refusal(" ".join(error.messages)) from error
+    account.save(update_fields=list(addresses))
+    return account
 
 
 @transaction.atomic

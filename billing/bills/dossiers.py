@@ -89,6 +89,7 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
                 bills=planned[account.pk],
                 past_usage=[_as_volume(past, book) for past in past_usage[account.pk]],
                 metered=agreements[account.pk][-1].schedule.metered,
+                off_since=account.turned_off_on,
                 brought_in=account.service_since < account.starts,
             ),
             agreements=agreements[account.pk],

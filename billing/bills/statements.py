@@ -21,7 +21,7 @@ from utilitybo.money import ZERO, cents, total
 from utilitybo.periods import add_months
 
 CHART_PERIODS = 13
-PAYMENT_KINDS: frozenset[str] = frozenset()
+PAYMENT_KINDS = frozenset({Entry.Kind.PAYMENT, Entry.Kind.PAYMENT_MOVED})
 
 
 class Printed(TypedDict):
@@ -41,6 +41,8 @@ class Printed(TypedDict):
     daily_year_ago: str | None
     # Why this bill replaces another.
     correction: str
+    # It is a final bill whose balance is neither collected nor refunded.
+    too_small: bool
 
 
 @dataclass
@@ -117,9 +119,7 @@ def printed(
     middle_last_year = add_months(period.middle, -12)
     year_ago = next((past for past in shown if middle_last_year in past.period), None)
     return {
-        "utility": {
-            name: getattr(utility, name) for name in ("name", "address", "phone", "emergency_phone", "website")
-        },
+        "utility": utility.letterhead,
         "account": account.number,
         "name": account.customer.name,
         "mail_to": account.mailing_lines,
@@ -130,4 +130,5 @@ def printed(
         "chart": [[str(past.period.end), str(past.therms), past.estimated] for past in shown[-CHART_PERIODS:]],
         "daily_year_ago": str(cents(year_ago.therms / year_ago.period.days)) if year_ago else None,
         "correction": correction,
+        "too_small": False,
     }

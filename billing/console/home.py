@@ -1,18 +1,25 @@
 """The staff home page: today's work."""
 
+from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
 from accounts.models import Read
 from billing.analysis.queries import running_out
+from billing.arrears.models import Notice
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.queries import cycles_due
 from billing.contracts.models import Proposal
+from billing.deposits.models import Reassessment, Security
+from billing.deposits.queries import expiring
+from billing.orders.models import Order
+from billing.payments.models import Payment, Refund
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
 from utilitybo.admin.panels import Panel, Tile, badge
@@ -22,13 +29,30 @@ from utilitybo.errors import listed
 from utilitybo.periods import add_months
 from utilitybo.templatetags.figures import number
 
-# A label, a model, which of its records wait for someone, and the filter that lists them.
-QUEUES: list[tuple[str, Any, dict[str, Any], dict[str, str]]] = [
-    ("Held accounts", Hold, {"cleared_at": None}, {}),
-    ("Reads to review", Read, {"status": "held"}, {"status__exact": "held"}),
-    ("Rate changes to approve", RateChange, {"status": "proposed"}, {"status__exact": "proposed"}),
-    ("Review proposals", Proposal, {"status": "open"}, {"status__exact": "open"}),
-]
+NEAR = timedelta(days=5)
+
+
+def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
+    """Each queue's label, its records, and where they are listed."""
+
+    def by_status(label: str, model: Any, status: str) -> tuple[str, QuerySet[Any], str]:
+        return label, model.objects.filter(status=status), list_url(model, status__exact=status)
+
+    listed_off = Notice.objects.filter(
+        cleared_on=None, listed_on__isnull=False, account__ends=None, account__turned_off_on=None
+    )
+    return [
+        by_status("Orders to complete", Order, "scheduled"),
+        ("Held accounts", Hold.objects.filter(cleared_at=None), list_url(Hold)),
+        by_status("Reads to review", Read, "held"),
+        by_status("Payments in suspense", Payment, "suspense"),
+        by_status("Refunds to approve", Refund, "waiting"),
+        ("On the shut-off list", listed_off, reverse("report", args=["shut_offs"])),
+        by_status("Deposit reviews", Reassessment, "proposed"),
+        ("Securities expiring", expiring(today), list_url(Security, expiry="soon")),
+        by_status("Rate changes to approve", RateChange, "proposed"),
+        by_status("Review proposals", Proposal, "open"),
+    ]
 
 
 def fill(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
@@ -60,11 +84,14 @@ def _unfinished() -> list[Panel]:
 
 def _queues(request: HttpRequest) -> list[Panel]:
     tiles = []
-    for label, model, waiting, query in QUEUES:
-        if request.user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}"):
-            count = model.objects.filter(**waiting).count()
-            tiles.append(Tile(label, number(count), url=list_url(model, **query), tone="warning" if count else ""))
-    return [Panel(tiles=tiles)] if tiles else []
+    today = timezone.localdate()
+    for label, waiting, url in _waiting(today):
+        meta = waiting.model._meta
+        if request.user.has_perm(f"{meta.app_label}.view_{meta.model_name}") and (count := waiting.count()):
+            urgent = waiting.filter(deadline__lte=today + NEAR).count() if waiting.model is Refund else 0
+            note = f"{urgent} at or near the deadline" if urgent else ""
+            tiles.append(Tile(label, number(count), note, url, "bad" if urgent else "warning"))
+    return [Panel(tiles=tiles)] if tiles else [Panel(text="Nothing is waiting for you.", tone="good")]
 
 
 def _running_out(request: HttpRequest) -> list[Panel]:

@@ -11,7 +11,11 @@ from utilitybo.admin.links import list_url
 
 # Each item is a title, an icon, and either a model (perhaps with a filter) or a route and the permission for it.
 MENU: dict[str, list[tuple[str, str, str]]] = {
-    "": [("Today", "home", "admin:index "), ("Accounts", "person_search", "accounts.Account")],
+    "": [
+        ("Today", "home", "admin:index "),
+        ("Accounts", "person_search", "accounts.Account"),
+        ("Service orders", "engineering", "orders.Order"),
+    ],
     "Billing": [
         ("Bill runs", "play_circle", "bills.BillRun"),
         ("Held accounts", "pause_circle", "bills.Hold"),
@@ -19,6 +23,24 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Reads", "speed", "accounts.Read"),
         ("One-off charges", "add_card", "bills.OneOffCharge"),
         ("Imports", "upload_file", "imports.ImportBatch"),
+    ],
+    "Money": [
+        ("Payments", "payments", "payments.Payment"),
+        ("Payment batches", "stacks", "payments.PaymentBatch"),
+        ("Refunds", "currency_exchange", "payments.Refund"),
+        ("Deposits", "savings", "deposits.Deposit"),
+        ("Deposit reviews", "rule", "deposits.Reassessment"),
+        ("Securities", "verified_user", "deposits.Security"),
+    ],
+    "Arrears": [
+        ("Daily job", "event_repeat", "daily.DailyRun"),
+        ("Late bills", "schedule", "arrears.Lateness"),
+        ("Shut-off notices", "warning", "arrears.Notice"),
+        ("Letters", "mail", "letters.Letter"),
+        ("Arrangements", "handshake", "arrears.Arrangement"),
+        ("Protections", "health_and_safety", "arrears.Protection"),
+        ("Incidents", "report", "arrears.Incident"),
+        ("Agency referrals", "gavel", "arrears.Referral"),
     ],
     "Rates": [
         ("Factors", "timeline", "tariffs.RateElement?group__exact=factor"),
@@ -55,7 +77,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("API keys", "key", "utilitybo.ApiKey"),
     ],
 }
-FOLDED = {"Records", "Set-up"}
+FOLDED = set(MENU) - {"", "Billing"}
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:

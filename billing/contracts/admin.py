@@ -6,15 +6,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
+from accounts.admin.base import AccountRecordAdmin
 from billing.contracts.models import Financing, Proposal
 from billing.contracts.operations import proposals
 from billing.contracts.operations.financing import settle_financing
 from tariffs.admin.forms import UtilityForm
-from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.forms import DayField, ReasonForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_action, record_action, staff_of
+from utilitybo.admin.tasks import list_action, operation_button, staff_of
 from utilitybo.errors import counted
 
 DECIDE = "contracts.change_proposal"
@@ -26,16 +26,25 @@ class ReviewForm(UtilityForm):
 
 
 @admin.register(Proposal)
-class ProposalAdmin(RecordAdmin):
+class ProposalAdmin(AccountRecordAdmin):
     list_display = ["summary", "account", "kind", "made_on", status_column({"open": "warning", "accepted": "good"})]
     list_filter = ["status", "kind", "account__utility"]
-    list_select_related = ["account__customer"]
-    search_fields = ["=account__number", "account__customer__name"]
-    ordering = ["-id"]
     facts = ["account", "kind", "made_on", "status", "decided_by", "decided_on", "note"]
     actions = ["accept_selected"]
     actions_list = ["review"]
     actions_detail = ["accept", "decline"]
+
+    accept = operation_button(
+        "Accept",
+        DECIDE,
+        proposals.accept_proposal,
+        icon="check",
+        when=lambda each: each.is_open,
+        intro="A charge goes on the next bill. A new schedule or quantity applies from the period after the next read.",
+    )
+    decline = operation_button(
+        "Decline", DECIDE, proposals.decline_proposal, ReasonForm, icon="close", when=lambda each: each.is_open
+    )
 
     def has_decide_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(DECIDE)
@@ -62,36 +71,21 @@ class ProposalAdmin(RecordAdmin):
             done="The review has started. Its proposals appear here as it finds them.",
         )
 
-    @record_action("Accept", DECIDE, "check", when=lambda proposal: proposal.is_open)
-    def accept(self, request: HttpRequest, proposal: Proposal) -> HttpResponseBase:
-        return self.task(
-            request,
-            proposal,
-            title="Accept",
-            intro="It goes on the next bill." if proposal.amount else "It applies from the period after the next read.",
-            perform=lambda: proposals.accept_proposal(
-                proposal=proposal, day=timezone.localdate(), by=staff_of(request)
-            ),
-        )
-
-    @record_action("Decline", DECIDE, "close", when=lambda proposal: proposal.is_open)
-    def decline(self, request: HttpRequest, proposal: Proposal) -> HttpResponseBase:
-        def perform(reason: str) -> Proposal:
-            return proposals.decline_proposal(
-                proposal=proposal, reason=reason, day=timezone.localdate(), by=staff_of(request)
-            )
-
-        return self.task(request, proposal, title="Decline", form=ReasonForm, perform=perform)
-
 
 @admin.register(Financing)
-class FinancingAdmin(RecordAdmin):
+class FinancingAdmin(AccountRecordAdmin):
     list_display = ["description", "account", money_column("cost"), "months", "starts", "settled_on"]
-    list_select_related = ["account__customer"]
-    search_fields = ["=account__number", "description"]
-    ordering = ["-id"]
     facts = ["account", "cost", "cost_of_capital", "months", "starts", "settled_on", "created_by"]
     actions_detail = ["settle"]
+
+    settle = operation_button(
+        "Settle early",
+        "contracts.change_financing",
+        settle_financing,
+        icon="done_all",
+        when=lambda each: not each.settled_on,
+        intro="What is left of the cost goes on the next bill, in place of the later instalments.",
+    )
 
     def panels(self, request: HttpRequest, financing: Financing) -> list[Panel]:
         charges: Any = financing.instalments.with_standing().order_by("date", "id")
@@ -100,13 +94,3 @@ class FinancingAdmin(RecordAdmin):
             *super().panels(request, financing),
             Panel("Instalments", headings=["From", "", "$Amount", ""], rows=rows),
         ]
-
-    @record_action("Settle early", "contracts.change_financing", "done_all", when=lambda each: not each.settled_on)
-    def settle(self, request: HttpRequest, financing: Financing) -> HttpResponseBase:
-        return self.task(
-            request,
-            financing,
-            title="Settle early",
-            intro="What is left of the cost goes on the next bill, in place of the later instalments.",
-            perform=lambda: settle_financing(financing=financing, day=timezone.localdate(), by=staff_of(request)),
-        )

@@ -1,19 +1,18 @@
 from typing import Any
 
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.bills.api.bills import AccountFilter, AccountInput
+from accounts.api.fields import AccountFilter, AccountInput
 from billing.contracts.models import Financing, Proposal
 from billing.contracts.operations import proposals
 from billing.contracts.operations.financing import finance_equipment, settle_financing
 from tariffs.api.fields import Code, UtilityCode
 from utilitybo.api.fields import Amount, Day, Figure
-from utilitybo.api.views import Input, Reason, Records
+from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
 
 
 class ProposalSerializer(serializers.ModelSerializer[Proposal]):
@@ -61,20 +60,8 @@ class Proposals(Records):
         proposals.start_review(**self.valid(ReviewInput))
         return Response(status=202)
 
-    @extend_schema(request=None)
-    @action(detail=True, methods=["post"])
-    def accept(self, request: Request, pk: str) -> Response:
-        return self.answer(
-            proposals.accept_proposal(proposal=self.get_object(), day=timezone.localdate(), by=self.user)
-        )
-
-    @extend_schema(request=Reason)
-    @action(detail=True, methods=["post"])
-    def decline(self, request: Request, pk: str) -> Response:
-        proposal, given = self.get_object(), self.valid(Reason)
-        return self.answer(
-            proposals.decline_proposal(proposal=proposal, day=timezone.localdate(), by=self.user, **given)
-        )
+    accept = OperationRoute(proposals.accept_proposal)
+    decline = OperationRoute(proposals.decline_proposal, Reason)
 
 
 class FinancingSerializer(serializers.ModelSerializer[Financing]):
@@ -105,14 +92,8 @@ class Financings(Records):
     serializer_class = FinancingSerializer
     filterset_class = AccountFilter
 
-    @extend_schema(request=FinancingInput)
-    def create(self, request: Request) -> Response:
-        return self.answer(finance_equipment(by=self.user, **self.valid(FinancingInput)), 201)
-
-    @extend_schema(request=None)
-    @action(detail=True, methods=["post"])
-    def settle(self, request: Request, pk: str) -> Response:
-        return self.answer(settle_financing(financing=self.get_object(), day=timezone.localdate(), by=self.user))
+    create = creation(finance_equipment, FinancingInput)
+    settle = OperationRoute(settle_financing)
 
 
 ROUTES: dict[str, Any] = {"proposals": Proposals, "financing": Financings}

@@ -15,11 +15,32 @@ class Entry(models.Model):
         OPENING_BALANCE = "opening_balance"
         BILL = "bill"
         BILL_CANCELLED = "bill_cancelled"
+        SERVICE_CHARGE = "service_charge"
+        OTHER_DEBT = "other_debt"
+        PAYMENT = "payment"
+        PAYMENT_MOVED = "payment_moved"
+        PAYMENT_RETURNED = "payment_returned"
+        RETURNED_CHECK_CHARGE = "returned_check_charge"
+        LATE_CHARGE = "late_charge"
+        LATE_CHARGE_REVERSED = "late_charge_reversed"
+        DEPOSIT_RECEIVED = "deposit_received"
+        DEPOSIT_BILLED = "deposit_billed"
+        INTEREST_ACCRUED = "interest_accrued"
+        DEPOSIT_INTEREST = "deposit_interest"
+        DEPOSIT_APPLIED = "deposit_applied"
+        REFUND = "refund"
+        REFUND_RETURNED = "refund_returned"
+        SMALL_BALANCE = "small_balance"
+        AGENCY_FEE = "agency_fee"
+        WRITE_OFF = "write_off"
+        RECOVERY = "recovery"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="entries", db_index=False)
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="entries")
     # The business date, which need not be the day that it was entered.
     date = models.DateField()
+    # The day from which it counts for or against the customer. A payment that is put right keeps its received date.
+    effective_on = models.DateField()
     kind = models.CharField(max_length=30, choices=Kind)
     description = models.CharField(max_length=300)
     amount = MoneyField("change in balance")

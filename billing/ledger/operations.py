@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from accounts.models import Account
 from billing.ledger.chart import GL
@@ -13,6 +14,7 @@ from billing.ledger.models import Entry, Posting
 from tariffs.models import Utility
 from utilitybo.db import insert_rows
 from utilitybo.errors import Refusal
+from utilitybo.events import balances_settled, entries_posted
 from utilitybo.models import User
 from utilitybo.money import LARGEST_AMOUNT, ZERO, decimals, total
 
@@ -40,6 +42,8 @@ class NewEntry:
     due_on: datetime.date | None = None
     key: str | None = None
     reverses_id: int | None = None
+    # Blank: its date.
+    effective_on: datetime.date | None = None
 
     @property
     def amount(self) -> Decimal:
@@ -48,7 +52,22 @@ class NewEntry:
 
 
 def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:
-    """Store entries in the order given, in a fixed number of queries."""
+    """Store entries in the order given, and let the other apps act on them."""
+    stored = store(utility, entries, by=by)
+    announce(utility, stored)
+    return stored
+
+
+def announce(utility: Utility, entries: Sequence[Entry]) -> None:
+    if changes := [entry for entry in entries if entry.amount or entry.kind == Entry.Kind.BILL]:
+        entries_posted.send(Entry, utility=utility, entries=changes)
+        balances_settled.send(Entry, utility=utility, entries=changes)
+
+
+def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:
+    """The first half of `post`, for a caller that must store its own records before it calls `announce`."""
+    if not entries:
+        return []
     for transfer in (transfer for entry in entries for transfer in entry.transfers):
         if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
             raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
@@ -57,6 +76,7 @@ def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = Non
             utility=utility,
             account_id=new.account_id,
             date=new.date,
+            effective_on=new.effective_on or new.date,
             kind=new.kind,
             description=new.description[:300],
             amount=new.amount,
@@ -79,15 +99,32 @@ def _postings(transfers: Sequence[Transfer]) -> list[tuple[str, str, Decimal]]:
     return [(sides[amount < 0], sides[amount > 0], abs(amount)) for sides, amount in sums.items() if amount]
 
 
-def reversal_of(entry: Entry, *, day: date, kind: str, description: str) -> NewEntry:
+def charge(
+    account_id: int, day: date, kind: str, description: str, credit: str, amount: Decimal, **options: Any
+) -> NewEntry:
+    """An entry that adds to a balance or, if the amount is negative, takes from it."""
+    options.setdefault("due_on", day if amount > 0 else None)
+    return NewEntry(account_id, day, kind, description, [Transfer(GL.RECEIVABLE, credit, amount)], **options)
+
+
+def reversal_of(entry: Entry, *, day: date, kind: str, description: str, effective_on: date | None = None) -> NewEntry:
     """The stored amounts, negated. Prefetch `postings` when reversing many."""
     transfers = [Transfer(posting.credit, posting.debit, posting.amount) for posting in entry.postings.all()]
-    return NewEntry(entry.account_id, day, kind, description, transfers, due_on=entry.due_on, reverses_id=entry.pk)
+    return NewEntry(
+        entry.account_id,
+        day,
+        kind,
+        description,
+        transfers,
+        due_on=entry.due_on,
+        reverses_id=entry.pk,
+        effective_on=effective_on,
+    )
 
 
 def opening_balance(account: Account, amount: Decimal, *, due_on: date | None = None) -> NewEntry:
     """What an account owed in an earlier system. With no date given, it falls due as a bill on its start would."""
-    due = due_on or account.utility.rules.billing.due_date(account.starts)
+    due = due_on or account.due_date(account.starts)
     return NewEntry(
         account.pk,
         account.starts,

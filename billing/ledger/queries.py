@@ -1,6 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 
@@ -8,6 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery, Sum
 
 from accounts.models import Account
 from billing.ledger.chart import GL
+from billing.ledger.items import Movement, Position, replay
 from billing.ledger.models import Entry, Posting
 from tariffs.models import Utility
 from utilitybo.db import Cents, sum_of
@@ -59,3 +60,20 @@ def trial_balance(utility: Utility, through: date = date.max, since: date = date
 def ledger_numbers(utility: Utility) -> dict[str, str]:
     """Each of our accounts' numbers in the utility's own general ledger."""
     return {gl.value: gl.value for gl in GL} | dict(utility.ledger_numbers.values_list("account", "number"))
+
+
+def movements(account_ids: Iterable[int]) -> dict[int, list[Movement]]:
+    """Each account's entries, for `items.replay`."""
+    found: dict[int, list[Movement]] = defaultdict(list)
+    entries = Entry.objects.filter(account_id__in=account_ids).exclude(amount=0)
+    for pk, *columns in entries.values_list("account_id", *(each.name for each in fields(Movement))):
+        found[pk].append(Movement(*columns))
+    return found
+
+
+def as_movement(entry: Entry) -> Movement:
+    return Movement(*(getattr(entry, each.name) for each in fields(Movement)))
+
+
+def position(account: Account, through: date = date.max) -> Position:
+    return replay(movements([account.pk])[account.pk], through)

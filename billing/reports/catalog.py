@@ -1,6 +1,6 @@
 """Every report, by the name that the command line and the API know it by."""
 
-from billing.reports import billed, books
+from billing.reports import billed, books, credit
 from billing.reports.base import Report
 
 REPORTS: dict[str, Report] = {
@@ -9,4 +9,9 @@ REPORTS: dict[str, Report] = {
     "usage": billed.USAGE,
     "ledger": books.LEDGER,
     "trial_balance": books.TRIAL_BALANCE,
+    "deposits": credit.DEPOSITS,
+    "suspense": credit.SUSPENSE,
+    "refunds": credit.REFUNDS,
+    "unclaimed": credit.UNCLAIMED,
+    "shut_offs": credit.SHUT_OFFS,
 }

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from billing.bills import checks as bills
+from billing.deposits import checks as deposits
 from billing.ledger import checks as ledger
+from billing.payments import checks as payments
 from tariffs.models import Utility
 from utilitybo.db import snapshot
 
@@ -14,6 +16,8 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     ledger.receivables_agree,
     bills.bills_add_up,
     bills.periods_join,
+    payments.payments_agree,
+    deposits.deposits_agree,
 ]
 
 

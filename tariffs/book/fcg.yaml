@@ -10,6 +10,35 @@ effective: 2023-05-01
 rules:
   billing: {due_days: 20, source: Rule 9}
   reads: {source: Rule 3}
+  payments:
+    source: Rule 10
+    returned_check_bands: [{up_to: 50, fee: 25}, {up_to: 300, fee: 30}, {fee: 40}]
+    returned_check_share: 0.05
+  late_charges: {share: 0.015, at_least: 5.00, source: Rule 9}
+  shut_off:
+    source: Rule 13
+    complaints: the Florida Public Service Commission, toll-free at 1-800-342-3552
+    quiet_classes: [residential]
+    holidays: [New Year's Day, Memorial Day, Independence Day, Labor Day, Thanksgiving Day, Christmas Day]
+  deposits:
+    source: Rule 2
+    premise_history: true
+    residential_security: [guarantor, letter_of_credit, surety_bond]
+    other_security: [guarantor, letter_of_credit, surety_bond]
+    interest: 0.02
+    higher_interest: 0.03
+  orders:
+    source: Rules 6 to 8, 11 and 12
+    arrears_by_class: true
+    fees:
+      move_in: &connect {fee: CONNECT, after_hours: CONNECT_AFTER_HOURS}
+      turn_on: *connect
+      change_of_occupant: {fee: CHANGE_OF_ACCOUNT}
+      reconnect: {fee: RECONNECT, after_hours: RECONNECT_AFTER_HOURS}
+      turn_off: {fee: TURN_OFF, after_hours: TURN_OFF_AFTER_HOURS}
+      special_read: {fee: SPECIAL_READ, after_hours: SPECIAL_READ_AFTER_HOURS}
+      collection: {fee: COLLECTION, after_hours: COLLECTION_AFTER_HOURS}
+      failed_trip: {fee: FAILED_TRIP}
   pga: {factor: PGA, midcourse_share: 0.10, source: Rider A}
   eccr: {factor: ECCR, source: Rider B}
   cra: {factor: CRA, schedules: [LES], base_schedules: [GS-120K, GS-1250K, GS-11M, GS-25M], source: Rider C}
@@ -129,6 +158,21 @@ factors:
     kind: reference
     by_bill_date: true
     source: Florida Statutes 203.01
+
+fees:
+  CONNECT: {name: Connect charge, source: Rule 6, values: [{value: 150}, {value: 90, class: residential}]}
+  CONNECT_AFTER_HOURS: {name: "Connect charge, after hours", source: Rule 6, values: [{value: 200}, {value: 110, class: residential}]}
+  RECONNECT: {name: Reconnection charge, source: Rule 7, values: [{value: 105}, {value: 90, class: residential}]}
+  RECONNECT_AFTER_HOURS:
+    {name: "Reconnection charge, after hours", source: Rule 7, values: [{value: 120}, {value: 105, class: residential}]}
+  FAILED_TRIP: {name: Failed trip charge, source: Rule 8, values: 20}
+  CHANGE_OF_ACCOUNT: {name: Change of account, source: Rule 11, values: 20}
+  COLLECTION: {name: Collection in lieu of disconnection, source: Rule 11, values: 25}
+  COLLECTION_AFTER_HOURS: {name: "Collection in lieu of disconnection, after hours", source: Rule 11, values: 32}
+  SPECIAL_READ: {name: Meter read outside the schedule, source: Rule 11, values: 15}
+  SPECIAL_READ_AFTER_HOURS: {name: "Meter read outside the schedule, after hours", source: Rule 11, values: 22}
+  TURN_OFF: {name: Temporary disconnection, source: Rule 12, values: 35}
+  TURN_OFF_AFTER_HOURS: {name: "Temporary disconnection, after hours", source: Rule 12, values: 45}
 
 schedules:
   RS-1:

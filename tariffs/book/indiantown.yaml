@@ -11,6 +11,37 @@ effective: 2004-01-01
 rules:
   billing: {due_days: 20, fold_short_initial: true, source: IV.B and IV.C}
   reads: {source: IV.A and VIII}
+  payments:
+    source: III.E, IV.G, IV.M and Florida Statutes 68.065
+    first: [tax, pool_gas]
+    returned_check_bands: [{up_to: 50, fee: 25}, {up_to: 300, fee: 30}, {fee: 40}]
+    returned_check_share: 0.05
+    refund_working_days: 10
+  late_charges: {share: 0.015, source: IV.I}
+  # The tariff gives no hours, so those of the commission's rule apply.
+  shut_off:
+    source: I.J, I.L, IV.J and Florida Administrative Code 25-7.089
+    complaints: the Florida Public Service Commission, toll-free at 1-800-342-3552
+    quiet_classes: [residential]
+    holidays: [New Year's Day, Memorial Day, Independence Day, Labor Day, Thanksgiving Day, Christmas Day]
+  deposits:
+    source: III
+    leaves_out: [pool_gas]
+    guarantor_is_customer: true
+    residential_security: [guarantor, letter_of_credit, surety_bond, reference]
+    other_security: [guarantor, letter_of_credit, surety_bond, credit_rating]
+    due_days: 7
+    notice_days: 10
+    interest: 0.06
+    higher_interest: 0.07
+  orders:
+    source: I.D to I.G
+    fees:
+      move_in: &turn_on {fee: TURN_ON, after_hours_extra: AFTER_HOURS}
+      turn_on: *turn_on
+      reconnect: *turn_on
+      change_of_occupant: {fee: ACCOUNT_OPENING, after_hours_extra: AFTER_HOURS}
+      collection: {fee: COLLECTION}
   cra: {factor: CRA, share: 0.5, schedules: [CTS], source: Billing Adjustments 1}
   reclassification: {source: Service Classifications 1 to 4}
   demand:
@@ -80,6 +111,12 @@ factors:
     kind: reference
     by_bill_date: true
     source: Florida Statutes 203.01
+
+fees:
+  ACCOUNT_OPENING: {name: Account opening charge, source: I.D, values: 15}
+  TURN_ON: {name: Turn-on or reconnection charge, source: I.E, values: 35}
+  COLLECTION: {name: Trip charge for collection, source: I.F, values: 10}
+  AFTER_HOURS: {name: Special appointment or after hours, source: I.G, values: 25}
 
 # Meters share a bill where the premises, or the company, need more than one (IV.E).
 # A band here includes its upper figure, so each boundary is a hundredth of a therm above it.

@@ -10,6 +10,39 @@ effective: 2025-10-01
 rules:
   billing: {due_days: 25, source: V.A and V.F}
   reads: {estimates_before_highest: 3, source: VI.B}
+  # The tariff's bands leave out a check of exactly $300.00, which is taken to cost $30.
+  payments:
+    source: V.I, V.K and XII.E
+    returned_check_bands: [{up_to: 49.99, fee: 25}, {up_to: 300, fee: 30}, {fee: 40}]
+    smallest_balance: 1.00
+    agency_fee: true
+  late_charges: {share: 0.10, base: bill, source: V.F}
+  shut_off:
+    source: V.F and V.G
+    over: 17
+    days_from_next_bill: 15
+    quiet_classes: [residential, commercial, industrial]
+    opens: 8
+    closes: 15
+  deposits:
+    source: IV and XII
+    residential: 35
+    residential_security: [reference]
+    other_security: [guarantor, letter_of_credit, surety_bond, credit_rating]
+    instrument_over: 100
+    returning_months: 6
+    reconnect: [70, 70, 150]
+    qualifying_months: 12
+    lates_are_charges: true
+    blemishes: [returned_check, cut_off_list]
+  orders:
+    source: V.D, V.E, V.J and XII
+    fees:
+      move_in: &connect {fee: CONNECT}
+      turn_on: *connect
+      change_of_occupant: {fee: TRANSFER}
+      reconnect: {fee: RECONNECT, after_hours: RECONNECT_AFTER_HOURS, by_the_hour: true}
+      cut_at_main: {fee: CUT_AT_MAIN}
   pga: {factor: COG, source: XIII.C}
   reclassification: {source: "XIII, Small and Large Commercial"}
 
@@ -60,6 +93,13 @@ factors:
     kind: reference
     by_bill_date: true
     source: Florida Statutes 203.01
+
+fees:
+  CONNECT: {name: Connection fee, source: XII.F, values: 75}
+  TRANSFER: {name: Transfer fee, source: XII.F, values: 65}
+  RECONNECT: {name: Reconnect charge, source: XII.G, values: 75}
+  RECONNECT_AFTER_HOURS: {name: "Reconnect charge, each hour after hours", source: XII.G, values: 180}
+  CUT_AT_MAIN: {name: Turning gas off at the main, source: XII.D, values: 200}
 
 # The district may combine meters on any schedule (V.C).
 schedules:

@@ -10,6 +10,41 @@ effective: 2013-01-01
 rules:
   billing: {due_days: 20, short_period_share: 0.5, source: IV.B and IV.E}
   reads: {source: V.G}
+  payments:
+    source: III.G, III.H and Florida Statutes 68.065
+    returned_check_bands: [{up_to: 50, fee: 25}, {up_to: 300, fee: 30}, {fee: 40}]
+    returned_check_share: 0.05
+    refund_days: 15
+  late_charges: {share: 0.015, source: IV.E}
+  # The sheets give no hours, so those of the commission's rule apply.
+  shut_off:
+    source: IV.G and Florida Administrative Code 25-7.089
+    complaints: the Florida Public Service Commission, toll-free at 1-800-342-3552
+    medical_days: 30
+    quiet_classes: [residential]
+    holidays: [New Year's Day, Memorial Day, Independence Day, Labor Day, Thanksgiving Day, Christmas Day]
+  deposits:
+    source: III
+    guarantor_is_customer: true
+    residential_security: [guarantor, letter_of_credit, surety_bond, credit_rating]
+    other_security: [guarantor, letter_of_credit, surety_bond, credit_rating]
+    returning_months: 6
+    recalculate: yearly
+    interest: 0.02
+    higher_interest: 0.03
+    counted_from: deposit
+    higher_needs_record: false
+    lasting_blemishes: [tampering, fraud]
+  orders:
+    source: I.D
+    fees:
+      move_in: &turn_on {fee: TURN_ON, extra_meter: TURN_ON_EXTRA, after_hours_multiple: 1.5}
+      turn_on: *turn_on
+      change_of_occupant: {fee: ACCOUNT_OPENING, after_hours_multiple: 1.5}
+      reconnect: {fee: RECONNECT, extra_meter: RECONNECT_EXTRA, after_hours_multiple: 1.5}
+      turn_off: {fee: TURN_OFF, per_meter: true}
+      collection: {fee: COLLECTION}
+      failed_trip: {fee: FAILED_TRIP}
   cibsr: {factor: CIBSR, expansion_factor: 1.6280, ad_valorem_rate: 0.0179, mains_excluded: 1000000, source: Rider CI/BSR}
 
 charges:
@@ -42,6 +77,17 @@ factors:
     kind: reference
     by_bill_date: true
     source: Florida Statutes 203.01
+
+fees:
+  ACCOUNT_OPENING: {name: Account opening charge, source: I.D, values: 28}
+  TURN_ON: {name: Meter turn-on charge, source: I.D, values: [{value: 75}, {value: 50, class: residential}]}
+  TURN_ON_EXTRA: {name: "Turn-on, each further meter", source: I.D, values: [{value: 30}, {value: 15, class: residential}]}
+  RECONNECT: {name: Meter reconnection charge, source: I.D, values: [{value: 100}, {value: 70, class: residential}]}
+  RECONNECT_EXTRA:
+    {name: "Reconnection, each further meter", source: I.D, values: [{value: 20}, {value: 15, class: residential}]}
+  COLLECTION: {name: Trip charge for collection, source: I.D, values: 20}
+  FAILED_TRIP: {name: Failed trip charge, source: I.D, values: 25}
+  TURN_OFF: {name: Temporary meter turn-off, source: I.D, values: 20}
 
 # Meters share a bill only where the company needed more than one point of delivery (IV.D).
 schedules:

@@ -8,10 +8,12 @@ from tariffs.rules import RiderRules
 from tariffs.vocabulary import CONTRACT_MONTH, HEAT_FACTOR, Group, Kind, Per
 from utilitybo.errors import suggest
 from utilitybo.money import plain
+from utilitybo.workdays import federal_holidays
 
 Place = tuple[str | int, ...]
 Problem = tuple[Place, str]
 
+_ANY_YEAR = 2025
 _ON_OTHER_LINES = (Per.DOLLAR, Per.MINIMUM_BILL, Per.DAILY_MINIMUM, Per.CONTRACT_STEPS)
 
 
@@ -50,6 +52,11 @@ def _rules(tariff: TariffFile) -> Iterator[Problem]:
     for name, section in tariff.rules:
         if isinstance(section, RiderRules):
             yield from _known([section.factor], tariff.factors, "factor", ("rules", name, "factor"))
+    fees = [code for visit in tariff.rules.orders.fees.values() for code in visit.codes]
+    yield from _known(fees, tariff.fees, "fee", ("rules", "orders", "fees"))
+    holidays = tariff.rules.shut_off.holidays
+    known = federal_holidays(_ANY_YEAR, observed=False).values() if holidays else ()
+    yield from _known(holidays, known, "federal holiday", ("rules", "shut_off", "holidays"))
     cra, demand = tariff.rules.cra, tariff.rules.demand
     yield from _known([*cra.schedules, *cra.base_schedules], tariff.schedules, "schedule", ("rules", "cra"))
     yield from _known([demand.term, demand.floor_term], tariff.terms, "term", ("rules", "demand"))

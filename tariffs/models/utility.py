@@ -36,6 +36,10 @@ class Utility(models.Model):
         return self.name
 
     @property
+    def letterhead(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in ("name", *_PRINTED, "website")}
+
+    @property
     def missing_from_bills(self) -> list[str]:
         """What a bill should print, and has not been filled in."""
         return [str(self._meta.get_field(name).verbose_name) for name in _PRINTED if not getattr(self, name)]  # type: ignore[union-attr]

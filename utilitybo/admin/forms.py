@@ -1,6 +1,6 @@
 """Forms for the admin's task pages."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -73,6 +73,17 @@ class DayField(forms.DateField):
         if value and self.past and value > timezone.localdate():
             raise forms.ValidationError("The date cannot be in the future.")
         if value and not EARLIEST <= value <= LATEST:
+            raise forms.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
+
+
+class MomentField(forms.DateTimeField):
+    def __init__(self, **options: Any) -> None:
+        widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+        super().__init__(widget=widget, initial=timezone.now, **options)
+
+    def validate(self, value: datetime | None) -> None:
+        super().validate(value)
+        if value and not EARLIEST <= value.date() <= LATEST:
             raise forms.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
 
 

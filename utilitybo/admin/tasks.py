@@ -1,7 +1,7 @@
 """Task pages: a form that asks for one operation's arguments, calls it, and shows any refusal."""
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, cast
 
 from django.contrib import admin, messages
@@ -14,6 +14,7 @@ from unfold.decorators import action
 from utilitybo.admin.forms import TaskForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
+from utilitybo.calling import Operation, call_for
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
@@ -95,3 +96,24 @@ def record_action(
         return list_action(label, permission, icon)(with_record)
 
     return decorate
+
+
+def operation_button(
+    label: str,
+    permission: str,
+    operation: Operation,
+    form: type[TaskForm] = TaskForm,
+    *,
+    icon: str | None = None,
+    when: Callable[[Any], object] | None = None,
+    **page_options: Any,
+) -> View:
+    """A button on a record's page that asks for an operation's other arguments, and calls it."""
+
+    def view(model_admin: Any, request: HttpRequest, record: Any) -> HttpResponseBase:
+        perform = partial(call_for, request.user, operation, record)
+        return cast(
+            HttpResponseBase, model_admin.task(request, record, title=label, form=form, perform=perform, **page_options)
+        )
+
+    return record_action(label, permission, icon, when)(view)

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -26,6 +26,19 @@ class Day(serializers.DateField):
         if self.past and day > timezone.localdate():
             raise serializers.ValidationError("The date cannot be in the future.")
         return day
+
+
+class Moment(serializers.DateTimeField):
+    """It defaults to now, and cannot be later."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(default=timezone.now, **options)
+
+    def to_internal_value(self, value: Any) -> datetime:
+        moment = super().to_internal_value(value)
+        if moment.date() < EARLIEST or moment > timezone.now():
+            raise serializers.ValidationError(f"It must be after {EARLIEST.year}, and not in the future.")
+        return moment
 
 
 class Amount(serializers.DecimalField):

@@ -1,8 +1,12 @@
 from typing import Any, cast
 
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
+from utilitybo.calling import Operation, call_for
 from utilitybo.models import User
 
 
@@ -39,3 +43,36 @@ class Input(serializers.Serializer[Any]):
 
 class Reason(Input):
     reason = serializers.CharField(max_length=300)
+
+
+class Nothing(Input):
+    pass
+
+
+class OperationRoute:
+    """`POST ID/NAME/` validates the input, calls an operation on the record, and answers with the record."""
+
+    def __init__(self, operation: Operation, given: type[Input] = Nothing, permission: str = "") -> None:
+        self.operation, self.given, self.permission = operation, given, permission
+
+    def __set_name__(self, owner: Any, name: str) -> None:
+        def view(viewset: Actions, request: Request, pk: str) -> Response:
+            record = viewset.get_object()
+            call_for(request.user, self.operation, record, **viewset.valid(self.given))
+            return viewset.answer(record)
+
+        view.__name__, view.__doc__ = name, self.operation.__doc__
+        routed = action(detail=True, methods=["post"], url_path=name.replace("_", "-"))(view)
+        setattr(owner, name, extend_schema(request=None if self.given is Nothing else self.given)(routed))
+        if self.permission:
+            owner.permissions = getattr(owner, "permissions", {}) | {name: self.permission}
+
+
+def creation(operation: Operation, given: type[Input]) -> Any:
+    """A `create` that validates the input, calls an operation, and answers with the new record."""
+
+    @extend_schema(request=given, description=operation.__doc__ or "")
+    def create(viewset: Actions, request: Request) -> Response:
+        return viewset.answer(call_for(request.user, operation, **viewset.valid(given)), status.HTTP_201_CREATED)
+
+    return create

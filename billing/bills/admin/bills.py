@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.formats import date_format
 
+from accounts.admin.base import AccountRecordAdmin
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, OneOffCharge
 from billing.bills.operations.charges import waive_charge
@@ -17,7 +18,7 @@ from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel, Tile, badge, facts_of
-from utilitybo.admin.tasks import record_action, staff_of
+from utilitybo.admin.tasks import operation_button, record_action
 from utilitybo.templatetags.figures import dollars, number
 
 
@@ -105,12 +106,9 @@ def _reads(bill: Bill) -> Panel:
 
 
 @admin.register(OneOffCharge)
-class OneOffChargeAdmin(RecordAdmin):
+class OneOffChargeAdmin(AccountRecordAdmin):
     list_display = ["description", "account", "date", money_column("amount"), "standing"]
     list_filter = ["account__utility"]
-    list_select_related = ["account__customer"]
-    search_fields = ["=account__number", "description"]
-    ordering = ["-id"]
     facts = ["account", "date", "amount", "source", "created_by", "waived_by", "waived_at", "waiver_reason"]
     actions_detail = ["waive"]
 
@@ -120,13 +118,11 @@ class OneOffChargeAdmin(RecordAdmin):
     def standing(self, charge: Any) -> str:
         return badge(charge.standing, "warning" if charge.standing == "Waiting" else "")
 
-    @record_action("Waive", "bills.change_oneoffcharge", "money_off", when=lambda charge: charge.standing == "Waiting")
-    def waive(self, request: HttpRequest, charge: OneOffCharge) -> HttpResponseBase:
-        return self.task(
-            request,
-            charge,
-            title="Waive the charge",
-            form=ReasonForm,
-            perform=lambda reason: waive_charge(charge=charge, reason=reason, by=staff_of(request)),
-            done="The charge is waived.",
-        )
+    waive = operation_button(
+        "Waive the charge",
+        "bills.change_oneoffcharge",
+        waive_charge,
+        ReasonForm,
+        icon="money_off",
+        when=lambda charge: charge.standing == "Waiting",
+    )

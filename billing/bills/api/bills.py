@@ -7,16 +7,15 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
-from rest_framework.response import Response
 
-from accounts.models import Account
+from accounts.api.fields import AccountFilter, AccountInput
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, BillUsage, OneOffCharge
 from billing.bills.operations.charges import charge_for_work, waive_charge
 from billing.bills.queries import may_see_lines
 from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
-from utilitybo.api.fields import Amount, Day, Figure, IdFilter
-from utilitybo.api.views import Input, Reason, Records
+from utilitybo.api.fields import Amount, Figure, IdFilter
+from utilitybo.api.views import OperationRoute, Reason, Records, creation
 
 
 class UsageSerializer(serializers.ModelSerializer[BillUsage]):
@@ -88,21 +87,9 @@ class ChargeSerializer(serializers.ModelSerializer[OneOffCharge]):
         fields = ["id", "account", "date", "code", "description", "amount", "waived_at", "waiver_reason"]
 
 
-class AccountInput(Input):
-    """The arguments of an operation on one account."""
-
-    account = serializers.PrimaryKeyRelatedField(queryset=Account.objects.all())
-    date = Day(past=True, source="day")
-
-
 class ChargeInput(AccountInput):
     description = serializers.CharField(max_length=120)
     amount = Amount()
-
-
-class AccountFilter(FilterSet):
-    utility = utility_filter("account__utility")
-    account = IdFilter()
 
 
 class Charges(Records):
@@ -112,11 +99,5 @@ class Charges(Records):
     serializer_class = ChargeSerializer
     filterset_class = AccountFilter
 
-    @extend_schema(request=ChargeInput)
-    def create(self, request: Request) -> Response:
-        return self.answer(charge_for_work(by=self.user, **self.valid(ChargeInput)), 201)
-
-    @extend_schema(request=Reason)
-    @action(detail=True, methods=["post"])
-    def waive(self, request: Request, pk: str) -> Response:
-        return self.answer(waive_charge(charge=self.get_object(), by=self.user, **self.valid(Reason)))
+    create = creation(charge_for_work, ChargeInput)
+    waive = OperationRoute(waive_charge, Reason)

@@ -8,8 +8,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.api.fields import AccountFilter
 from accounts.queries import find_cycle
-from billing.bills.api.bills import AccountFilter
 from billing.bills.models import BillRun, Hold
 from billing.bills.operations.runs import resume_run, start_run
 from billing.bills.queries import summarize

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from datetime import date
+from datetime import date, timedelta
 from operator import attrgetter
 
 from django.db.models import OuterRef, Subquery
@@ -15,9 +15,10 @@ from billing.bills.models import Bill, BillLine, BillRun, BillUsage
 from billing.bills.posting import ledger_account_for
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
-from billing.ledger.operations import NewEntry, Transfer, post, reversal_of
+from billing.ledger.operations import NewEntry, Transfer, announce, reversal_of, store
 from tariffs import rating
 from tariffs.models import Utility
+from tariffs.vocabulary import PeriodKind
 from utilitybo.db import insert_rows
 from utilitybo.models import User
 
@@ -71,7 +72,8 @@ def issue_bills(
             )
 
     bills = []
-    for stored, (_, bill) in zip(post(utility, [entry for entry, _ in pile.entries], by=by), pile.entries, strict=True):
+    entries = store(utility, [entry for entry, _ in pile.entries], by=by)
+    for stored, (_, bill) in zip(entries, pile.entries, strict=True):
         if bill.pk:
             bill.cancellation = stored
         else:
@@ -83,6 +85,7 @@ def issue_bills(
     insert_rows(BillLine, line_columns, [(bill.pk, *values) for bill, values in pile.lines])
     insert_rows(BillUsage, ["bill_id", *_USAGE_COLUMNS], [(bill.pk, *values) for bill, values in pile.usage])
     refresh_billed_through({bill.account_id for bill in bills})
+    announce(utility, entries)
     return bills
 
 
@@ -104,7 +107,7 @@ def _history(drafted: Drafted) -> list[PastPeriod]:
 def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.Statement) -> None:
     account, planned = bill.account, draft.planned
     bill.number = f"{account.number}-{statement.sequence + 1:03}"
-    bill.due_on = bill.utility.rules.billing.due_date(bill.date)
+    bill.due_on = bill.date + timedelta(days=bill.utility.rules.days_to_pay(government=account.government))
     bill.starts, bill.ends, bill.kind = planned.period.start, planned.period.end, planned.kind
     bill.schedule_id, bill.supply = draft.agreement.schedule_id, draft.agreement.supply
     bill.estimated, bill.btu, bill.therms = planned.estimated, draft.btu, draft.priced.therms
@@ -120,6 +123,8 @@ def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.State
     entry = NewEntry(account.pk, bill.date, Entry.Kind.BILL, f"Bill {bill.number}", transfers, due_on=bill.due_on)
     for name, figure in statement.close(entry).items():
         setattr(bill, name, figure)
+    smallest = bill.utility.rules.payments.smallest_balance
+    bill.printed["too_small"] = bill.kind == PeriodKind.FINAL and 0 < abs(bill.amount_due) < smallest
 
     pile.entries.append((entry, bill))
     pile.lines += [(bill, (*_line_values(line), credited, one_off_id)) for line, credited, one_off_id in lines]

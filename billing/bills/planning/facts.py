@@ -123,5 +123,7 @@ class Situation:
     past_usage: Sequence[Usage] = ()
     ends: date | None = None
     metered: bool = True
+    # The gas has been off since then, so there is nothing to estimate.
+    off_since: date | None = None
     # Service began in an earlier system, so the first bill here is a regular one.
     brought_in: bool = False

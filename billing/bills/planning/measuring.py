@@ -28,6 +28,9 @@ def measure(
         )
 
     read = meter.accepted_on(until)
+    if read is None and situation.off_since and situation.off_since <= until:
+        shown = [each.reading for each in meter.actual_reads if start < each.date < until]
+        return part(meter.register.advance([start_reading, *shown]), Basis.ESTIMATED)
     if read is None:
         cubic_feet = estimate(period, history_of(meter.point, situation.past_usage, bills), rules)
         if cubic_feet is None:

@@ -7,10 +7,10 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponseBase
 
+from accounts.admin.fields import meter_fields, take_meter
 from accounts.admin.reads import ReadingForm, enter_read, reads_panel
 from accounts.models import Account, Installation, Read
 from accounts.operations import meters
-from billing.console.account.forms import meter_fields, take_meter
 from billing.console.account.service import is_open
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import DayField, TaskForm

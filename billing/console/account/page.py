@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from accounts.models import Account, ServiceAgreement
 from billing.console.account import panels
 from billing.console.account.charging import ChargingTasks
+from billing.console.account.credit import CreditTasks
 from billing.console.account.meters import MeterTasks
 from billing.console.account.service import ServiceTasks
 from billing.console.search import search_accounts
@@ -17,26 +18,40 @@ from utilitybo.admin.panels import Panel, badge
 
 
 @admin.register(Account)
-class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, TrackedAdmin):
+class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, TrackedAdmin):
     list_display = ["number", "name", "address", "schedule", "billed_through", money_column("balance"), "standing"]
     list_display_links = ["number", "name"]
     list_filter = ["utility", "customer_class", ("ends", admin.EmptyFieldListFilter)]
     search_fields = ["number"]
     search_help_text = "Number, name, address, phone, meter or bill"
-    fieldsets = [("Particulars", {"fields": ["cycle", "customer_class", "government", "mailing_address"]})]
-    actions_list = ["open"]
+    fieldsets = [
+        ("Particulars", {"fields": ["cycle", "customer_class", "government", "mailing_address", "third_party"]})
+    ]
+    actions_list = ["move_in", "open"]
     actions_detail = [
+        "pay",
+        {"title": "Service", "items": ["order", "change_occupant", "change_agreement", "give_login"]},
+        {"title": "Meter", "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter"]},
+        {"title": "Billing", "items": ["bill_now", "add_charge", "other_debt", "refund", "finance", "compare"]},
+        {"title": "Deposit", "items": ["deposit", "security", "more_deposit", "return_deposit"]},
         {
-            "title": "Meter",
-            "icon": "speed",
-            "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter"],
+            "title": "Arrears",
+            "items": [
+                "verdict",
+                "arrange",
+                "protect",
+                "contact",
+                "notice",
+                "incident",
+                "guarantor",
+                "refer",
+                "write_off",
+            ],
         },
-        {"title": "Billing", "icon": "receipt_long", "items": ["bill_now", "add_charge", "finance", "compare"]},
-        {"title": "Service", "icon": "home_work", "items": ["change_agreement", "give_login", "end_service"]},
     ]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return False  # "Open an account" makes the agreement and the meter too.
+        return False  # A move-in makes the agreement and the meter too.
 
     def get_queryset(self, request: HttpRequest) -> Any:
         latest = ServiceAgreement.objects.filter(account=OuterRef("pk")).order_by("-starts")
@@ -65,7 +80,7 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, TrackedAdmin):
 
     @admin.display(description="")
     def standing(self, account: Account) -> str:
-        return badge("Ended") if account.ends else ""
+        return badge("Ended") if account.ends else badge("Gas off", "warning") if account.turned_off_on else ""
 
     def panels(self, request: HttpRequest, account: Account) -> list[Panel]:
         return panels.overview(request, account)

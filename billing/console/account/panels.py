@@ -1,5 +1,6 @@
 """What a clerk needs to see to answer a call."""
 
+from django.db.models import Model
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -12,8 +13,10 @@ from billing.bills.admin.bills import bill_marks
 from billing.bills.dossiers import is_waiting
 from billing.bills.models import Bill
 from billing.bills.presentation import usage_chart
+from billing.console.account import standing
+from billing.ledger.items import replay
 from billing.ledger.models import Entry
-from billing.ledger.queries import running_balance
+from billing.ledger.queries import as_movement, running_balance
 from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel, Tile, facts_of
 from utilitybo.money import ZERO
@@ -23,17 +26,23 @@ ENTRIES_SHOWN = 15
 
 
 def overview(request: HttpRequest, account: Account) -> list[Panel]:
-    bills = {bill.entry_id: bill for bill in account.bills.order_by("sequence")}
-    last = max((bill for bill in bills.values() if not bill.cancellation_id), key=lambda b: b.starts, default=None)
+    today, bills = timezone.localdate(), list(account.bills.order_by("sequence"))
+    last = max((bill for bill in bills if not bill.cancellation_id), key=lambda bill: bill.starts, default=None)
+    records: dict[int | None, Model] = {bill.entry_id: bill for bill in bills}
+    records |= {payment.entry_id: payment for payment in account.payments.all()}
+    records |= {late.charge_id: late for late in account.lateness.exclude(charge=None)}
     ledger = running_balance(account)
-    rows = [
-        [entry.date, _describe(entry, bills.get(entry.pk)), entry.amount, owed]
-        for entry, owed in ledger[::-1][:ENTRIES_SHOWN]
-    ]
+    rows = [[e.date, _describe(e, records.get(e.pk)), e.amount, owed] for e, owed in ledger[::-1][:ENTRIES_SHOWN]]
     owed = ledger[-1][1] if ledger else ZERO
-    agreement = agreement_on(account, timezone.localdate())
+    past_due = replay(as_movement(entry) for entry, _ in ledger).past_due(today)
+    agreement = agreement_on(account, today)
     tiles = [
-        Tile("Balance" if owed >= 0 else "In credit", dollars(abs(owed))),
+        Tile(
+            "Balance" if owed >= 0 else "In credit",
+            dollars(abs(owed)),
+            f"{dollars(past_due)} past due" if past_due else "",
+            tone="bad" if past_due else "",
+        ),
         Tile("Last bill", dollars(last.amount_due), f"due {date_format(last.due_on)}")
         if last
         else Tile("Last bill", "None"),
@@ -44,7 +53,7 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
         ),
         Tile("Schedule", agreement.schedule.code, agreement.schedule.name),
     ]
-    alerts = _alerts(account)
+    alerts = [*_alerts(account), *standing.alerts(account, today)]
     return [
         *([Panel(points=alerts, tone="warning")] if alerts else []),
         Panel(tiles=tiles),
@@ -58,12 +67,15 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
             half=True,
         ),
         reads_panel(Read.objects.filter(installation__account=account), half=True),
+        standing.deposit_panel(account, today),
+        standing.letters_panel(account),
         _agreements(request, account),
     ]
 
 
-def _describe(entry: Entry, bill: Bill | None) -> object:
-    return format_html("{} {}", link(bill), bill_marks(bill)) if bill else link(entry)
+def _describe(entry: Entry, record: Model | None) -> object:
+    named = link(record or entry, entry.description)
+    return format_html("{} {}", named, bill_marks(record)) if isinstance(record, Bill) else named
 
 
 def _alerts(account: Account) -> list[object]:

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils import timezone
 from django_filters import BooleanFilter, CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -7,19 +8,25 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api import CustomerSerializer, PremiseSerializer
+from accounts.api import inputs
+from accounts.api.records import CustomerSerializer, PremiseSerializer
 from accounts.models import Account, Installation, ServiceAgreement
 from accounts.operations import meters
 from accounts.operations.agreements import change_agreement
-from accounts.operations.opening import end_service, open_account
+from accounts.operations.opening import change_particulars, end_service, open_account
 from accounts.queries import installed_meter, visible_terms
 from billing.analysis.comparing import compare_schedules
-from billing.console.api import inputs
+from billing.arrears.operations import debts
+from billing.arrears.queries import may_shut_off
+from billing.bills.operations.billing import bill_account
 from billing.console.search import search_accounts
+from billing.deposits.operations.guarantees import pass_to_guarantor
+from billing.deposits.operations.holding import return_deposits
+from billing.deposits.queries import required
 from billing.ledger.queries import with_balance
 from tariffs.api.fields import Code, UtilityCode, utility_filter
 from utilitybo.api.fields import Amount, Figure
-from utilitybo.api.views import Records
+from utilitybo.api.views import Input, OperationRoute, Reason, Records
 from utilitybo.errors import Refusal
 
 
@@ -64,6 +71,9 @@ class AccountSerializer(serializers.ModelSerializer[Account]):
                 "starts",
                 "ends",
                 "billed_through",
+                "turned_off_on",
+                "turned_off_for",
+                "third_party",
                 "balance",
                 "agreements",
                 "meters",
@@ -76,6 +86,39 @@ class OptionSerializer(serializers.Serializer[Any]):
     total = Amount(allow_null=True)
     current = serializers.BooleanField()
     barred = serializers.CharField(help_text="Why the account may not take it")
+
+
+class VerdictSerializer(serializers.Serializer[Any]):
+    allowed = serializers.BooleanField()
+    debt = Amount()
+    why_not = serializers.ListField(child=serializers.CharField())
+
+
+class RequiredSerializer(serializers.Serializer[Any]):
+    amount = Amount()
+    working = serializers.JSONField()
+
+
+class ParticularsInput(Input):
+    mailing_address = serializers.CharField(max_length=150, required=False, allow_blank=True)
+    third_party = serializers.CharField(max_length=200, required=False, allow_blank=True)
+
+
+class EstimateInput(Input):
+    monthly_therms = Amount(required=False, min_value=0)
+
+
+class AmountInput(Input):
+    amount = Amount()
+
+
+class ReturnDepositInput(Reason):
+    amount = Amount(required=False, help_text="Left out: all of it")
+
+
+class OtherDebtInput(AmountInput):
+    kind = serializers.ChoiceField(list(debts.OTHER_DEBTS))
+    description = serializers.CharField(max_length=120)
 
 
 class AccountsFilter(FilterSet):
@@ -103,11 +146,33 @@ class Accounts(Records):
         "comparison": "analysis.view_study",
     }
 
+    return_deposit = OperationRoute(return_deposits, ReturnDepositInput, "deposits.change_deposit")
+    other_debt = OperationRoute(debts.add_other_debt, OtherDebtInput, "bills.add_oneoffcharge")
+    to_guarantor = OperationRoute(pass_to_guarantor, AmountInput, "arrears.add_referral")
+    write_off = OperationRoute(debts.write_off, Reason, "arrears.write_off")
+    bill = OperationRoute(bill_account, permission="bills.add_billrun")
+
+    @extend_schema(responses=VerdictSerializer)
+    @action(detail=True, url_path="shut-off")
+    def shut_off(self, request: Request, pk: str) -> Response:
+        """May it be shut off for non-payment now, and if not, why not?"""
+        return Response(VerdictSerializer(may_shut_off(self.get_object(), timezone.now())).data)
+
+    @extend_schema(parameters=[EstimateInput], responses=RequiredSerializer)
+    @action(detail=True, url_path="required-deposit")
+    def required_deposit(self, request: Request, pk: str) -> Response:
+        given = self.valid(EstimateInput, request.query_params)
+        return Response(RequiredSerializer(required(self.get_object(), timezone.localdate(), **given)).data)
+
     @extend_schema(request=inputs.OpeningInput)
     def create(self, request: Request) -> Response:
         """Open an account."""
         given = self.valid(inputs.OpeningInput)
         return self.answer(open_account(utility=given["utility"], new=inputs.new_account(given), by=self.user), 201)
+
+    @extend_schema(request=ParticularsInput)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        return self.answer(change_particulars(account=self.get_object(), **self.valid(ParticularsInput)))
 
     @extend_schema(request=inputs.AgreementChangeInput)
     @action(detail=True, methods=["post"])
@@ -144,5 +209,5 @@ class Accounts(Records):
     @extend_schema(request=inputs.EndInput)
     @action(detail=True, methods=["post"])
     def end(self, request: Request, pk: str) -> Response:
-        """End service. The next bill is the final one."""
+        """End service without an order. The next bill is the final one."""
         return self.answer(end_service(account=self.get_object(), by=self.user, **self.valid(inputs.EndInput)))

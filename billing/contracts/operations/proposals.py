@@ -23,7 +23,7 @@ from utilitybo import jobs
 from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.periods import Period, add_months
+from utilitybo.periods import Period, add_months, whole_months
 
 ACCOUNTS_AT_ONCE = 500
 
@@ -70,13 +70,14 @@ def run_review(*, utility: Utility, kind: str, day: date) -> list[Proposal]:
     return made
 
 
-def run_due_reviews(*, utility: Utility, day: date) -> list[Proposal]:
-    """Minimums fall due on each contract's own anniversary; the other reviews in their month."""
-    rules = utility.rules
+def run_due_reviews(*, utility: Utility, day: date, since: date | None = None) -> list[Proposal]:
+    """Minimums fall due on each contract's own anniversary; the other reviews in their month, or once it has passed."""
+    rules, first = utility.rules, (since or day).replace(day=1)
+    months = {add_months(first, ahead).month for ahead in range(min(whole_months(first, day), 11) + 1)}
     due = {
         Proposal.Kind.MINIMUM: True,
-        Proposal.Kind.RECLASSIFICATION: day.month == rules.reclassification.month,
-        Proposal.Kind.DEMAND: rules.demand.in_use and day.month == rules.demand.month,
+        Proposal.Kind.RECLASSIFICATION: rules.reclassification.month in months,
+        Proposal.Kind.DEMAND: rules.demand.in_use and rules.demand.month in months,
     }
     return [made for kind in due if due[kind] for made in run_review(utility=utility, kind=kind, day=day)]
 

@@ -5,6 +5,14 @@ from typing import Any
 from billing.imports.kinds.accounts import Accounts
 from billing.imports.kinds.base import Importer
 from billing.imports.kinds.factors import Factors
+from billing.imports.kinds.payments import Payments, Returns
 from billing.imports.kinds.reads import Reads, Usage
 
-KINDS: dict[str, type[Importer[Any]]] = {"accounts": Accounts, "reads": Reads, "usage": Usage, "factors": Factors}
+KINDS: dict[str, type[Importer[Any]]] = {
+    "accounts": Accounts,
+    "reads": Reads,
+    "usage": Usage,
+    "factors": Factors,
+    "payments": Payments,
+    "returns": Returns,
+}

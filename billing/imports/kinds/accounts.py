@@ -1,6 +1,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from accounts.operations.agreements import NewAgreement
 from accounts.operations.meters import NewMeter
 from accounts.operations.opening import NewAccount, open_accounts
 from accounts.queries import cycle_code
+from billing.deposits.models import Deposit
+from billing.deposits.operations.taking import Brought, bring_in_deposits
 from billing.imports.kinds.base import Importer, one_of
 from billing.ledger.models import Entry
 from billing.ledger.operations import opening_balance, post
@@ -18,7 +21,7 @@ from tariffs.models import Jurisdiction, Schedule
 from tariffs.vocabulary import CustomerClass, Supply
 from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal, counted, listed, suggest
-from utilitybo.money import ZERO
+from utilitybo.money import ZERO, check_amount
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_amount, parse_answer, parse_date, parse_decimal, parse_identifier, parse_whole
 
@@ -29,6 +32,12 @@ _MAILING = ("mailing_address", "mailing_address_2", "mailing_address_3")
 class Incoming:
     new: NewAccount
     balance: Decimal
+    # Its amount, its date, and the day that its interest is paid to.
+    deposit: tuple[Decimal, date, date] | None = None
+
+    @property
+    def held(self) -> Decimal:
+        return self.deposit[0] if self.deposit else ZERO
 
 
 def _zip_code(text: str) -> str:
@@ -41,6 +50,9 @@ class Accounts(Importer[Incoming]):
     permission = "accounts.add_account"
 
     new_cycles: list[Cycle] = field(default_factory=list)
+    # Deposits that lack one date or the other.
+    undated: int = 0
+    unpaid: int = 0
 
     @cached_property
     def schedules(self) -> dict[str, Schedule]:
@@ -80,6 +92,9 @@ class Accounts(Importer[Incoming]):
             Column("jurisdiction", one_of(self.places, "jurisdiction")),
             Column("service_since", parse_date),
             Column("opening_balance", parse_amount),
+            Column("deposit", parse_amount, synonyms=("deposit amount", "deposit held")),
+            Column("deposit_date", parse_date),
+            Column("interest_paid_to", parse_date),
             Column("supply", one_of(Supply, "supply")),
             Column("companion", schedule),
             *(Column(name, parse_decimal) for name in self.utility.terms),
@@ -106,7 +121,19 @@ class Accounts(Importer[Incoming]):
             meter=self._meter(row),
             mailing_address="\n".join(filter(None, (row[name] for name in _MAILING))),
         )
-        return Incoming(new, row["opening_balance"] or ZERO)
+        return Incoming(new, row["opening_balance"] or ZERO, self._deposit(row))
+
+    def _deposit(self, row: Row) -> tuple[Decimal, date, date] | None:
+        if not row["deposit"]:
+            return None
+        check_amount(row["deposit"])
+        received = row["deposit_date"] or row["service_since"] or row["start_date"]
+        paid_to = row["interest_paid_to"] or received
+        if paid_to < received:
+            raise Refusal(f"Interest cannot be paid to {paid_to}, which is before the deposit's date, {received}.")
+        self.undated += not row["deposit_date"]
+        self.unpaid += not row["interest_paid_to"] and received < row["start_date"]
+        return row["deposit"], received, paid_to
 
     def _meter(self, row: Row) -> NewMeter | None:
         if row["meter"] is None or not self.schedules[row["schedule"]].metered:
@@ -129,30 +156,49 @@ class Accounts(Importer[Incoming]):
 
     def store(self, items: Sequence[Incoming]) -> list[Outcome[Account]]:
         numbers = {item.new.number for item in items}
-        brought = dict.fromkeys(self.utility.accounts.filter(number__in=numbers).values_list("number", flat=True), ZERO)
+        stored = dict.fromkeys(self.utility.accounts.filter(number__in=numbers).values_list("number", flat=True), ZERO)
         openings = self.utility.entries.filter(kind=Entry.Kind.OPENING_BALANCE, account__number__in=numbers)
-        brought.update(openings.values_list("account__number", "amount"))
+        held = Deposit.objects.filter(account__utility=self.utility, account__number__in=numbers).order_by("-id")
 
-        # An account's balance comes with its first row. A row for its second meter may repeat it.
-        first = {item.new.number: item.balance for item in reversed(items)} | brought
-        clash = [bool(item.balance) and item.balance != first[item.new.number] for item in items]
-        sound = [item for item, clashes in zip(items, clash, strict=True) if not clashes]
-        opened = open_accounts(utility=self.utility, accounts=[item.new for item in sound], by=self.by)
-        created = {
-            each.record.number: each.record for each in opened if each.record and each.record.number not in brought
-        }
-        post(self.utility, [opening_balance(a, first[n]) for n, a in created.items() if first[n]], by=self.by)
+        # An account's money comes with its first row. A row for its second meter may repeat it.
+        first = {item.new.number: item for item in reversed(items)}
+        balances = (
+            {n: item.balance for n, item in first.items()}
+            | stored
+            | dict(openings.values_list("account__number", "amount"))
+        )
+        deposits = (
+            {n: item.held for n, item in first.items()} | stored | dict(held.values_list("account__number", "amount"))
+        )
+        clashes = [_clash(item, balances[item.new.number], deposits[item.new.number]) for item in items]
+        sound = [item.new for item, clash in zip(items, clashes, strict=True) if not clash]
+        opened = open_accounts(utility=self.utility, accounts=sound, by=self.by)
+        new = {each.record.number: each.record for each in opened if each.record and each.record.number not in stored}
+        post(self.utility, [opening_balance(new[n], balances[n]) for n in new if balances[n]], by=self.by)
+        bring_in_deposits(self.utility, [Brought(new[n], *given) for n in new if (given := first[n].deposit)], self.by)
 
         outcomes = iter(opened)
-        return [
-            Outcome(problem=f"Account {item.new.number} already has an opening balance of {first[item.new.number]}.")
-            if clashes
-            else next(outcomes)
-            for item, clashes in zip(items, clash, strict=True)
-        ]
+        return [Outcome(problem=clash) if clash else next(outcomes) for clash in clashes]
 
     def finish(self) -> list[str]:
         made = Cycle.objects.filter(pk__in=[cycle.pk for cycle in self.new_cycles])
         made.filter(accounts=None).delete()
         codes = [cycle.code for cycle in made]
-        return [f"{counted(len(codes), 'new cycle')}, read on the day of its number: {listed(codes)}."] if codes else []
+        notes = []
+        if codes:
+            notes.append(f"{counted(len(codes), 'new cycle')}, read on the day of its number: {listed(codes)}.")
+        if self.undated:
+            notes.append(f"WARNING: {counted(self.undated, 'deposit')} with no deposit_date: service's start is taken.")
+        if self.unpaid and self.utility.rules.deposits.interest:
+            notes.append(
+                f"WARNING: {counted(self.unpaid, 'deposit')} with no interest_paid_to. All interest since the "
+                "deposit's date will be credited, even if the earlier system paid it."
+            )
+        return notes
+
+
+def _clash(item: Incoming, balance: Decimal, deposit: Decimal) -> str:
+    for what, given, known in (("an opening balance", item.balance, balance), ("a deposit", item.held, deposit)):
+        if given and given != known:
+            return f"Account {item.new.number} already has {what} of {known}."
+    return ""

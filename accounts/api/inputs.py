@@ -81,19 +81,22 @@ class NewPremiseInput(Input):
     jurisdiction = serializers.CharField(default=None, allow_null=True)
 
 
-class OpeningInput(Input):
+class PartyInput(Input):
     utility = UtilityCode()
-    number = serializers.CharField(max_length=20, required=False, help_text="The next one, if left out")
     customer = serializers.PrimaryKeyRelatedField(queryset=Customer.objects.all(), required=False)
     new_customer = NewCustomerInput(required=False)
     premise = serializers.PrimaryKeyRelatedField(queryset=Premise.objects.all(), required=False)
     new_premise = NewPremiseInput(required=False)
     customer_class = serializers.ChoiceField(choices_of(CustomerClass))
     government = serializers.BooleanField(default=False)
-    mailing_address = serializers.CharField(max_length=150, default="", allow_blank=True)
     cycle = serializers.CharField()
     starts = Day()
     agreement = AgreementInput()
+
+
+class OpeningInput(PartyInput):
+    number = serializers.CharField(max_length=20, required=False, help_text="The next one, if left out")
+    mailing_address = serializers.CharField(max_length=150, default="", allow_blank=True)
     meter = MeterInput(required=False)
 
 
@@ -111,5 +114,6 @@ def new_account(given: dict[str, Any]) -> NewAccount:
         cycle=find_cycle(utility, given["cycle"]),
         agreement=new_agreement(utility, given["agreement"]),
         meter=new_meter(given["meter"]) if "meter" in given else None,
-        **{name: given[name] for name in ("customer_class", "government", "mailing_address", "starts")},
+        mailing_address=given.get("mailing_address", ""),
+        **{name: given[name] for name in ("customer_class", "government", "starts")},
     )

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.utils import timezone
 from django_filters import CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
@@ -104,6 +102,3 @@ class Reads(Records):
     @action(detail=True, methods=["post"])
     def reject(self, request: Request, pk: str) -> Response:
         return self.answer(reads.reject_read(read=self.get_object(), by=self.user, note=self.valid(Reason)["reason"]))
-
-
-ROUTES: dict[str, Any] = {"customers": Customers, "premises": Premises, "cycles": Cycles, "reads": Reads}

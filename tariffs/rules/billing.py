@@ -1,28 +1,12 @@
-"""A tariff's rules: the figures that are not prices. Each description is also the admin's help text."""
+"""Rules for reads, bills and the yearly reviews."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
-from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
-Days = Annotated[int, Field(ge=0, le=366)]
-Count = Annotated[int, Field(ge=1, le=1000)]
-Month = Annotated[int, Field(ge=1, le=12)]
-Share = Annotated[Decimal, Field(ge=0, le=1)]
-Figure = Annotated[Decimal, Field(ge=0, max_digits=18, decimal_places=6)]
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
-
-
-class Section(Strict):
-    source: str = Field("", max_length=200, description="The tariff's sections that these rules come from.")
-
-    @property
-    def in_use(self) -> bool:
-        return True
+from tariffs.rules.base import Count, Days, Figure, Month, Section, Share
+from utilitybo.workdays import WorkingDays
 
 
 class BillingRules(Section):
@@ -35,11 +19,14 @@ class BillingRules(Section):
         Decimal(1), description="The share of the customer charge and minimum that a short period pays."
     )
     fold_short_initial: bool = Field(False, description="Add a short initial period to the next bill.")
-
     warning_days: Days = Field(45, description="Staff are warned this many days before a factor runs out.")
+    closed_days: list[date] = Field(
+        [], description="Days that the office is closed, beyond weekends and federal holidays."
+    )
 
-    def due_date(self, billed_on: date) -> date:
-        return billed_on + timedelta(days=self.due_days)
+    @property
+    def working_days(self) -> WorkingDays:
+        return WorkingDays(self.closed_days)
 
 
 class ReadRules(Section):
@@ -61,36 +48,6 @@ class ReadRules(Section):
     )
 
 
-class RiderRules(Section):
-    factor: str = Field("", max_length=30, description="The factor that the worksheet sets. Blank: there is none.")
-
-    @property
-    def in_use(self) -> bool:
-        return bool(self.factor)
-
-
-class GasCostRules(RiderRules):
-    midcourse_share: Share | None = Field(
-        None, description="A midcourse correction may be asked for once costs exceed recoveries by this share."
-    )
-
-
-class CompetitiveRules(RiderRules):
-    share: Share = Field(Decimal(1), description="The share of a shortfall or surplus that customers bear or get.")
-    schedules: list[str] = Field([], description="The contract schedules whose revenue is compared.")
-    base_schedules: list[str] = Field([], description="What those would pay without a companion, by yearly use.")
-
-
-class ReplacementRules(RiderRules):
-    expansion_factor: Figure = Field(Decimal(1), description="The revenue expansion factor, for income taxes.")
-    true_up_interest: bool = Field(False, description="A true-up bears interest.")
-
-
-class CastIronRules(ReplacementRules):
-    ad_valorem_rate: Share = Field(Decimal(0), description="The property tax rate.")
-    mains_excluded: Figure = Field(Decimal(0), description="The dollars of mains that the rider does not recover.")
-
-
 class ReviewRules(Section):
     month: Month = Field(1, description="The month in which accounts are reclassified by their year's use.")
 
@@ -109,24 +66,3 @@ class DemandRules(Section):
     @property
     def in_use(self) -> bool:
         return bool(self.term)
-
-
-class Rules(Strict):
-    billing: BillingRules
-    reads: ReadRules = ReadRules()
-    pga: GasCostRules = GasCostRules()
-    eccr: RiderRules = RiderRules()
-    cra: CompetitiveRules = CompetitiveRules()
-    safe: ReplacementRules = ReplacementRules()
-    cibsr: CastIronRules = CastIronRules()
-    reclassification: ReviewRules = ReviewRules()
-    demand: DemandRules = DemandRules()
-
-
-class Term(Strict):
-    """Something that an agreement states, such as a demand quantity or a contract rate."""
-
-    name: str = Field(max_length=80)
-    unit: str = Field("", max_length=20)
-    whole: bool = False
-    confidential: bool = False

@@ -1,0 +1,164 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from simple_history.models import HistoricalRecords
+
+from accounts.models import Account
+from billing.arrears.plans import Plan
+from billing.bills.models import Bill
+from billing.ledger.models import Entry
+from billing.letters.models import Letter
+from tariffs.models import Utility
+from tariffs.vocabulary import Blemish
+from utilitybo.db import MoneyField, choices_of
+from utilitybo.money import ZERO, dollars
+
+
+class Lateness(models.Model):
+    """Whether a bill was paid in time, and its one late charge. A government bill is looked at again each month."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="lateness")
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="lateness", db_index=False)
+    round = models.PositiveSmallIntegerField(default=0)
+    # The first late day, and the same again until it has been looked at.
+    date = models.DateField()
+    next_on = models.DateField(null=True)
+    unpaid = MoneyField("unpaid on the bill", default=ZERO)
+    base = MoneyField("charged on", default=ZERO)
+    charge = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="lateness")
+    waived_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False)
+    waiver_reason = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        verbose_name = "late bill"
+        indexes = [models.Index(fields=["next_on"], condition=Q(next_on__isnull=False), name="lateness_to_look_at")]
+        constraints = [models.UniqueConstraint(fields=["bill", "round"], name="one_late_charge_per_bill")]
+
+    def __str__(self) -> str:
+        return f"{self.bill}, late on {self.date}"
+
+
+class Incident(models.Model):
+    """Something on an account's record that the ledger does not show."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="incidents")
+    kind = models.CharField(max_length=20, choices=choices_of(Blemish))
+    date = models.DateField()
+    note = models.CharField(max_length=300, blank=True)
+    withdrawn = models.BooleanField(default=False, help_text="It was recorded in error, and no longer counts.")
+
+    history = HistoricalRecords()
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} on {self.date}"
+
+
+class Notice(models.Model):
+    """A written warning of shut-off. It covers only what was past due on its date."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
+    date = models.DateField()
+    amount = MoneyField()
+    earliest = models.DateField("first shut-off day")
+    letter = models.OneToOneField(Letter, models.PROTECT, related_name="+")
+    # The letter that told a medically essential customer of a later day.
+    extension = models.OneToOneField(Letter, models.PROTECT, null=True, related_name="+")
+    listed_on = models.DateField("on the shut-off list since", null=True)
+    cleared_on = models.DateField(null=True)
+
+    class Meta:
+        verbose_name = "shut-off notice"
+        constraints = [
+            models.UniqueConstraint(fields=["account"], condition=Q(cleared_on=None), name="one_live_notice")
+        ]
+
+    def __str__(self) -> str:
+        return f"Notice of {self.date} for {dollars(self.amount)}"
+
+
+class Protection(models.Model):
+    """A reason not to shut an account off. A weather hold covers every account of its utility."""
+
+    class Kind(models.TextChoices):
+        DISPUTE = "dispute"
+        MEDICAL = "medical", "Medically essential service"
+        WEATHER = "weather", "Extreme weather"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="protections")
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="protections")
+    kind = models.CharField(max_length=10, choices=Kind)
+    starts = models.DateField()
+    ends = models.DateField("lifted on", null=True)
+    # Zero: all of it.
+    amount = MoneyField("in dispute", default=ZERO)
+    note = models.CharField(max_length=300)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="only_weather_has_no_account",
+                condition=Q(kind="weather", account=None) | ~Q(kind="weather") & Q(account__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} from {self.starts}"
+
+
+class Contact(models.Model):
+    """An attempt to reach a customer before a shut-off."""
+
+    class How(models.TextChoices):
+        PHONE = "phone"
+        VISIT = "visit"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="contacts")
+    at = models.DateTimeField()
+    how = models.CharField(max_length=10, choices=How)
+    reached = models.BooleanField()
+    note = models.CharField(max_length=300, blank=True)
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.get_how_display()}, {'reached' if self.reached else 'not reached'}"
+
+
+class Arrangement(models.Model):
+    """A balance that is to be paid in monthly instalments, on top of the new bills."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="arrangements")
+    amount = MoneyField()
+    instalments = models.PositiveSmallIntegerField()
+    first_due = models.DateField()
+    starts = models.DateField()
+    ends = models.DateField("cancelled on", null=True)
+    note = models.CharField(max_length=300, blank=True)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        verbose_name = "payment arrangement"
+
+    def __str__(self) -> str:
+        return f"{dollars(self.amount)} in {self.instalments} instalments"
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.amount, self.instalments, self.first_due, self.starts, self.ends)
+
+
+class Referral(models.Model):
+    account = models.OneToOneField(Account, models.PROTECT, related_name="referral")
+    agency = models.CharField(max_length=100)
+    date = models.DateField()
+    amount = MoneyField("balance referred")
+    fee = MoneyField("fee charged to the customer", default=ZERO)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        verbose_name = "agency referral"
+        permissions = [("write_off", "Can write off a debt")]
+
+    def __str__(self) -> str:
+        return f"Referred to {self.agency}"

@@ -1,0 +1,76 @@
+"""Debts that are kept off the bill, and the end of the road for those that are never paid."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import Account
+from accounts.queries import lock_account
+from billing.arrears.models import Referral
+from billing.bills.queries import has_final_bill
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry
+from billing.ledger.operations import charge, post
+from billing.ledger.queries import balance, position
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+from utilitybo.money import ZERO, check_amount
+
+OTHER_DEBTS = {"appliance": "Appliance", "other_service": "Another class of service"}
+
+
+class UnableToCollect(Refusal):
+    pass
+
+
+@transaction.atomic
+def add_other_debt(
+    *, account: Account, kind: str, description: str, amount: Decimal, day: date, by: User | None = None
+) -> Entry:
+    """A debt that is never a ground for shutting gas off."""
+    account = lock_account(account)
+    check_amount(amount)
+    words = f"{OTHER_DEBTS[kind]}: {description}"
+    new = charge(account.pk, day, Entry.Kind.OTHER_DEBT, words, GL.OTHER_REVENUE, amount, due_on=account.due_date(day))
+    return post(account.utility, [new], by=by)[0]
+
+
+def closed_debt(account: Account, day: date) -> Decimal:
+    if not has_final_bill(account):
+        raise UnableToCollect("This is only for an account that has had its final bill.")
+    if balance(account) <= 0 or not position(account, day).past_due(day):
+        raise UnableToCollect(f"The account has nothing past due on {day}.")
+    return balance(account)
+
+
+@transaction.atomic
+def refer_to_agency(
+    *, account: Account, agency: str, day: date, fee: Decimal | None = None, by: User | None = None
+) -> Referral:
+    account = lock_account(account)
+    owed = closed_debt(account, day)
+    if Referral.objects.filter(account=account).exists():
+        raise UnableToCollect("The account has already been referred.")
+    if fee is not None:
+        check_amount(fee)
+        if not account.utility.rules.payments.agency_fee:
+            raise UnableToCollect("The tariff does not charge the agency's fee to the customer.")
+        post(
+            account.utility,
+            [charge(account.pk, day, Entry.Kind.AGENCY_FEE, "Collection agency's fee", GL.PAYABLE, fee)],
+            by=by,
+        )
+    return Referral.objects.create(
+        account=account, agency=agency, date=day, amount=owed, fee=fee or ZERO, created_by=by
+    )
+
+
+@transaction.atomic
+def write_off(*, account: Account, reason: str, day: date, by: User | None = None) -> Entry:
+    """A later payment recovers it by itself, and until then it stops the customer's next move-in."""
+    account = lock_account(account)
+    new = charge(
+        account.pk, day, Entry.Kind.WRITE_OFF, f"Written off: {reason}", GL.UNCOLLECTIBLE, -closed_debt(account, day)
+    )
+    return post(account.utility, [new], by=by)[0]

@@ -1,0 +1,1 @@
+"""The daily job, which does all that falls due other than bills."""

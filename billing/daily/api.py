@@ -1,0 +1,26 @@
+from rest_framework import serializers
+
+from billing.daily.models import DailyRun
+from billing.daily.operations import start_daily
+from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.api.views import Records, creation
+
+
+class DailyRunSerializer(serializers.ModelSerializer[DailyRun]):
+    utility = UtilityCode(read_only=True)
+
+    class Meta:
+        model = DailyRun
+        fields = ["id", "utility", "date", "done", "error", "started_at", "finished_at"]
+
+
+class DailyRuns(Records):
+    """Each does all that has fallen due up to today. Ask for it again until it has `finished_at` or an `error`."""
+
+    queryset = DailyRun.objects.select_related("utility")
+    serializer_class = DailyRunSerializer
+
+    create = creation(start_daily, UtilityInput)
+
+
+ROUTES = {"daily-runs": DailyRuns}

@@ -1,0 +1,31 @@
+from django.conf import settings
+from django.db import models
+
+from tariffs.models import Utility
+from utilitybo.errors import counted, listed
+
+_PLURALS = {"addition to the shut-off list": "additions to the shut-off list"}
+
+
+class DailyRun(models.Model):
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="daily_runs")
+    date = models.DateField("up to")
+    # How many of each thing it did.
+    done = models.JSONField(default=dict)
+    error = models.TextField(blank=True)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    started_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Daily run to {self.date}"
+
+    @property
+    def summary(self) -> str:
+        if not self.finished_at:
+            return f"It failed: {self.error}" if self.error else "It is running."
+        done = [counted(number, what, _PLURALS.get(what, "")) for what, number in self.done.items()]
+        return f"Made {listed(done)}." if done else "Nothing had fallen due."

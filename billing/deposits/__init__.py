@@ -1,0 +1,1 @@
+"""Deposits, their interest, and what may stand in for them."""

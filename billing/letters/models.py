@@ -1,0 +1,29 @@
+from django.db import models
+
+from accounts.models import Account
+from utilitybo.constraints import AppendOnly
+from utilitybo.tables.writer import ExactEncoder
+
+
+class Letter(models.Model):
+    """It copies all that it prints. Its words are in the template `letters/KIND.html`."""
+
+    class Kind(models.TextChoices):
+        SHUT_OFF_NOTICE = "shut_off_notice", "Shut-off notice"
+        MEDICAL_EXTENSION = "medical_extension"
+        DEPOSIT_NOTICE = "deposit_notice", "Notice of an additional deposit"
+        DEPOSIT_BILL = "deposit_bill", "Bill for a deposit"
+        DEPOSIT_RECEIPT = "deposit_receipt"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="letters")
+    kind = models.CharField(max_length=30, choices=Kind)
+    date = models.DateField(db_index=True)
+    # A copy for someone else names them.
+    copy_to = models.CharField(max_length=200, blank=True)
+    printed = models.JSONField(encoder=ExactEncoder)
+
+    class Meta:
+        constraints = [AppendOnly(name="letters_are_final")]
+
+    def __str__(self) -> str:
+        return self.get_kind_display() + (f", copy to {self.copy_to}" if self.copy_to else "")

@@ -1,0 +1,28 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.http import HttpResponse
+
+from accounts.models import Account
+from billing.letters.models import Letter
+from utilitybo import pdf
+
+
+def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **facts: Any) -> Letter:
+    """An unsaved letter to the customer, or a copy `to` a name and address."""
+    name, *address = to or [account.customer.name, *account.mailing_lines]
+    printed = {
+        "utility": account.utility.letterhead,
+        "account": account.number,
+        "customer": account.customer.name,
+        "name": name,
+        "mail_to": address,
+        "service_at": account.premise.lines,
+    }
+    return Letter(account=account, kind=kind, date=day, copy_to=name if to else "", printed=printed | facts)
+
+
+def pdf_response(letters: Sequence[Letter], name: str) -> HttpResponse:
+    """The caller has checked who is asking."""
+    return pdf.response(pdf.render("letters/letters.html", {"letters": letters}), name)

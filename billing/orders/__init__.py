@@ -1,0 +1,1 @@
+"""Service orders: a visit is scheduled, and then completed with a read."""

@@ -1,0 +1,1 @@
+"""Money in, and credits paid back out."""

@@ -1,0 +1,31 @@
+"""What `verify` asks of payments."""
+
+from collections.abc import Iterator
+
+from django.db.models import F, Q
+
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry
+from billing.ledger.queries import trial_balance
+from billing.payments.models import Payment, Refund
+from tariffs.models import Utility
+from utilitybo.db import sum_of
+
+STANDING = Q(status__in=(Payment.Status.POSTED, Payment.Status.SUSPENSE))
+
+
+def payments_agree(utility: Utility) -> Iterator[str]:
+    """Each payment and refund equals its entry, and suspense equals the payments in it."""
+    payments = utility.payments.all()
+    for payment in payments.exclude(account=None).exclude(entry__amount=-F("amount"), entry__account=F("account")):
+        yield f"Payment {payment.pk} is for {payment.amount}, but its entry says otherwise."
+    for payment in payments.filter(STANDING & Q(entry__reversal__isnull=False) | ~STANDING & Q(entry__reversal=None)):
+        yield f"Payment {payment.pk} is {payment.status}, but the journal says otherwise."
+    for entry in utility.entries.filter(kind=Entry.Kind.PAYMENT, payment=None, reversal=None):
+        yield f"Entry {entry.pk} has no payment."
+    paid = Refund.objects.filter(account__utility=utility, status=Refund.Status.PAID)
+    for refund in paid.exclude(entry__amount=F("amount")):
+        yield f"Refund {refund.pk} is for {refund.amount}, but its entry says otherwise."
+    waiting = payments.filter(status=Payment.Status.SUSPENSE).aggregate(total=sum_of("amount"))["total"]
+    if waiting != (control := -trial_balance(utility)[GL.SUSPENSE].balance):
+        yield f"Suspense ({GL.SUSPENSE}) is {control}, but the payments in it add up to {waiting}."

@@ -1,0 +1,90 @@
+"""Paying a credit out."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import Account
+from accounts.queries import lock_account
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry
+from billing.ledger.operations import announce, charge, post, reversal_of, store
+from billing.ledger.queries import balance
+from billing.payments.models import Refund
+from utilitybo.errors import Refusal
+from utilitybo.models import User
+from utilitybo.money import ZERO, check_amount, dollars
+
+Status = Refund.Status
+
+
+class UnableToRefund(Refusal):
+    pass
+
+
+def _check_credit(account: Account, amount: Decimal) -> None:
+    credit, smallest = max(-balance(account), ZERO), account.utility.rules.payments.smallest_balance
+    if amount > credit:
+        raise UnableToRefund(f"The account's credit is {dollars(credit)}, so {dollars(amount)} cannot be refunded.")
+    if amount < smallest:
+        raise UnableToRefund(f"The tariff makes no refund under {dollars(smallest)}.")
+
+
+@transaction.atomic
+def request_refund(*, account: Account, amount: Decimal, reason: str, day: date, by: User) -> Refund:
+    account = lock_account(account)
+    check_amount(amount)
+    _check_credit(account, amount)
+    if account.refunds.filter(status=Status.WAITING).exists():
+        raise UnableToRefund("A refund is already waiting on this account.")
+    return account.refunds.create(amount=amount, reason=reason, date=day, requested_by=by)
+
+
+@transaction.atomic
+def approve_refund(*, refund: Refund, day: date, by: User, note: str = "") -> Refund:
+    seen, account = refund.amount, lock_account(refund.account)
+    refund = _waiting(refund)
+    if by.pk == refund.requested_by_id:
+        raise UnableToRefund("You asked for this refund, so someone else must approve it.")
+    if refund.amount != seen:
+        raise UnableToRefund(f"The refund has just changed to {dollars(refund.amount)}. Look at it again.")
+    _check_credit(account, refund.amount)
+    paid = charge(account.pk, max(day, refund.date), Entry.Kind.REFUND, "Refund", GL.CASH, refund.amount)
+    [entry] = store(account.utility, [paid], by=by)
+    refund.status, refund.decided_by, refund.note, refund.entry = Status.PAID, by, note, entry
+    refund.save()
+    announce(account.utility, [entry])
+    return refund
+
+
+@transaction.atomic
+def drop_refund(*, refund: Refund, reason: str, by: User) -> Refund:
+    """Leave the credit on the account, for its next bills."""
+    if lock_account(refund.account).ends and not refund.requested_by_id:
+        raise UnableToRefund("Service has ended, so no bill will use the credit. It is owed to the customer.")
+    refund = _waiting(refund)
+    refund.status, refund.decided_by, refund.note = Status.DROPPED, by, reason
+    refund.save()
+    return refund
+
+
+@transaction.atomic
+def take_back_refund(*, refund: Refund, reason: str, day: date, by: User) -> Refund:
+    """The check came back, or was never cashed. The credit is the customer's again."""
+    account = lock_account(refund.account)
+    refund.refresh_from_db()
+    if refund.status != Status.PAID or refund.entry is None:
+        raise UnableToRefund("Only a refund that was paid can come back.")
+    refund.status, refund.note = Status.CAME_BACK, reason
+    refund.save()
+    day, kind = max(day, refund.entry.date), Entry.Kind.REFUND_RETURNED
+    post(account.utility, [reversal_of(refund.entry, day=day, kind=kind, description="Refund came back")], by=by)
+    return refund
+
+
+def _waiting(refund: Refund) -> Refund:
+    refund = Refund.objects.get(pk=refund.pk)
+    if not refund.is_waiting:
+        raise UnableToRefund(f"This refund is no longer waiting: it is {refund.get_status_display().lower()}.")
+    return refund

@@ -1,0 +1,102 @@
+"""Reports on deposits, payments and arrears."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+from django.utils import timezone
+
+from billing.arrears.models import Notice
+from billing.arrears.queries import verdicts
+from billing.deposits.models import Transaction
+from billing.payments.models import Payment, Refund
+from billing.reports.base import Report, Scope
+from utilitybo.batches import in_batches
+from utilitybo.db import sum_of
+from utilitybo.periods import add_months
+
+
+def _deposits(scope: Scope) -> Iterable[Any]:
+    found = Transaction.objects.filter(scope.owns("deposit__account"), entry__date__lte=scope.through)
+    paid = Q(deposit__received_on__lte=scope.through) | Q(deposit__charge=None)
+    rows = found.values_list("deposit__account__number", "deposit__account__customer__name").annotate(
+        cash=sum_of("held", paid), whole=sum_of("held"), interest=sum_of("accrued")
+    )
+    for number, name, cash, whole, interest in rows.order_by("deposit__account__number").iterator():
+        if whole or interest:
+            yield number, name, cash, whole - cash, interest
+
+
+def _suspense(scope: Scope) -> Iterable[Any]:
+    waiting = scope.utility.payments.filter(scope.dated(), status=Payment.Status.SUSPENSE).order_by("date", "id")
+    return waiting.values_list("date", "amount", "reference", "payer", "method").iterator()
+
+
+def _refunds(scope: Scope) -> Iterable[Any]:
+    waiting = Refund.objects.filter(scope.owns(), scope.dated(), status=Refund.Status.WAITING).order_by(
+        "deadline", "date"
+    )
+    return waiting.values_list("account__number", "account__customer__name", "date", "deadline", "reason", "amount")
+
+
+def _unclaimed(scope: Scope) -> Iterable[Any]:
+    day = timezone.localdate() if scope.through == date.max else scope.through
+    waiting = Refund.objects.filter(scope.owns(), status=Refund.Status.WAITING, account__ends__lte=add_months(day, -12))
+    columns = ("account__number", "account__customer__name", "account__premise__address", "account__ends", "amount")
+    return waiting.order_by("account__ends").values_list(*columns)
+
+
+def _shut_offs(scope: Scope) -> Iterator[Any]:
+    notices = Notice.objects.filter(scope.owns(), cleared_on=None, account__ends=None).exclude(listed_on=None)
+    notices = notices.exclude(account__turned_off_for="non_payment").select_related(
+        "account__customer", "account__premise"
+    )
+    for batch in in_batches(notices.order_by("account__number"), 200):
+        found = verdicts(scope.utility, [notice.account for notice in batch], timezone.now())
+        for notice in batch:
+            account, verdict = notice.account, found[notice.account_id]
+            where = (account.number, account.customer.name, str(account.premise))
+            yield *where, notice.date, verdict.debt, verdict.allowed, " ".join(verdict.why_not)
+
+
+DEPOSITS = Report(
+    "Deposit register",
+    "Each account that holds a deposit. Held and billed together are account 235, and accrued is 237.",
+    ("account", "name", "held", "billed", "accrued"),
+    _deposits,
+    "deposits.view_deposit",
+    summed=("held", "billed", "accrued"),
+)
+SUSPENSE = Report(
+    "Suspense",
+    "Each payment that has no account yet.",
+    ("date", "amount", "reference", "account_as_given", "method"),
+    _suspense,
+    "payments.view_payment",
+    summed=("amount",),
+)
+REFUNDS = Report(
+    "Refund queue",
+    "Each credit that waits to be paid out.",
+    ("account", "name", "queued", "deadline", "reason", "amount"),
+    _refunds,
+    "payments.view_refund",
+    summed=("amount",),
+)
+UNCLAIMED = Report(
+    "Unclaimed deposits and credits",
+    "What is still owed to customers whose service ended a year or more ago.",
+    ("account", "name", "address", "ended", "amount"),
+    _unclaimed,
+    "payments.view_refund",
+    summed=("amount",),
+)
+SHUT_OFFS = Report(
+    "Shut-off list",
+    "Each account whose notice has run, and whether it may be shut off at this moment.",
+    ("account", "name", "address", "notice", "debt", "allowed", "why_not"),
+    _shut_offs,
+    "arrears.view_notice",
+    summed=("debt",),
+)

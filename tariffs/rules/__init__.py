@@ -1,0 +1,30 @@
+"""A tariff's rules: the figures that are not prices. Each description is also the admin's help text."""
+
+from tariffs.rules.base import Figure, Section, Share, Strict, Term
+from tariffs.rules.billing import BillingRules, DemandRules, ReadRules, ReviewRules
+from tariffs.rules.credit import DepositRules, LateRules, OrderRules, PaymentRules, ShutOffRules
+from tariffs.rules.riders import CastIronRules, CompetitiveRules, GasCostRules, ReplacementRules, RiderRules
+
+
+class Rules(Strict):
+    billing: BillingRules
+    reads: ReadRules = ReadRules()
+    payments: PaymentRules = PaymentRules()
+    late_charges: LateRules = LateRules()
+    shut_off: ShutOffRules = ShutOffRules()
+    deposits: DepositRules = DepositRules()
+    orders: OrderRules = OrderRules()
+    pga: GasCostRules = GasCostRules()
+    eccr: RiderRules = RiderRules()
+    cra: CompetitiveRules = CompetitiveRules()
+    safe: ReplacementRules = ReplacementRules()
+    cibsr: CastIronRules = CastIronRules()
+    reclassification: ReviewRules = ReviewRules()
+    demand: DemandRules = DemandRules()
+
+    def days_to_pay(self, *, government: bool) -> int:
+        late = self.late_charges
+        return late.government_due_days if government and late.government else self.billing.due_days
+
+
+__all__ = ["Figure", "ReadRules", "ReplacementRules", "RiderRules", "Rules", "Section", "Share", "Strict", "Term"]

@@ -1,0 +1,32 @@
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Days = Annotated[int, Field(ge=0, le=366)]
+Count = Annotated[int, Field(ge=1, le=1000)]
+Month = Annotated[int, Field(ge=1, le=12)]
+Share = Annotated[Decimal, Field(ge=0, le=1)]
+Figure = Annotated[Decimal, Field(ge=0, max_digits=18, decimal_places=6)]
+Dollars = Annotated[Decimal, Field(ge=0, max_digits=14, decimal_places=2)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
+
+
+class Section(Strict):
+    source: str = Field("", max_length=200, description="The tariff's sections that these rules come from.")
+
+    @property
+    def in_use(self) -> bool:
+        return True
+
+
+class Term(Strict):
+    """Something that an agreement states, such as a demand quantity or a contract rate."""
+
+    name: str = Field(max_length=80)
+    unit: str = Field("", max_length=20)
+    whole: bool = False
+    confidential: bool = False

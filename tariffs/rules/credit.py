@@ -1,0 +1,118 @@
+"""Rules for payments, arrears, deposits and service orders."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tariffs.rules.base import Count, Days, Dollars, Figure, Section, Share, Strict
+from tariffs.vocabulary import Blemish, CustomerClass, Kind, SecurityKind, Visit
+
+Hour = Annotated[int, Field(ge=0, le=24)]
+NOTHING = Decimal(0)
+
+
+class Band(Strict):
+    up_to: Dollars | None = None
+    fee: Dollars
+
+
+class PaymentRules(Section):
+    first: list[Kind] = Field([], description="The kinds of line that a part payment settles first within a bill.")
+    returned_check_bands: list[Band] = Field([], description="A returned check's fee, by the amount that it is up to.")
+    returned_check_share: Share = Field(NOTHING, description="The fee is this share of the check, if that is more.")
+    smallest_balance: Dollars = Field(NOTHING, description="A final balance under this is neither billed nor refunded.")
+    refund_days: Days | None = Field(None, description="A final credit is refunded within this many days of move-out.")
+    refund_working_days: Days | None = Field(None, description="Or within this many working days of the final bill.")
+    agency_fee: bool = Field(False, description="A collection agency's fee is charged to the customer.")
+
+    def returned_check_fee(self, amount: Decimal) -> Decimal:
+        bands = sorted(self.returned_check_bands, key=lambda band: (band.up_to is None, band.up_to))
+        by_band = next((band.fee for band in bands if band.up_to is None or amount <= band.up_to), NOTHING)
+        return max(by_band, amount * self.returned_check_share)
+
+
+class LateRules(Section):
+    share: Share = Field(NOTHING, description="The late charge, as a share of its base.")
+    at_least: Dollars = Field(NOTHING, description="The smallest late charge.")
+    base: Literal["past_due", "bill"] = Field(
+        "past_due", description="All that is past due, or one bill's unpaid part."
+    )
+    government: bool = Field(False, description="Charge government accounts, as Florida Statutes 218.74 allows.")
+    government_due_days: Days = Field(45, description="Their bills are then due in this many days...")
+    government_grace_days: Days = Field(30, description="...and from this many days later...")
+    government_share: Share = Field(Decimal("0.01"), description="...bear this share a month.")
+
+
+class ShutOffRules(Section):
+    notice_working_days: Days = Field(5, description="Working days from the written notice to the first shut-off day.")
+    complaints: str = Field("", max_length=120, description="Who hears complaints, and their number, for the notice.")
+    over: Dollars = Field(NOTHING, description="Only a debt greater than this is a ground.")
+    days_from_next_bill: Days | None = Field(None, description="A debt has this many days from the next bill.")
+    medical_days: Days | None = Field(
+        None, description="Medically essential service gets this many more days, and calls. Blank: until it is lifted."
+    )
+    medical_call_by: Hour = Field(12, description="The hour, on the day before, by which such a customer is called...")
+    medical_visit_by: Hour = Field(16, description="...and by which one who was not reached is visited.")
+    quiet_classes: list[CustomerClass] = Field([], description="The classes that the hours below protect.")
+    quiet_from: Hour = Field(12, description="No shut-off from this hour on a Friday or a holiday's eve...")
+    quiet_until: Hour = Field(8, description="...until this hour on the next working day.")
+    holidays: list[str] = Field(
+        [], description="The federal holidays that count. Empty: every day the office is closed."
+    )
+    opens: Hour = Field(0, description="On any day, no shut-off before this hour...")
+    closes: Hour = Field(24, description="...or from this one.")
+
+
+class DepositRules(Section):
+    months: Figure = Field(Decimal(2), description="A deposit is this many average monthly bills.")
+    residential: Dollars | None = Field(None, description="Or, for a residential account, this fixed amount.")
+    premise_history: bool = Field(False, description="A new account's average is that of the premise's earlier bills.")
+    leaves_out: list[Kind] = Field([], description="The kinds of line that the average leaves out.")
+    residential_security: list[SecurityKind] = Field([], description="What a household may give in place of cash.")
+    other_security: list[SecurityKind] = Field([], description="What other customers may give in place of cash.")
+    guarantor_is_customer: bool = Field(False, description="A household's guarantor must be a customer too.")
+    instrument_over: Dollars = Field(NOTHING, description="A letter of credit or a bond must be for more than this.")
+    expiry_warning_days: Days = Field(30, description="Staff are warned this many days before a security expires.")
+    returning_months: Count | None = Field(
+        None, description="A household with a good record that returns within this many months needs none."
+    )
+    due_days: Days | None = Field(None, description="Days to pay a billed deposit. Blank: as for a bill.")
+    notice_days: Days = Field(30, description="Days from the notice of an additional deposit until it is billed.")
+    recalculate: Literal["once", "yearly", "never"] = Field("once", description="After each 12 months of service.")
+    reconnect: list[Dollars] = Field([], description="What is held after the first, second and later shut-offs.")
+    interest: Share = Field(NOTHING, description="Simple interest, a year.")
+    higher_interest: Share | None = Field(None, description="What a non-residential deposit earns once it qualifies.")
+    interest_after_months: Days = Field(6, description="No interest is owed on a deposit held for fewer months.")
+    qualifying_months: Count = Field(23, description="Months until a refund, or the higher rate.")
+    counted_from: Literal["service", "deposit"] = Field("service", description="What those months are counted from.")
+    higher_needs_record: bool = Field(True, description="The higher rate needs a good record, as a refund does.")
+    record_months: Count = Field(12, description="The months that a record looks back.")
+    lates_allowed: Days = Field(1, description="A good record has at most this many late payments.")
+    lates_are_charges: bool = Field(False, description="Count late charges that stand, rather than late payments.")
+    blemishes: list[Blemish] = Field(
+        [Blemish.RETURNED_CHECK, Blemish.DISCONNECTED, Blemish.TAMPERING, Blemish.FRAUD],
+        description="Any one of these in those months spoils a record.",
+    )
+    lasting_blemishes: list[Blemish] = Field([], description="These spoil it for good.")
+
+
+class VisitFee(Strict):
+    """Each name is the code of one of the tariff's fees."""
+
+    fee: str
+    per_meter: bool = False
+    extra_meter: str = ""
+    after_hours: str = ""
+    by_the_hour: bool = False
+    after_hours_extra: str = ""
+    after_hours_multiple: Figure = Decimal(1)
+
+    @property
+    def codes(self) -> list[str]:
+        return [self.fee, self.extra_meter, self.after_hours, self.after_hours_extra]
+
+
+class OrderRules(Section):
+    fees: dict[Visit, VisitFee] = Field({}, description="The fee for each kind of visit.")
+    arrears_by_class: bool = Field(False, description="Only arrears in the same class of service stop a move-in.")
