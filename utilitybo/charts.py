@@ -16,6 +16,8 @@ class Bar:
     height: int
     flagged: bool = False
     caption: str = ""
+    # The heights of figures to compare it with, drawn as lines across it.
+    marks: tuple[int, ...] = ()
 
 
 def whole(value: Decimal) -> str:
@@ -29,3 +31,16 @@ def whole(value: Decimal) -> str:
 def bars(points: Sequence[tuple[Any, Decimal, bool]], caption: Callable[[Decimal], str] = whole) -> list[Bar]:
     top = max((abs(value) for _, value, _ in points), default=0) or 1
     return [Bar(label, value, round(abs(value) * 100 / top), flag, caption(value)) for label, value, flag in points]
+
+
+def bars_against(points: Sequence[tuple[Any, Decimal, Sequence[Decimal]]]) -> list[Bar]:
+    """Each point is a label, its value, and one or two figures to compare it with."""
+    top = max((figure for _, value, others in points for figure in (value, *others)), default=0) or 1
+
+    def height(figure: Decimal) -> int:
+        return max(round(figure * 100 / top), 0)
+
+    return [
+        Bar(label, value, height(value), caption=whole(value) if value else "", marks=tuple(map(height, others)))
+        for label, value, others in points
+    ]

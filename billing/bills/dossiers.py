@@ -13,7 +13,7 @@ from accounts.metering import Calendar
 from accounts.models import Account, Affidavit, Cycle, Installation, PastUsage, Read, ServiceAgreement, TaxExemption
 from accounts.usage import heat_near
 from billing.bills import planning
-from billing.bills.models import Bill, BillLine, BillUsage, OneOffCharge
+from billing.bills.models import Bill, BillLine, BillUsage, OneOffCharge, Surcharge
 from tariffs import rating
 from tariffs.vocabulary import BTU_PER_THERM, PeriodKind
 from utilitybo.batches import grouped
@@ -42,6 +42,7 @@ class Dossier:
     # By the live bill that carries them, and under None while they wait for one.
     one_offs: dict[int | None, list[OneOffCharge]]
     history: Sequence[PastPeriod]
+    surcharges: Sequence[Surcharge]
 
     def agreement_for(self, period: Period) -> ServiceAgreement:
         return next(each for each in self.agreements if in_force(each.starts, each.ends, period.last_day))
@@ -59,6 +60,8 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
     affidavits = grouped(Affidavit.objects.filter(account_id__in=ids, accepted=True), _by_account)
     past_usage = grouped(PastUsage.objects.filter(account_id__in=ids), _by_account)
 
+    premises = {account.premise_id for account in accounts}
+    surcharges = grouped(Surcharge.objects.filter(premise__in=premises).order_by("code"), attrgetter("premise_id"))
     recent = Q(ends__gt=since - HISTORY) if since else Q(ends__gt=F("account__billed_through") - HISTORY)
     live = Bill.objects.live().filter(recent | Q(estimated=True), account_id__in=ids)
     bills = grouped(live.order_by("starts").values_list(*_BILL_COLUMNS, named=True), _by_account)
@@ -96,6 +99,7 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
             exemptions=exemptions[account.pk],
             affidavit_months=frozenset(affidavit.month for affidavit in affidavits[account.pk]),
             one_offs=one_offs[account.pk],
+            surcharges=surcharges[account.premise_id],
             history=[
                 *(PastPeriod(Period(past.starts, past.ends), past.therms) for past in past_usage[account.pk]),
                 *(PastPeriod(Period(b.starts, b.ends), b.therms, b.estimated) for b in bills[account.pk]),

@@ -84,6 +84,7 @@ def service_for(
         jurisdiction=jurisdiction.code if jurisdiction else "",
         exempt_taxes=frozenset(e.tax.code for e in dossier.exemptions if in_force(e.starts, e.ends, period.end)),
         bill_date=bill_date,
+        surcharges=[each.as_rated for each in dossier.surcharges if in_force(each.starts, each.ends, period.last_day)],
         extra_lines=[charge.as_line for charge in one_offs],
     )
 

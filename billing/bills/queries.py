@@ -98,3 +98,13 @@ def summarize(run: BillRun) -> RunSummary:
         by_schedule=by_schedule,
         held=[HeldAccount(*held) for chunk in chunks for held in chunk.held],
     )
+
+
+def is_billed_to(accounts: QuerySet[Account], day: date) -> bool:
+    """Whether every period that is scheduled to close by a day has its bill."""
+    waiting = still_billed(accounts).select_related("cycle", "utility").prefetch_related("cycle__read_dates")
+    for account in waiting:
+        reached = (account.billed_through or account.starts) + timedelta(days=account.utility.rules.reads.window_days)
+        if min(account.cycle.calendar.first_after(reached), account.ends or date.max) <= day:
+            return False
+    return True

@@ -18,6 +18,8 @@ from billing.bills.queries import cycles_due
 from billing.contracts.models import Proposal
 from billing.deposits.models import Reassessment, Security
 from billing.deposits.queries import expiring
+from billing.extensions.models.areas import AreaRate
+from billing.extensions.models.projects import ProjectRefund
 from billing.orders.models import Order
 from billing.payments.models import Payment, Refund
 from tariffs.models import RateChange, Utility
@@ -50,6 +52,8 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
         ("On the shut-off list", listed_off, reverse("report", args=["shut_offs"])),
         by_status("Deposit reviews", Reassessment, "proposed"),
         ("Securities expiring", expiring(today), list_url(Security, expiry="soon")),
+        by_status("Construction refunds", ProjectRefund, "waiting"),
+        by_status("Area reassessments", AreaRate, "proposed"),
         by_status("Rate changes to approve", RateChange, "proposed"),
         by_status("Review proposals", Proposal, "open"),
     ]

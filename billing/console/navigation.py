@@ -42,6 +42,12 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Incidents", "report", "arrears.Incident"),
         ("Agency referrals", "gavel", "arrears.Referral"),
     ],
+    "Extensions": [
+        ("Projects", "construction", "extensions.Project"),
+        ("Construction refunds", "currency_exchange", "extensions.ProjectRefund"),
+        ("Construction invoices", "request_quote", "extensions.Invoice"),
+        ("Surcharge areas", "travel_explore", "extensions.Area"),
+    ],
     "Rates": [
         ("Factors", "timeline", "tariffs.RateElement?group__exact=factor"),
         ("Rate changes", "approval", "tariffs.RateChange"),

@@ -10,6 +10,7 @@ from billing.contracts.operations.proposals import run_due_reviews
 from billing.daily.models import DailyRun
 from billing.deposits.operations.holding import DEPOSITS
 from billing.deposits.operations.reviewing import REVIEWS
+from billing.extensions.operations.daily import attend_extensions
 from billing.ledger.agenda import catch_up
 from tariffs.models import Utility
 from utilitybo import jobs
@@ -35,6 +36,7 @@ def carry_out(*, run: DailyRun) -> DailyRun:
     last = utility.daily_runs.exclude(finished_at=None).aggregate(last=Max("date"))["last"] or day
     try:
         done = catch_up(DUTIES, utility, day)
+        done += attend_extensions(utility=utility, day=day)
         if day >= last:  # A notice for an earlier day would be backdated.
             done += issue_due_notices(utility=utility, day=day)
             done += Counter({"review proposal": len(run_due_reviews(utility=utility, since=last, day=day))})

@@ -10,12 +10,16 @@ from accounts.models import Cycle
 from accounts.operations.meters import NewMeter, exchange_meter
 from accounts.operations.reads import NewRead, check_reads, store_reads
 from billing.bills.operations.runs import start_run
+from billing.daily.operations import run_daily
 from billing.demo.people import Household
+from billing.payments.operations.receiving import NewPayment, store_payments
 from tariffs.models import Utility
-from utilitybo.periods import add_months
+from utilitybo.periods import EARLIEST, add_months
 
 # Bills go out once the days allowed for a late read have passed.
 BILLED_AFTER = timedelta(days=6)
+# By their places in each utility.
+LATE_PAYER, NON_PAYER = 5, 6
 
 
 @dataclass
@@ -25,6 +29,7 @@ class Year:
     first_month: date
     today: date
     dice: Random
+    collected_to: date = EARLIEST
 
     def live(self, tick: Callable[[], object]) -> None:
         """Read and bill each cycle every month. What was read in the last few days is left for the visitor to bill."""
@@ -35,8 +40,28 @@ class Year:
                 break
             self.read(cycle, day)
             if day + BILLED_AFTER <= self.today:
+                self.collect(day + BILLED_AFTER)
                 start_run(utility=self.utility, cycle=cycle, day=day + BILLED_AFTER, make_pdfs=False)
             tick()
+        self.collect(self.today)
+
+    def collect(self, day: date) -> None:
+        """Take the payments that have come since the last time, and do what has fallen due."""
+        places = {household.account.pk: place for place, household in enumerate(self.households)}
+        bills = self.utility.bills.live().filter(replaces=None, date__gt=self.collected_to - timedelta(days=60))
+        payments = []
+        for bill in bills.select_related("account").defer("printed").order_by("id"):
+            place = places.get(bill.account_id, 0)
+            tardy = place == LATE_PAYER and bill.sequence % 4 == 0
+            paid_on = bill.due_on + timedelta(days=6 if tardy else -(bill.account_id % 15) - 1)
+            stopped = place == NON_PAYER and (self.today - bill.date).days < 100
+            if self.collected_to < paid_on <= day and bill.charges > 0 and not stopped:
+                amount = bill.amount_due if place == LATE_PAYER and not bill.past_due else bill.charges
+                payments.append(NewPayment(bill.account.number, paid_on, amount, str(1000 + bill.pk)))
+        store_payments(utility=self.utility, payments=payments)
+        self.collected_to = day
+        if day.day < 15 or (self.today - day).days < 45:
+            run_daily(utility=self.utility, day=day)
 
     def read(self, cycle: Cycle, day: date) -> None:
         """Most meters are read. A few have a story: see `STORIES`."""

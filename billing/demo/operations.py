@@ -6,6 +6,7 @@ from random import Random
 from django.conf import settings
 from django.db import transaction
 
+from billing.demo import stories
 from billing.demo.history import Year
 from billing.demo.people import settle
 from billing.demo.plan import Plan
@@ -46,7 +47,10 @@ def build_demo(*, plan: Plan, today: date, tick: Callable[[], object] = lambda: 
             first_month = add_months(today.replace(day=1), -MONTHS)
             utility = load_sample(plan, code, first_month, MONTHS + 1)
             households = settle(plan, utility, place * 100_000 + 1, first_month, dice)
-            Year(utility, households, first_month, today, dice).live(tick)
+            year = Year(utility, households, first_month, today, dice)
+            stories.tell(stories.BEFORE, year, place)
+            year.live(tick)
+            stories.tell(stories.AFTER, year, place)
             if place == 1:
                 grant_access(account=households[0].account, email=CUSTOMER)
 

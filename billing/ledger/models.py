@@ -34,6 +34,8 @@ class Entry(models.Model):
         AGENCY_FEE = "agency_fee"
         WRITE_OFF = "write_off"
         RECOVERY = "recovery"
+        CONSTRUCTION = "construction"
+        SURCHARGE_CREDIT = "surcharge_credit"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="entries", db_index=False)
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="entries")

@@ -10,6 +10,7 @@ REPORTS: dict[str, Report] = {
     "ledger": books.LEDGER,
     "trial_balance": books.TRIAL_BALANCE,
     "deposits": credit.DEPOSITS,
+    "advances": credit.ADVANCES,
     "suspense": credit.SUSPENSE,
     "refunds": credit.REFUNDS,
     "unclaimed": credit.UNCLAIMED,

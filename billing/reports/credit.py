@@ -10,6 +10,8 @@ from django.utils import timezone
 from billing.arrears.models import Notice
 from billing.arrears.queries import verdicts
 from billing.deposits.models import Transaction
+from billing.extensions.models.shared import Event
+from billing.ledger.chart import GL
 from billing.payments.models import Payment, Refund
 from billing.reports.base import Report, Scope
 from utilitybo.batches import in_batches
@@ -99,4 +101,25 @@ SHUT_OFFS = Report(
     _shut_offs,
     "arrears.view_notice",
     summed=("debt",),
+)
+
+
+def _advances(scope: Scope) -> Iterable[Any]:
+    events = Event.objects.filter(project__utility=scope.utility, entry__date__lte=scope.through).exclude(held=0)
+    rows = events.values_list("project__name").annotate(
+        advanced=sum_of("held", Q(held__gt=0)),
+        refunded=sum_of("amount", Q(held__lt=0, entry__postings__credit=GL.CASH)),
+        left=sum_of("held"),
+    )
+    for name, advanced, refunded, held in rows.order_by("project__name"):
+        yield name, advanced, refunded, advanced - refunded - held, held
+
+
+ADVANCES = Report(
+    "Register of advances",
+    "Each advance for construction. What is held is account 252; what is released went to plant, or was never paid.",
+    ("project", "advanced", "refunded", "released", "held"),
+    _advances,
+    "extensions.view_project",
+    summed=("advanced", "refunded", "released", "held"),
 )

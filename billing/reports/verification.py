@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from billing.bills import checks as bills
 from billing.deposits import checks as deposits
+from billing.extensions.checks import advances_agree
 from billing.ledger import checks as ledger
 from billing.payments import checks as payments
 from tariffs.models import Utility
@@ -18,6 +19,7 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     bills.periods_join,
     payments.payments_agree,
     deposits.deposits_agree,
+    advances_agree,
 ]
 
 

@@ -1,4 +1,4 @@
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from django.db.models import Model, QuerySet
 from django_filters import CharFilter
@@ -51,3 +51,17 @@ class LineSerializer(serializers.Serializer[Any]):
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         return super().get_fields() | {"source": serializers.CharField()}  # A serializer has a `source` of its own.
+
+
+class Owned(serializers.SlugRelatedField[Any]):
+    """The code of one of a utility's records: that of the record being acted on, or the one that the input names."""
+
+    def __init__(self, model: Any, **options: Any) -> None:
+        super().__init__(slug_field="code", queryset=model.objects.all(), **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        target, records = self.context.get("target"), cast(Any, self.get_queryset())
+        ours = (
+            {"utility": target.utility_id} if target else {"utility__code": str(self.root.initial_data.get("utility"))}
+        )
+        return by_code(records.filter(**ours), serializers.CharField().run_validation(data))

@@ -39,6 +39,14 @@ rules:
       special_read: {fee: SPECIAL_READ, after_hours: SPECIAL_READ_AFTER_HOURS}
       collection: {fee: COLLECTION, after_hours: COLLECTION_AFTER_HOURS}
       failed_trip: {fee: FAILED_TRIP}
+  extensions:
+    source: Rules 14 and 25
+    multiple: 6
+    no_allowance: [RSG, CSG]
+    commitments: true
+    commitment_years: 6
+    valve_scfh: 1000
+  aep: {name: Area Extension Program charge, reassess_years: [3, 5, 7, 9], source: Rule 14.C}
   pga: {factor: PGA, midcourse_share: 0.10, source: Rider A}
   eccr: {factor: ECCR, source: Rider B}
   cra: {factor: CRA, schedules: [LES], base_schedules: [GS-120K, GS-1250K, GS-11M, GS-25M], source: Rider C}

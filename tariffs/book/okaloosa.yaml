@@ -43,6 +43,13 @@ rules:
       change_of_occupant: {fee: TRANSFER}
       reconnect: {fee: RECONNECT, after_hours: RECONNECT_AFTER_HOURS, by_the_hour: true}
       cut_at_main: {fee: CUT_AT_MAIN}
+  extensions:
+    source: VII
+    multiple: 3
+    window_months: 12
+    window_negotiable: true
+    recalculation: agreed_date
+    further_customers: false
   pga: {factor: COG, source: XIII.C}
   reclassification: {source: "XIII, Small and Large Commercial"}
 

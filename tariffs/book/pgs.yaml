@@ -45,6 +45,10 @@ rules:
       turn_off: {fee: TURN_OFF, per_meter: true}
       collection: {fee: COLLECTION}
       failed_trip: {fee: FAILED_TRIP}
+  extensions:
+    {source: VI, multiple: 4, window_months: 48, window_negotiable: true, recalculation: on_request, commitments: true}
+  # The sheets that set the charge are not among the rules, so it follows the other Florida programs.
+  aep: {name: Main Extension Program charge, source: VI.D}
   cibsr: {factor: CIBSR, expansion_factor: 1.6280, ad_valorem_rate: 0.0179, mains_excluded: 1000000, source: Rider CI/BSR}
 
 charges:

@@ -2,6 +2,6 @@
 
 from tariffs.rating.book import Book, DatedValue, Element, Schedule
 from tariffs.rating.pricing import rate
-from tariffs.rating.service import CannotPrice, Line, Priced, Service
+from tariffs.rating.service import CannotPrice, Line, Priced, Service, Surcharge
 
-__all__ = ["Book", "CannotPrice", "DatedValue", "Element", "Line", "Priced", "Schedule", "Service", "rate"]
+__all__ = ["Book", "CannotPrice", "DatedValue", "Element", "Line", "Priced", "Schedule", "Service", "Surcharge", "rate"]

@@ -1,13 +1,13 @@
 """The rating function."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
 from tariffs.rating.book import Book, Element, Schedule
 from tariffs.rating.methods import METHODS, Item, Sheet
-from tariffs.rating.service import CannotPrice, Priced, Service
+from tariffs.rating.service import CannotPrice, Line, Priced, Service
 from tariffs.rating.values import NoValue, pricing_day
 from tariffs.vocabulary import CONTRACT_MONTH, Group, Kind, Per
 from utilitybo.errors import listed, suggest
@@ -41,7 +41,7 @@ def rate(book: Book, service: Service) -> Priced:
     if not sheet.lines and not missing:
         terms = listed(book.terms_of(schedule.code), "or")
         raise CannotPrice(f"{schedule.code} has nothing to price. Give the agreement {terms}.")
-    for line in service.extra_lines:
+    for line in (*_surcharges(sheet), *service.extra_lines):
         sheet.add(line, line.amount)
     price([(tax, schedule) for tax in book.taxes_in(service.jurisdiction) if _is_owed(tax, service)])
 
@@ -76,6 +76,19 @@ def check_agreement(
             wanted_form = "a whole number" if book.terms[name].whole else "given to six decimals at most"
             raise CannotPrice(f"{name} must be {wanted_form}, not {terms[name]}.")
     return schedule
+
+
+def _surcharges(sheet: Sheet) -> Iterator[Line]:
+    by_use = any(
+        line.kind == Kind.DISTRIBUTION and line.unit in (Per.THERM, Per.DEKATHERM) and line.rate for line in sheet.lines
+    )
+    for each in () if sheet.service.base_only else sheet.service.surcharges:
+        fixed = each.per_month and not by_use
+        quantity, unit, price = (
+            (Decimal(1), Per.BILL, each.per_month) if fixed else (sheet.therms, Per.THERM, each.per_therm)
+        )
+        if price:
+            yield Line(each.code, each.name, Kind.RIDER, quantity, unit, price, cents(quantity * price), each.source)
 
 
 def _billed_therms(schedule: Schedule, service: Service) -> Decimal:

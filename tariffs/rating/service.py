@@ -31,6 +31,17 @@ class Line:
 
 
 @dataclass(frozen=True, slots=True)
+class Surcharge:
+    """A charge that goes with the place rather than the schedule. Service with no per-therm rate pays by the month."""
+
+    code: str
+    name: str
+    source: str
+    per_therm: Decimal
+    per_month: Decimal
+
+
+@dataclass(frozen=True, slots=True)
 class Service:
     """One period of one customer's service."""
 
@@ -48,7 +59,8 @@ class Service:
     exempt_taxes: frozenset[str] = frozenset()
     cubic_feet: Decimal | None = None
     bill_date: date | None = None
-    # Priced elsewhere (a connection fee, a surcharge), but taxed with the rest.
+    surcharges: Sequence[Surcharge] = ()
+    # Priced elsewhere (a connection fee, say), but taxed with the rest.
     extra_lines: Sequence[Line] = ()
     # Leave out gas, riders and taxes, which then need no values.
     base_only: bool = False

@@ -3,6 +3,7 @@
 from tariffs.rules.base import Figure, Section, Share, Strict, Term
 from tariffs.rules.billing import BillingRules, DemandRules, ReadRules, ReviewRules
 from tariffs.rules.credit import DepositRules, LateRules, OrderRules, PaymentRules, ShutOffRules
+from tariffs.rules.extensions import AreaRules, ExtensionRules
 from tariffs.rules.riders import CastIronRules, CompetitiveRules, GasCostRules, ReplacementRules, RiderRules
 
 
@@ -14,6 +15,8 @@ class Rules(Strict):
     shut_off: ShutOffRules = ShutOffRules()
     deposits: DepositRules = DepositRules()
     orders: OrderRules = OrderRules()
+    extensions: ExtensionRules = ExtensionRules()
+    aep: AreaRules = AreaRules()
     pga: GasCostRules = GasCostRules()
     eccr: RiderRules = RiderRules()
     cra: CompetitiveRules = CompetitiveRules()

@@ -1,6 +1,6 @@
 """The tariffs' calculations. Each is a pure function from a book and some inputs to results and their steps."""
 
-from tariffs.worksheets import gas_cost, replacement, riders
+from tariffs.worksheets import extensions, gas_cost, replacement, riders
 from tariffs.worksheets.base import Working, Worksheet
 
 WORKSHEETS: dict[str, Worksheet] = {
@@ -12,6 +12,8 @@ WORKSHEETS: dict[str, Worksheet] = {
     "safe_true_up": Worksheet("SAFE true-up", "safe", replacement.TrueUp, replacement.safe_true_up),
     "cibsr": Worksheet("CI/BSR surcharge", "cibsr", replacement.Cibsr, replacement.cibsr),
     "cibsr_true_up": Worksheet("CI/BSR true-up", "cibsr", replacement.TrueUp, replacement.cibsr_true_up),
+    "macc": Worksheet("Construction allowance", "extensions", extensions.Macc, extensions.macc),
+    "aep": Worksheet("Area surcharge", "aep", extensions.Aep, extensions.aep),
 }
 
 __all__ = ["WORKSHEETS", "Working", "Worksheet"]

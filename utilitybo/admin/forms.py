@@ -100,17 +100,29 @@ class FigureField(forms.DecimalField):
         self.widget.attrs["step"] = "any"
 
 
+class SeriesField(forms.CharField):
+    """Values with commas between, as a list."""
+
+    def __init__(self, each: forms.Field, **options: Any) -> None:
+        self.each = each
+        super().__init__(**options)
+
+    def clean(self, value: Any) -> list[Any]:
+        return [self.each.clean(part.strip()) for part in super().clean(value).split(",") if part.strip()]
+
+
 class PairsField(forms.CharField):
     """Lines of NAME=VALUE, as a dictionary."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, each: forms.Field | None = None, **options: Any) -> None:
+        self.each = each or forms.CharField(required=False)
         super().__init__(required=False, widget=forms.Textarea({"rows": 2}), **options)
 
-    def clean(self, value: Any) -> dict[str, str]:
+    def clean(self, value: Any) -> dict[str, Any]:
         pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
         if not all(name.strip() and equals for name, equals, _ in pairs):
             raise forms.ValidationError("Write each line as NAME=VALUE.")
-        return {name.strip(): text.strip() for name, _, text in pairs}
+        return {name.strip(): self.each.clean(text.strip()) for name, _, text in pairs}
 
 
 class ReasonForm(TaskForm):

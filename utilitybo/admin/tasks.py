@@ -12,8 +12,10 @@ from django.template.response import TemplateResponse
 from unfold.decorators import action
 
 from utilitybo.admin.forms import TaskForm
+from utilitybo.admin.inputs import form_for
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
+from utilitybo.api.views import Input
 from utilitybo.calling import Operation, call_for
 from utilitybo.errors import Refusal
 from utilitybo.models import User
@@ -37,7 +39,7 @@ def task_page(
     title: str,
     perform: Callable[..., Any],
     back: str,
-    form: type[TaskForm] = TaskForm,
+    form: type[TaskForm] | type[Input] = TaskForm,
     target: Any = None,
     intro: str = "",
     button: str = "",
@@ -51,7 +53,7 @@ def task_page(
     set. Otherwise we go `back`.
     """
     posted = request.method == "POST"
-    bound = form(
+    bound = form_for(form)(
         request.POST if posted else None,
         request.FILES if posted else None,
         initial=request.GET.dict(),
@@ -102,7 +104,7 @@ def operation_button(
     label: str,
     permission: str,
     operation: Operation,
-    form: type[TaskForm] = TaskForm,
+    form: type[TaskForm] | type[Input] = TaskForm,
     *,
     icon: str | None = None,
     when: Callable[[Any], object] | None = None,
@@ -117,3 +119,17 @@ def operation_button(
         )
 
     return record_action(label, permission, icon, when)(view)
+
+
+def list_button(
+    label: str, permission: str, operation: Operation, form: type[Input], icon: str = "add", **page_options: Any
+) -> View:
+    """A button above a list that asks for an operation's arguments, and calls it."""
+
+    def view(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+        perform = partial(call_for, request.user, operation)
+        return cast(
+            HttpResponseBase, model_admin.task(request, title=label, form=form, perform=perform, **page_options)
+        )
+
+    return list_action(label, permission, icon)(view)

@@ -1,5 +1,7 @@
+from collections.abc import Callable
 from typing import Any, cast
 
+from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
@@ -19,8 +21,11 @@ class Actions(viewsets.GenericViewSet[Any]):
     def user(self) -> User:
         return cast(User, self.request.user)
 
-    def valid(self, serializer: type[serializers.BaseSerializer[Any]], data: Any = None) -> dict[str, Any]:
-        given = serializer(data=self.request.data if data is None else data, context=self.get_serializer_context())
+    def valid(
+        self, serializer: type[serializers.BaseSerializer[Any]], data: Any = None, target: Any = None
+    ) -> dict[str, Any]:
+        context = {**self.get_serializer_context(), "target": target}
+        given = serializer(data=self.request.data if data is None else data, context=context)
         given.is_valid(raise_exception=True)
         return cast(dict[str, Any], given.validated_data)
 
@@ -30,6 +35,12 @@ class Actions(viewsets.GenericViewSet[Any]):
 
 class Records(Actions, viewsets.ReadOnlyModelViewSet[Any]):
     """Records that are listed and read here, and changed only through operations."""
+
+    # For one record, where that shows more than a list can afford to.
+    detail_serializer: type[serializers.BaseSerializer[Any]] | None = None
+
+    def get_serializer_class(self) -> Any:
+        return self.serializer_class if self.action == "list" else self.detail_serializer or self.serializer_class
 
 
 class Input(serializers.Serializer[Any]):
@@ -58,8 +69,8 @@ class OperationRoute:
     def __set_name__(self, owner: Any, name: str) -> None:
         def view(viewset: Actions, request: Request, pk: str) -> Response:
             record = viewset.get_object()
-            call_for(request.user, self.operation, record, **viewset.valid(self.given))
-            return viewset.answer(record)
+            result = call_for(request.user, self.operation, record, **viewset.valid(self.given, target=record))
+            return viewset.answer(result if type(result) is type(record) else record)
 
         view.__name__, view.__doc__ = name, self.operation.__doc__
         routed = action(detail=True, methods=["post"], url_path=name.replace("_", "-"))(view)
@@ -76,3 +87,14 @@ def creation(operation: Operation, given: type[Input]) -> Any:
         return viewset.answer(call_for(request.user, operation, **viewset.valid(given)), status.HTTP_201_CREATED)
 
     return create
+
+
+def pdf_route(respond: Callable[[Any], HttpResponse]) -> Any:
+    """A `pdf` action, which answers with a record's document."""
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @action(detail=True)
+    def pdf(viewset: Actions, request: Request, pk: str) -> HttpResponse:
+        return respond(viewset.get_object())
+
+    return pdf

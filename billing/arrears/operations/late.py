@@ -30,7 +30,9 @@ from utilitybo.money import ZERO, cents, total
 from utilitybo.periods import DAY, add_months
 
 Kind = Entry.Kind
-NOT_IN_THE_BASE = frozenset({Kind.LATE_CHARGE, Kind.RETURNED_CHECK_CHARGE, Kind.DEPOSIT_BILLED, Kind.AGENCY_FEE})
+NOT_IN_THE_BASE = frozenset(
+    {Kind.LATE_CHARGE, Kind.RETURNED_CHECK_CHARGE, Kind.DEPOSIT_BILLED, Kind.AGENCY_FEE, Kind.OTHER_DEBT}
+)
 
 
 class UnableToWaive(Refusal):
@@ -46,7 +48,8 @@ def _assess(
     utility: Utility, late: Lateness, entries: Sequence[Movement], plans: Sequence[Plan], *, leads: bool
 ) -> Decimal:
     """Note what was unpaid, and return the charge. Of bills due together, the one that `leads` bears the arrears."""
-    rules, bill, position = utility.rules.late_charges, late.bill, replay(entries, late.date - DAY)
+    rules, bill = utility.rules.late_charges, late.bill
+    position = replay(entries, late.date - DAY, last={Kind.OTHER_DEBT})
     late.unpaid = late.base = ZERO
     if (bill.cancellation and bill.cancellation.effective_on < late.date) or kept_plan(plans, position, late.date):
         return ZERO

@@ -298,19 +298,26 @@ class Migration(migrations.Migration):
                     "ledger_account",
                     models.CharField(
                         choices=[
+                            ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
+                            ("173", "Accrued utility revenues"),
                             ("186", "Opening balances, to be cleared"),
+                            ("191", "Unrecovered purchased gas costs"),
                             ("232", "Accounts payable"),
                             ("235", "Customer deposits"),
                             ("237", "Interest accrued"),
                             ("241", "Tax collections payable"),
                             ("242", "Payments with no account yet"),
+                            ("252", "Customer advances for construction"),
+                            ("253", "Operational balancing account"),
                             ("431", "Other interest expense"),
                             ("480", "Residential sales"),
                             ("481", "Commercial and industrial sales"),
                             ("482", "Sales to public authorities"),
+                            ("483", "Sales for resale"),
                             ("487", "Late payment charges"),
                             ("488", "Miscellaneous service revenues"),
                             ("489.3", "Transportation revenues"),
@@ -390,19 +397,26 @@ class Migration(migrations.Migration):
                     "ledger_account",
                     models.CharField(
                         choices=[
+                            ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
+                            ("173", "Accrued utility revenues"),
                             ("186", "Opening balances, to be cleared"),
+                            ("191", "Unrecovered purchased gas costs"),
                             ("232", "Accounts payable"),
                             ("235", "Customer deposits"),
                             ("237", "Interest accrued"),
                             ("241", "Tax collections payable"),
                             ("242", "Payments with no account yet"),
+                            ("252", "Customer advances for construction"),
+                            ("253", "Operational balancing account"),
                             ("431", "Other interest expense"),
                             ("480", "Residential sales"),
                             ("481", "Commercial and industrial sales"),
                             ("482", "Sales to public authorities"),
+                            ("483", "Sales for resale"),
                             ("487", "Late payment charges"),
                             ("488", "Miscellaneous service revenues"),
                             ("489.3", "Transportation revenues"),
@@ -444,6 +458,25 @@ class Migration(migrations.Migration):
                     "run",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE, related_name="chunks", to="bills.billrun"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Surcharge",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(db_index=True, max_length=30)),
+                ("name", models.CharField(max_length=200)),
+                ("source", models.CharField(blank=True, max_length=200)),
+                ("per_therm", models.DecimalField(decimal_places=6, max_digits=18)),
+                ("per_month", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("starts", models.DateField()),
+                ("ends", models.DateField()),
+                (
+                    "premise",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="surcharges", to="accounts.premise"
                     ),
                 ),
             ],
@@ -491,5 +524,21 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="billline",
             constraint=utilitybo.constraints.AppendOnly(name="bill_lines_are_final", set_once=[]),
+        ),
+        migrations.AddConstraint(
+            model_name="surcharge",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("starts__isnull", True), ("ends__isnull", True), ("ends__gt", models.F("starts")), _connector="OR"
+                ),
+                name="surcharge_ends_after_start",
+                violation_error_message="The end must come after the start.",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="surcharge",
+            constraint=utilitybo.constraints.NoOverlap(
+                name="surcharges_do_not_overlap", nullable=[], per=["premise_id", "code"], status=""
+            ),
         ),
     ]

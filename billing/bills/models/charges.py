@@ -1,10 +1,11 @@
 from django.conf import settings
 from django.db import models
 
-from accounts.models import Account
+from accounts.models import Account, Premise
 from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.vocabulary import Kind
+from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
 
 
@@ -74,3 +75,29 @@ class OneOffCharge(PricedLine):
 
     class Meta:
         verbose_name = "one-off charge"
+
+
+class Surcharge(models.Model):
+    """A charge on the bills of one premise whose periods close between two dates. Other apps keep these rows."""
+
+    premise = models.ForeignKey(Premise, models.PROTECT, related_name="surcharges")
+    code = models.CharField(max_length=30, db_index=True)
+    name = models.CharField(max_length=200)
+    source = models.CharField(max_length=200, blank=True)
+    per_therm = models.DecimalField(max_digits=18, decimal_places=6)
+    per_month = MoneyField()
+    starts = models.DateField()
+    ends = models.DateField()
+
+    class Meta:
+        constraints = [
+            ends_after_it_starts("surcharge_ends_after_start"),
+            NoOverlap(name="surcharges_do_not_overlap", per=["premise_id", "code"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def as_rated(self) -> rating.Surcharge:
+        return rating.Surcharge(self.code, self.name, self.source, self.per_therm, self.per_month)

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils.module_loading import import_string
 
 from billing.bills.models import Bill, Hold
+from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
 from billing.reports.verification import verify
 from tariffs.models import Utility
@@ -44,7 +45,8 @@ def test_a_models_pages_open_and_its_tasks_are_closed_to_an_auditor(model, brows
     assert administrator.get(list_url(model, q="x 1")).status_code == 200
 
     tasks = {list_url(model, name): name for name in page._extract_action_names(page.actions_list)}
-    for record in {model.objects.first(), model.objects.last()} - {None}:
+    records = page.get_queryset(administrator.get("/admin/").wsgi_request).order_by("pk")
+    for record in {records.first(), records.last()} - {None}:
         assert administrator.get(admin_url(record)).status_code == 200
         tasks |= {admin_url(record, name): name for name in page._extract_action_names(page.actions_detail)}
     for url, name in tasks.items():
@@ -63,7 +65,8 @@ def test_home_shows_the_days_work(browser):
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_runs_on_screen(browser, name):
     shown = submit(browser("Auditor"), f"/admin/reports/{name}/", utility=Utility.objects.get(code="fcg").pk)
-    assert REPORTS[name].columns[-1].replace("_", " ") in shown.lower()
+    rows = list(REPORTS[name].rows(Scope(Utility.objects.get(code="fcg"))))
+    assert (REPORTS[name].columns[-1].replace("_", " ") if rows else "no rows") in shown.lower()
 
 
 @pytest.mark.parametrize("prefix", LISTS)

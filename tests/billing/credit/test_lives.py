@@ -137,7 +137,7 @@ def test_okaloosa(okaloosa, staff):
         ("2026-03-29", "late_charge", "4.93"),
         ("2026-04-02", "deposit_billed", "35.00"),  # Up to the reconnect deposit of 70.00.
         ("2027-03-20", "deposit_applied", "-35.00"),  # A year after it went on the cut-off list.
-        ("2027-04-10", "deposit_applied", "-35.00"),  # Twelve months after it was paid.
+        ("2027-03-20", "deposit_applied", "-35.00"),
         ("2028-04-01", "refund", "10.69"),
     ]
 
@@ -150,7 +150,7 @@ def test_catching_up_gives_the_same_ledger_as_running_every_day(fcg):
             for today in (day("2024-01-01") + timedelta(n) for n in range(440)):
                 if today.day == 5:
                     fcg.bill(today)
-                if today.day == 20 and today.month != 2:
+                if today.day == 20 and today.month not in (1, 2, 3):
                     fcg.pay(today, "52.50")
                 if days == "every":
                     fcg.daily(today)

@@ -108,10 +108,10 @@ def test_an_arrangement_protects_only_while_it_is_kept(warned):
 def test_debts_that_are_no_ground(fcg):
     account = fcg.open("RS-100", "2024-01-01")
     debts.add_other_debt(account=account, kind="appliance", description="Range", amount=D(500), day=day("2024-01-02"))
-    return_payment(payment=fcg.pay("2024-01-10", 10), day=day("2024-01-12"))
     fcg.read("2024-02-01", 20)
     fcg.bill("2024-02-05")
     fcg.pay("2024-02-06", "48.98")
+    return_payment(payment=fcg.pay("2024-02-10", 10), day=day("2024-02-12"))
     assert "Only a returned-check charge, an appliance" in why_not(fcg, "2024-03-05")
     fcg.daily("2024-03-05")
     assert (Notice.objects.count(), fcg.ledger("1", "late_charge")) == (0, [])

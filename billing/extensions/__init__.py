@@ -1,0 +1,1 @@
+"""Extending mains and services: allowances, refundable advances, and area surcharges."""

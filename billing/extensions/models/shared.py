@@ -1,0 +1,65 @@
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+
+from billing.ledger.models import Entry
+from tariffs.models import Utility
+from utilitybo.constraints import AppendOnly
+from utilitybo.db import MoneyField
+from utilitybo.money import ZERO
+
+
+class _OfProjectOrArea(models.Model):
+    project = models.ForeignKey("extensions.Project", models.PROTECT, null=True, related_name="%(class)ss")
+    area = models.ForeignKey("extensions.Area", models.PROTECT, null=True, related_name="%(class)ss")
+    date = models.DateField()
+    description = models.CharField(max_length=300)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.description
+
+
+class Event(_OfProjectOrArea):
+    """A line of the timeline. Those that change the advance held are the register of advances."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="+")
+    amount = MoneyField(default=ZERO)
+    held = MoneyField(default=ZERO)
+
+    class Meta:
+        ordering = ["date", "id"]
+        constraints = [AppendOnly(name="extension_events_are_final")]
+
+
+class Invoice(_OfProjectOrArea):
+    """Applicants and guarantors often have no gas account, so what they owe is kept in account 143."""
+
+    class Purpose(models.TextChoices):
+        CONSTRUCTION = "construction"
+        SHORTFALL = "shortfall"
+        GUARANTY = "guaranty"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
+    purpose = models.CharField(max_length=12, choices=Purpose)
+    to = models.TextField()
+    due_on = models.DateField()
+    amount = MoneyField()
+    unpaid = MoneyField()
+    cancelled_on = models.DateField(null=True)
+    # [label, how, figure]
+    working = models.JSONField(default=list)
+
+    class Meta:
+        verbose_name = "construction invoice"
+        constraints = [models.CheckConstraint(condition=Q(unpaid__gte=0), name="an_invoice_is_not_overpaid")]
+
+    def __str__(self) -> str:
+        return f"Invoice C{self.pk}"
+
+    @property
+    def owner(self) -> Any:
+        return self.project or self.area
