@@ -94,3 +94,7 @@ def _frozen(row: Model, target: Callable[..., T], **given: Any) -> T:
     columns = {field.attname for field in row._meta.concrete_fields} & get_annotations(target).keys()
     found = {name: getattr(row, name) for name in columns}
     return target(**{name: tuple(value) if isinstance(value, list) else value for name, value in found.items()} | given)
+
+
+def offers_spanish() -> bool:
+    return Utility.objects.filter(spanish=True).exists()

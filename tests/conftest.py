@@ -15,6 +15,7 @@ from billing.demo.plan import load_plan
 from tariffs.queries import load_book
 from tests.office import Office
 from utilitybo.operations import add_staff, issue_api_key
+from utilitybo.roles import SCOPES
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -109,8 +110,10 @@ def browser(staff):
 
 @pytest.fixture
 def api(staff):
-    def connect(*roles):
-        return APIClient(headers={"Authorization": f"Bearer {issue_api_key(user=staff(*roles), name='test')}"})
+    def connect(*roles, scopes=tuple(SCOPES)):
+        return APIClient(
+            headers={"Authorization": f"Bearer {issue_api_key(user=staff(*roles), name='test', scopes=scopes)}"}
+        )
 
     return connect
 

@@ -16,3 +16,4 @@ from utilitybo.settings import *  # noqa: E402, F403
 JOB_RUNNER = "inline"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+REQUIRE_TOTP = False

@@ -1,68 +1,16 @@
 """The installed command, in its own processes: embedded, and on PostgreSQL with two Celery workers."""
 
-import json
-import os
 import shutil
-import socket
-import subprocess
 import sys
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from random import Random
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import psycopg
 import pytest
 
-ROOT = Path(__file__).parent.parent
-SERVER = os.environ.get("TEST_DATABASE_URL", "")
-
-
-class Installation:
-    def __init__(self, home, **settings):
-        self.env = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-        self.env |= {"UTILITYBO_HOME": str(home), "DATABASE_URL": "", "UTILITYBO_CHUNK_SIZE": "5"} | settings
-
-    def attempt(self, *args, text=None):
-        command = [sys.executable, ROOT / "manage.py", *args]
-        return subprocess.run(command, env=self.env, input=text, capture_output=True, text=True, timeout=240)
-
-    def run(self, *args, text=None):
-        done = self.attempt(*args, text=text)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
-    def fill(self, accounts):
-        dice, numbers = Random(1), range(accounts)
-        files = {
-            "accounts": ["account,name,class,address,city,state,zip,schedule,cycle,meter,start_date,start_read"]
-            + [
-                f"{n},Sample,commercial,{n} Example St,Sampleton,FL,00000,SMALL-COM,1,M{n},2025-11-01,0"
-                for n in numbers
-            ],
-            "factors": ["factor,from,value", "BTU,2025-10-01,1027", "COG,2025-10-01,0.61237"],
-            "reads": ["meter,date,reading"]
-            + [f"M{n},2025-12-01,{dice.randrange(900)}" for n in numbers]
-            + [f"M{n},2026-02-02,{dice.randrange(900, 2000)}" for n in numbers],
-        }
-        self.run("setup")
-        self.run("load_tariff", "okaloosa")
-        for kind, lines in files.items():
-            self.run("import_file", kind, "/dev/stdin", "--utility", "okaloosa", text="\n".join(lines))
-
-    def report(self, name):
-        return json.loads(self.run("report", name, "--utility", "okaloosa", "--format", "json"))
-
-
-@contextmanager
-def process(*command, **options):
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, **options) as started:
-        try:
-            yield
-        finally:
-            started.terminate()
+from tests.installation import ROOT, SERVER, Installation, free_port, process
 
 
 @pytest.fixture
@@ -70,8 +18,7 @@ def production(tmp_path):
     if not SERVER or not shutil.which("redis-server"):
         pytest.skip("needs TEST_DATABASE_URL and redis-server")
     name = f"utilitybo_{uuid.uuid4().hex}"
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     installation = Installation(
         tmp_path / "production",
         DATABASE_URL=urlsplit(SERVER)._replace(path=f"/{name}").geturl(),

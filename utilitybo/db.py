@@ -11,6 +11,7 @@ from django.db import connection, models, transaction
 from django.db.models import Q, Sum
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Round
+from django.utils import timezone
 
 from utilitybo.money import ZERO, cents
 
@@ -82,6 +83,10 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Sequenc
 def update_rows(model: type[models.Model], records: Sequence[models.Model], fields: Sequence[str]) -> None:
     """Like `bulk_update`, whose CASE expressions take longer to build than the update takes to run."""
     if records:
+        if hasattr(model, "updated_at"):
+            fields, now = [*fields, "updated_at"], timezone.now()
+            for record in records:
+                record.__dict__["updated_at"] = now
         quote, chosen = connection.ops.quote_name, [each for each in model._meta.concrete_fields if each.name in fields]
         changes = ", ".join(f"{quote(str(each.column))} = %s" for each in chosen)
         rows = [

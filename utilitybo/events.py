@@ -16,3 +16,5 @@ balances_settled = Signal()
 record_changed = Signal()
 # A service order was completed. Arguments: order, account (for a move-in, the new one), by.
 order_completed = Signal()
+# Refunds now wait for approval. Arguments: utility, refunds.
+refunds_queued = Signal()

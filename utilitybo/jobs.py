@@ -43,6 +43,16 @@ def inline() -> Iterator[None]:
         _inline.reset(token)
 
 
+def keep_sweeping(seconds: int = 60) -> None:
+    """Stand in for Celery's beat, where there are no workers."""
+    if settings.JOB_RUNNER == "thread":
+        for name in settings.SWEEPS if not _waiting.unfinished_tasks else ():
+            _run_here(import_string(name), ())
+        timer = threading.Timer(seconds, keep_sweeping)
+        timer.daemon = True
+        timer.start()
+
+
 def finish() -> None:
     """Wait for the jobs that run in this process."""
     _waiting.join()

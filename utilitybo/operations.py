@@ -1,20 +1,30 @@
 import re
 import secrets
+from collections.abc import Sequence
 from datetime import date
 
+from allauth.mfa.models import Authenticator
 from django.contrib.auth.models import Group
 from django.db import transaction
 from django.utils import timezone
 
-from utilitybo.errors import Refusal
+from utilitybo.errors import Refusal, listed, suggest
 from utilitybo.models import ApiKey, User
+from utilitybo.roles import SCOPES
 
 
-def issue_api_key(*, user: User, name: str, expires_on: date | None = None) -> str:
+def issue_api_key(*, user: User, name: str, scopes: Sequence[str], expires_on: date | None = None) -> str:
     """Return the new key. It cannot be read again."""
+    if unknown := set(scopes) - SCOPES.keys():
+        raise Refusal(f"There is no scope {listed(sorted(unknown))}. {suggest('', SCOPES)}")
     secret = f"ubo_{secrets.token_urlsafe(32)}"
     ApiKey.objects.create(
-        user=user, name=name, prefix=secret[:10], digest=ApiKey.digest_of(secret), expires_on=expires_on
+        user=user,
+        name=name,
+        scopes=list(scopes),
+        prefix=secret[:10],
+        digest=ApiKey.digest_of(secret),
+        expires_on=expires_on,
     )
     return secret
 
@@ -41,3 +51,8 @@ def add_staff(*, username: str, roles: list[str], administrator: bool = False) -
     user = create(username=username, is_staff=True)
     user.groups.set(Group.objects.filter(name__in=roles))
     return user
+
+
+def forget_authenticator(*, user: User) -> None:
+    """For someone who has lost theirs. They set up another at their next sign-in."""
+    Authenticator.objects.filter(user=user).delete()

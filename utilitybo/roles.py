@@ -1,5 +1,6 @@
 """The staff roles. They are ordinary groups, brought up to date after each migration."""
 
+from collections.abc import Collection
 from fnmatch import fnmatch
 from typing import Any
 
@@ -28,6 +29,7 @@ _READ = [f"{app}.view_*" for app in _OPEN_TO_ALL]
 _SERVE_CUSTOMERS = [
     *("accounts.change_account", "accounts.change_customer", "accounts.change_premise", "accounts.add_read"),
     *("orders.add_order", "orders.change_order", "bills.add_oneoffcharge", "portal.add_access", "portal.delete_access"),
+    *("accounts.add_note", "portal.change_servicerequest"),
     *("payments.add_payment", "payments.add_refund", "deposits.add_deposit", "deposits.add_security"),
     *("arrears.add_protection", "arrears.add_contact", "arrears.add_arrangement", "arrears.change_lateness"),
 ]
@@ -66,6 +68,25 @@ ROLES: dict[str, list[str]] = {
     ],
     "Auditor": [*_READ, *_SEE_CONTRACTS],
 }
+
+
+# What an API key can be limited to, and the apps in each.
+AREAS = {
+    "accounts": ("accounts", "orders", "portal", "letters"),
+    "billing": ("bills", "contracts", "daily"),
+    "payments": ("payments", "deposits", "arrears"),
+    "rates": ("tariffs", "analysis"),
+    "extensions": ("extensions",),
+    "books": ("ledger",),
+}
+SCOPES = {f"{area}:{verb}": f"{area.capitalize()}: {verb}" for area in AREAS for verb in ("read", "write")}
+
+
+def scopes_allow(scopes: Collection[str], permission: str, *, writing: bool) -> bool:
+    """A scope to write includes reading. What is imported is checked by its own kind's permission."""
+    app = permission.partition(".")[0]
+    areas = [area for area, labels in AREAS.items() if app in labels or app == "imports"]
+    return any(f"{area}:write" in scopes or (not writing and f"{area}:read" in scopes) for area in areas)
 
 
 def create_roles(using: str = "default", **kwargs: Any) -> None:

@@ -10,6 +10,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from gunicorn.app.base import BaseApplication
 
+from utilitybo import jobs
 from utilitybo.errors import Refusal
 
 
@@ -44,5 +45,6 @@ def serve(host: str, port: int, *, announce: Callable[[str], object]) -> None:
             "graceful_timeout": 5,
             "loglevel": "warning",
             "control_socket_disable": True,
+            "post_worker_init": lambda worker: jobs.keep_sweeping(),
         }
     ).run()

@@ -19,7 +19,13 @@ SECRET_KEY = env.str("SECRET_KEY", "") or secret_key(DATA_HOME)
 DEBUG = env.bool("UTILITYBO_DEBUG", False)
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 
-if env.bool("UTILITYBO_HTTPS", False):
+SECRET_KEY_FALLBACKS = env.list("SECRET_KEY_FALLBACKS", default=[])
+# For links in mail.
+SITE_URL = env.str("UTILITYBO_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
+HTTPS = env.bool("UTILITYBO_HTTPS", False)
+if HTTPS:
+    ALLAUTH_TRUSTED_PROXY_COUNT = env.int("UTILITYBO_PROXIES", 1)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
@@ -42,6 +48,7 @@ INSTALLED_APPS = [
     "billing.analysis",
     "billing.imports",
     "billing.reports",
+    "billing.webhooks",
     "billing.console",
     "billing.portal",
     "billing.demo",
@@ -53,6 +60,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
     "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -63,11 +73,16 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "utilitybo.middleware.content_security_policy",
+    "utilitybo.middleware.limit_size",
+    "utilitybo.middleware.PortalLanguage",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "utilitybo.middleware.require_authenticator",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
@@ -92,6 +107,7 @@ API_MODULES = [
     "billing.analysis.api",
     "billing.imports.api",
     "billing.reports.api",
+    "billing.portal.api",
     "billing.console.api",
 ]
 
@@ -132,10 +148,45 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-LOGIN_URL = "portal:login"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+REQUIRE_TOTP = env.bool("UTILITYBO_REQUIRE_TOTP", HTTPS or bool(env.str("DATABASE_URL", "")))
+ACCOUNT_ADAPTER = "utilitybo.signing_in.AccountAdapter"
+ACCOUNT_LOGIN_METHODS = {"username"}
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_SESSION_REMEMBER = False
+# Tight for one name, and loose for one address, which a whole office may share.
+ACCOUNT_RATE_LIMITS = {
+    "login": "300/m/ip",
+    "login_failed": "100/m/ip,5/5m/key",
+    "reset_password": "60/m/ip,3/10m/key",
+    "signup": "60/m/ip,5/10m/key",
+    "service_request": "30/h/ip",
+    "invite": "20/h/user",
+}
+MFA_ADAPTER = "utilitybo.signing_in.MfaAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "utilitybo"
+MFA_TOTP_TOLERANCE = 1
+# In the database, so that every process counts the same attempts, with or without Redis.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "utilitybo_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 2**20
+MAX_UPLOAD_BYTES = 100 * 2**20
+WEBHOOKS_ALLOW_PRIVATE = env.bool("UTILITYBO_WEBHOOKS_ALLOW_PRIVATE", False)
+LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
 
-LANGUAGE_CODE = "en-us"
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("es", "Español")]
+OFFERS_SPANISH = "tariffs.queries.offers_spanish"
 TIME_ZONE = env.str("UTILITYBO_TIME_ZONE", "America/New_York")
 USE_TZ = True
 FORMAT_MODULE_PATH = "utilitybo.formats"
@@ -149,6 +200,7 @@ if env.str("EMAIL_URL", ""):
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_HOME / "mail"
+EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("UTILITYBO_FROM_EMAIL", "utilitybo@localhost")
 
 # Where a job runs: on Celery's "workers", on a "thread" of this process, or "inline" in its caller.
@@ -162,11 +214,13 @@ CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = CELERY_TASK_IGNORE_R
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
+# Each finds in the database what a lost or failed job left undone. Without beat, `serve` runs them.
+SWEEPS = ["billing.bills.tasks.resume_stalled_runs", "utilitybo.tasks.send_mail", "billing.webhooks.tasks.deliver"]
 CELERY_BEAT_SCHEDULE = {
     "bill what is due": {"task": "billing.bills.tasks.bill_what_is_due", "schedule": crontab(hour=21, minute=0)},
     "do what is due": {"task": "billing.daily.tasks.do_what_is_due", "schedule": crontab(hour=6, minute=0)},
-    "resume stalled runs": {"task": "billing.bills.tasks.resume_stalled_runs", "schedule": crontab(minute="*/5")},
-}
+    "tidy up": {"task": "utilitybo.tasks.tidy_up", "schedule": crontab(hour=3, minute=0)},
+} | {task: {"task": task, "schedule": 60} for task in SWEEPS}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -177,7 +231,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "utilitybo.api.pagination.Pages",
     "DEFAULT_RENDERER_CLASSES": ["utilitybo.api.renderers.ExactJSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "utilitybo.api.schema.Schema",
     "EXCEPTION_HANDLER": "utilitybo.api.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
     "URL_FORMAT_OVERRIDE": None,
@@ -204,6 +258,12 @@ UNFOLD = {
     "SITE_HEADER": "utilitybo",
     "SITE_SYMBOL": "local_fire_department",
     "SITE_URL": None,
+    "ACCOUNT": {
+        "navigation": [
+            {"title": "Password", "link": "/portal/password/"},
+            {"title": "Two-step sign-in", "link": "/portal/two-step/"},
+        ]
+    },
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}utilitybo/flame.svg"}],
     "STYLES": [f"{STATIC_URL}utilitybo/admin.css"],
     "DASHBOARD_CALLBACK": "billing.console.home.fill",

@@ -1,3 +1,4 @@
+from allauth.account.decorators import secure_admin_login
 from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path, re_path
@@ -12,12 +13,17 @@ for module in settings.API_MODULES:
     for prefix, viewset in import_string(f"{module}.ROUTES").items():
         router.register(prefix, viewset, basename=prefix)
 
+handler400, handler403, handler404, handler500 = views.bad_request, views.forbidden, views.not_found, views.fault
+# So that staff, too, meet the throttle and their second factor.
+admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]
+
 urlpatterns = [
     path("", views.front_door),
     path("healthz", views.healthz),
     path("admin/", include("billing.console.urls")),
     path("admin/", admin.site.urls),
     path("portal/", include("billing.portal.urls")),
+    path("portal/", include("utilitybo.sign_in_urls")),
     path("api/v1/", views.api_index, name="api-index"),
     path("api/v1/", include((router.urls, "api"))),
     re_path(r"^api/v1/(?P<rest>.*/)$", views.api_not_found),

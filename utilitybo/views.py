@@ -1,13 +1,17 @@
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import api_view, permission_classes
 from rest_framework.permissions import IsAdminUser
 from rest_framework.request import Request
 from rest_framework.response import Response
+
+from utilitybo.api.errors import error_response
 
 
 def front_door(request: HttpRequest) -> HttpResponse:
@@ -24,9 +28,29 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @csrf_exempt
 def api_not_found(request: HttpRequest, rest: str) -> HttpResponse:
-    return JsonResponse(
-        {"error": {"code": "not_found", "message": "There is no such route.", "fields": {}}}, status=404
-    )
+    return not_found(request)
+
+
+def refuse(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return error_response(code, message, status)
+    return HttpResponse(render_to_string("portal/error.html", {"message": message}), status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return refuse(request, 400, "invalid", gettext("That request cannot be understood."))
+
+
+def forbidden(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return refuse(request, 403, "permission_denied", gettext("Your login does not allow that."))
+
+
+def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return refuse(request, 404, "not_found", gettext("There is nothing at this address."))
+
+
+def fault(request: HttpRequest) -> HttpResponse:
+    return refuse(request, 500, "fault", gettext("Something went wrong on our side. Please try again."))
 
 
 @extend_schema(exclude=True)

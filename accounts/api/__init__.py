@@ -5,4 +5,7 @@ ROUTES = {
     "premises": records.Premises,
     "cycles": records.Cycles,
     "reads": records.Reads,
+    "notes": records.Notes,
+    "tax-exemptions": records.Exemptions,
+    "affidavits": records.Affidavits,
 }

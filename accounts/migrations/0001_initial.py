@@ -2,10 +2,12 @@ from decimal import Decimal
 
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
+import accounts.models.parties
 import utilitybo.constraints
 
 
@@ -22,6 +24,7 @@ class Migration(migrations.Migration):
             name="Customer",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("name", models.CharField(db_index=True, max_length=120)),
                 ("email", models.EmailField(blank=True, max_length=254)),
                 ("phone", models.CharField(blank=True, max_length=30)),
@@ -34,6 +37,7 @@ class Migration(migrations.Migration):
             name="Cycle",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("code", models.CharField(max_length=20)),
                 ("name", models.CharField(blank=True, max_length=100)),
                 (
@@ -61,6 +65,7 @@ class Migration(migrations.Migration):
             name="Account",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "number",
                     models.CharField(
@@ -121,6 +126,27 @@ class Migration(migrations.Migration):
                         blank=True,
                         help_text="The name and address of someone who gets a copy of any shut-off notice.",
                         max_length=200,
+                    ),
+                ),
+                (
+                    "paperless",
+                    models.BooleanField(
+                        default=False, help_text="Its portal logins get an email, and no bill is mailed."
+                    ),
+                ),
+                (
+                    "language",
+                    models.CharField(
+                        choices=[("en", "English"), ("es", "Español")],
+                        default="en",
+                        max_length=5,
+                        verbose_name="language of its bills",
+                    ),
+                ),
+                (
+                    "sign_up_code",
+                    models.CharField(
+                        blank=True, default=accounts.models.parties.new_sign_up_code, editable=False, max_length=10
                     ),
                 ),
                 ("billed_through", models.DateField(blank=True, editable=False, null=True)),
@@ -549,6 +575,7 @@ class Migration(migrations.Migration):
             name="Installation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("point", models.PositiveSmallIntegerField(default=1)),
                 ("dials", models.PositiveSmallIntegerField(default=4)),
                 (
@@ -644,6 +671,33 @@ class Migration(migrations.Migration):
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
+            name="Note",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("date", models.DateField()),
+                ("text", models.TextField(max_length=2000)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notes", to="accounts.account"
+                    ),
+                ),
+                (
+                    "written_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="PastUsage",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -667,6 +721,7 @@ class Migration(migrations.Migration):
             name="Premise",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("address", models.CharField(db_index=True, max_length=100)),
                 ("city", models.CharField(max_length=50)),
                 (
@@ -778,6 +833,21 @@ class Migration(migrations.Migration):
                         max_length=200,
                     ),
                 ),
+                (
+                    "paperless",
+                    models.BooleanField(
+                        default=False, help_text="Its portal logins get an email, and no bill is mailed."
+                    ),
+                ),
+                (
+                    "language",
+                    models.CharField(
+                        choices=[("en", "English"), ("es", "Español")],
+                        default="en",
+                        max_length=5,
+                        verbose_name="language of its bills",
+                    ),
+                ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
                 ("history_change_reason", models.CharField(max_length=100, null=True)),
@@ -858,6 +928,7 @@ class Migration(migrations.Migration):
             name="Read",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("reading", models.PositiveBigIntegerField()),
                 (
@@ -941,6 +1012,7 @@ class Migration(migrations.Migration):
             name="ServiceAgreement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "supply",
                     models.CharField(
@@ -983,6 +1055,7 @@ class Migration(migrations.Migration):
             name="TaxExemption",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("certificate", models.CharField(max_length=60)),
                 ("starts", models.DateField()),
                 (
@@ -1018,6 +1091,7 @@ class Migration(migrations.Migration):
             name="Affidavit",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("month", models.DateField(help_text="Any day of the month that it covers.")),
                 ("alternate_fuel", models.CharField(max_length=60)),
                 ("cost_per_therm", models.DecimalField(decimal_places=5, max_digits=10)),

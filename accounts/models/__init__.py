@@ -1,7 +1,7 @@
 from accounts.models.agreements import Affidavit, ServiceAgreement, TaxExemption
 from accounts.models.cycles import Cycle, ReadDate
 from accounts.models.meters import Installation, Meter, PastUsage, Read
-from accounts.models.parties import Account, Customer, Premise
+from accounts.models.parties import Account, Customer, Note, Premise
 
 __all__ = [
     "Account",
@@ -10,6 +10,7 @@ __all__ = [
     "Cycle",
     "Installation",
     "Meter",
+    "Note",
     "PastUsage",
     "Premise",
     "Read",

@@ -13,9 +13,10 @@ from tariffs.vocabulary import CONTRACT_MONTH, Group, Supply
 from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import choices_of
 from utilitybo.periods import Period, whole_months
+from utilitybo.stamps import Stamped
 
 
-class ServiceAgreement(models.Model):
+class ServiceAgreement(Stamped):
     """A bill is priced under the agreement in force on the last day that it covers."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="agreements")
@@ -30,7 +31,7 @@ class ServiceAgreement(models.Model):
     ends = models.DateField(null=True, blank=True)
     reason = models.CharField(max_length=300, blank=True)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["account_id", "starts"]
@@ -50,7 +51,7 @@ class ServiceAgreement(models.Model):
         return self.figures | {CONTRACT_MONTH: Decimal(max(whole_months(self.contract_date, period.middle), 0) + 1)}
 
 
-class Affidavit(models.Model):
+class Affidavit(Stamped):
     """A customer's monthly statement of its alternate fuel's cost. A flexible rate applies only with one accepted."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="affidavits")
@@ -59,7 +60,7 @@ class Affidavit(models.Model):
     cost_per_therm = models.DecimalField(max_digits=10, decimal_places=5)
     accepted = models.BooleanField(default=True)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["-month"]
@@ -77,14 +78,14 @@ class Affidavit(models.Model):
         return period.last_day.replace(day=1)
 
 
-class TaxExemption(models.Model):
+class TaxExemption(Stamped):
     account = models.ForeignKey(Account, models.PROTECT, related_name="exemptions")
     tax = models.ForeignKey(RateElement, models.PROTECT, related_name="+", limit_choices_to={"group": Group.TAX.value})
     certificate = models.CharField(max_length=60)
     starts = models.DateField()
     ends = models.DateField("expires", null=True, blank=True, help_text="The first day on which it no longer holds.")
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["account_id", "starts"]

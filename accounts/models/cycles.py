@@ -7,12 +7,13 @@ from simple_history.models import HistoricalRecords
 
 from accounts.metering import Calendar
 from tariffs.models import Utility
+from utilitybo.stamps import Stamped
 
 LAST_READ_DAY = 28
 FURTHEST_MOVE = 10
 
 
-class Cycle(models.Model):
+class Cycle(Stamped):
     """Accounts that are read, and billed, together."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="cycles")
@@ -23,7 +24,7 @@ class Cycle(models.Model):
         help_text="The day of each month on which it is read.",
     )
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["utility", "read_day", "code"]

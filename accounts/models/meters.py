@@ -10,6 +10,7 @@ from accounts.metering import UNIT_NAMES, Reading, Register, Unit
 from accounts.models.parties import Account
 from tariffs.models import Utility
 from utilitybo.constraints import NoOverlap, ends_after_it_starts
+from utilitybo.stamps import Stamped
 
 UNIT_CHOICES = [(unit.value, name) for unit, name in UNIT_NAMES.items()]
 
@@ -26,7 +27,7 @@ class Meter(models.Model):
         return self.number
 
 
-class Installation(models.Model):
+class Installation(Stamped):
     """A meter's time on one account. It has an opening read on `starts`, and a closing read on `ends`."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="installations")
@@ -39,7 +40,7 @@ class Installation(models.Model):
     starts = models.DateField()
     ends = models.DateField(null=True, blank=True)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["account_id", "point", "starts"]
@@ -58,7 +59,7 @@ class Installation(models.Model):
         return Register(self.dials, Unit(self.unit), self.pressure_factor)
 
 
-class Read(models.Model):
+class Read(Stamped):
     """A read is never edited: a wrong one is rejected, and the right one entered."""
 
     class Type(models.TextChoices):

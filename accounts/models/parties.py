@@ -2,15 +2,18 @@
 
 from datetime import date, timedelta
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils.crypto import get_random_string
 from simple_history.models import HistoricalRecords
 
 from accounts.models.cycles import Cycle
 from tariffs.models import Jurisdiction, Utility
 from tariffs.vocabulary import CustomerClass
 from utilitybo.db import choices_of
+from utilitybo.stamps import Stamped
 
 account_number = RegexValidator(
     r"\A[A-Za-z0-9][A-Za-z0-9.-]*\Z", "An account number is made of letters, digits, dots and hyphens."
@@ -19,12 +22,16 @@ zip_code = RegexValidator(r"\A[0-9]{5}(-[0-9]{4})?\Z", "A ZIP code is five digit
 state_code = RegexValidator(r"\A[A-Z]{2}\Z", "A state is two capital letters.")
 
 
-class Customer(models.Model):
+def new_sign_up_code() -> str:
+    return get_random_string(10, "ABCDEFGHJKMNPQRSTUVWXYZ23456789")
+
+
+class Customer(Stamped):
     name = models.CharField(max_length=120, db_index=True)
     email = models.EmailField(blank=True)
     phone = models.CharField(max_length=30, blank=True)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["name", "id"]
@@ -33,7 +40,7 @@ class Customer(models.Model):
         return self.name
 
 
-class Premise(models.Model):
+class Premise(Stamped):
     """A place that gas is delivered to. It outlasts its occupants' accounts."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="premises")
@@ -45,7 +52,7 @@ class Premise(models.Model):
         Jurisdiction, models.PROTECT, null=True, blank=True, related_name="premises", help_text="Blank: no taxes."
     )
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["address", "id"]
@@ -62,7 +69,7 @@ class Premise(models.Model):
         return [self.address, f"{self.city}, {self.state} {self.zip}"]
 
 
-class Account(models.Model):
+class Account(Stamped):
     """One customer's service at one premise, with its own bills and balance."""
 
     class OffFor(models.TextChoices):
@@ -90,10 +97,14 @@ class Account(models.Model):
     third_party = models.TextField(
         max_length=200, blank=True, help_text="The name and address of someone who gets a copy of any shut-off notice."
     )
+    paperless = models.BooleanField(default=False, help_text="Its portal logins get an email, and no bill is mailed.")
+    language = models.CharField("language of its bills", max_length=5, choices=settings.LANGUAGES, default="en")
+    # Printed on bills until it has been used.
+    sign_up_code = models.CharField(max_length=10, blank=True, default=new_sign_up_code, editable=False)
     # The end of its latest live bill. Billing keeps it, so that this app can protect what has been billed.
     billed_through = models.DateField(null=True, blank=True, editable=False)
 
-    history = HistoricalRecords(excluded_fields=["billed_through"])
+    history = HistoricalRecords(excluded_fields=["billed_through", "sign_up_code", "updated_at"])
 
     class Meta:
         ordering = ["number", "id"]
@@ -120,6 +131,8 @@ class Account(models.Model):
                 raise ValidationError({"customer_class": cause})
         if self.third_party and len(self.third_party.splitlines()) not in (3, 4):
             raise ValidationError({"third_party": "Give a name, and then an address of two or three lines."})
+        if self.language != settings.LANGUAGE_CODE and not self.utility.spanish:
+            raise ValidationError({"language": "The utility does not offer Spanish."})
         if len(self.mailing_address.splitlines()) > 3:
             raise ValidationError({"mailing_address": "An envelope's window has room for three lines."})
 
@@ -133,3 +146,15 @@ class Account(models.Model):
     @property
     def mailing_lines(self) -> list[str]:
         return [line.strip() for line in self.mailing_address.splitlines() if line.strip()] or self.premise.lines
+
+
+class Note(Stamped):
+    """What a member of staff wants the next one to know."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="notes")
+    date = models.DateField()
+    text = models.TextField(max_length=2000)
+    written_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.text

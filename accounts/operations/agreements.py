@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from accounts.models import Account, ServiceAgreement
+from accounts.models import Account, Affidavit, ServiceAgreement, TaxExemption
 from accounts.queries import agreement_on, lock_account
 from tariffs import rating
 from tariffs.models import Schedule, Utility
@@ -131,3 +132,14 @@ def _check_meters(account: Account, schedule: Schedule, current: Schedule, start
     points = account.installations.exclude(ends__lte=starts).values("point").distinct().order_by("point").count()
     if points > 1 and not schedule.combine_meters:
         raise UnableToAgree(f"{schedule.code} does not combine meters on one bill, and the account has {points}.")
+
+
+def file_certificate(*, certificate: TaxExemption | Affidavit) -> TaxExemption | Affidavit:
+    """A bill that is already issued does not change."""
+    try:
+        certificate.full_clean()
+    except ValidationError as error:
+        raise UnableToAgree(" ".join(error.messages)) from error
+    certificate.save()
+    billing_inputs_changed.send(type(certificate), utility_id=certificate.account.utility_id)
+    return certificate

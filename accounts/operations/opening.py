@@ -222,15 +222,15 @@ def check_fields(record: Model) -> None:
 
 
 @transaction.atomic
-def change_particulars(*, account: Account, **addresses: str) -> Account:
+def change_particulars(*, account: Account, **particulars: object) -> Account:
     account = lock_account(account)
-    for name, text in addresses.items():
-        setattr(account, name, text)
+    for name, value in particulars.items():
+        setattr(account, name, value)
     try:
         account.clean()
     except ValidationError as error:
         raise Refusal(" ".join(error.messages)) from error
-    account.save(update_fields=list(addresses))
+    account.save(update_fields=list(particulars))
     return account
 
 

@@ -48,13 +48,21 @@ def check_fits(reading: int, dials: int, meter: str) -> None:
 @transaction.atomic
 def record_read(*, utility: Utility, new: NewRead, today: date, by: User | None = None) -> Read:
     """Store and check one read. The same read again returns the stored one."""
-    if new.date > today:
-        raise UnableToRecordRead(f"A read cannot be dated in the future ({new.date}).")
-    [outcome] = store_reads(utility=utility, reads=[new], by=by)
-    if outcome.problem or outcome.record is None:
-        raise UnableToRecordRead(outcome.problem or outcome.warning)
+    return Read.objects.get(pk=record_reads(utility=utility, reads=[new], today=today, by=by)[0])
+
+
+@transaction.atomic
+def record_reads(*, utility: Utility, reads: Sequence[NewRead], today: date, by: User | None = None) -> list[int]:
+    """Store and check all of the reads or none, and return their ids."""
+    outcomes, problems = store_reads(utility=utility, reads=reads, by=by), []
+    for place, (new, outcome) in enumerate(zip(reads, outcomes, strict=True), start=1):
+        if new.date > today or outcome.record is None:
+            ahead = f"A read cannot be dated in the future ({new.date})." * (new.date > today)
+            problems.append(f"Read {place}: " * (len(reads) > 1) + (ahead or outcome.problem or outcome.warning))
+    if problems:
+        raise UnableToRecordRead("\n".join(problems))
     check_reads(utility=utility)
-    return Read.objects.get(pk=outcome.record.pk)
+    return [outcome.record.pk for outcome in outcomes if outcome.record]
 
 
 def store_reads(*, utility: Utility, reads: Sequence[NewRead], by: User | None = None) -> list[Outcome[Read]]:

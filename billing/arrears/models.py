@@ -12,9 +12,10 @@ from tariffs.models import Utility
 from tariffs.vocabulary import Blemish
 from utilitybo.db import MoneyField, choices_of
 from utilitybo.money import ZERO, dollars
+from utilitybo.stamps import Stamped
 
 
-class Lateness(models.Model):
+class Lateness(Stamped):
     """Whether a bill was paid in time, and its one late charge. A government bill is looked at again each month."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="lateness")
@@ -38,7 +39,7 @@ class Lateness(models.Model):
         return f"{self.bill}, late on {self.date}"
 
 
-class Incident(models.Model):
+class Incident(Stamped):
     """Something on an account's record that the ledger does not show."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="incidents")
@@ -47,13 +48,13 @@ class Incident(models.Model):
     note = models.CharField(max_length=300, blank=True)
     withdrawn = models.BooleanField(default=False, help_text="It was recorded in error, and no longer counts.")
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} on {self.date}"
 
 
-class Notice(models.Model):
+class Notice(Stamped):
     """A written warning of shut-off. It covers only what was past due on its date."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
@@ -76,7 +77,7 @@ class Notice(models.Model):
         return f"Notice of {self.date} for {dollars(self.amount)}"
 
 
-class Protection(models.Model):
+class Protection(Stamped):
     """A reason not to shut an account off. A weather hold covers every account of its utility."""
 
     class Kind(models.TextChoices):
@@ -93,7 +94,7 @@ class Protection(models.Model):
     amount = MoneyField("in dispute", default=ZERO)
     note = models.CharField(max_length=300)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         constraints = [
@@ -107,7 +108,7 @@ class Protection(models.Model):
         return f"{self.get_kind_display()} from {self.starts}"
 
 
-class Contact(models.Model):
+class Contact(Stamped):
     """An attempt to reach a customer before a shut-off."""
 
     class How(models.TextChoices):
@@ -125,7 +126,7 @@ class Contact(models.Model):
         return f"{self.get_how_display()}, {'reached' if self.reached else 'not reached'}"
 
 
-class Arrangement(models.Model):
+class Arrangement(Stamped):
     """A balance that is to be paid in monthly instalments, on top of the new bills."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="arrangements")
@@ -148,7 +149,7 @@ class Arrangement(models.Model):
         return Plan(self.amount, self.instalments, self.first_due, self.starts, self.ends)
 
 
-class Referral(models.Model):
+class Referral(Stamped):
     account = models.OneToOneField(Account, models.PROTECT, related_name="referral")
     agency = models.CharField(max_length=100)
     date = models.DateField()

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.http import HttpResponse
+from django.utils import translation
 
 from billing.bills.models import Bill, BillDocument
 from billing.bills.presentation import bill_context
 from utilitybo import pdf
 
 
-def render_bill(bill: Bill) -> bytes:
-    return pdf.render("bills/bill.html", bill_context(bill))
+def render_bill(bill: Bill, **extra: Any) -> bytes:
+    with translation.override(bill.printed["language"]):
+        return pdf.render("bills/bill.html", bill_context(bill) | extra)
 
 
 def store_pdfs(bill_ids: Sequence[int]) -> None:
@@ -36,7 +39,7 @@ def pdf_of(bill: Bill) -> bytes:
 def pdf_response(bill: Bill) -> HttpResponse:
     """The caller has checked who is asking."""
     if bill.cancellation_id:
-        content = pdf.render("bills/bill.html", bill_context(bill) | {"cancelled": bill.cancellation})
+        content = render_bill(bill, cancelled=bill.cancellation)
         return pdf.response(content, f"bill-{bill.number}-cancelled")
     return pdf.response(pdf_of(bill), f"bill-{bill.number}")
 

@@ -1,6 +1,6 @@
 """A bill as its readers see it. The PDF, the portal and the admin all draw on this, so they cannot disagree."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,6 +8,7 @@ from typing import Any
 
 from accounts.metering import Unit
 from billing.bills.models import Bill, BillLine
+from billing.bills.phrases import translator
 from billing.bills.scanline import scan_line
 from tariffs.vocabulary import Kind
 from tariffs.wording import arithmetic
@@ -24,7 +25,9 @@ _SECTIONS: list[tuple[str, frozenset[Kind]]] = [
 @dataclass(frozen=True)
 class Row:
     line: BillLine
+    description: str
     working: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,15 @@ class Section:
         return total(row.line.amount for row in self.rows)
 
 
-def sections(lines: Sequence[BillLine]) -> list[Section]:
+def sections(lines: Sequence[BillLine], say: Callable[[str], str]) -> list[Section]:
     found = {name: Section(name, []) for name in ("delivery", *(name for name, _ in _SECTIONS))}
     for line in lines:
         name = next(
             (name for name, kinds in _SECTIONS if line.kind in kinds), "other" if line.one_off_id else "delivery"
         )
-        found[name].rows.append(Row(line, arithmetic(line.quantity, line.unit, line.rate)))
+        found[name].rows.append(
+            Row(line, *map(say, (line.description, arithmetic(line.quantity, line.unit, line.rate), line.source)))
+        )
     return [section for section in found.values() if section.rows]
 
 
@@ -53,11 +58,12 @@ def usage_chart(bill: Bill) -> list[Bar]:
 
 
 def bill_context(bill: Bill) -> dict[str, Any]:
-    usage, activity = list(bill.usage.all()), bill.printed["activity"]
+    usage, say = list(bill.usage.all()), translator(bill.utility)
+    activity = [[day, say(description), amount] for day, description, amount in bill.printed["activity"]]
     return {
         "bill": bill,
-        "printed": bill.printed,
-        "sections": sections(list(bill.lines.all())),
+        "printed": bill.printed | {"activity": activity, "correction": say(bill.printed["correction"])},
+        "sections": sections(list(bill.lines.all()), say),
         # The summary has room for a few short items. More get a table of their own.
         "activity_fits": 0 < len(activity) <= 3 and all(len(description) <= 28 for _, description, _ in activity),
         "usage": usage,

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, TypedDict
 
+from django.conf import settings
 from django.db.models import OuterRef, Q, Subquery
 
 from accounts.models import Account
@@ -43,6 +44,8 @@ class Printed(TypedDict):
     correction: str
     # It is a final bill whose balance is neither collected nor refunded.
     too_small: bool
+    language: str
+    sign_up_code: str
 
 
 @dataclass
@@ -131,4 +134,6 @@ def printed(
         "daily_year_ago": str(cents(year_ago.therms / year_ago.period.days)) if year_ago else None,
         "correction": correction,
         "too_small": False,
+        "language": account.language if utility.spanish else settings.LANGUAGE_CODE,
+        "sign_up_code": account.sign_up_code,
     }

@@ -1,8 +1,10 @@
 """The staff home page: today's work."""
 
+import time
 from datetime import date, timedelta
 from typing import Any
 
+from django.core.cache import cache
 from django.db.models import Count, QuerySet
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
@@ -20,14 +22,17 @@ from billing.deposits.models import Reassessment, Security
 from billing.deposits.queries import expiring
 from billing.extensions.models.areas import AreaRate
 from billing.extensions.models.projects import ProjectRefund
+from billing.ledger.ageing import BANDS, OLDEST, aged
 from billing.orders.models import Order
 from billing.payments.models import Payment, Refund
+from billing.portal.models import ServiceRequest
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
 from utilitybo.admin.panels import Panel, Tile, badge
 from utilitybo.charts import bars
 from utilitybo.db import sum_of
 from utilitybo.errors import listed
+from utilitybo.money import ZERO, total
 from utilitybo.periods import add_months
 from utilitybo.templatetags.figures import number
 
@@ -45,6 +50,9 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
     )
     return [
         by_status("Orders to complete", Order, "scheduled"),
+        by_status("Customers' requests", ServiceRequest, "open"),
+        by_status("Runs in progress", BillRun, "running"),
+        by_status("Failed runs", BillRun, "failed"),
         ("Held accounts", Hold.objects.filter(cleared_at=None), list_url(Hold)),
         by_status("Reads to review", Read, "held"),
         by_status("Payments in suspense", Payment, "suspense"),
@@ -115,6 +123,24 @@ def _running_out(request: HttpRequest) -> list[Panel]:
     return [Panel("Running out", tone="warning", headings=headings, rows=rows)] if rows else []
 
 
+def _totals(today: date) -> Any:
+    """Dollars and therms by month, and what is owed by age. Where they are slow to add up, they are kept a while."""
+    if kept := cache.get("home totals"):
+        return kept
+    started = time.monotonic()
+    recent = (
+        Bill.objects.live().filter(date__gte=add_months(today.replace(day=1), -12)).annotate(month=TruncMonth("date"))
+    )
+    months = list(
+        recent.values_list("month").annotate(billed=sum_of("charges"), used=sum_of("therms")).order_by("month")
+    )
+    owing = [bands for utility in Utility.objects.all() for _, bands in aged(utility.entries.all(), today)]
+    found = months, [(band, total(max(row[n], ZERO) for row in owing)) for n, band in enumerate([*BANDS, OLDEST])]
+    if (took := time.monotonic() - started) > 0.5:
+        cache.set("home totals", found, min(took * 600, 6 * 3600))
+    return found
+
+
 def _billing(request: HttpRequest) -> list[Panel]:
     if not request.user.has_perm("bills.view_bill"):
         return []
@@ -131,13 +157,7 @@ def _billing(request: HttpRequest) -> list[Panel]:
     ]
     runs = BillRun.objects.select_related("utility").annotate(issued=Count("bills"))
     latest = BillRun.objects.values_list("pk", flat=True)[:5]
-    recent = Bill.objects.live().filter(date__gte=add_months(today.replace(day=1), -12))
-    months = list(
-        recent.annotate(month=TruncMonth("date"))
-        .values_list("month")
-        .annotate(billed=sum_of("charges"), used=sum_of("therms"))
-        .order_by("month")
-    )
+    months, ageing = _totals(today)
     this_month = today.replace(day=1)
     return [
         Panel(
@@ -162,4 +182,9 @@ def _billing(request: HttpRequest) -> list[Panel]:
             half=True,
         ),
         Panel("Therms by month", chart=bars([(m, v, m == this_month) for m, _, v in months]), half=True),
+        Panel(
+            "Owed, by days past due",
+            chart=bars([(band.replace("_", " ").capitalize(), owed, False) for band, owed in ageing]),
+            half=True,
+        ),
     ]

@@ -15,6 +15,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Today", "home", "admin:index "),
         ("Accounts", "person_search", "accounts.Account"),
         ("Service orders", "engineering", "orders.Order"),
+        ("Customers' requests", "inbox", "portal.ServiceRequest"),
     ],
     "Billing": [
         ("Bill runs", "play_circle", "bills.BillRun"),
@@ -61,6 +62,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
     "Books": [
         ("Reports", "table_chart", "reports bills.view_bill"),
         ("Journal", "menu_book", "ledger.Entry"),
+        ("Change log", "history", "change-log "),
         ("Check the books", "verified", "verify ledger.view_entry"),
     ],
     "Records": [
@@ -81,6 +83,9 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Users", "manage_accounts", "utilitybo.User"),
         ("Roles", "shield_person", "auth.Group"),
         ("API keys", "key", "utilitybo.ApiKey"),
+        ("Webhooks", "webhook", "webhooks.Webhook"),
+        ("Webhook deliveries", "outbox", "webhooks.Delivery"),
+        ("Mail", "outgoing_mail", "utilitybo.Mail"),
     ],
 }
 FOLDED = set(MENU) - {"", "Billing"}

@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import path
 
 from billing.analysis import views as worksheets
+from billing.console.changelog import change_log
 from billing.reports import views as reports
 
 staff_only = admin.site.admin_view
@@ -12,5 +13,6 @@ urlpatterns = [
     path("worksheets/", staff_only(worksheets.index), name="worksheets"),
     path("worksheets/<slug:code>/<slug:name>/", staff_only(worksheets.worksheet), name="worksheet"),
     path("worksheets/<slug:code>/<slug:name>/factor/", staff_only(worksheets.to_factor), name="worksheet-factor"),
+    path("changes/", staff_only(change_log), name="change-log"),
     path("verify/", staff_only(reports.check_books), name="verify"),
 ]

@@ -6,9 +6,10 @@ from billing.bills.models import OneOffCharge
 from tariffs.models import Schedule
 from utilitybo.db import MoneyField
 from utilitybo.money import ZERO
+from utilitybo.stamps import Stamped
 
 
-class Proposal(models.Model):
+class Proposal(Stamped):
     """What a yearly review found. It changes nothing until staff accept it, and then only from that day on."""
 
     class Kind(models.TextChoices):
@@ -50,7 +51,7 @@ class Proposal(models.Model):
         return self.status == self.Status.OPEN
 
 
-class Financing(models.Model):
+class Financing(Stamped):
     """Equipment or a conversion that the utility paid for, recovered with its carrying cost on the monthly bills."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="financings")

@@ -55,8 +55,12 @@ class Year:
             tardy = place == LATE_PAYER and bill.sequence % 4 == 0
             paid_on = bill.due_on + timedelta(days=6 if tardy else -(bill.account_id % 15) - 1)
             stopped = place == NON_PAYER and (self.today - bill.date).days < 100
-            if self.collected_to < paid_on <= day and bill.charges > 0 and not stopped:
-                amount = bill.amount_due if place == LATE_PAYER and not bill.past_due else bill.charges
+            if (
+                self.collected_to < paid_on <= day
+                and min(bill.amount_due, bill.charges + bill.adjustments) > 0
+                and not stopped
+            ):
+                amount = min(bill.amount_due, bill.charges + bill.adjustments) if not bill.past_due else bill.charges
                 payments.append(NewPayment(bill.account.number, paid_on, amount, str(1000 + bill.pk)))
         store_payments(utility=self.utility, payments=payments)
         self.collected_to = day

@@ -5,13 +5,15 @@ from random import Random
 
 from django.conf import settings
 from django.db import transaction
+from django.utils import timezone
 
 from billing.demo import stories
 from billing.demo.history import Year
 from billing.demo.people import settle
 from billing.demo.plan import Plan
 from billing.demo.tariff import load_sample
-from billing.portal.operations import grant_access
+from billing.portal.models import Invitation
+from billing.portal.operations.access import accept_invitation
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.errors import Refusal
@@ -52,7 +54,12 @@ def build_demo(*, plan: Plan, today: date, tick: Callable[[], object] = lambda: 
             year.live(tick)
             stories.tell(stories.AFTER, year, place)
             if place == 1:
-                grant_access(account=households[0].account, email=CUSTOMER)
+                for household in (households[0], households[-1]):
+                    invitation = Invitation(
+                        account=household.account, email=CUSTOMER, holder=True, expires_at=timezone.now()
+                    )
+                    invitation.save()
+                    accept_invitation(invitation=invitation)
 
 
 def renew_logins() -> list[Login]:

@@ -12,6 +12,7 @@ jurisdictions:
 taxes:
   MUNICIPAL:
     name: Municipal public service tax
+    name_es: Impuesto municipal de servicios públicos
     source: Sample ordinance
     jurisdiction: SAMPLETON
     applies_to: [customer, demand, distribution, discount, minimum, rider]
@@ -19,6 +20,7 @@ taxes:
     highest: 0.10
   FRANCHISE:
     name: Franchise fee
+    name_es: Cuota de franquicia
     source: Sample ordinance
     jurisdiction: SAMPLETON
     applies_to: [customer, demand, distribution, discount, minimum, fuel, rider]
@@ -41,7 +43,7 @@ utilities:
       SAFE: 0.79
     # How many, on what, and about how many therms a month.
     accounts:
-      - {count: 130, schedule: RS-100, therms: 22}
+      - {count: 110, schedule: RS-100, therms: 22}
       - {count: 40, schedule: RS-1, therms: 5}
       - {count: 20, schedule: RS-600, therms: 75}
       - {count: 4, schedule: RSG, therms: 9}

@@ -10,19 +10,24 @@ from django.utils import timezone
 from accounts.models import Account, Customer
 from accounts.operations.agreements import NewAgreement
 from accounts.operations.meters import NewMeter
+from accounts.operations.notes import add_note
 from accounts.operations.opening import NewAccount
 from accounts.queries import agreement_on
 from billing.contracts.operations.financing import finance_equipment
 from billing.contracts.operations.proposals import run_review
-from billing.demo.history import LATE_PAYER, Year
+from billing.demo.history import LATE_PAYER, NON_PAYER, Year
+from billing.deposits.models import Reassessment
+from billing.deposits.operations.reviewing import decline_reassessment
 from billing.deposits.operations.taking import Brought, bring_in_deposits
 from billing.extensions.models import Load
 from billing.extensions.operations import areas, premises, projects, records
 from billing.orders.operations.completing import Outcome, complete_order
 from billing.orders.operations.scheduling import schedule_move_in, schedule_order
+from billing.payments.models import Refund
 from billing.payments.operations.receiving import NewPayment, store_payments, take_payment
-from billing.payments.operations.refunds import request_refund
+from billing.payments.operations.refunds import approve_refund, request_refund
 from billing.payments.operations.returns import return_payment
+from billing.portal.operations.requests import ask_to_start
 from tariffs.operations.changes import NewRate, propose_change
 from tariffs.vocabulary import Visit
 from utilitybo.models import User
@@ -90,9 +95,21 @@ def extend_mains(year: Year) -> None:
     )
 
 
+def clear_queues(year: Year) -> None:
+    """Staff have kept up with all but the last month's work."""
+    accountant, since = User.objects.get(username="accountant"), add_months(year.today, -1)
+    for refund in Refund.objects.filter(account__utility=year.utility, status=Refund.Status.WAITING, date__lt=since):
+        approve_refund(refund=refund, day=year.today, by=accountant)
+    for review in Reassessment.objects.filter(account__utility=year.utility, status="proposed", date__lt=since):
+        decline_reassessment(review=review, reason="Near enough", by=accountant)
+
+
 def serve_customers(year: Year) -> None:
     """A day at the counter and in the field."""
     utility, homes, today, clerk = year.utility, _accounts(year), year.today, User.objects.get(username="clerk")
+    contact = {"name": "Petra Placeholder", "email": "petra@customers.example", "phone": "850-555-0177"}
+    ask_to_start(utility=utility, day=today + 5 * DAY, today=today, address="12 Example Court", **contact)
+    add_note(account=homes[NON_PAYER], text="Says that a check is in the mail.", day=today - 2 * DAY, by=clerk)
     store_payments(utility=utility, payments=[NewPayment("10001X", today - DAY, Decimal("61.20"), "5518")])
     return_payment(payment=homes[LATE_PAYER].payments.latest("date"), day=today, reason="R01")
     take_payment(account=homes[7], day=today, amount=Decimal(400), reference="7730", by=clerk)
@@ -145,7 +162,7 @@ def keep_rates(year: Year) -> None:
 Story = Callable[[Year], None]
 # Each story, and the place in the plan of the utility that it happens to. None: all of them.
 BEFORE: list[tuple[Story, int | None]] = [(take_deposits, None), (extend_mains, 1)]
-AFTER: list[tuple[Story, int | None]] = [(serve_customers, 1), (keep_rates, 1)]
+AFTER: list[tuple[Story, int | None]] = [(clear_queues, None), (serve_customers, 1), (keep_rates, 1)]
 
 
 def tell(stories: list[tuple[Story, int | None]], year: Year, place: int) -> None:

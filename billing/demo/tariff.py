@@ -26,6 +26,7 @@ def load_sample(plan: Plan, code: str, first_month: date, months: int) -> Utilit
         "phone": "850-555-0100",
         "emergency_phone": "850-555-0199",
         "website": "gas.example",
+        "spanish": True,
         "bill_message": "A demonstration: the customer is fictional, and the sample values are invented.",
     }
     utility = load_tariff(document=Document(f"{code}.yaml", to_yaml(data))).utility

@@ -10,9 +10,10 @@ from tariffs.vocabulary import SecurityKind
 from utilitybo.constraints import AppendOnly
 from utilitybo.db import MoneyField, choices_of
 from utilitybo.money import ZERO, dollars
+from utilitybo.stamps import Stamped
 
 
-class Deposit(models.Model):
+class Deposit(Stamped):
     """One cash deposit. `held` and `accrued` are the sums of its transactions, which `verify` checks."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="deposits")
@@ -54,7 +55,7 @@ class Transaction(models.Model):
         return self.working
 
 
-class Security(models.Model):
+class Security(Stamped):
     """Credit that is established without cash."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="securities")
@@ -67,7 +68,7 @@ class Security(models.Model):
     expires_on = models.DateField(null=True)
     released_on = models.DateField(null=True)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         verbose_name_plural = "securities"
@@ -76,7 +77,7 @@ class Security(models.Model):
         return f"{self.get_kind_display()}: {self.given_by}"
 
 
-class Reassessment(models.Model):
+class Reassessment(Stamped):
     """A proposal to hold more (a positive amount) or less. More takes a notice, and is billed when that has run."""
 
     class Status(models.TextChoices):

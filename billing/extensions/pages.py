@@ -1,7 +1,6 @@
 """What a project's or an area's page shows. Its PDFs are made of the same panels."""
 
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
@@ -68,7 +67,7 @@ def advance_chart(project: Project, today: date) -> list[Panel]:
     points = []
     for month in sorted({*range(0, project.window_months, 6), project.window_months}):
         day = add_months(project.in_service_on, month)
-        held = total(event.held for event in events if event.date <= day) if add_months(day, -6) < today else ZERO
+        held = total(event.held for event in events if event.date <= day) if day <= today else ZERO
         points.append((day, held, [max(project.amount - expected * month / project.window_months, ZERO)]))
     text = "The line is the forecast: its further premises connecting evenly over the window."
     return [Panel("Advance held", text, chart=bars_against(points))]
@@ -129,9 +128,8 @@ def project_panels(project: Project, today: date) -> list[Panel]:
             "Premises",
             headings=["Premise", "Schedule", ">Therms a year", "Further", "Connected"],
             rows=loads,
-            half=True,
         ),
-        Panel("Refunds", headings=["Earned", "", "For", "Status"], rows=refunds, half=True),
+        Panel("Refunds", headings=["Earned", "", "For", "Status"], rows=refunds),
         _invoices(project),
         timeline(project),
     ]
@@ -172,8 +170,8 @@ def area_panels(area: Area, today: date) -> list[Panel]:
         Panel("Balance", "The line is the first forecast.", chart=bars_against(points)),
         Panel("Surcharges", headings=["Date", "", "Why", "Status"], rows=rates),
         events,
-        replace(schedule, half=True),
-        Panel("Premises", headings=["Premise", ">Therms a year"], rows=premises, half=True),
+        schedule,
+        Panel("Premises", headings=["Premise", ">Therms a year"], rows=premises),
         _invoices(area),
     ]
 

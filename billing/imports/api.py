@@ -1,6 +1,7 @@
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -9,6 +10,7 @@ from billing.imports.models import ImportBatch
 from billing.imports.operations import confirm_upload, upload_file
 from tariffs.api.fields import UtilityCode
 from utilitybo.api.fields import Username
+from utilitybo.api.permissions import allows
 from utilitybo.api.views import Input, Records
 
 
@@ -37,6 +39,11 @@ class UploadInput(ConfirmInput):
     set = serializers.ListField(child=serializers.RegexField(r".="), default=list, help_text="Each FIELD=VALUE")
 
 
+def _check_kind(request: Request, kind: str) -> None:
+    if not allows(request, KINDS[kind].permission):
+        raise PermissionDenied(f"Your roles, or this key's scopes, do not let you import {kind}.")
+
+
 class Imports(Records):
     queryset = ImportBatch.objects.select_related("utility", "created_by")
     serializer_class = ImportSerializer
@@ -46,13 +53,15 @@ class Imports(Records):
     def create(self, request: Request) -> Response:
         """Upload a file. Ask for it again until its status is neither `checking` nor `importing`."""
         given = self.valid(UploadInput)
+        _check_kind(request, given["kind"])
         mapping, constants = (dict(pair.split("=", 1) for pair in given.pop(name)) for name in ("map", "set"))
         return self.answer(upload_file(mapping=mapping, constants=constants, by=self.user, **given), 202)
 
     @extend_schema(request=ConfirmInput, responses={202: ImportSerializer})
     @action(detail=True, methods=["post"])
     def confirm(self, request: Request, pk: str) -> Response:
-        return self.answer(confirm_upload(batch=self.get_object(), by=self.user, **self.valid(ConfirmInput)), 202)
+        _check_kind(request, (batch := self.get_object()).kind)
+        return self.answer(confirm_upload(batch=batch, by=self.user, **self.valid(ConfirmInput)), 202)
 
 
 ROUTES = {"imports": Imports}

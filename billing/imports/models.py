@@ -2,9 +2,10 @@ from django.conf import settings
 from django.db import models
 
 from tariffs.models import Utility
+from utilitybo.stamps import Stamped
 
 
-class ImportBatch(models.Model):
+class ImportBatch(Stamped):
     """A file that was brought in: by whom, and what came of it. An upload is checked first, and then confirmed."""
 
     class Status(models.TextChoices):

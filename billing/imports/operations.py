@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import IO
 
+from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 
@@ -16,7 +17,6 @@ from utilitybo.errors import Refusal, counted
 from utilitybo.models import User
 
 Status = ImportBatch.Status
-MAX_UPLOAD_BYTES = 100 * 1024**2
 
 
 class UnableToImport(Refusal):
@@ -70,8 +70,8 @@ def upload_file(
 ) -> ImportBatch:
     """Keep a file and start checking it or, if it is `confirmed` already, importing it."""
     _check_allowed(kind, by)
-    if file.size > MAX_UPLOAD_BYTES:
-        raise UnableToImport(f"An upload is at most {MAX_UPLOAD_BYTES // 1024**2} MB. Split it, or use import_file.")
+    if file.size > (most := settings.MAX_UPLOAD_BYTES):
+        raise UnableToImport(f"An upload is at most {most // 1024**2} MB. Split it, or use import_file.")
     batch = ImportBatch(
         utility=utility,
         kind=kind,

@@ -48,6 +48,7 @@ class Entries(Records):
     queryset = Entry.objects.select_related("utility").prefetch_related("postings")
     serializer_class = EntrySerializer
     filterset_class = EntryFilter
+    updated_fields = ["created_at"]
 
 
 ROUTES = {"entries": Entries}

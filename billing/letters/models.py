@@ -2,10 +2,11 @@ from django.db import models
 
 from accounts.models import Account
 from utilitybo.constraints import AppendOnly
+from utilitybo.stamps import Stamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class Letter(models.Model):
+class Letter(Stamped):
     """It copies all that it prints. Its words are in the template `letters/KIND.html`."""
 
     class Kind(models.TextChoices):

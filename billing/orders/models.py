@@ -7,6 +7,7 @@ from billing.bills.models import OneOffCharge
 from tariffs.models import Schedule, Utility
 from tariffs.vocabulary import CustomerClass, Visit
 from utilitybo.db import choices_of
+from utilitybo.stamps import Stamped
 
 VISITS = {
     Visit.MOVE_IN: "Move in",
@@ -25,7 +26,7 @@ VISITS = {
 }
 
 
-class Order(models.Model):
+class Order(Stamped):
     class Status(models.TextChoices):
         SCHEDULED = "scheduled"
         COMPLETED = "completed"
@@ -49,7 +50,7 @@ class Order(models.Model):
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         verbose_name = "service order"

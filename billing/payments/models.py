@@ -7,9 +7,10 @@ from billing.ledger.models import Entry
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
 from utilitybo.money import dollars
+from utilitybo.stamps import Stamped
 
 
-class PaymentBatch(models.Model):
+class PaymentBatch(Stamped):
     """Payments that were keyed together, and agreed with their control totals."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
@@ -27,7 +28,7 @@ class PaymentBatch(models.Model):
         return f"Batch {self.reference}"
 
 
-class Payment(models.Model):
+class Payment(Stamped):
     class Method(models.TextChoices):
         CHECK = "check"
         CASH = "cash"
@@ -75,7 +76,7 @@ class Payment(models.Model):
         return self.status in (self.Status.POSTED, self.Status.SUSPENSE)
 
 
-class Refund(models.Model):
+class Refund(Stamped):
     """A credit that waits to be paid out. While it waits, its amount never exceeds the credit."""
 
     class Status(models.TextChoices):

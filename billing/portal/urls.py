@@ -1,16 +1,23 @@
-from django.contrib.auth import views as auth
-from django.urls import path, reverse_lazy
+from django.urls import path
 
-from billing.portal import views
+from billing.portal.views import accounts, joining, service
 
 app_name = "portal"
-
 urlpatterns = [
-    path("", views.home, name="home"),
-    path("sign-in/", views.SignIn.as_view(), name="login"),
-    path("sign-out/", auth.LogoutView.as_view(next_page="portal:login"), name="logout"),
-    path("password/", views.ChangePassword.as_view(success_url=reverse_lazy("portal:home")), name="password"),
-    path("accounts/<int:pk>/", views.account, name="account"),
-    path("bills/<int:pk>/", views.bill, name="bill"),
-    path("bills/<int:pk>.pdf", views.bill_pdf, name="bill-pdf"),
+    path("", accounts.home, name="home"),
+    path("sign-up/", joining.sign_up, name="sign-up"),
+    path("join/<str:token>/", joining.join, name="join"),
+    path("start/", service.start, name="start"),
+    path("accounts/<int:pk>/", accounts.account, name="account"),
+    path("accounts/<int:pk>/activity/", accounts.activity, name="activity"),
+    path("accounts/<int:pk>/bills.csv", accounts.bills_csv, name="bills-csv"),
+    path("accounts/<int:pk>/activity.csv", accounts.activity_csv, name="activity-csv"),
+    path("accounts/<int:pk>/read/", service.read, name="read"),
+    path("accounts/<int:pk>/settings/", service.preferences, name="preferences"),
+    path("accounts/<int:pk>/stop/", service.stop, name="stop"),
+    path("accounts/<int:pk>/people/", joining.people, name="people"),
+    path("accounts/<int:pk>/people/<int:access_id>/", joining.remove_person, name="remove-person"),
+    path("bills/<int:pk>/", accounts.bill, name="bill"),
+    path("bills/<int:pk>.pdf", accounts.bill_pdf, name="bill-pdf"),
+    path("letters/<int:pk>.pdf", accounts.letter_pdf, name="letter-pdf"),
 ]

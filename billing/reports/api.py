@@ -14,6 +14,7 @@ from billing.reports.catalog import REPORTS
 from billing.reports.verification import verify
 from tariffs.api.fields import UtilityInput
 from utilitybo.api.fields import Day
+from utilitybo.api.permissions import allows
 from utilitybo.api.views import Actions
 from utilitybo.tables.downloads import table_download
 from utilitybo.tables.writer import CONTENT_TYPES
@@ -29,7 +30,7 @@ class ScopeInput(UtilityInput):
 class Reports(Actions):
     lookup_field = "name"
     lookup_value_regex = r"\w+"
-    permissions = {"retrieve": "accounts.view_account"}
+    permissions = {"retrieve": ""}
 
     @extend_schema(
         parameters=[ScopeInput, OpenApiParameter("name", location="path", enum=list(REPORTS))],
@@ -39,7 +40,7 @@ class Reports(Actions):
         """A whole report. As JSON, it is a list of rows."""
         if (report := REPORTS.get(name)) is None:
             raise NotFound(f"There is no report {name}.")
-        if not request.user.has_perm(report.permission):
+        if not allows(request, report.permission):
             raise PermissionDenied
         given = self.valid(ScopeInput, request.query_params)
         account = find_account(given["utility"], given["account"]) if given["account"] else None

@@ -30,7 +30,7 @@ class RateElementAdmin(StructureAdmin):
     list_filter = ["utility", "group"]
     autocomplete_fields = ["jurisdiction"]
     fieldsets = [
-        (None, {"fields": ["utility", "code", "name", "source", "group", "kind", "per", "position"]}),
+        (None, {"fields": ["utility", "code", "name", "name_es", "source", "group", "kind", "per", "position"]}),
         (
             "When it applies",
             {

@@ -41,6 +41,7 @@ class UtilityAdmin(TrackedAdmin):
         "website",
         "bill_message",
         "bills_automatically",
+        "spanish",
     ]
     fixed_fields = ["code"]
     change_form_outer_before_template = None

@@ -70,26 +70,38 @@ terms:
   base_annual_therms: {name: Therms a year used before the contract}
 
 charges:
-  customer: {name: Customer charge, kind: customer, per: month}
-  demand: {name: Demand charge, kind: demand, per: month, quantity_term: dcq}
-  distribution: {name: Distribution charge, kind: distribution, per: therm}
-  lamp: {name: Gas lighting, kind: distribution, per: month, quantity_term: lamps}
-  first_14: {name: "Distribution charge, first 14 therms", kind: distribution, per: therm, up_to: 14}
-  over_14: {name: "Distribution charge, over 14 therms", kind: distribution, per: therm, over: 14}
-  first_26: {name: "Distribution charge, first 26 therms", kind: distribution, per: therm, up_to: 26}
-  over_26: {name: "Distribution charge, over 26 therms", kind: distribution, per: therm, over: 26}
-  contract: {name: Distribution charge by contract, kind: distribution, per: therm, rate_term: contract_rate}
+  customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
+  demand: {name: Demand charge, name_es: Cargo por demanda, kind: demand, per: month, quantity_term: dcq}
+  distribution: {name: Distribution charge, name_es: Cargo de distribución, kind: distribution, per: therm}
+  lamp: {name: Gas lighting, name_es: Alumbrado de gas, kind: distribution, per: month, quantity_term: lamps}
+  first_14:
+    {name: "Distribution charge, first 14 therms", name_es: "Cargo de distribución, primeras 14 termias",
+     kind: distribution, per: therm, up_to: 14}
+  over_14:
+    {name: "Distribution charge, over 14 therms", name_es: "Cargo de distribución, más de 14 termias",
+     kind: distribution, per: therm, over: 14}
+  first_26:
+    {name: "Distribution charge, first 26 therms", name_es: "Cargo de distribución, primeras 26 termias",
+     kind: distribution, per: therm, up_to: 26}
+  over_26:
+    {name: "Distribution charge, over 26 therms", name_es: "Cargo de distribución, más de 26 termias",
+     kind: distribution, per: therm, over: 26}
+  contract:
+    {name: Distribution charge by contract, name_es: Cargo de distribución por contrato,
+     kind: distribution, per: therm, rate_term: contract_rate}
   ngv_contract:
     name: Distribution charge by special contract
+    name_es: Cargo de distribución por contrato especial
     source: NGV-II, special condition 7
     kind: distribution
     per: therm
     rate_term: contract_rate
     optional: true
     replaces: [distribution, CRA]
-  station: {name: Distribution and dispensing, kind: distribution, per: therm}
+  station: {name: Distribution and dispensing, name_es: Distribución y despacho, kind: distribution, per: therm}
   development_discount:
     name: Economic development discount
+    name_es: Descuento de desarrollo económico
     kind: discount
     per: contract_steps
     quantity_term: base_annual_therms
@@ -101,6 +113,7 @@ charges:
       - {through_month: 48, discount: 0.10}
   contract_minimum:
     name: Minimum bill
+    name_es: Factura mínima
     kind: minimum
     per: minimum_bill
     rate_term: minimum_bill
@@ -108,19 +121,29 @@ charges:
     optional: true
   facilities:
     name: Monthly facilities charge
+    name_es: Cargo mensual por instalaciones
     kind: facilities
     per: month
     quantity_term: facilities_investment
     rate_term: facilities_rate
     optional: true
-  dispensing: {name: Compressed gas dispensing fee, kind: facilities, per: month, rate_term: dispensing_fee, optional: true}
-  rng_service: {name: Monthly service charge, kind: facilities, per: month, rate_term: monthly_charge}
-  commodity: {name: Commodity charge by contract, kind: fuel, per: therm, rate_term: commodity_rate, supplies: [company]}
-  station_gas: {name: Gas cost above the PGA, kind: fuel, per: therm, rate_term: gas_markup, optional: true}
+  dispensing:
+    {name: Compressed gas dispensing fee, name_es: Cargo por despacho de gas comprimido,
+     kind: facilities, per: month, rate_term: dispensing_fee, optional: true}
+  rng_service:
+    {name: Monthly service charge, name_es: Cargo mensual de servicio,
+     kind: facilities, per: month, rate_term: monthly_charge}
+  commodity:
+    {name: Commodity charge by contract, name_es: Cargo de gas por contrato,
+     kind: fuel, per: therm, rate_term: commodity_rate, supplies: [company]}
+  station_gas:
+    {name: Gas cost above the PGA, name_es: Costo del gas sobre el PGA,
+     kind: fuel, per: therm, rate_term: gas_markup, optional: true}
 
 factors:
   PGA:
     name: Purchased gas adjustment
+    name_es: Ajuste por compra de gas
     source: Rider A
     kind: fuel
     per: therm
@@ -129,6 +152,7 @@ factors:
     cap: PGA_CAP
   ECCR:
     name: Energy conservation cost recovery
+    name_es: Recuperación de costos de conservación
     source: Rider B
     kind: rider
     per: therm
@@ -144,9 +168,12 @@ factors:
       - {from: 2023-01-01, to: 2023-12-31, value: 0.01939, schedules: [GS-1250K]}
       - {from: 2023-01-01, to: 2023-12-31, value: 0.00000, schedules: [GS-11M, GS-25M]}
       - {from: 2023-01-01, to: 2023-12-31, value: 0.07066, schedules: [GL]}
-  CRA: {name: Competitive rate adjustment, source: Rider C, kind: rider, per: therm, multiplier: 1.00503}
+  CRA:
+    {name: Competitive rate adjustment, name_es: Ajuste por tarifas competitivas,
+     source: Rider C, kind: rider, per: therm, multiplier: 1.00503}
   SAFE:
     name: Safety, access and facility enhancement
+    name_es: "Seguridad, acceso y mejora de instalaciones"
     source: Rider D
     kind: rider
     per: bill
@@ -168,19 +195,35 @@ factors:
     source: Florida Statutes 203.01
 
 fees:
-  CONNECT: {name: Connect charge, source: Rule 6, values: [{value: 150}, {value: 90, class: residential}]}
-  CONNECT_AFTER_HOURS: {name: "Connect charge, after hours", source: Rule 6, values: [{value: 200}, {value: 110, class: residential}]}
-  RECONNECT: {name: Reconnection charge, source: Rule 7, values: [{value: 105}, {value: 90, class: residential}]}
+  CONNECT:
+    {name: Connect charge, name_es: Cargo de conexión,
+     source: Rule 6, values: [{value: 150}, {value: 90, class: residential}]}
+  CONNECT_AFTER_HOURS:
+    {name: "Connect charge, after hours", name_es: "Cargo de conexión, fuera de horario",
+     source: Rule 6, values: [{value: 200}, {value: 110, class: residential}]}
+  RECONNECT:
+    {name: Reconnection charge, name_es: Cargo de reconexión,
+     source: Rule 7, values: [{value: 105}, {value: 90, class: residential}]}
   RECONNECT_AFTER_HOURS:
-    {name: "Reconnection charge, after hours", source: Rule 7, values: [{value: 120}, {value: 105, class: residential}]}
-  FAILED_TRIP: {name: Failed trip charge, source: Rule 8, values: 20}
-  CHANGE_OF_ACCOUNT: {name: Change of account, source: Rule 11, values: 20}
-  COLLECTION: {name: Collection in lieu of disconnection, source: Rule 11, values: 25}
-  COLLECTION_AFTER_HOURS: {name: "Collection in lieu of disconnection, after hours", source: Rule 11, values: 32}
-  SPECIAL_READ: {name: Meter read outside the schedule, source: Rule 11, values: 15}
-  SPECIAL_READ_AFTER_HOURS: {name: "Meter read outside the schedule, after hours", source: Rule 11, values: 22}
-  TURN_OFF: {name: Temporary disconnection, source: Rule 12, values: 35}
-  TURN_OFF_AFTER_HOURS: {name: "Temporary disconnection, after hours", source: Rule 12, values: 45}
+    {name: "Reconnection charge, after hours", name_es: "Cargo de reconexión, fuera de horario",
+     source: Rule 7, values: [{value: 120}, {value: 105, class: residential}]}
+  FAILED_TRIP: {name: Failed trip charge, name_es: Cargo por visita fallida, source: Rule 8, values: 20}
+  CHANGE_OF_ACCOUNT: {name: Change of account, name_es: Cambio de cuenta, source: Rule 11, values: 20}
+  COLLECTION:
+    {name: Collection in lieu of disconnection, name_es: Cobro en lugar de desconexión,
+     source: Rule 11, values: 25}
+  COLLECTION_AFTER_HOURS:
+    {name: "Collection in lieu of disconnection, after hours",
+     name_es: "Cobro en lugar de desconexión, fuera de horario",
+     source: Rule 11, values: 32}
+  SPECIAL_READ: {name: Meter read outside the schedule, name_es: Lectura fuera de fecha, source: Rule 11, values: 15}
+  SPECIAL_READ_AFTER_HOURS:
+    {name: "Meter read outside the schedule, after hours", name_es: "Lectura fuera de fecha, fuera de horario",
+     source: Rule 11, values: 22}
+  TURN_OFF: {name: Temporary disconnection, name_es: Desconexión temporal, source: Rule 12, values: 35}
+  TURN_OFF_AFTER_HOURS:
+    {name: "Temporary disconnection, after hours", name_es: "Desconexión temporal, fuera de horario",
+     source: Rule 12, values: 45}
 
 schedules:
   RS-1:
@@ -349,6 +392,7 @@ jurisdictions:
 taxes:
   GROSS_RECEIPTS:
     name: Gross receipts tax
+    name_es: Impuesto sobre ingresos brutos
     source: Florida Statutes 203.01
     jurisdiction: FL
     per: mcf
@@ -356,6 +400,7 @@ taxes:
     values: 0.025
   SALES_TAX:
     name: Sales tax
+    name_es: Impuesto sobre ventas
     source: Florida Statutes chapter 212
     jurisdiction: FL
     applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]

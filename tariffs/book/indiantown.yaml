@@ -65,21 +65,29 @@ terms:
   minimum_bill: {name: Minimum monthly bill, confidential: true}
 
 charges:
-  customer: {name: Customer charge, kind: customer, per: month}
-  contract_customer: {name: Customer charge by contract, kind: customer, per: month, rate_term: monthly_charge, optional: true}
-  transportation: {name: Transportation charge, kind: distribution, per: therm}
-  contract: {name: Transportation charge by contract, kind: distribution, per: therm, rate_term: contract_rate}
+  customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
+  contract_customer:
+    {name: Customer charge by contract, name_es: Cargo al cliente por contrato,
+     kind: customer, per: month, rate_term: monthly_charge, optional: true}
+  transportation: {name: Transportation charge, name_es: Cargo de transporte, kind: distribution, per: therm}
+  contract:
+    {name: Transportation charge by contract, name_es: Cargo de transporte por contrato,
+     kind: distribution, per: therm, rate_term: contract_rate}
   flexible:
     name: Transportation charge, flexible rate
+    name_es: "Cargo de transporte, flexible rate"
     kind: distribution
     per: therm
     rate_term: contract_rate
     optional: true
     needs_affidavit: true
     replaces: [transportation]
-  demand: {name: Demand charge, kind: demand, per: month, quantity_term: mdtq, starts: 2004-01-01}
+  demand:
+    {name: Demand charge, name_es: Cargo por demanda,
+     kind: demand, per: month, quantity_term: mdtq, starts: 2004-01-01}
   flexible_demand:
     name: Demand charge, flexible rate
+    name_es: "Cargo por demanda, flexible rate"
     kind: demand
     per: month
     quantity_term: mdtq
@@ -89,6 +97,7 @@ charges:
     replaces: [demand]
   contract_minimum:
     name: Minimum bill
+    name_es: Factura mínima
     kind: minimum
     per: minimum_bill
     rate_term: minimum_bill
@@ -98,6 +107,7 @@ charges:
   # towards it, as part of the bill; the pool manager's gas does not.
   daily_minimum:
     name: Minimum daily quantity
+    name_es: Cantidad mínima diaria
     kind: minimum
     per: daily_minimum
     quantity_term: minimum_daily_therms
@@ -105,8 +115,12 @@ charges:
     optional: true
 
 factors:
-  CRA: {name: Competitive rate adjustment, source: Billing Adjustments 1, kind: rider, per: therm}
-  POOL_GAS: {name: Pool manager's gas, source: IV.G, kind: pool_gas, per: therm, supplies: [pool]}
+  CRA:
+    {name: Competitive rate adjustment, name_es: Ajuste por tarifas competitivas,
+     source: Billing Adjustments 1, kind: rider, per: therm}
+  POOL_GAS:
+    {name: Pool manager's gas, name_es: Gas del administrador del grupo,
+     source: IV.G, kind: pool_gas, per: therm, supplies: [pool]}
   BTU: {name: "Heat content, Btu per cubic foot", kind: reference, lowest: 500, highest: 3000, source: "VIII.C"}
   GAS_INDEX:
     name: Gross receipts index price of an Mcf, by class
@@ -115,10 +129,12 @@ factors:
     source: Florida Statutes 203.01
 
 fees:
-  ACCOUNT_OPENING: {name: Account opening charge, source: I.D, values: 15}
-  TURN_ON: {name: Turn-on or reconnection charge, source: I.E, values: 35}
-  COLLECTION: {name: Trip charge for collection, source: I.F, values: 10}
-  AFTER_HOURS: {name: Special appointment or after hours, source: I.G, values: 25}
+  ACCOUNT_OPENING: {name: Account opening charge, name_es: Cargo de apertura de cuenta, source: I.D, values: 15}
+  TURN_ON: {name: Turn-on or reconnection charge, name_es: Cargo de activación o reconexión, source: I.E, values: 35}
+  COLLECTION: {name: Trip charge for collection, name_es: Cargo por visita de cobro, source: I.F, values: 10}
+  AFTER_HOURS:
+    {name: Special appointment or after hours, name_es: Cita especial o fuera de horario,
+     source: I.G, values: 25}
 
 # Meters share a bill where the premises, or the company, need more than one (IV.E).
 # A band here includes its upper figure, so each boundary is a hundredth of a therm above it.
@@ -199,6 +215,7 @@ jurisdictions:
 taxes:
   GROSS_RECEIPTS:
     name: Gross receipts tax
+    name_es: Impuesto sobre ingresos brutos
     source: Florida Statutes 203.01
     jurisdiction: FL
     per: mcf
@@ -206,6 +223,7 @@ taxes:
     values: 0.025
   SALES_TAX:
     name: Sales tax
+    name_es: Impuesto sobre ventas
     source: Florida Statutes chapter 212
     jurisdiction: FL
     applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]

@@ -63,21 +63,36 @@ terms:
   minimum_daily_therms: {name: Minimum daily use in therms, confidential: true}
 
 charges:
-  customer: {name: Customer charge, kind: customer, per: month}
-  dwelling: {name: Customer charge, kind: customer, per: month, quantity_term: dwellings}
-  distribution: {name: Distribution charge, kind: distribution, per: therm}
-  first_150: {name: "Distribution charge, first 150 therms", kind: distribution, per: therm, up_to: 150}
-  next_350: {name: "Distribution charge, next 350 therms", kind: distribution, per: therm, over: 150, up_to: 500}
-  over_500: {name: "Distribution charge, over 500 therms", kind: distribution, per: therm, over: 500}
-  bulk: {name: Distribution charge, kind: distribution, per: dekatherm}
-  contract: {name: Distribution charge by contract, kind: distribution, per: therm, rate_term: contract_rate}
-  light_small: {name: "Gas light, up to 2,200 Btu", kind: distribution, per: month, quantity_term: lights_small, optional: true}
-  light_medium: {name: "Gas light, 2,200 to 4,200 Btu", kind: distribution, per: month, quantity_term: lights_medium, optional: true}
-  light_large: {name: "Gas light, 4,200 Btu and above", kind: distribution, per: month, quantity_term: lights_large, optional: true}
+  customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
+  dwelling: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month, quantity_term: dwellings}
+  distribution: {name: Distribution charge, name_es: Cargo de distribución, kind: distribution, per: therm}
+  first_150:
+    {name: "Distribution charge, first 150 therms", name_es: "Cargo de distribución, primeras 150 termias",
+     kind: distribution, per: therm, up_to: 150}
+  next_350:
+    {name: "Distribution charge, next 350 therms", name_es: "Cargo de distribución, siguientes 350 termias",
+     kind: distribution, per: therm, over: 150, up_to: 500}
+  over_500:
+    {name: "Distribution charge, over 500 therms", name_es: "Cargo de distribución, más de 500 termias",
+     kind: distribution, per: therm, over: 500}
+  bulk: {name: Distribution charge, name_es: Cargo de distribución, kind: distribution, per: dekatherm}
+  contract:
+    {name: Distribution charge by contract, name_es: Cargo de distribución por contrato,
+     kind: distribution, per: therm, rate_term: contract_rate}
+  light_small:
+    {name: "Gas light, up to 2,200 Btu", name_es: "Lámpara de gas, hasta 2,200 Btu",
+     kind: distribution, per: month, quantity_term: lights_small, optional: true}
+  light_medium:
+    {name: "Gas light, 2,200 to 4,200 Btu", name_es: "Lámpara de gas, 2,200 a 4,200 Btu",
+     kind: distribution, per: month, quantity_term: lights_medium, optional: true}
+  light_large:
+    {name: "Gas light, 4,200 Btu and above", name_es: "Lámpara de gas, 4,200 Btu o más",
+     kind: distribution, per: month, quantity_term: lights_large, optional: true}
   # A top-up: 2,893 dekatherms, where the tariff's minimum stops, cost $1,700.
-  minimum: {name: Minimum bill, kind: minimum, per: minimum_bill, applies_to: [distribution]}
+  minimum: {name: Minimum bill, name_es: Factura mínima, kind: minimum, per: minimum_bill, applies_to: [distribution]}
   contract_minimum:
     name: Minimum bill
+    name_es: Factura mínima
     kind: minimum
     per: minimum_bill
     rate_term: minimum_bill
@@ -85,6 +100,7 @@ charges:
     optional: true
   daily_minimum:
     name: Minimum daily use
+    name_es: Consumo mínimo diario
     kind: minimum
     per: daily_minimum
     quantity_term: minimum_daily_therms
@@ -92,8 +108,10 @@ charges:
     optional: true
 
 factors:
-  COG: {name: Cost of gas, source: XIII.C, kind: fuel, per: therm, supplies: [company]}
-  RCC: {name: Regulatory compliance charge, source: XIII.D, kind: rider, per: therm, optional: true}
+  COG: {name: Cost of gas, name_es: Costo del gas, source: XIII.C, kind: fuel, per: therm, supplies: [company]}
+  RCC:
+    {name: Regulatory compliance charge, name_es: Cargo por cumplimiento normativo,
+     source: XIII.D, kind: rider, per: therm, optional: true}
   BTU: {name: "Heat content, Btu per cubic foot", kind: reference, lowest: 500, highest: 3000, source: "VI.A"}
   GAS_INDEX:
     name: Gross receipts index price of an Mcf, by class
@@ -102,11 +120,15 @@ factors:
     source: Florida Statutes 203.01
 
 fees:
-  CONNECT: {name: Connection fee, source: XII.F, values: 75}
-  TRANSFER: {name: Transfer fee, source: XII.F, values: 65}
-  RECONNECT: {name: Reconnect charge, source: XII.G, values: 75}
-  RECONNECT_AFTER_HOURS: {name: "Reconnect charge, each hour after hours", source: XII.G, values: 180}
-  CUT_AT_MAIN: {name: Turning gas off at the main, source: XII.D, values: 200}
+  CONNECT: {name: Connection fee, name_es: Cargo de conexión, source: XII.F, values: 75}
+  TRANSFER: {name: Transfer fee, name_es: Cargo de transferencia, source: XII.F, values: 65}
+  RECONNECT: {name: Reconnect charge, name_es: Cargo de reconexión, source: XII.G, values: 75}
+  RECONNECT_AFTER_HOURS:
+    {name: "Reconnect charge, each hour after hours", name_es: "Cargo de reconexión, cada hora fuera de horario",
+     source: XII.G, values: 180}
+  CUT_AT_MAIN:
+    {name: Turning gas off at the main, name_es: Corte del gas en la tubería principal,
+     source: XII.D, values: 200}
 
 # The district may combine meters on any schedule (V.C).
 schedules:
@@ -185,6 +207,7 @@ jurisdictions:
 taxes:
   GROSS_RECEIPTS:
     name: Gross receipts tax
+    name_es: Impuesto sobre ingresos brutos
     source: Florida Statutes 203.01
     jurisdiction: FL
     per: mcf
@@ -192,6 +215,7 @@ taxes:
     values: 0.025
   SALES_TAX:
     name: Sales tax
+    name_es: Impuesto sobre ventas
     source: Florida Statutes chapter 212
     jurisdiction: FL
     applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]

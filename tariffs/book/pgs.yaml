@@ -52,15 +52,22 @@ rules:
   cibsr: {factor: CIBSR, expansion_factor: 1.6280, ad_valorem_rate: 0.0179, mains_excluded: 1000000, source: Rider CI/BSR}
 
 charges:
-  customer: {name: Customer charge, kind: customer, per: month}
-  distribution: {name: Distribution charge, kind: distribution, per: therm}
+  customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
+  distribution: {name: Distribution charge, name_es: Cargo de distribución, kind: distribution, per: therm}
 
 factors:
-  PGA: {name: Purchased gas adjustment, source: Sheet 7.101-1, kind: fuel, per: therm, supplies: [company]}
-  ECCR: {name: Energy conservation cost recovery, source: Sheet 7.101-2, kind: rider, per: therm}
-  CRA: {name: Competitive rate adjustment, source: Sheet 7.101-5, kind: rider, per: therm}
+  PGA:
+    {name: Purchased gas adjustment, name_es: Ajuste por compra de gas,
+     source: Sheet 7.101-1, kind: fuel, per: therm, supplies: [company]}
+  ECCR:
+    {name: Energy conservation cost recovery, name_es: Recuperación de costos de conservación,
+     source: Sheet 7.101-2, kind: rider, per: therm}
+  CRA:
+    {name: Competitive rate adjustment, name_es: Ajuste por tarifas competitivas,
+     source: Sheet 7.101-5, kind: rider, per: therm}
   CIBSR:
     name: Cast iron and bare steel replacement
+    name_es: Reemplazo de hierro fundido y acero sin revestir
     source: Sheet 7.806, Rider CI/BSR
     kind: rider
     per: therm
@@ -83,15 +90,22 @@ factors:
     source: Florida Statutes 203.01
 
 fees:
-  ACCOUNT_OPENING: {name: Account opening charge, source: I.D, values: 28}
-  TURN_ON: {name: Meter turn-on charge, source: I.D, values: [{value: 75}, {value: 50, class: residential}]}
-  TURN_ON_EXTRA: {name: "Turn-on, each further meter", source: I.D, values: [{value: 30}, {value: 15, class: residential}]}
-  RECONNECT: {name: Meter reconnection charge, source: I.D, values: [{value: 100}, {value: 70, class: residential}]}
+  ACCOUNT_OPENING: {name: Account opening charge, name_es: Cargo de apertura de cuenta, source: I.D, values: 28}
+  TURN_ON:
+    {name: Meter turn-on charge, name_es: Cargo de activación del medidor,
+     source: I.D, values: [{value: 75}, {value: 50, class: residential}]}
+  TURN_ON_EXTRA:
+    {name: "Turn-on, each further meter", name_es: "Activación, cada medidor adicional",
+     source: I.D, values: [{value: 30}, {value: 15, class: residential}]}
+  RECONNECT:
+    {name: Meter reconnection charge, name_es: Cargo de reconexión del medidor,
+     source: I.D, values: [{value: 100}, {value: 70, class: residential}]}
   RECONNECT_EXTRA:
-    {name: "Reconnection, each further meter", source: I.D, values: [{value: 20}, {value: 15, class: residential}]}
-  COLLECTION: {name: Trip charge for collection, source: I.D, values: 20}
-  FAILED_TRIP: {name: Failed trip charge, source: I.D, values: 25}
-  TURN_OFF: {name: Temporary meter turn-off, source: I.D, values: 20}
+    {name: "Reconnection, each further meter", name_es: "Reconexión, cada medidor adicional",
+     source: I.D, values: [{value: 20}, {value: 15, class: residential}]}
+  COLLECTION: {name: Trip charge for collection, name_es: Cargo por visita de cobro, source: I.D, values: 20}
+  FAILED_TRIP: {name: Failed trip charge, name_es: Cargo por visita fallida, source: I.D, values: 25}
+  TURN_OFF: {name: Temporary meter turn-off, name_es: Cierre temporal del medidor, source: I.D, values: 20}
 
 # Meters share a bill only where the company needed more than one point of delivery (IV.D).
 schedules:
@@ -132,6 +146,7 @@ jurisdictions:
 taxes:
   GROSS_RECEIPTS:
     name: Gross receipts tax
+    name_es: Impuesto sobre ingresos brutos
     source: Florida Statutes 203.01
     jurisdiction: FL
     per: mcf
@@ -139,6 +154,7 @@ taxes:
     values: 0.025
   SALES_TAX:
     name: Sales tax
+    name_es: Impuesto sobre ventas
     source: Florida Statutes chapter 212
     jurisdiction: FL
     applies_to: [customer, demand, distribution, discount, minimum, facilities, fuel, pool_gas, rider, tax]

@@ -51,6 +51,7 @@ class Step(Strict):
 
 class ElementEntry(Strict):
     name: Name
+    name_es: str = Field("", max_length=100)
     kind: Kind
     per: Per = Per.BILL
     source: Source = ""
@@ -128,6 +129,7 @@ class UtilityEntry(Strict):
     emergency_phone: str = Field("", max_length=30)
     website: str = Field("", max_length=80)
     bill_message: str = Field("", max_length=400)
+    spanish: bool = False
 
 
 class TariffFile(Strict):

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -20,6 +21,7 @@ class Migration(migrations.Migration):
             name="Utility",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("code", models.SlugField(max_length=30, unique=True)),
                 ("name", models.CharField(max_length=100)),
                 (
@@ -43,6 +45,12 @@ class Migration(migrations.Migration):
                     "bills_automatically",
                     models.BooleanField(
                         default=True, help_text="Where Celery beat runs, issue what is due every evening."
+                    ),
+                ),
+                (
+                    "spanish",
+                    models.BooleanField(
+                        default=False, help_text="In the portal, and on bills.", verbose_name="offers Spanish"
                     ),
                 ),
                 ("rule_values", models.JSONField(default=dict, editable=False, verbose_name="rules")),
@@ -228,6 +236,12 @@ class Migration(migrations.Migration):
                         default=True, help_text="Where Celery beat runs, issue what is due every evening."
                     ),
                 ),
+                (
+                    "spanish",
+                    models.BooleanField(
+                        default=False, help_text="In the portal, and on bills.", verbose_name="offers Spanish"
+                    ),
+                ),
                 ("rule_values", models.JSONField(default=dict, editable=False, verbose_name="rules")),
                 ("term_values", models.JSONField(default=dict, editable=False, verbose_name="terms")),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
@@ -286,6 +300,7 @@ class Migration(migrations.Migration):
             name="RateChange",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("reason", models.CharField(max_length=300)),
                 ("order_number", models.CharField(blank=True, max_length=60)),
                 ("cut_short", models.BooleanField(default=False, verbose_name="ends current values early")),
@@ -340,8 +355,10 @@ class Migration(migrations.Migration):
             name="RateElement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("code", models.CharField(max_length=30)),
                 ("name", models.CharField(help_text="As printed on the bill.", max_length=100)),
+                ("name_es", models.CharField(blank=True, max_length=100, verbose_name="name in Spanish")),
                 (
                     "group",
                     models.CharField(
@@ -556,6 +573,7 @@ class Migration(migrations.Migration):
             name="Schedule",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("code", models.CharField(max_length=30)),
                 ("name", models.CharField(max_length=100)),
                 ("source", models.CharField(blank=True, help_text="The tariff's section.", max_length=200)),
@@ -815,6 +833,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
                 ("code", models.CharField(max_length=30)),
                 ("name", models.CharField(help_text="As printed on the bill.", max_length=100)),
+                ("name_es", models.CharField(blank=True, max_length=100, verbose_name="name in Spanish")),
                 (
                     "group",
                     models.CharField(
@@ -1108,6 +1127,7 @@ class Migration(migrations.Migration):
             name="Rate",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "customer_class",
                     models.CharField(

@@ -11,9 +11,10 @@ from tariffs.vocabulary import CustomerClass
 from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import choices_of
 from utilitybo.periods import DAY, Period
+from utilitybo.stamps import Stamped
 
 
-class RateChange(models.Model):
+class RateChange(Stamped):
     """New values that are entered, and approved, together. Made at the command line, it names no users."""
 
     class Status(models.TextChoices):
@@ -53,7 +54,7 @@ class RateChange(models.Model):
         return self.status in (self.Status.DRAFT, self.Status.PROPOSED)
 
 
-class Rate(models.Model):
+class Rate(Stamped):
     """An element's value over some dates, for one schedule or class, or for all. Only approved ones bill."""
 
     class Status(models.TextChoices):
@@ -74,7 +75,7 @@ class Rate(models.Model):
     status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
     change = models.ForeignKey(RateChange, models.PROTECT, related_name="rates")
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         constraints = [

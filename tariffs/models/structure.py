@@ -12,6 +12,7 @@ from tariffs.vocabulary import Group, Kind, Per
 from utilitybo import money
 from utilitybo.constraints import ends_after_it_starts
 from utilitybo.db import choices_of
+from utilitybo.stamps import Stamped
 
 
 def _figure(help_text: str = "") -> "models.DecimalField[Any, Decimal | None]":
@@ -40,12 +41,13 @@ class Jurisdiction(models.Model):
         return self.name
 
 
-class RateElement(models.Model):
+class RateElement(Stamped):
     """Anything with a dated value: a base charge, a rider's factor, a tax or a service fee."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="elements")
     code = models.CharField(max_length=30)
     name = models.CharField(max_length=100, help_text="As printed on the bill.")
+    name_es = models.CharField("name in Spanish", max_length=100, blank=True)
     group = models.CharField(max_length=10, choices=choices_of(Group))
     kind = models.CharField(max_length=15, choices=choices_of(Kind))
     per = models.CharField(max_length=15, choices=choices_of(Per))
@@ -82,7 +84,7 @@ class RateElement(models.Model):
     jurisdiction = models.ForeignKey(Jurisdiction, models.PROTECT, null=True, blank=True, related_name="taxes")
     exempt = _names("The customer classes that do not pay it; also `government`.")
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["utility", "position", "id"]
@@ -108,7 +110,7 @@ class RateElement(models.Model):
         return money.plain(value) if self.kind == Kind.REFERENCE else money.dollars(value)
 
 
-class Schedule(models.Model):
+class Schedule(Stamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="schedules")
     code = models.CharField(max_length=30)
     name = models.CharField(max_length=100)
@@ -136,7 +138,7 @@ class Schedule(models.Model):
     combine_meters = models.BooleanField(default=False, help_text="Several meters may share one bill.")
     other_terms = _names("Terms that an agreement may state, beyond those that its charges read.")
 
-    history = HistoricalRecords(m2m_fields=[elements])
+    history = HistoricalRecords(excluded_fields=["updated_at"], m2m_fields=[elements])
 
     class Meta:
         ordering = ["utility", "id"]

@@ -4,11 +4,12 @@ from django.db import models
 from simple_history.models import HistoricalRecords
 
 from tariffs.rules import Rules, Term
+from utilitybo.stamps import Stamped
 
 _PRINTED = ("address", "phone", "emergency_phone")
 
 
-class Utility(models.Model):
+class Utility(Stamped):
     code = models.SlugField(max_length=30, unique=True)
     name = models.CharField(max_length=100)
     tariff = models.CharField(max_length=200, blank=True, help_text="The filing that the rates come from.")
@@ -22,11 +23,12 @@ class Utility(models.Model):
     bills_automatically = models.BooleanField(
         default=True, help_text="Where Celery beat runs, issue what is due every evening."
     )
+    spanish = models.BooleanField("offers Spanish", default=False, help_text="In the portal, and on bills.")
     # Validated on the way in, by the tariff file's loader and by the admin.
     rule_values = models.JSONField("rules", default=dict, editable=False)
     term_values = models.JSONField("terms", default=dict, editable=False)
 
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
         ordering = ["code"]

@@ -1,38 +1,151 @@
-import pytest
+import re
+from datetime import timedelta
+from unittest import mock
 
-from billing.portal.operations import grant_access, withdraw_access
+import pytest
+from django.core import mail
+from django.test import Client
+
+from accounts.operations.opening import end_service
+from billing.bills.documents import render_bill
+from billing.portal.models import Access, ServiceRequest
+from billing.portal.operations.access import invite, withdraw_access
+from billing.portal.operations.requests import accept_request
+from tariffs.models import Utility
+from tests.office import day
 from tests.pages import pdf_pages, text_of
+from utilitybo.mail import send_queued_mail
+from utilitybo.models import User
+
+PASSWORD = "a long sample phrase"
+
+
+@pytest.fixture(autouse=True)
+def _today(time_machine):
+    time_machine.move_to("2026-01-01 12:00-05:00")
 
 
 @pytest.fixture
-def access(okaloosa, client):
+def office(okaloosa):
     for number in "12":
         okaloosa.open("RES", "2025-11-01", number)
         okaloosa.read("2025-12-01", 100, meter=f"M{number}")
     okaloosa.bill("2025-12-02")
-    access, password = grant_access(account=okaloosa.account(), email="Ada@customers.example")
-    client.post("/portal/sign-in/", {"username": "ADA@customers.example", "password": password})
-    return access
+    return okaloosa
+
+
+@pytest.fixture
+def home(office, client):
+    client.post(invite(account=office.account(), email="Ada@customers.example"), {"password": PASSWORD})
+    mail.outbox.clear()
+    return f"/portal/accounts/{office.account().pk}/"
+
+
+def last_link():
+    return re.search(r"http://\S+", mail.outbox[-1].body)[0]
 
 
 def addresses(bill):
     return [f"/portal/accounts/{bill.account_id}/", f"/portal/bills/{bill.pk}/", f"/portal/bills/{bill.pk}.pdf"]
 
 
-def test_the_screen_and_the_pdf_show_the_same_total(okaloosa, client, access):
-    _, page, pdf = addresses(okaloosa.bills()[0])
-    assert "You owe $186.53" in text_of(client.get("/", follow=True))
+def test_the_code_on_a_bill_signs_a_customer_up_once(office, client):
+    code = re.search(r"code is (\w+)", pdf_pages(render_bill(office.bills()[0]))[0])[1]
+    given = {"number": "1", "code": code.lower(), "email": "ada@customers.example"}
+    assert "do not match" in text_of(client.post("/portal/sign-up/", given | {"number": "2"}))
+    client.post("/portal/sign-up/", given)
+    assert "too short" in text_of(client.post(last_link(), {"password": "short"}))
+    assert "You owe $186.53" in text_of(client.post(last_link(), {"password": PASSWORD}, follow=True))
+    assert Client().get(last_link()).status_code == 404
+    assert "has been used" in text_of(Client().post("/portal/sign-up/", given))
+
+
+def test_guessing_at_one_account_or_login_does_not_lock_out_the_office(office, home):
+    for url, wrong, other in (
+        ("/portal/sign-up/", {"number": "2", "code": "X", "email": "x@customers.example"}, {"number": "3"}),
+        ("/portal/reset/", {"email": "x@customers.example"}, {"email": "y@customers.example"}),
+    ):
+        assert [Client().post(url, wrong).status_code for _ in range(7)][-1] == 429
+        assert Client().post(url, wrong | other).status_code != 429
+    tries = [text_of(Client().post("/portal/sign-in/", {"login": "x", "password": "no"})) for _ in range(7)]
+    assert "Too many failed login attempts" in tries[-1]
+    assert (
+        Client().post("/portal/sign-in/", {"login": "ADA@customers.example", "password": PASSWORD}).status_code == 302
+    )
+
+
+def test_a_forgotten_password_is_reset_by_mail(home):
+    other = Client()
+    other.post("/portal/reset/", {"email": "ada@customers.example"})
+    other.post(other.get(last_link()).url, {"password1": "another long phrase", "password2": "another long phrase"})
+    assert User.objects.get(email="ada@customers.example").check_password("another long phrase")
+
+
+def test_the_screen_the_pdf_and_the_csv_show_the_same_total(office, client, home):
+    _, page, pdf = addresses(office.bills()[0])
     assert "Total new charges $186.53" in text_of(client.get(page))
     assert "Total new charges $186.53" in pdf_pages(client.get(pdf).content)[0]
+    assert b"100.00,no,186.53" in client.get(f"{home}bills.csv").getvalue()
 
 
-def test_a_customer_sees_nothing_of_another(okaloosa, client, access):
-    assert [client.get(url).status_code for url in addresses(okaloosa.bills("2")[0])] == [404] * 3
-    assert (client.get("/api/v1/bills/").status_code, client.get("/admin/").status_code) == (403, 302)
+def test_a_later_occupant_sees_nothing_of_an_earlier_one(office, client, home):
+    end_service(account=office.account(), day=day("2025-12-20"), readings={"M1": 120})
+    later, other = (
+        office.open("RES", "2025-12-20", "3", address="1 Example Street", meter="M1", start_read=120),
+        Client(),
+    )
+    other.post(invite(account=later, email="bo@customers.example"), {"password": PASSWORD})
+    assert later.premise == office.account().premise
+    assert [other.get(url).status_code for url in addresses(office.bills()[0])] == [404] * 3
+    assert "You have no bill yet" in text_of(other.get("/portal/", follow=True))
 
 
-def test_access_ends_when_it_is_withdrawn_or_on_signing_out(okaloosa, client, access):
-    withdraw_access(access=access)
-    assert [client.get(url).status_code for url in addresses(okaloosa.bills()[0])] == [404] * 3
-    client.post("/portal/sign-out/")
-    assert [client.get(url).status_code for url in addresses(okaloosa.bills()[0])] == [302] * 3
+def test_a_named_person_may_look_but_not_decide_and_goes_with_the_holder(office, client, home):
+    client.post(f"{home}people/", {"email": "cy@customers.example"})
+    guest = Client()
+    guest.post(last_link(), {"password": PASSWORD})
+    assert [guest.get(home + page).status_code for page in ("", "read/", "stop/", "people/")] == [200, 200, 403, 403]
+    withdraw_access(access=Access.objects.get(holder=True))
+    assert (client.get(home).status_code, guest.get(home).status_code) == (404, 404)
+
+
+def test_a_customers_read_makes_a_paperless_bill_that_is_mailed_once_though_the_server_fails(
+    office, client, home, time_machine
+):
+    client.post(f"{home}settings/", {"paperless": "on"})
+    client.post(f"{home}read/", {"meter": "M1", "reading": 110})
+    with mock.patch("utilitybo.mail.send_mail", side_effect=OSError("No server")):
+        office.bill("2026-01-01")
+    time_machine.shift(timedelta(minutes=2))
+    for _ in range(2):
+        office.bill("2026-01-01")
+        send_queued_mail()
+    [message] = mail.outbox
+    assert "$218.68" in message.body  # 186.53 + 15.00 + 12.15 + 5.00.
+    assert "read by you" in text_of(client.get(last_link()))
+
+
+def test_a_request_to_stop_becomes_an_order(office, client, home, staff):
+    assert "from today" in text_of(client.post(f"{home}stop/", {"day": "2025-12-31"}))
+    client.post(f"{home}stop/", {"day": "2026-01-15", "address": "9 New Road\nElsewhere, FL 00000"})
+    order = accept_request(request=ServiceRequest.objects.get(), by=staff()).order
+    assert (order.kind, str(order.scheduled_on), office.account().mailing_lines[0]) == (
+        "move_out",
+        "2026-01-15",
+        "9 New Road",
+    )
+    assert "We will stop your gas service on Jan 15, 2026" in mail.outbox[0].body
+
+
+def test_spanish_is_only_where_the_utility_offers_it(office, client, home):
+    client.post("/portal/language/", {"language": "es"})
+    assert "You owe" in text_of(client.get(home))
+    Utility.objects.update(spanish=True)
+    office.utility.refresh_from_db()
+    client.post(f"{home}settings/", {"language": "es"})
+    office.read("2026-01-01", 110)
+    office.bill("2026-01-01")
+    assert "Usted debe" in text_of(client.get(home))
+    printed = pdf_pages(render_bill(office.bills()[1]))[0]
+    assert "Cargo al cliente" in printed
+    assert "10.00 termias × $1.21530" in printed

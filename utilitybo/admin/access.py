@@ -1,34 +1,51 @@
 """Users, roles and API keys."""
 
+from functools import partial
 from typing import Any
 
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
 from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group
 from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from utilitybo import operations
-from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.base import Admin, RecordAdmin
 from utilitybo.admin.forms import DayField, TaskForm, picker
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, page, record_action
-from utilitybo.models import ApiKey, User
+from utilitybo.admin.tasks import list_action, operation_button, page, record_action
+from utilitybo.mail import SEND
+from utilitybo.models import ApiKey, Mail, User
+from utilitybo.outbox import send_again
+from utilitybo.periods import add_months
+from utilitybo.roles import SCOPES
 
-admin.site.unregister(Group)
+admin.autodiscover()  # So that the libraries' own pages are there to be taken away.
+admin.site.unregister([Group, EmailAddress, Authenticator])
 
 
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin[User], ModelAdmin):
-    form = UserChangeForm
-    add_form = UserCreationForm
-    change_password_form = AdminPasswordChangeForm
+class UserAdmin(auth_admin.UserAdmin[User], Admin):
+    actions_detail = ["forget"]
+    forget = operation_button(
+        "Forget their authenticator",
+        "utilitybo.change_user",
+        operations.forget_authenticator,
+        intro="They set up another when they next sign in.",
+    )
+    actions = None
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False  # The change log names users; one who leaves is made inactive.
+    form = UserChangeForm
+    add_form = UserCreationForm
+    change_password_form = AdminPasswordChangeForm
 
 
 @admin.register(Group)
@@ -39,12 +56,15 @@ class GroupAdmin(auth_admin.GroupAdmin, ModelAdmin):
 class KeyForm(TaskForm):
     name = forms.CharField(max_length=100, help_text="What will use the key.")
     owner = picker(ApiKey, "user", help_text="The key may do what this user's roles allow.")
-    expires_on = DayField(required=False)
+    scopes = forms.MultipleChoiceField(
+        choices=list(SCOPES.items()), widget=forms.CheckboxSelectMultiple, help_text="To write includes to read."
+    )
+    expires_on = DayField(required=False, initial=lambda: add_months(timezone.localdate(), 12))
 
 
 @admin.register(ApiKey)
 class ApiKeyAdmin(RecordAdmin):
-    list_display = facts = ["name", "user", "prefix", "created_at", "expires_on", "revoked_at"]
+    list_display = facts = ["name", "user", "prefix", "scopes", "created_at", "expires_on", "revoked_at"]
     list_select_related = ["user"]
     actions_list = ["issue"]
     actions_detail = ["revoke"]
@@ -71,3 +91,15 @@ class ApiKeyAdmin(RecordAdmin):
             perform=lambda: operations.revoke_api_key(key=key),
             done="The key is revoked.",
         )
+
+
+@admin.register(Mail)
+class MailAdmin(RecordAdmin):
+    list_display = ["subject", "to", "created_at", "standing"]
+    search_fields = ["to"]
+    ordering = ["-id"]
+    facts = ["to", "subject", "created_at", "sent_at", "attempts", "next_at", "error"]
+    actions_detail = ["again"]
+    again = operation_button(
+        "Try it again", "utilitybo.change_mail", partial(send_again, task=SEND), when=lambda each: not each.sent_at
+    )

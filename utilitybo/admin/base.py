@@ -1,15 +1,18 @@
 """Base classes for the admin."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from django import forms
 from django.contrib.admin.checks import ModelAdminChecks
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import Model
 from django.http import Http404, HttpRequest, HttpResponseBase
 from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin
 
+from utilitybo.admin.exporting import export_list
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import CONTRIBUTORS, Panel, facts_of
 from utilitybo.admin.tasks import task_page
@@ -22,19 +25,28 @@ class Admin(ModelAdmin):
     show_full_result_count = False
     actions: Sequence[str] | None = None
     change_form_outer_before_template: str | None = "admin/panels.html"
+    list_after_template = "admin/export.html"
     # Fields that say which record this is, and so are not changed once it exists.
     fixed_fields: Sequence[str] = ()
 
-    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return [*self.readonly_fields, *(self.fixed_fields if obj else ())]
 
     def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
         actions = super().get_actions_detail(request, object_id)
         record = self.get_object(request, object_id) if any(each.method.when for each in actions) else None
         return [each for each in actions if not each.method.when or (record and each.method.when(record))]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if (wanted := request.GET.get("export")) in ("csv", "xlsx") and self.has_view_permission(request):
+            (filters := request.GET.copy()).pop("export")
+            request.GET = filters  # type: ignore[assignment]
+            with suppress(IncorrectLookupParameters):  # The list itself says what is wrong with its filter.
+                return export_list(self, request, str(wanted))
+        return super().changelist_view(request, extra_context)
 
     def find(self, request: HttpRequest, object_id: str) -> Any:
         if (record := self.get_object(request, object_id)) is None:

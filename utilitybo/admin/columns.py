@@ -17,6 +17,7 @@ def money_column(field: str, heading: str = "") -> Callable[..., str]:
         return format_html('<span class="ubo-figure">{}</span>', figures.dollars(getattr(record, field)))
 
     column.__name__ = f"dollars_{field}"
+    column.money_field = field  # type: ignore[attr-defined]
     return column
 
 

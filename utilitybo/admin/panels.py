@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from django.db.models import Model
 from django.http import HttpRequest
+from django.template.defaultfilters import linebreaksbr
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
@@ -47,6 +48,8 @@ class Panel:
     # Done, and of how many. The page reloads itself until they are equal.
     progress: tuple[int, int] | None = None
     links: Sequence[tuple[str, str]] = ()
+    # Buttons above everything else, for what is done most.
+    shortcuts: Sequence[tuple[str, str]] = ()
     half: bool = False
 
     @property
@@ -73,6 +76,8 @@ def shown(value: object, *, as_dollars: bool = False) -> object:
         return figures.dollars(value) if as_dollars else figures.number(value)
     if isinstance(value, User):
         return str(value)  # Only an administrator may open one.
+    if isinstance(value, str) and "\n" in value:
+        return linebreaksbr(value)
     return link(value) if isinstance(value, Model) else "" if value is None else value
 
 

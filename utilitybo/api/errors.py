@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.http import JsonResponse
 from rest_framework import status
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
@@ -13,6 +14,11 @@ from utilitybo.errors import Refusal
 class Refused(APIException):
     status_code = status.HTTP_422_UNPROCESSABLE_ENTITY
     default_code = "refused"
+
+
+def error_response(code: str, message: str, status_code: int) -> JsonResponse:
+    """For what goes wrong outside a view."""
+    return JsonResponse({"error": {"code": code, "message": message, "fields": {}}}, status=status_code)
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

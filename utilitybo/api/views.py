@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from django.http import HttpResponse
@@ -8,6 +8,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from utilitybo.api import idempotency
+from utilitybo.api.filters import Filters, UpdatedSince
 from utilitybo.calling import Operation, call_for
 from utilitybo.models import User
 
@@ -16,6 +18,16 @@ class Actions(viewsets.GenericViewSet[Any]):
     """Helpers for a view that validates its input, calls one operation, and answers with the record."""
 
     lookup_value_regex = r"\d{1,18}"
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = str(request.method).lower()
+        if (
+            method in ("post", "put", "patch", "delete")
+            and idempotency.HEADER in request.headers
+            and hasattr(self, method)
+        ):
+            setattr(self, method, idempotency.once(getattr(self, method)))
 
     @property
     def user(self) -> User:
@@ -36,6 +48,8 @@ class Actions(viewsets.GenericViewSet[Any]):
 class Records(Actions, viewsets.ReadOnlyModelViewSet[Any]):
     """Records that are listed and read here, and changed only through operations."""
 
+    filter_backends = [Filters, UpdatedSince]
+    updated_fields: Sequence[str] = ["updated_at"]
     # For one record, where that shows more than a list can afford to.
     detail_serializer: type[serializers.BaseSerializer[Any]] | None = None
 

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -25,6 +26,7 @@ class Migration(migrations.Migration):
             name="Arrangement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("instalments", models.PositiveSmallIntegerField()),
                 ("first_due", models.DateField()),
@@ -55,6 +57,7 @@ class Migration(migrations.Migration):
             name="Contact",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("at", models.DateTimeField()),
                 ("how", models.CharField(choices=[("phone", "Phone"), ("visit", "Visit")], max_length=10)),
                 ("reached", models.BooleanField()),
@@ -75,6 +78,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "abstract": False,
+            },
         ),
         migrations.CreateModel(
             name="HistoricalIncident",
@@ -211,6 +217,7 @@ class Migration(migrations.Migration):
             name="Incident",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "kind",
                     models.CharField(
@@ -238,11 +245,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "abstract": False,
+            },
         ),
         migrations.CreateModel(
             name="Referral",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("agency", models.CharField(max_length=100)),
                 ("date", models.DateField()),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14, verbose_name="balance referred")),
@@ -280,6 +291,7 @@ class Migration(migrations.Migration):
             name="Lateness",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("round", models.PositiveSmallIntegerField(default=0)),
                 ("date", models.DateField()),
                 ("next_on", models.DateField(null=True)),
@@ -345,6 +357,7 @@ class Migration(migrations.Migration):
             name="Notice",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("earliest", models.DateField(verbose_name="first shut-off day")),
@@ -382,6 +395,7 @@ class Migration(migrations.Migration):
             name="Protection",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "kind",
                     models.CharField(

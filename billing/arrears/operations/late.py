@@ -7,8 +7,9 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from accounts.queries import lock_account
 from billing.arrears.models import Lateness
@@ -141,8 +142,9 @@ def follow_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) ->
     """Watch each new bill; and where an entry reaches back before a bill was judged, judge it again."""
     if issued := [entry for entry in entries if entry.kind == Kind.BILL]:
         bills = Bill.objects.filter(entry__in=issued).order_by("id").values_list("account", "id", "due_on")
-        columns = ["account_id", "bill_id", "round", "date", "next_on", "unpaid", "base", "waiver_reason"]
-        insert_rows(Lateness, columns, [(pk, bill, 0, due + DAY, due + DAY, 0, 0, "") for pk, bill, due in bills])
+        columns = ["account_id", "bill_id", "round", "date", "next_on", "unpaid", "base", "waiver_reason", "updated_at"]
+        now = connection.ops.adapt_datetimefield_value(timezone.now())
+        insert_rows(Lateness, columns, [(pk, bill, 0, due + DAY, due + DAY, 0, 0, "", now) for pk, bill, due in bills])
 
     since: dict[int | None, date] = {}
     for entry in entries:

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.formats import date_format
 
 from accounts.admin.base import AccountRecordAdmin
+from billing.bills.changes import Change, changes_for
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, OneOffCharge
 from billing.bills.operations.charges import waive_charge
@@ -16,9 +17,9 @@ from tariffs.admin.quoting import lines_panel
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import ReasonForm
-from utilitybo.admin.links import link
+from utilitybo.admin.links import admin_url, link
 from utilitybo.admin.panels import Panel, Tile, badge, facts_of
-from utilitybo.admin.tasks import operation_button, record_action
+from utilitybo.admin.tasks import operation_button, page, record_action
 from utilitybo.templatetags.figures import dollars, number
 
 
@@ -47,7 +48,7 @@ class BillAdmin(RecordAdmin):
     search_fields = ["=number", "=account__number", "account__customer__name"]
     search_help_text = "A bill or account number, or a name"
     ordering = ["-id"]
-    actions_detail = ["pdf"]
+    actions_detail = ["pdf", "why"]
 
     def customer(self, bill: Bill) -> object:
         return link(bill.account, bill.account.customer)
@@ -77,6 +78,31 @@ class BillAdmin(RecordAdmin):
         if not may_see_lines(request.user, bill):
             raise PermissionDenied
         return pdf_response(bill)
+
+    @record_action("Why is it higher?", "bills.view_bill", "troubleshoot")
+    def why(self, request: HttpRequest, bill: Bill) -> HttpResponseBase:
+        changes = changes_for(bill)
+        panels = [_change(name, change) for name, change in changes.items()] or [
+            Panel(text="There is no earlier bill.")
+        ]
+        for each in (bill, *(change.before for change in changes.values())):
+            if may_see_lines(request.user, each):
+                panels.append(
+                    lines_panel([line.as_line for line in each.lines.all()], f"{each}, to {date_format(each.ends)}")
+                )
+        return page(request, f"Why {bill} differs", [*panels, Panel(links=[("Back", admin_url(bill))])])
+
+
+def _change(name: str, change: Change) -> Panel:
+    before, after = change.before, change.after
+    rows = [
+        ["Days", f"{after.period.days}, against {before.period.days}", change.days],
+        ["Usage", f"{after.daily_therms} therms a day, against {before.daily_therms}", change.usage],
+        ["Price", "Rates, factors and taxes", change.price],
+        ["One-off items", "", change.one_off],
+    ]
+    footer = ["Change", f"{dollars(after.charges)}, against {dollars(before.charges)}", change.total]
+    return Panel(f"Against {name.replace('_', ' ')}", headings=["", "", "$Effect"], rows=rows, footer=footer, half=True)
 
 
 def _summary(bill: Bill) -> Panel:

@@ -7,8 +7,10 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from accounts.api.fields import AccountFilter, AccountInput
+from billing.bills.changes import changes_for
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, BillUsage, OneOffCharge
 from billing.bills.operations.charges import charge_for_work, waive_charge
@@ -57,6 +59,16 @@ class BillSerializer(serializers.ModelSerializer[Bill]):
         return LineSerializer(bill.lines.all(), many=True).data if allowed else None
 
 
+class ChangeSerializer(serializers.Serializer[Any]):
+    against = serializers.CharField(help_text="last_month or last_year")
+    bill = serializers.IntegerField(source="change.before.pk")
+    days = Amount(source="change.days")
+    usage = Amount(source="change.usage")
+    price = Amount(source="change.price")
+    one_off = Amount(source="change.one_off")
+    total = Amount(source="change.total")
+
+
 class BillFilter(FilterSet):
     utility = utility_filter()
     account = IdFilter()
@@ -72,6 +84,14 @@ class Bills(Records):
     queryset = Bill.objects.select_related("utility", "schedule").prefetch_related("lines", "usage")
     serializer_class = BillSerializer
     filterset_class = BillFilter
+    updated_fields = ["entry__created_at", "cancellation__created_at"]
+
+    @extend_schema(responses=ChangeSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def why(self, request: Request, pk: str) -> Response:
+        """The change from earlier bills, split into days, usage, price and one-off items."""
+        found = [{"against": name, "change": change} for name, change in changes_for(self.get_object()).items()]
+        return Response(ChangeSerializer(found, many=True).data)
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)

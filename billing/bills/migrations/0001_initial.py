@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -127,6 +128,7 @@ class Migration(migrations.Migration):
             name="BillRun",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField(verbose_name="bill date")),
                 ("dry_run", models.BooleanField(default=False)),
                 ("make_pdfs", models.BooleanField(default=True, verbose_name="make PDFs")),
@@ -235,6 +237,7 @@ class Migration(migrations.Migration):
             name="Hold",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "cause",
                     models.CharField(
@@ -266,6 +269,7 @@ class Migration(migrations.Migration):
             name="OneOffCharge",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("code", models.CharField(max_length=30)),
                 ("description", models.CharField(max_length=250)),
                 (

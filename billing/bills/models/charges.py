@@ -7,6 +7,7 @@ from tariffs import rating
 from tariffs.vocabulary import Kind
 from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.stamps import Stamped, StampedQuerySet
 
 
 class PricedLine(models.Model):
@@ -44,7 +45,7 @@ class PricedLine(models.Model):
         )
 
 
-class ChargeQuerySet(models.QuerySet["OneOffCharge"]):
+class ChargeQuerySet(StampedQuerySet):
     def with_standing(self) -> "ChargeQuerySet":
         """Mark each as Waived, Billed or Waiting."""
         billed = self.model.objects.filter(
@@ -59,7 +60,7 @@ class ChargeQuerySet(models.QuerySet["OneOffCharge"]):
         )
 
 
-class OneOffCharge(PricedLine):
+class OneOffCharge(PricedLine, Stamped):
     """A charge or credit that waits for the account's next bill. This is how other apps reach a bill."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="one_off_charges")
@@ -71,7 +72,7 @@ class OneOffCharge(PricedLine):
     waived_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     waiver_reason = models.CharField(max_length=300, blank=True)
 
-    objects = ChargeQuerySet.as_manager()
+    objects: ClassVar[Any] = ChargeQuerySet.as_manager()
 
     class Meta:
         verbose_name = "one-off charge"

@@ -5,9 +5,10 @@ from accounts.models import Account, Cycle
 from billing.bills.planning.facts import Cause
 from tariffs.models import Utility
 from utilitybo.db import choices_of
+from utilitybo.stamps import Stamped
 
 
-class BillRun(models.Model):
+class BillRun(Stamped):
     class Status(models.TextChoices):
         RUNNING = "running"
         FINISHED = "finished"
@@ -49,7 +50,7 @@ class RunChunk(models.Model):
         return f"{self.size} accounts"
 
 
-class Hold(models.Model):
+class Hold(Stamped):
     """Why an account's next bill cannot be issued. It clears when the cause is gone."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="holds")

@@ -25,14 +25,26 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
     search_fields = ["number"]
     search_help_text = "Number, name, address, phone, meter or bill"
     fieldsets = [
-        ("Particulars", {"fields": ["cycle", "customer_class", "government", "mailing_address", "third_party"]})
+        (
+            "Particulars",
+            {
+                "fields": [
+                    "cycle",
+                    "customer_class",
+                    "government",
+                    "mailing_address",
+                    "third_party",
+                    "paperless",
+                    "language",
+                ]
+            },
+        )
     ]
     actions_list = ["move_in", "open"]
     actions_detail = [
-        "pay",
-        {"title": "Service", "items": ["order", "change_occupant", "change_agreement", "give_login"]},
+        {"title": "Service", "items": ["order", "change_occupant", "change_agreement", "note", "invite", "new_code"]},
         {"title": "Meter", "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter"]},
-        {"title": "Billing", "items": ["bill_now", "add_charge", "other_debt", "refund", "finance", "compare"]},
+        {"title": "Billing", "items": ["pay", "bill_now", "add_charge", "other_debt", "refund", "finance", "compare"]},
         {"title": "Deposit", "items": ["deposit", "security", "more_deposit", "return_deposit"]},
         {
             "title": "Arrears",

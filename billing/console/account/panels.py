@@ -1,38 +1,31 @@
 """What a clerk needs to see to answer a call."""
 
-from django.db.models import Model
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.html import format_html
 
-from accounts.admin.reads import reads_panel
-from accounts.models import Account, Read
+from accounts.models import Account
 from accounts.queries import agreement_on, visible_terms
-from billing.bills.admin.bills import bill_marks
 from billing.bills.dossiers import is_waiting
 from billing.bills.models import Bill
 from billing.bills.presentation import usage_chart
 from billing.console.account import standing
+from billing.console.account.timeline import timeline_panel
 from billing.ledger.items import replay
-from billing.ledger.models import Entry
 from billing.ledger.queries import as_movement, running_balance
-from utilitybo.admin.links import link, list_url
+from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, Tile, facts_of
 from utilitybo.money import ZERO
 from utilitybo.templatetags.figures import dollars, number
 
-ENTRIES_SHOWN = 15
+HAPPENINGS_SHOWN = 20
 
 
 def overview(request: HttpRequest, account: Account) -> list[Panel]:
     today, bills = timezone.localdate(), list(account.bills.order_by("sequence"))
     last = max((bill for bill in bills if not bill.cancellation_id), key=lambda bill: bill.starts, default=None)
-    records: dict[int | None, Model] = {bill.entry_id: bill for bill in bills}
-    records |= {payment.entry_id: payment for payment in account.payments.all()}
-    records |= {late.charge_id: late for late in account.lateness.exclude(charge=None)}
     ledger = running_balance(account)
-    rows = [[e.date, _describe(e, records.get(e.pk)), e.amount, owed] for e, owed in ledger[::-1][:ENTRIES_SHOWN]]
     owed = ledger[-1][1] if ledger else ZERO
     past_due = replay(as_movement(entry) for entry, _ in ledger).past_due(today)
     agreement = agreement_on(account, today)
@@ -55,27 +48,27 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
     ]
     alerts = [*_alerts(account), *standing.alerts(account, today)]
     return [
+        Panel(str(account), shortcuts=_shortcuts(request, account, last)),
         *([Panel(points=alerts, tone="warning")] if alerts else []),
         Panel(tiles=tiles),
         Panel(facts=_particulars(account), half=True),
         Panel("Therms", "" if last else "There is no bill yet.", chart=usage_chart(last) if last else (), half=True),
-        Panel(
-            "Bills and payments",
-            headings=["Date", "", "$Amount", "$Balance"],
-            rows=rows,
-            links=[("All bills", list_url(Bill, q=account.number)), ("All entries", list_url(Entry, q=account.number))],
-            half=True,
-        ),
-        reads_panel(Read.objects.filter(installation__account=account), half=True),
+        timeline_panel(account, ledger, bills, 10_000 if "everything" in request.GET else HAPPENINGS_SHOWN),
         standing.deposit_panel(account, today),
-        standing.letters_panel(account),
         _agreements(request, account),
     ]
 
 
-def _describe(entry: Entry, record: Model | None) -> object:
-    named = link(record or entry, entry.description)
-    return format_html("{} {}", named, bill_marks(record)) if isinstance(record, Bill) else named
+def _shortcuts(request: HttpRequest, account: Account, last: Bill | None) -> list[tuple[str, str]]:
+    offered = [
+        ("Take a payment", admin_url(account, "pay"), "payments.add_payment", True),
+        ("Enter a read", admin_url(account, "enter_read"), "accounts.add_read", not account.ends),
+        ("Move out", f"{admin_url(account, 'order')}?kind=move_out", "orders.add_order", not account.ends),
+        ("Add a note", admin_url(account, "note"), "accounts.add_note", True),
+        ("Why is the bill higher?", admin_url(last, "why") if last else "", "bills.view_bill", last),
+        ("Bills", list_url(Bill, q=account.number), "bills.view_bill", True),
+    ]
+    return [(label, url) for label, url, permission, fits in offered if fits and request.user.has_perm(permission)]
 
 
 def _alerts(account: Account) -> list[object]:

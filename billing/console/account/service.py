@@ -10,12 +10,14 @@ from django.utils import timezone
 from accounts.admin import fields
 from accounts.models import Account
 from accounts.operations.agreements import change_agreement
+from accounts.operations.notes import add_note
 from accounts.operations.opening import open_account
 from accounts.queries import agreement_on, next_account_number
 from billing.orders.admin import move_in_page
 from billing.orders.models import VISITS
 from billing.orders.operations.scheduling import schedule_order
-from billing.portal.admin import login_page
+from billing.portal.admin import invitation_page
+from billing.portal.operations.access import renew_code
 from tariffs.models import Schedule
 from tariffs.vocabulary import Visit
 from utilitybo.admin.base import Admin
@@ -61,8 +63,20 @@ class OrderForm(TaskForm):
     note = forms.CharField(max_length=200, required=False, help_text="Of work at cost, what is printed on the bill.")
 
 
+class NoteForm(TaskForm):
+    text = forms.CharField(label="Note", max_length=2000, widget=forms.Textarea({"rows": 4}))
+
+
 class ServiceTasks(Admin):
     order = operation_button("Schedule an order", ORDER, schedule_order, OrderForm, done="The order is scheduled.")
+
+    note = operation_button("Add a note", "accounts.add_note", add_note, NoteForm, stay=True)
+    new_code = operation_button(
+        "Print a new sign-up code",
+        "portal.add_access",
+        renew_code,
+        intro="It goes on the next bill, and the old one stops working.",
+    )
 
     @list_action("Move someone in", ORDER, "person_add")
     def move_in(self, request: HttpRequest) -> HttpResponseBase:
@@ -111,6 +125,6 @@ class ServiceTasks(Admin):
 
         return fields.ask_for_schedule(request, account, "Change the schedule or terms", admin_url(account), ask)
 
-    @record_action("Give a portal login", "portal.add_access")
-    def give_login(self, request: HttpRequest, account: Account) -> HttpResponseBase:
-        return login_page(request, account)
+    @record_action("Invite to the portal", "portal.add_access")
+    def invite(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        return invitation_page(request, account)

@@ -3,7 +3,6 @@
 from datetime import date
 
 from django.db.models import Model
-from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.html import format_html
 
@@ -16,8 +15,6 @@ from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel
 from utilitybo.db import in_force_on
 from utilitybo.templatetags.figures import dollars
-
-RECORDS_SHOWN = 10
 
 
 def alerts(account: Account, today: date) -> list[object]:
@@ -56,16 +53,4 @@ def deposit_panel(account: Account, today: date) -> Panel:
     points += [link(security) for security in account.securities.filter(released_on=None)]
     faults = terms.faults(blemishes(account.utility, [account.pk])[account.pk], today, account.utility.rules.deposits)
     record = f"The payment record is spoiled by {'; '.join(faults)}." if faults else "The payment record is good."
-    return Panel("Deposit and record", record, points=points or ["There is no deposit or security."], half=True)
-
-
-def letters_panel(account: Account) -> Panel:
-    rows = [[letter.date, letter] for letter in account.letters.order_by("-id")[:RECORDS_SHOWN]]
-    rows += [[order.scheduled_on, order] for order in account.orders.order_by("-id")[:RECORDS_SHOWN]]
-    rows += [[each.date, each] for each in account.incidents.filter(withdrawn=False).order_by("-id")[:RECORDS_SHOWN]]
-    rows += [
-        [timezone.localdate(each.at), f"{each}. {each.note}"]
-        for each in account.contacts.order_by("-id")[:RECORDS_SHOWN]
-    ]
-    rows.sort(key=lambda row: str(row[0]), reverse=True)
-    return Panel("Orders, letters and contacts", headings=["Date", ""], rows=rows[:RECORDS_SHOWN], half=True)
+    return Panel("Deposit and record", record, points=points or ["There is no deposit or security."])

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.utils import timezone
 from django_filters import BooleanFilter, CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
@@ -74,6 +75,8 @@ class AccountSerializer(serializers.ModelSerializer[Account]):
                 "turned_off_on",
                 "turned_off_for",
                 "third_party",
+                "paperless",
+                "language",
                 "balance",
                 "agreements",
                 "meters",
@@ -102,6 +105,8 @@ class RequiredSerializer(serializers.Serializer[Any]):
 class ParticularsInput(Input):
     mailing_address = serializers.CharField(max_length=150, required=False, allow_blank=True)
     third_party = serializers.CharField(max_length=200, required=False, allow_blank=True)
+    paperless = serializers.BooleanField(required=False)
+    language = serializers.ChoiceField(settings.LANGUAGES, required=False)
 
 
 class EstimateInput(Input):
@@ -140,6 +145,11 @@ class Accounts(Records):
     )
     serializer_class = AccountSerializer
     filterset_class = AccountsFilter
+    updated_fields = [
+        "updated_at",
+        "entries__created_at",
+        *(f"{path}__updated_at" for path in ("customer", "premise", "agreements", "installations")),
+    ]
     permissions = {
         "agreements": "accounts.add_serviceagreement",
         "meters": "accounts.change_installation",

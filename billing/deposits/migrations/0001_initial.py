@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -24,6 +25,7 @@ class Migration(migrations.Migration):
             name="Deposit",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("received_on", models.DateField(null=True)),
                 ("held", utilitybo.db.MoneyField(decimal_places=2, default=Decimal("0.00"), max_digits=14)),
@@ -134,6 +136,7 @@ class Migration(migrations.Migration):
             name="Reassessment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, default=Decimal("0.00"), max_digits=14)),
                 (
@@ -190,6 +193,7 @@ class Migration(migrations.Migration):
             name="Security",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 (
                     "kind",
                     models.CharField(

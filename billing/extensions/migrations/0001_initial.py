@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -23,6 +24,7 @@ class Migration(migrations.Migration):
             name="Area",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("name", models.CharField(max_length=100)),
                 (
                     "status",
@@ -95,6 +97,7 @@ class Migration(migrations.Migration):
             name="AreaRate",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("reason", models.CharField(max_length=300)),
                 ("per_therm", models.DecimalField(decimal_places=6, max_digits=18)),
@@ -134,6 +137,7 @@ class Migration(migrations.Migration):
             name="Project",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("name", models.CharField(max_length=100)),
                 (
                     "kind",
@@ -154,7 +158,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("estimate", "Estimate"),
                             ("agreed", "Agreed"),
-                            ("in_service", "In Service"),
+                            ("in_service", "In service"),
                             ("closed", "Closed"),
                             ("cancelled", "Cancelled"),
                         ],
@@ -181,7 +185,7 @@ class Migration(migrations.Migration):
                         decimal_places=2, default=Decimal("0.00"), max_digits=14, verbose_name="advance held"
                     ),
                 ),
-                ("window_months", models.PositiveSmallIntegerField(null=True)),
+                ("window_months", models.PositiveSmallIntegerField(null=True, verbose_name="months for refunds")),
                 ("recalculate_on", models.DateField(null=True, verbose_name="agreed date for recalculating")),
                 (
                     "committed_therms",
@@ -209,6 +213,7 @@ class Migration(migrations.Migration):
             name="Load",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("terms", models.JSONField(default=dict)),
                 ("annual_therms", models.DecimalField(decimal_places=2, max_digits=14)),
                 ("further", models.BooleanField(default=False, verbose_name="a further customer")),
@@ -252,6 +257,7 @@ class Migration(migrations.Migration):
             name="Invoice",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("description", models.CharField(max_length=300)),
                 (
@@ -341,6 +347,7 @@ class Migration(migrations.Migration):
             name="ProjectRefund",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField(verbose_name="earned on")),
                 ("reason", models.CharField(max_length=300)),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),

@@ -9,9 +9,10 @@ from tariffs.models import Utility
 from utilitybo.db import MoneyField
 from utilitybo.money import ZERO, dollars
 from utilitybo.periods import add_months
+from utilitybo.stamps import Stamped
 
 
-class Area(models.Model):
+class Area(Stamped):
     """Premises whose bills carry a surcharge until the excess cost of reaching them is recovered."""
 
     class Status(models.TextChoices):
@@ -61,7 +62,7 @@ class AreaPremise(models.Model):
         return str(self.premise)
 
 
-class AreaRate(models.Model):
+class AreaRate(Stamped):
     """The first surcharge, or a reassessment of it."""
 
     class Status(models.TextChoices):

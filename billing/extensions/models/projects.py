@@ -9,9 +9,10 @@ from tariffs.models import Schedule, Utility
 from utilitybo.db import MoneyField
 from utilitybo.money import ZERO, dollars
 from utilitybo.periods import add_months
+from utilitybo.stamps import Stamped
 
 
-class Project(models.Model):
+class Project(Stamped):
     """Work that an applicant asks for. `held` is what account 252 has for it, which `verify` checks."""
 
     class Kind(models.TextChoices):
@@ -24,7 +25,7 @@ class Project(models.Model):
     class Status(models.TextChoices):
         ESTIMATE = "estimate"
         AGREED = "agreed"
-        IN_SERVICE = "in_service"
+        IN_SERVICE = "in_service", "In service"
         CLOSED = "closed"
         CANCELLED = "cancelled"
 
@@ -42,7 +43,7 @@ class Project(models.Model):
     # [label, how, figure]
     working = models.JSONField(default=list)
     held = MoneyField("advance held", default=ZERO)
-    window_months = models.PositiveSmallIntegerField(null=True)
+    window_months = models.PositiveSmallIntegerField("months for refunds", null=True)
     recalculate_on = models.DateField("agreed date for recalculating", null=True)
     committed_therms = models.DecimalField("therms a year committed to", max_digits=14, decimal_places=2, null=True)
     committed_years = models.PositiveSmallIntegerField(null=True)
@@ -76,7 +77,7 @@ class Project(models.Model):
         return add_months(self.in_service_on, self.window_months) if self.in_service_on and self.window_months else None
 
 
-class Load(models.Model):
+class Load(Stamped):
     """A premise on a project, and the gas that it is forecast to use."""
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="loads")
@@ -101,7 +102,7 @@ class Load(models.Model):
         return self.premise.address
 
 
-class ProjectRefund(models.Model):
+class ProjectRefund(Stamped):
     class Status(models.TextChoices):
         WAITING = "waiting"
         PAID = "paid"

@@ -8,6 +8,7 @@ from tariffs.models import Utility
 from utilitybo.constraints import AppendOnly
 from utilitybo.db import MoneyField
 from utilitybo.money import ZERO
+from utilitybo.stamps import Stamped
 
 
 class _OfProjectOrArea(models.Model):
@@ -35,7 +36,7 @@ class Event(_OfProjectOrArea):
         constraints = [AppendOnly(name="extension_events_are_final")]
 
 
-class Invoice(_OfProjectOrArea):
+class Invoice(_OfProjectOrArea, Stamped):
     """Applicants and guarantors often have no gas account, so what they owe is kept in account 143."""
 
     class Purpose(models.TextChoices):

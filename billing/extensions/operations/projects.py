@@ -9,7 +9,15 @@ from django.db import transaction
 from accounts.models import Premise
 from accounts.operations.agreements import NewAgreement
 from billing.extensions.models import Invoice, Load, Project
-from billing.extensions.operations.records import UnableToExtend, addressee, cancel_invoice, lock, note, send_invoice
+from billing.extensions.operations.records import (
+    UnableToExtend,
+    addressee,
+    cancel_invoice,
+    lock,
+    note,
+    queue_refund,
+    send_invoice,
+)
 from billing.extensions.operations.refunds import connect_loads
 from billing.extensions.queries import earns, forecast_margin
 from tariffs.models import Schedule, Utility
@@ -251,7 +259,7 @@ def end_temporary_service(*, project: Project, day: date, salvage: Decimal = ZER
         check_amount(salvage)
         if salvage > (paid := project.amount if project.paid_on else ZERO):
             raise UnableToExtend(f"The credit cannot exceed the {dollars(paid)} that was paid in full.")
-        project.refunds.create(date=day, reason="Salvage", amount=salvage, raised_by=by)
+        queue_refund(project, date=day, reason="Salvage", amount=salvage, raised_by=by)
     project.status = Status.CLOSED
     project.save()
     note(project, day, "Removed")
@@ -266,7 +274,7 @@ def cancel_project(*, project: Project, reason: str, day: date, by: User | None 
         cancel_invoice(invoice=invoice, reason=reason, day=day, by=by)
     project.refresh_from_db()
     if project.status == Status.AGREED and project.amount:
-        project.refunds.create(date=day, reason="The project was cancelled", amount=project.amount, raised_by=by)
+        queue_refund(project, date=day, reason="The project was cancelled", amount=project.amount, raised_by=by)
     project.loads.all().delete()  # Its premises may join another.
     project.status = Status.CANCELLED
     project.save()

@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 
 from django.db import transaction
 
-from billing.extensions.models import Area, Event, Invoice, Project
+from billing.extensions.models import Area, Event, Invoice, Project, ProjectRefund
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, store
 from utilitybo.errors import Refusal
+from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
 
@@ -127,3 +128,9 @@ def cancel_invoice(*, invoice: Invoice, reason: str, day: date, by: User | None 
     invoice.unpaid, invoice.cancelled_on = ZERO, day
     invoice.save()
     return invoice
+
+
+def queue_refund(project: Project, **particulars: Any) -> ProjectRefund:
+    refund = project.refunds.create(**particulars)
+    refunds_queued.send(ProjectRefund, utility=project.utility, refunds=[refund])
+    return refund

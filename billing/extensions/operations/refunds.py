@@ -11,7 +11,7 @@ from accounts.models import Account
 from accounts.queries import agreement_on
 from billing.bills.queries import is_billed_to
 from billing.extensions.models import Load, Project, ProjectRefund
-from billing.extensions.operations.records import UnableToExtend, lock, note
+from billing.extensions.operations.records import UnableToExtend, lock, note, queue_refund
 from billing.extensions.queries import (
     accounts_at,
     billed_margin,
@@ -41,7 +41,7 @@ def _raise(
         said = "; ".join(f"{label} {figure}" for label, _, figure in sheet.steps[:-1])
         note(project, day, f"{reason}: no refund. {said}")
         return None
-    return project.refunds.create(date=day, reason=reason, amount=amount, working=sheet.steps, raised_by=by, load=load)
+    return queue_refund(project, date=day, reason=reason, amount=amount, working=sheet.steps, raised_by=by, load=load)
 
 
 def _check_window(project: Project, day: date) -> None:

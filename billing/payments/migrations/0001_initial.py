@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -20,6 +21,7 @@ class Migration(migrations.Migration):
             name="PaymentBatch",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("date", models.DateField()),
                 ("reference", models.CharField(help_text="Such as the deposit slip's number.", max_length=60)),
                 ("count", models.PositiveIntegerField()),
@@ -48,6 +50,7 @@ class Migration(migrations.Migration):
             name="Payment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("payer", models.CharField(blank=True, max_length=60, verbose_name="account as given")),
                 ("date", models.DateField(verbose_name="received")),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
@@ -130,6 +133,7 @@ class Migration(migrations.Migration):
             name="Refund",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("reason", models.CharField(max_length=300)),
                 ("date", models.DateField(verbose_name="queued")),

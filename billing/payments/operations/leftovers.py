@@ -14,6 +14,7 @@ from billing.payments.models import Refund
 from billing.payments.queries import written_off
 from tariffs.models import Utility
 from tariffs.vocabulary import PeriodKind
+from utilitybo.events import refunds_queued
 from utilitybo.money import ZERO
 
 
@@ -48,7 +49,8 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
             new.append(Refund(account_id=pk, amount=payable, reason=reason, date=day, deadline=deadline))
     store(utility, closing)
     Refund.objects.bulk_update(waiting.values(), ["amount", "deadline", "status", "note"])
-    Refund.objects.bulk_create(new)
+    if Refund.objects.bulk_create(new):
+        refunds_queued.send(Refund, utility=utility, refunds=new)
 
 
 def _close(pk: int, owed: Decimal, lost: Decimal, smallest: Decimal, day: date) -> list[NewEntry]:

@@ -13,6 +13,7 @@ from billing.ledger.operations import announce, charge, post, reversal_of, store
 from billing.ledger.queries import balance
 from billing.payments.models import Refund
 from utilitybo.errors import Refusal
+from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
 
@@ -38,7 +39,9 @@ def request_refund(*, account: Account, amount: Decimal, reason: str, day: date,
     _check_credit(account, amount)
     if account.refunds.filter(status=Status.WAITING).exists():
         raise UnableToRefund("A refund is already waiting on this account.")
-    return account.refunds.create(amount=amount, reason=reason, date=day, requested_by=by)
+    refund = account.refunds.create(amount=amount, reason=reason, date=day, requested_by=by)
+    refunds_queued.send(Refund, utility=account.utility, refunds=[refund])
+    return refund
 
 
 @transaction.atomic

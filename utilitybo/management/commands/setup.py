@@ -12,4 +12,5 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        call_command("createcachetable", verbosity=0)
         self.stdout.write(f"The database is ready. The data folder is {settings.DATA_HOME}.")

@@ -1,0 +1,56 @@
+"""Bills and the ledger store their words in English. This puts the known ones into the reader's language."""
+
+import re
+from collections.abc import Callable
+
+from django.conf import settings
+from django.utils.translation import get_language, gettext, gettext_noop
+
+from tariffs.models import Utility
+
+_KNOWN = (
+    gettext_noop("Bill"),
+    gettext_noop("cancelled"),
+    gettext_noop("Payment"),
+    gettext_noop("Payment returned"),
+    gettext_noop("Payment moved elsewhere"),
+    gettext_noop("Payment entered in error"),
+    gettext_noop("Late charge"),
+    gettext_noop("Late charge reversed"),
+    gettext_noop("Late charge waived"),
+    gettext_noop("Returned check charge"),
+    gettext_noop("Balance brought forward"),
+    gettext_noop("Deposit"),
+    gettext_noop("Deposit returned"),
+    gettext_noop("Interest on deposit"),
+    gettext_noop("Refund"),
+    gettext_noop("Adjustment"),
+    gettext_noop("An actual read has settled the estimate"),
+    gettext_noop("Service ended on its closing date"),
+    gettext_noop("therms"),
+    gettext_noop("days"),
+    gettext_noop("month"),
+    gettext_noop("less"),
+    gettext_noop("lamps"),
+    gettext_noop("lights"),
+    gettext_noop("dwellings"),
+    gettext_noop("Sheet"),
+    gettext_noop("Rider"),
+    gettext_noop("Rule"),
+    gettext_noop("Florida Statutes"),
+)
+
+
+def translator(utility: Utility) -> Callable[[str], str]:
+    """Tariff names take their `name_es`. Whatever is unknown stays as it was written."""
+    if get_language() == settings.LANGUAGE_CODE:
+        return str
+    words = {phrase: gettext(phrase) for phrase in _KNOWN} | dict(
+        utility.elements.exclude(name_es="").values_list("name", "name_es")
+    )
+    known = re.compile("|".join(rf"(?<!\w){re.escape(each)}(?!\w)" for each in sorted(words, key=len, reverse=True)))
+    joints = {"of": gettext("of"), "at": gettext("at")}
+    between_figures = re.compile(r"(?<=[\d%f] )(of|at)(?= [$\d])")
+    return lambda text: between_figures.sub(
+        lambda found: joints[found[0]], known.sub(lambda found: words[found[0]], text)
+    )

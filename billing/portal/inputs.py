@@ -1,0 +1,15 @@
+from rest_framework import serializers
+
+from utilitybo.api.fields import Text
+from utilitybo.api.views import Input
+
+
+class InvitationInput(Input):
+    email = serializers.EmailField(max_length=150)
+    holder = serializers.BooleanField(
+        label="The account holder", default=True, help_text="Others may only look, read and pay."
+    )
+
+
+class AnswerInput(Input):
+    answer = Text(300, required=False, help_text="Goes in the email to the customer.")

@@ -1,0 +1,7 @@
+from billing.webhooks.sending import deliver_waiting
+from utilitybo.celery import app
+
+
+@app.task
+def deliver() -> None:
+    deliver_waiting()

@@ -1,0 +1,63 @@
+"""A request that is sent again with the same Idempotency-Key gets the stored answer, and does nothing."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+from django.http import QueryDict
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from utilitybo.api.renderers import ExactJSONRenderer
+from utilitybo.models import StoredResponse
+
+HEADER = "Idempotency-Key"
+
+
+class KeyReused(APIException):
+    status_code = 409
+    default_code = "idempotency_key_reused"
+    default_detail = f"This {HEADER} was used for a different request."
+
+
+def _fingerprint(request: Request) -> str:
+    def plain_value(value: Any) -> str:
+        if not isinstance(value, File):
+            return str(value)
+        digest = hashlib.sha256()
+        for chunk in value.chunks():
+            digest.update(chunk)
+        value.seek(0)
+        return digest.hexdigest()
+
+    data = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
+    asked = json.dumps([request.method, request.path, data], sort_keys=True, default=plain_value)
+    return hashlib.sha256(asked.encode()).hexdigest()
+
+
+def once(handler: Callable[..., Response]) -> Callable[..., Response]:
+    """The work and its answer commit together. An error stores nothing, so the key can be tried again."""
+
+    @transaction.atomic
+    def handle(request: Request, *args: Any, **kwargs: Any) -> Response:
+        key, fingerprint = request.headers[HEADER], _fingerprint(request)
+        if not (0 < len(key) <= 200 and key.isprintable()):
+            raise ValidationError({HEADER: ["It must be 1 to 200 printable characters."]})
+        # A twin that arrives meanwhile waits here, on the unique index.
+        stored, is_new = StoredResponse.objects.get_or_create(
+            user_id=request.user.pk, key=key, defaults={"fingerprint": fingerprint}
+        )
+        if stored.fingerprint != fingerprint:
+            raise KeyReused
+        if not is_new:
+            return Response(json.loads(stored.body or "null"), stored.status, headers={"Idempotent-Replayed": "true"})
+        response = handler(request, *args, **kwargs)
+        stored.status, stored.body = response.status_code, ExactJSONRenderer().render(response.data).decode()
+        stored.save()
+        return response
+
+    return handle

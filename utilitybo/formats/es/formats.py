@@ -1,0 +1,5 @@
+DATE_FORMAT = "j b Y"
+DATETIME_FORMAT = "j b Y, H:i"
+# As Spanish is written in the United States.
+DECIMAL_SEPARATOR = "."
+THOUSAND_SEPARATOR = ","

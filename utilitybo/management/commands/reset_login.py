@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from utilitybo.errors import Refusal
+from utilitybo.management import base
+from utilitybo.models import User
+from utilitybo.operations import forget_authenticator, reset_password
+
+
+class Command(base.Command):
+    help = "Give someone who is locked out a new password, and forget their authenticator."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+
+    def handle(self, **options: Any) -> None:
+        if (user := User.objects.filter(username__iexact=options["username"]).first()) is None:
+            raise Refusal(f"There is no user {options['username']}.")
+        forget_authenticator(user=user)
+        self.stdout.write(f"{user.username} can sign in with the password {reset_password(user=user)}")

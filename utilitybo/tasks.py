@@ -1,0 +1,17 @@
+from django.core.management import call_command
+from django.utils import timezone
+
+from utilitybo.celery import app
+from utilitybo.mail import send_queued_mail
+from utilitybo.models import StoredResponse
+
+
+@app.task
+def send_mail() -> None:
+    send_queued_mail()
+
+
+@app.task
+def tidy_up() -> None:
+    call_command("clearsessions")
+    StoredResponse.objects.filter(created_at__lt=timezone.now() - StoredResponse.KEPT_FOR).delete()
