@@ -134,6 +134,31 @@ class NoOverlap(DatabaseGuard):
         return f"ALTER TABLE %(table)s DROP CONSTRAINT {self.name}"
 
 
+class NotInClosedMonth(DatabaseGuard):
+    """No row is dated on or before a `through` of its utility in the table `closings`.
+
+    SQLite cannot rebuild that table while this trigger names it: a migration that alters it removes this guard first.
+    """
+
+    message = "That month is closed."
+
+    def __init__(self, *, name: str, closings: str) -> None:
+        super().__init__(name=name, closings=closings)
+
+    @property
+    def refused(self) -> str:
+        return (
+            f"EXISTS (SELECT 1 FROM {self.options['closings']} WHERE "
+            "utility_id = NEW.utility_id AND through >= NEW.date)"
+        )
+
+    def for_sqlite(self, model: type[Model]) -> list[str]:
+        return [self._sqlite_trigger("INSERT", self.refused, self.message)]
+
+    def for_postgresql(self, model: type[Model]) -> list[str]:
+        return self._postgresql_trigger("INSERT", self.refused, self.message)
+
+
 def ends_after_it_starts(name: str) -> CheckConstraint:
     return CheckConstraint(
         name=name,

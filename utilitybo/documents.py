@@ -1,10 +1,12 @@
 """Statements and estimates: a letterhead, and the same panels that the admin shows."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel
+from utilitybo.errors import Refusal
 
 
 def statement_pdf(
@@ -13,3 +15,21 @@ def statement_pdf(
     """`to` is a name and the lines of an address."""
     context = {"title": title, "utility": letterhead, "name": to[0], "mail_to": to[1:], "day": day, "panels": panels}
     return pdf.render("letters/statement.html", context)
+
+
+def addressee(text: str) -> str:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    if not 2 <= len(lines) <= 4:
+        raise Refusal("Give a name, and then an address of up to three lines.")
+    return "\n".join(lines)
+
+
+def joined(documents: Iterable[bytes]) -> bytes:
+    import pikepdf  # Slow to import, and most commands make no PDF.
+
+    whole, out = pikepdf.new(), io.BytesIO()
+    parts = [pikepdf.open(io.BytesIO(each)) for each in documents]
+    for part in parts:
+        whole.pages.extend(part.pages)
+    whole.save(out)
+    return out.getvalue()

@@ -6,31 +6,53 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime, timedelta
 from functools import partial
+from types import MappingProxyType
 from typing import Any
 
 from django.conf import settings
 from django.db import connection, transaction
+from django.utils import timezone
 from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
 
 _waiting: "queue.Queue[partial[Any]]" = queue.Queue()
 _inline = ContextVar("inline", default=False)
+# The inline jobs under way, and whether each is to run again.
+_running: ContextVar[dict[tuple[str, Any], bool]] = ContextVar("running", default=MappingProxyType({}))  # type: ignore[arg-type]
 _starting = threading.Lock()
 _thread: threading.Thread | None = None
 
 
-def enqueue(name: str, *args: int | str | list[int]) -> None:
+def enqueue(name: str, *args: int | str | tuple[int, ...]) -> None:
     """Run a task once the current transaction commits. Every task is safe to run twice.
 
     It goes by its dotted name, so that an operation can start the task that calls another operation.
     """
     task = import_string(name)
-    if settings.JOB_RUNNER == "inline" or _inline.get():
-        task(*args)
+    if (settings.JOB_RUNNER == "inline" or _inline.get()) and (name, args) in _running.get():
+        _running.get()[name, args] = True  # A job that starts itself again goes round a loop, not down the stack.
+    elif settings.JOB_RUNNER == "inline" or _inline.get():
+        _run_inline(task, (name, args))
     else:
         transaction.on_commit(partial(_send if settings.JOB_RUNNER == "workers" else _run_here, task, args))
+
+
+def _run_inline(task: Any, call: tuple[str, Any]) -> None:
+    token = _running.set(running := {**_running.get(), call: True})
+    try:
+        while running[call]:
+            running[call] = False
+            task(*call[1])
+    finally:
+        _running.reset(token)
+
+
+def stalled_before() -> datetime:
+    """Work that has been silent since then has lost its job."""
+    return timezone.now() - timedelta(seconds=settings.STALLED_AFTER_SECONDS)
 
 
 @contextmanager

@@ -20,6 +20,8 @@ _OPEN_TO_ALL = (
     "arrears",
     "deposits",
     "orders",
+    "corrections",
+    "plans",
     "extensions",
     "daily",
     "imports",
@@ -29,7 +31,8 @@ _READ = [f"{app}.view_*" for app in _OPEN_TO_ALL]
 _SERVE_CUSTOMERS = [
     *("accounts.change_account", "accounts.change_customer", "accounts.change_premise", "accounts.add_read"),
     *("orders.add_order", "orders.change_order", "bills.add_oneoffcharge", "portal.add_access", "portal.delete_access"),
-    *("accounts.add_note", "portal.change_servicerequest"),
+    *("accounts.add_note", "portal.change_servicerequest", "plans.add_budget", "plans.change_budget"),
+    *("corrections.add_adjustment", "corrections.add_metertest"),
     *("payments.add_payment", "payments.add_refund", "deposits.add_deposit", "deposits.add_security"),
     *("arrears.add_protection", "arrears.add_contact", "arrears.add_arrangement", "arrears.change_lateness"),
 ]
@@ -49,6 +52,7 @@ ROLES: dict[str, list[str]] = {
         *("payments.add_*", "payments.change_payment", "deposits.add_*", "deposits.change_*"),
         *("arrears.add_*", "arrears.change_*", "daily.add_dailyrun"),
         *("extensions.add_project", "extensions.change_project", "extensions.change_invoice"),
+        *("corrections.add_*", "corrections.change_*", "plans.add_*", "plans.change_*"),
     ],
     "Rates": [
         *_READ,
@@ -62,7 +66,8 @@ ROLES: dict[str, list[str]] = {
         *_SEE_CONTRACTS,
         "ledger.add_ledgernumber",
         "ledger.change_ledgernumber",
-        *("extensions.change_invoice", "extensions.approve_projectrefund"),
+        *("extensions.change_invoice", "extensions.approve_projectrefund", "ledger.add_closing"),
+        *("corrections.add_adjustment", "corrections.approve_adjustment"),
         *("payments.add_*", "payments.change_payment", "payments.approve_refund", "imports.add_importbatch"),
         *("arrears.write_off", "arrears.add_referral", "daily.add_dailyrun"),
     ],
@@ -73,7 +78,7 @@ ROLES: dict[str, list[str]] = {
 # What an API key can be limited to, and the apps in each.
 AREAS = {
     "accounts": ("accounts", "orders", "portal", "letters"),
-    "billing": ("bills", "contracts", "daily"),
+    "billing": ("bills", "contracts", "daily", "corrections", "plans"),
     "payments": ("payments", "deposits", "arrears"),
     "rates": ("tariffs", "analysis"),
     "extensions": ("extensions",),

@@ -44,6 +44,9 @@ INSTALLED_APPS = [
     "billing.deposits",
     "billing.orders",
     "billing.extensions",
+    "billing.corrections",
+    "billing.plans",
+    "billing.closing",
     "billing.daily",
     "billing.analysis",
     "billing.imports",
@@ -103,6 +106,9 @@ API_MODULES = [
     "billing.deposits.api",
     "billing.orders.api",
     "billing.extensions.api",
+    "billing.corrections.api",
+    "billing.plans.api",
+    "billing.closing.api",
     "billing.daily.api",
     "billing.analysis.api",
     "billing.imports.api",
@@ -208,6 +214,7 @@ REDIS_URL = env.str("REDIS_URL", "")
 JOB_RUNNER = "workers" if REDIS_URL else "thread"
 BILLING_CHUNK_SIZE = env.int("UTILITYBO_CHUNK_SIZE", 200)
 
+STALLED_AFTER_SECONDS = env.int("UTILITYBO_STALLED_AFTER", 600)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = CELERY_TASK_IGNORE_RESULT = True
@@ -215,7 +222,12 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
 # Each finds in the database what a lost or failed job left undone. Without beat, `serve` runs them.
-SWEEPS = ["billing.bills.tasks.resume_stalled_runs", "utilitybo.tasks.send_mail", "billing.webhooks.tasks.deliver"]
+SWEEPS = [
+    "billing.bills.tasks.resume_stalled_runs",
+    "billing.corrections.tasks.resume_stalled_rebills",
+    "utilitybo.tasks.send_mail",
+    "billing.webhooks.tasks.deliver",
+]
 CELERY_BEAT_SCHEDULE = {
     "bill what is due": {"task": "billing.bills.tasks.bill_what_is_due", "schedule": crontab(hour=21, minute=0)},
     "do what is due": {"task": "billing.daily.tasks.do_what_is_due", "schedule": crontab(hour=6, minute=0)},

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
+from accounts.inputs import ReadCorrectionInput
 from accounts.metering import UNIT_NAMES
 from accounts.models import Meter, Read
 from accounts.operations import reads
@@ -18,7 +19,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import DayField, ReasonForm, TaskForm
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel, facts_of
-from utilitybo.admin.tasks import list_action, record_action, staff_of
+from utilitybo.admin.tasks import list_action, operation_button, record_action, staff_of
 
 READS_SHOWN = 14
 _STATUS = status_column({"accepted": "good", "held": "warning", "rejected": "bad"})
@@ -81,7 +82,15 @@ class ReadAdmin(RecordAdmin):
     search_help_text = "A meter or account number"
     ordering = ["-id"]
     actions_list = ["enter"]
-    actions_detail = ["accept", "reject"]
+    actions_detail = ["accept", "reject", "correct"]
+    correct = operation_button(
+        "Correct it",
+        "accounts.change_read",
+        reads.correct_read,
+        ReadCorrectionInput,
+        when=lambda read: read.status == Read.Status.ACCEPTED,
+        done="The read is corrected. If it was billed on, rebill the account.",
+    )
 
     def meter(self, read: Read) -> object:
         return link(read.installation.meter)

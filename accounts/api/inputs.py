@@ -35,6 +35,9 @@ def new_agreement(utility: Utility, given: dict[str, Any]) -> NewAgreement:
 
 
 class AgreementChangeInput(AgreementInput, Reason):
+    correcting = serializers.BooleanField(
+        default=False, help_text="It may reach into what is billed. Rebill afterwards."
+    )
     starts = Day()
 
 

@@ -10,13 +10,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.fields import AccountFilter, AccountInput
+from accounts.inputs import ReadCorrectionInput
 from accounts.models import Affidavit, Customer, Cycle, Note, Premise, Read, TaxExemption
 from accounts.operations import reads
 from accounts.operations.agreements import file_certificate
 from accounts.operations.notes import add_note
 from tariffs.api.fields import Code, UtilityCode, UtilityInput, utility_filter
 from utilitybo.api.fields import Day, IdFilter, RecordSerializer, Text, Username
-from utilitybo.api.views import Input, Reason, Records, creation
+from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
 from utilitybo.roles import CONTRACT_TERMS
 
 
@@ -99,6 +100,7 @@ class Reads(Records):
     serializer_class = ReadSerializer
     filterset_class = ReadFilter
     permissions = {"bulk": "accounts.add_read"}
+    correct = OperationRoute(reads.correct_read, ReadCorrectionInput)
 
     @extend_schema(request=ReadInput)
     def create(self, request: Request) -> Response:

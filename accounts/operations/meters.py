@@ -131,12 +131,14 @@ def remove_meter(*, installation: Installation, final_reading: int, day: date, b
 
 
 @transaction.atomic
-def correct_meter(*, installation: Installation, reading: int, register: Register, by: User | None = None) -> None:
+def correct_meter(
+    *, installation: Installation, reading: int, register: Register, billed: bool = False, by: User | None = None
+) -> None:
     """Put right a meter's opening read, dials, unit or pressure factor, and judge its later reads afresh."""
     account = lock_account(installation.account)
     installation.refresh_from_db()
-    if account.billed_through and account.billed_through > installation.starts:
-        raise UnableToSetMeter(f"{installation} has been billed on, so its particulars stand.")
+    if account.billed_through and account.billed_through > installation.starts and not billed:
+        raise UnableToSetMeter(f"{installation} has been billed on. Say that you will rebill, and then do.")
     reads = installation.reads.exclude(status=Read.Status.REJECTED)
     NewMeter(installation.meter.number, reading, register).check()
     for later in reads.exclude(type=Read.Type.OPENING):
@@ -152,7 +154,8 @@ def correct_meter(*, installation: Installation, reading: int, register: Registe
             status=Read.Status.ACCEPTED,
             entered_by=by,
         )
-    reads.filter(type__in=ENTERED_TYPES).update(status=Read.Status.UNCHECKED, doubt="")
+    unbilled = reads.filter(type__in=ENTERED_TYPES, date__gt=account.billed_through or date.min)
+    unbilled.update(status=Read.Status.UNCHECKED, doubt="")
     check_reads(utility=account.utility)
 
 

@@ -225,7 +225,7 @@ def reject_read(*, read: Read, by: User, note: str) -> Read:
         )
     if read.status == Status.ACCEPTED and account.billed_through and read.date <= account.billed_through:
         raise UnableToRecordRead(
-            f"The account is billed through {account.billed_through}, so its bills rest on this read."
+            f"The account is billed through {account.billed_through}, so its bills rest on this read. Correct it."
         )
     _reject([read.pk], by, note)
     _recheck(account.pk, account.utility)
@@ -258,3 +258,30 @@ def _reject(ids: list[int], by: User | None, note: str) -> None:
 def _recheck(account_id: int, utility: Utility) -> None:
     _check_accounts([account_id], utility.rules.reads)
     billing_inputs_changed.send(Read, utility_id=utility.pk)
+
+
+@transaction.atomic
+def correct_read(*, read: Read, reading: int, reason: str, by: User | None = None) -> Read:
+    """Put right a read that has been billed on. Its bills stand until they are rebilled."""
+    account, installation = lock_account(read.installation.account), read.installation
+    read.refresh_from_db()
+    if read.status != Status.ACCEPTED or read.type == Type.ESTIMATED:
+        raise UnableToRecordRead("Only an accepted read of the meter itself can be corrected.")
+    check_fits(reading, installation.dials, installation.meter.number)
+    trusted = installation.reads.filter(status=Status.ACCEPTED).exclude(type=Type.ESTIMATED).order_by("date")
+    chain = [
+        trusted.filter(date__lt=read.date).last(),
+        Read(date=read.date, reading=reading),
+        trusted.filter(date__gt=read.date).first(),
+    ]
+    for earlier, later in pairwise(filter(None, chain)):
+        if doubt := metering.doubt(
+            later.as_reading, installation.register, earlier.as_reading, None, [], account.utility.rules.reads
+        ):
+            raise UnableToRecordRead(doubt)
+    _reject([read.pk], by, f"Corrected: {reason}"[:300])
+    right = installation.reads.create(
+        date=read.date, reading=reading, type=read.type, status=Status.ACCEPTED, entered_by=by
+    )
+    _recheck(account.pk, account.utility)
+    return right

@@ -17,9 +17,11 @@ def bills_add_up(utility: Utility) -> Iterator[str]:
     bills: Any = Bill.objects.filter(utility=utility).defer("printed")
     for bill in bills.annotate(lines_total=sum_of("lines__amount")).exclude(lines_total=F("charges")):
         yield f"{bill} charges {bill.charges}, but its lines add up to {bill.lines_total}."
-    for bill in bills.exclude(entry__amount=F("charges"), entry__account=F("account")).select_related("entry"):
+    for bill in bills.exclude(
+        entry__amount=Cents(F("charges") - F("deferred")), entry__account=F("account")
+    ).select_related("entry"):
         yield f"{bill} charges {bill.charges}, but its entry posts {bill.entry.amount}."
-    summary = Cents(F("previous_balance") + F("payments") + F("adjustments") + F("charges"))
+    summary = Cents(F("previous_balance") + F("payments") + F("adjustments") + F("charges") - F("deferred"))
     for bill in bills.annotate(summed=summary).exclude(summed=F("amount_due")):
         yield f"{bill} asks for {bill.amount_due}, but its summary adds up to {bill.summed}."
     entries = Entry.objects.filter(utility=utility)

@@ -24,6 +24,7 @@ class Draft:
     btu: Decimal | None
     priced: rating.Priced
     one_offs: Sequence[OneOffCharge]
+    priced_on: date
 
 
 @dataclass(frozen=True)
@@ -112,4 +113,4 @@ def price(
         problems.append(f"It comes to {priced.total} for {priced.therms} therms, which cannot be right.")
     if problems:
         raise rating.CannotPrice(" ".join(problems))
-    return Draft(planned, agreement, btu, priced, one_offs)
+    return Draft(planned, agreement, btu, priced, one_offs, bill_date)

@@ -70,6 +70,7 @@ def bill_context(bill: Bill) -> dict[str, Any]:
         "cubic_feet": total(row.measured.cubic_feet for row in usage if row.unit != Unit.THERM),
         "metered_therms": total(row.units * row.pressure_factor for row in usage if row.unit == Unit.THERM),
         "chart": usage_chart(bill),
+        "levelling": -bill.deferred,
         "credit": -bill.amount_due if bill.amount_due < 0 else None,
         "scan_line": scan_line(bill.printed["account"], bill.amount_due),
     }

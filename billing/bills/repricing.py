@@ -21,12 +21,12 @@ class Issued:
     @property
     def service(self) -> rating.Service:
         """The period's service, without its one-off charges."""
-        return drafting.service_for(self.dossier, self.planned, self.bill.btu or NOMINAL_BTU, self.bill.date)
+        return drafting.service_for(self.dossier, self.planned, self.bill.btu or NOMINAL_BTU, self.bill.priced_on)
 
     def price(self, book: rating.Book) -> drafting.Draft:
         """The whole bill, as a run on its date would price it from this book."""
         return drafting.price(
-            self.dossier, self.planned, book, self.bill.date, self.dossier.one_offs.get(self.bill.pk, [])
+            self.dossier, self.planned, book, self.bill.priced_on, self.dossier.one_offs.get(self.bill.pk, [])
         )
 
 

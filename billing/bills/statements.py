@@ -13,9 +13,11 @@ from accounts.models import Account
 from billing.bills.dossiers import PastPeriod
 from billing.bills.drafting import Draft
 from billing.bills.history import merged
-from billing.bills.models import Bill
+from billing.bills.models import Bill, BudgetAmount
+from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry
+from billing.ledger.queries import balances_in
 from tariffs.models import Utility
 from utilitybo.batches import grouped
 from utilitybo.money import ZERO, cents, total
@@ -58,6 +60,8 @@ class Statement:
     # Entries that no bill has shown yet.
     activity: list[Entry | NewEntry] = field(default_factory=list)
     not_yet_due: Decimal = ZERO
+    budget: Decimal = ZERO
+    deferred_balance: Decimal = ZERO
 
     def note(self, entry: Entry | NewEntry, today: date, *, shown: bool = False) -> None:
         if not shown and entry.amount:
@@ -65,7 +69,7 @@ class Statement:
         if entry.due_on and entry.due_on >= today:
             self.not_yet_due += entry.amount
 
-    def close(self, bill_entry: NewEntry) -> dict[str, Any]:
+    def close(self, bill_entry: NewEntry, charges: Decimal) -> dict[str, Any]:
         """The figures for the next bill."""
         payments = total(entry.amount for entry in self.activity if entry.kind in PAYMENT_KINDS)
         adjustments = total(entry.amount for entry in self.activity) - payments
@@ -75,7 +79,7 @@ class Statement:
             "previous_balance": self.previous_balance,
             "payments": payments,
             "adjustments": adjustments,
-            "charges": bill_entry.amount,
+            "charges": charges,
             "amount_due": forward + bill_entry.amount,
             "past_due": max(min(forward - self.not_yet_due, forward + min(bill_entry.amount, ZERO)), ZERO),
         }
@@ -105,6 +109,10 @@ def load_statements(account_ids: Sequence[int], today: date) -> dict[int, Statem
             statements[pk].note(
                 entry, today, shown=bool(bill and entry.pk <= bill.entry_id and entry.date <= bill.date)
             )
+    if budgets := dict(BudgetAmount.objects.filter(account__in=account_ids).values_list("account", "amount")):
+        deferred = balances_in(GL.BUDGET, budgets)
+        for pk, amount in budgets.items():
+            statements[pk].budget, statements[pk].deferred_balance = amount, deferred[pk]
     return statements
 
 

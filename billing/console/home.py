@@ -18,6 +18,7 @@ from billing.arrears.models import Notice
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.queries import cycles_due
 from billing.contracts.models import Proposal
+from billing.corrections.models import Adjustment, MeterTest
 from billing.deposits.models import Reassessment, Security
 from billing.deposits.queries import expiring
 from billing.extensions.models.areas import AreaRate
@@ -60,6 +61,8 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
         ("On the shut-off list", listed_off, reverse("report", args=["shut_offs"])),
         by_status("Deposit reviews", Reassessment, "proposed"),
         ("Securities expiring", expiring(today), list_url(Security, expiry="soon")),
+        by_status("Adjustments to approve", Adjustment, "waiting"),
+        by_status("Meter errors to adjust", MeterTest, "to_adjust"),
         by_status("Construction refunds", ProjectRefund, "waiting"),
         by_status("Area reassessments", AreaRate, "proposed"),
         by_status("Rate changes to approve", RateChange, "proposed"),

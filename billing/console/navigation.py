@@ -25,10 +25,17 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("One-off charges", "add_card", "bills.OneOffCharge"),
         ("Imports", "upload_file", "imports.ImportBatch"),
     ],
+    "Corrections": [
+        ("Rebills", "published_with_changes", "corrections.Rebill"),
+        ("Adjustments", "tune", "corrections.Adjustment"),
+        ("Meter tests", "troubleshoot", "corrections.MeterTest"),
+    ],
     "Money": [
         ("Payments", "payments", "payments.Payment"),
         ("Payment batches", "stacks", "payments.PaymentBatch"),
         ("Refunds", "currency_exchange", "payments.Refund"),
+        ("Budget plans", "horizontal_rule", "plans.Budget"),
+        ("Summary plans", "library_books", "plans.SummaryPlan"),
         ("Deposits", "savings", "deposits.Deposit"),
         ("Deposit reviews", "rule", "deposits.Reassessment"),
         ("Securities", "verified_user", "deposits.Security"),
@@ -62,6 +69,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
     "Books": [
         ("Reports", "table_chart", "reports bills.view_bill"),
         ("Journal", "menu_book", "ledger.Entry"),
+        ("Month end", "lock", "ledger.Closing"),
         ("Change log", "history", "change-log "),
         ("Check the books", "verified", "verify ledger.view_entry"),
     ],
@@ -77,6 +85,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
     "Set-up": [
         ("Utilities", "domain", "tariffs.Utility"),
         ("Cycles", "calendar_month", "accounts.Cycle"),
+        ("Degree days", "thermostat", "plans.DegreeDays"),
         ("Base charges", "sell", "tariffs.RateElement?group__exact=charge"),
         ("Jurisdictions", "map", "tariffs.Jurisdiction"),
         ("Ledger numbers", "pin", "ledger.LedgerNumber"),

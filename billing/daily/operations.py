@@ -12,12 +12,14 @@ from billing.deposits.operations.holding import DEPOSITS
 from billing.deposits.operations.reviewing import REVIEWS
 from billing.extensions.operations.daily import attend_extensions
 from billing.ledger.agenda import catch_up
+from billing.plans.operations.budgets import BUDGET_REVIEWS
+from billing.plans.operations.summaries import attend_summaries
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.models import User
 
 # A late charge comes first, as a deposit that falls due on the same day goes by the record.
-DUTIES = [LATE_CHARGES, DEPOSITS, REVIEWS]
+DUTIES = [LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
 
 
 def run_daily(*, utility: Utility, day: date) -> DailyRun:
@@ -38,6 +40,7 @@ def carry_out(*, run: DailyRun) -> DailyRun:
         done = catch_up(DUTIES, utility, day)
         done += attend_extensions(utility=utility, day=day)
         if day >= last:  # A notice for an earlier day would be backdated.
+            done += attend_summaries(utility=utility, day=day)
             done += issue_due_notices(utility=utility, day=day)
             done += Counter({"review proposal": len(run_due_reviews(utility=utility, since=last, day=day))})
     except Exception as error:

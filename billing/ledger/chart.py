@@ -7,6 +7,7 @@ class GL(models.TextChoices):
     PLANT = "101", "Gas plant in service"
     CASH = "131", "Cash"
     RECEIVABLE = "142", "Customer accounts receivable"
+    BUDGET = "142.1", "Budget billing, deferred"
     OTHER_RECEIVABLE = "143", "Other accounts receivable"
     UNCOLLECTIBLE = "144", "Provision for uncollectible accounts"
     UNBILLED = "173", "Accrued utility revenues"

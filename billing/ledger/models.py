@@ -6,8 +6,29 @@ from django.db import models
 from accounts.models import Account
 from billing.ledger.chart import GL
 from tariffs.models import Utility
-from utilitybo.constraints import AppendOnly
+from utilitybo.constraints import AppendOnly, NotInClosedMonth
 from utilitybo.db import MoneyField
+from utilitybo.stamps import Stamped
+
+
+class Closing(Stamped):
+    """The books are locked through the last day of a month."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="closings")
+    through = models.DateField()
+    closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    interest = MoneyField("deposit interest accrued at closing")
+    unbilled = MoneyField("unbilled revenue accrued")
+
+    class Meta:
+        verbose_name = "closed month"
+        constraints = [
+            AppendOnly(name="closings_are_final"),
+            models.UniqueConstraint(fields=["utility", "through"], name="a_month_closes_once"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.through:%B %Y}"
 
 
 class Entry(models.Model):
@@ -36,6 +57,11 @@ class Entry(models.Model):
         RECOVERY = "recovery"
         CONSTRUCTION = "construction"
         SURCHARGE_CREDIT = "surcharge_credit"
+        ADJUSTMENT = "adjustment"
+        METER_TEST = "meter_test"
+        METER_ERROR = "meter_error"
+        BUDGET_SETTLED = "budget_settled"
+        UNBILLED_REVENUE = "unbilled_revenue"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="entries", db_index=False)
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="entries")
@@ -61,6 +87,7 @@ class Entry(models.Model):
         indexes = [models.Index(fields=["utility", "date"], name="entries_by_date")]
         constraints = [
             AppendOnly(name="entries_are_final"),
+            NotInClosedMonth(name="closed_months_take_no_entry", closings="ledger_closing"),
             models.CheckConstraint(
                 condition=models.Q(amount=0) | models.Q(account__isnull=False), name="a_balance_has_an_account"
             ),

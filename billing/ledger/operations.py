@@ -11,6 +11,7 @@ from typing import Any
 from accounts.models import Account
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
+from billing.ledger.queries import first_open_day
 from tariffs.models import Utility
 from utilitybo.db import insert_rows
 from utilitybo.errors import Refusal
@@ -71,11 +72,12 @@ def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = No
     for transfer in (transfer for entry in entries for transfer in entry.transfers):
         if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
             raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
+    first_open = first_open_day(utility)  # What belongs to a closed month keeps its effect, and posts to the next.
     stored = Entry.objects.bulk_create(
         Entry(
             utility=utility,
             account_id=new.account_id,
-            date=new.date,
+            date=max(new.date, first_open),
             effective_on=new.effective_on or new.date,
             kind=new.kind,
             description=new.description[:300],

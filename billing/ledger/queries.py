@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery, Sum
 
 from accounts.models import Account
 from billing.ledger.chart import GL
@@ -12,7 +12,9 @@ from billing.ledger.items import Movement, Position, replay
 from billing.ledger.models import Entry, Posting
 from tariffs.models import Utility
 from utilitybo.db import Cents, sum_of
+from utilitybo.errors import Refusal
 from utilitybo.money import ZERO
+from utilitybo.periods import DAY
 
 
 def balance(account: Account, through: date = date.max) -> Decimal:
@@ -62,10 +64,10 @@ def ledger_numbers(utility: Utility) -> dict[str, str]:
     return {gl.value: gl.value for gl in GL} | dict(utility.ledger_numbers.values_list("account", "number"))
 
 
-def movements(account_ids: Iterable[int]) -> dict[int, list[Movement]]:
+def movements(account_ids: Iterable[int], posted_by: date = date.max) -> dict[int, list[Movement]]:
     """Each account's entries, for `items.replay`."""
     found: dict[int, list[Movement]] = defaultdict(list)
-    entries = Entry.objects.filter(account_id__in=account_ids).exclude(amount=0)
+    entries = Entry.objects.filter(account_id__in=account_ids, date__lte=posted_by).exclude(amount=0)
     for pk, *columns in entries.values_list("account_id", *(each.name for each in fields(Movement))):
         found[pk].append(Movement(*columns))
     return found
@@ -77,3 +79,20 @@ def as_movement(entry: Entry) -> Movement:
 
 def position(account: Account, through: date = date.max) -> Position:
     return replay(movements([account.pk])[account.pk], through)
+
+
+def first_open_day(utility: Utility) -> date:
+    closed = utility.closings.aggregate(through=Max("through"))["through"]
+    return closed + DAY if closed else date.min
+
+
+def check_open(utility: Utility, day: date) -> None:
+    if day < (first := first_open_day(utility)):
+        raise Refusal(f"{day:%B %Y} is closed. The first open day is {first}.")
+
+
+def balances_in(account: str, account_ids: Iterable[int]) -> dict[int, Decimal]:
+    """Each customer's part of a general-ledger account, as a debit."""
+    postings = Posting.objects.filter(Q(debit=account) | Q(credit=account), entry__account__in=account_ids)
+    net = Cents(sum_of("amount", Q(debit=account)) - sum_of("amount", Q(credit=account)))
+    return defaultdict(lambda: ZERO, postings.values_list("entry__account").annotate(net=net))

@@ -55,6 +55,7 @@ class Payment(Stamped):
     fingerprint = models.CharField(max_length=64, null=True, blank=True, unique=True)
     # The entry that stands for it now. Moving it reverses that one, and posts another.
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="payment")
+    former_entries = models.ManyToManyField(Entry, related_name="moved_payments")
     returned_on = models.DateField(null=True)
     note = models.CharField(max_length=300, blank=True)
     created_by = models.ForeignKey(

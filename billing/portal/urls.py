@@ -14,6 +14,7 @@ urlpatterns = [
     path("accounts/<int:pk>/activity.csv", accounts.activity_csv, name="activity-csv"),
     path("accounts/<int:pk>/read/", service.read, name="read"),
     path("accounts/<int:pk>/settings/", service.preferences, name="preferences"),
+    path("accounts/<int:pk>/budget/", service.budget, name="budget"),
     path("accounts/<int:pk>/stop/", service.stop, name="stop"),
     path("accounts/<int:pk>/people/", joining.people, name="people"),
     path("accounts/<int:pk>/people/<int:access_id>/", joining.remove_person, name="remove-person"),

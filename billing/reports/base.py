@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q
+from django.utils import timezone
 
 from accounts.models import Account
 from tariffs.models import Utility
@@ -21,6 +22,15 @@ class Scope:
     def owns(self, path: str = "account") -> Q:
         """Match the rows whose account, reached by `path`, is in scope."""
         return Q(**{path: self.account}) if self.account else Q(**{f"{path}__utility": self.utility})
+
+    def entries(self, prefix: str = "") -> Q:
+        """Match the journal's entries, some of which have no account."""
+        ours = {f"{prefix}account": self.account} if self.account else {f"{prefix}utility": self.utility}
+        return Q(**ours) & self.dated(f"{prefix}date")
+
+    @property
+    def day(self) -> date:
+        return timezone.localdate() if self.through == date.max else self.through
 
     def dated(self, field: str = "date") -> Q:
         return Q(**{f"{field}__range": (self.since, self.through)})

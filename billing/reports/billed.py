@@ -1,9 +1,11 @@
 """Reports on what was billed, and what could not be."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from typing import Any
 
-from django.db.models import BooleanField, QuerySet, Value
+from django.db.models import BooleanField, F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 
 from accounts.models import PastUsage
 from billing.bills.models import Bill, Hold
@@ -55,4 +57,31 @@ USAGE = Report(
     _usage,
     "bills.view_bill",
     summed=("therms",),
+)
+
+
+def not_billed(scope: Scope) -> Iterator[Any]:
+    latest = Bill.objects.live_on(scope.day).filter(account=OuterRef("pk")).order_by("-starts").values("ends")[:1]
+    accounts = scope.utility.accounts.annotate(reached=Coalesce(Subquery(latest), "starts")).filter(
+        starts__lt=scope.day
+    )
+    accounts = accounts.filter(
+        Q(ends=None) | Q(ends__gt=F("reached")), **{"pk": scope.account.pk} if scope.account else {}
+    )
+    calendars = {
+        cycle.pk: (cycle.code, cycle.calendar) for cycle in scope.utility.cycles.prefetch_related("read_dates")
+    }
+    window = timedelta(days=scope.utility.rules.reads.window_days)
+    for number, cycle, reached in accounts.order_by("number").values_list("number", "cycle", "reached").iterator():
+        code, calendar = calendars[cycle]
+        if (scheduled := calendar.first_after(reached + window)) <= scope.day:
+            yield number, code, reached, scheduled
+
+
+NOT_BILLED = Report(
+    "Accounts not billed",
+    "Each account whose scheduled read has come, and that has no bill for it.",
+    ("account", "cycle", "billed_through", "scheduled"),
+    not_billed,
+    "bills.view_bill",
 )

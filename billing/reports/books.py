@@ -5,11 +5,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
+from billing.ledger.ageing import BANDS, OLDEST, aged
 from billing.ledger.chart import GL
-from billing.ledger.models import Entry
+from billing.ledger.models import Entry, Posting
 from billing.ledger.queries import ledger_numbers, trial_balance
 from billing.reports.base import Report, Scope
+from utilitybo.db import sum_of
 from utilitybo.errors import Refusal
+from utilitybo.money import ZERO, total
 
 
 def _ledger(scope: Scope) -> Iterator[Any]:
@@ -46,4 +51,54 @@ TRIAL_BALANCE = Report(
     _trial_balance,
     "ledger.view_entry",
     summed=("debit", "credit", "balance"),
+)
+
+
+def _journal(scope: Scope) -> Iterator[Any]:
+    numbers, postings = ledger_numbers(scope.utility), Posting.objects.filter(scope.entries("entry__"))
+    columns = ("entry__date", "entry__kind", "debit", "credit")
+    for day, kind, debit, credit, amount in (
+        postings.values_list(*columns).annotate(moved=sum_of("amount")).order_by(*columns)
+    ):
+        yield day, kind, numbers[debit], GL(debit).label, amount, ZERO
+        yield day, kind, numbers[credit], GL(credit).label, ZERO, amount
+
+
+def _aged(scope: Scope) -> Iterator[Any]:
+    entries = Entry.objects.filter(account=scope.account) if scope.account else scope.utility.entries.all()
+    return ((number, *bands, total(bands)) for number, bands in aged(entries, scope.day))
+
+
+def _cash(scope: Scope) -> Iterator[Any]:
+    postings = Posting.objects.filter(scope.entries("entry__"), Q(debit=GL.CASH) | Q(credit=GL.CASH))
+    columns = ("entry__date", "entry__effective_on", "entry__account__number", "entry__kind", "entry__description")
+    for *about, debit, amount in (
+        postings.order_by("entry__date", "id").values_list(*columns, "debit", "amount").iterator()
+    ):
+        yield *about, amount if debit == GL.CASH else -amount
+
+
+JOURNAL = Report(
+    "General-ledger journal",
+    "Each day's entries by kind, under your own account numbers, for export.",
+    ("date", "kind", "ledger_account", "name", "debit", "credit"),
+    _journal,
+    "ledger.view_entry",
+    summed=("debit", "credit"),
+)
+AGED = Report(
+    "Aged receivables",
+    "Each balance, by days past due.",
+    ("account", *BANDS, OLDEST, "balance"),
+    _aged,
+    "ledger.view_entry",
+    summed=(*BANDS, OLDEST, "balance"),
+)
+CASH = Report(
+    "Cash receipts",
+    "All money in; and, as negative amounts, what was returned or paid out.",
+    ("date", "received", "account", "kind", "description", "amount"),
+    _cash,
+    "ledger.view_entry",
+    summed=("amount",),
 )

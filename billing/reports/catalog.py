@@ -1,6 +1,6 @@
 """Every report, by the name that the command line and the API know it by."""
 
-from billing.reports import billed, books, credit
+from billing.reports import billed, books, credit, revenue
 from billing.reports.base import Report
 
 REPORTS: dict[str, Report] = {
@@ -9,6 +9,14 @@ REPORTS: dict[str, Report] = {
     "usage": billed.USAGE,
     "ledger": books.LEDGER,
     "trial_balance": books.TRIAL_BALANCE,
+    "journal": books.JOURNAL,
+    "aged_receivables": books.AGED,
+    "cash_receipts": books.CASH,
+    "billing_register": revenue.BILLING_REGISTER,
+    "revenue": revenue.REVENUE,
+    "taxes": revenue.TAXES,
+    "riders": revenue.RIDERS,
+    "not_billed": billed.NOT_BILLED,
     "deposits": credit.DEPOSITS,
     "advances": credit.ADVANCES,
     "suspense": credit.SUSPENSE,
@@ -16,3 +24,8 @@ REPORTS: dict[str, Report] = {
     "unclaimed": credit.UNCLAIMED,
     "shut_offs": credit.SHUT_OFFS,
 }
+# Those that a closed month fixes for good.
+MONTH_END = (
+    *("trial_balance", "journal", "aged_receivables", "billing_register", "revenue", "taxes", "riders"),
+    *("deposits", "advances", "suspense", "cash_receipts", "not_billed"),
+)

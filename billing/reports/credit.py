@@ -1,37 +1,57 @@
 """Reports on deposits, payments and arrears."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from billing.arrears.models import Notice
 from billing.arrears.queries import verdicts
-from billing.deposits.models import Transaction
+from billing.deposits.models import Deposit, Transaction
 from billing.extensions.models.shared import Event
 from billing.ledger.chart import GL
+from billing.ledger.items import replay
+from billing.ledger.models import Entry
+from billing.ledger.queries import movements
 from billing.payments.models import Payment, Refund
 from billing.reports.base import Report, Scope
 from utilitybo.batches import in_batches
 from utilitybo.db import sum_of
+from utilitybo.money import ZERO
 from utilitybo.periods import add_months
+
+
+def _billed_and_unpaid(scope: Scope) -> dict[str, Decimal]:
+    """By the entries dated by then, so that a payment posted later changes no earlier register."""
+    billed = Deposit.objects.filter(scope.owns(), charge__date__lte=scope.through)
+    billed = billed.exclude(returned_on__lte=scope.through).annotate(number=F("account__number"))
+    unpaid: dict[str, Decimal] = defaultdict(Decimal)
+    for batch in in_batches(billed.iterator(), 500):
+        entries = movements({each.account_id for each in batch}, scope.through)
+        for each in batch:
+            if replay(entries[each.account_id]).open_of(each.charge_id or 0):
+                unpaid[each.number] += each.amount
+    return unpaid
 
 
 def _deposits(scope: Scope) -> Iterable[Any]:
     found = Transaction.objects.filter(scope.owns("deposit__account"), entry__date__lte=scope.through)
-    paid = Q(deposit__received_on__lte=scope.through) | Q(deposit__charge=None)
-    rows = found.values_list("deposit__account__number", "deposit__account__customer__name").annotate(
-        cash=sum_of("held", paid), whole=sum_of("held"), interest=sum_of("accrued")
-    )
-    for number, name, cash, whole, interest in rows.order_by("deposit__account__number").iterator():
+    rows = found.values_list("deposit__account__number", "deposit__account__customer__name")
+    rows, unpaid = rows.annotate(whole=sum_of("held"), interest=sum_of("accrued")), _billed_and_unpaid(scope)
+    for number, name, whole, interest in rows.order_by("deposit__account__number").iterator():
         if whole or interest:
-            yield number, name, cash, whole - cash, interest
+            billed = min(unpaid.get(number, ZERO), whole)
+            yield number, name, whole - billed, billed, interest
 
 
 def _suspense(scope: Scope) -> Iterable[Any]:
-    waiting = scope.utility.payments.filter(scope.dated(), status=Payment.Status.SUSPENSE).order_by("date", "id")
+    entries = Entry.objects.filter(scope.dated(), utility=scope.utility, account=None, kind=Entry.Kind.PAYMENT)
+    standing = entries.exclude(reversal__date__lte=scope.through)
+    ids = {*standing.values_list("payment", flat=True), *standing.values_list("moved_payments", flat=True)}
+    waiting = Payment.objects.filter(pk__in=ids - {None}).order_by("date", "id")
     return waiting.values_list("date", "amount", "reference", "payer", "method").iterator()
 
 
@@ -43,8 +63,9 @@ def _refunds(scope: Scope) -> Iterable[Any]:
 
 
 def _unclaimed(scope: Scope) -> Iterable[Any]:
-    day = timezone.localdate() if scope.through == date.max else scope.through
-    waiting = Refund.objects.filter(scope.owns(), status=Refund.Status.WAITING, account__ends__lte=add_months(day, -12))
+    waiting = Refund.objects.filter(
+        scope.owns(), status=Refund.Status.WAITING, account__ends__lte=add_months(scope.day, -12)
+    )
     columns = ("account__number", "account__customer__name", "account__premise__address", "account__ends", "amount")
     return waiting.order_by("account__ends").values_list(*columns)
 

@@ -8,6 +8,7 @@ from billing.deposits import checks as deposits
 from billing.extensions.checks import advances_agree
 from billing.ledger import checks as ledger
 from billing.payments import checks as payments
+from billing.reports.checks import lines_agree, reports_agree
 from tariffs.models import Utility
 from utilitybo.db import snapshot
 
@@ -20,6 +21,8 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     payments.payments_agree,
     deposits.deposits_agree,
     advances_agree,
+    lines_agree,
+    reports_agree,
 ]
 
 

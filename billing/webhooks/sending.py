@@ -9,11 +9,10 @@ import socket
 import ssl
 from collections.abc import Sequence
 from contextlib import closing
-from urllib.parse import urlsplit
+from urllib.parse import urlsplit, urlunsplit
 
 from django.conf import settings
 from django.utils import timezone
-from urllib.parse import urlunsplit
 
 from billing.webhooks.models import Delivery, Webhook
 from utilitybo import jobs

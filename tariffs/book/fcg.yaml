@@ -39,6 +39,18 @@ rules:
       special_read: {fee: SPECIAL_READ, after_hours: SPECIAL_READ_AFTER_HOURS}
       collection: {fee: COLLECTION, after_hours: COLLECTION_AFTER_HOURS}
       failed_trip: {fee: FAILED_TRIP}
+  corrections: {source: Rule 3 and Florida Administrative Code 25-7.087}
+  budget:
+    source: Rule 21
+    schedules: [RS-1, RS-100, RS-600, RSG]
+    no_balance: true
+    year_round: true
+    basis: usage
+    reset_month: 8
+    quarterly_share: 0.35
+    half_year_share: 0.10
+    half_year_dollars: 5
+    reviews_clear_balance: true
   extensions:
     source: Rules 14 and 25
     multiple: 6

@@ -42,6 +42,7 @@ rules:
       reconnect: *turn_on
       change_of_occupant: {fee: ACCOUNT_OPENING, after_hours_extra: AFTER_HOURS}
       collection: {fee: COLLECTION}
+  corrections: {source: IV.L and IX.G, deposit_tolerance: 0.01}
   extensions: {source: XI, multiple: 6, window_negotiable: true, recalculation: anniversaries}
   aep: {name: Area Extension Program charge, monthly_for_fixed_rate: true, source: XI.E}
   cra: {factor: CRA, share: 0.5, schedules: [CTS], source: Billing Adjustments 1}

@@ -43,6 +43,7 @@ rules:
       change_of_occupant: {fee: TRANSFER}
       reconnect: {fee: RECONNECT, after_hours: RECONNECT_AFTER_HOURS, by_the_hour: true}
       cut_at_main: {fee: CUT_AT_MAIN}
+  corrections: {source: "III.H, V.L and VI.D", half_since_test: false, tampering_interest: 0.10}
   extensions:
     source: VII
     multiple: 3

@@ -45,6 +45,12 @@ rules:
       turn_off: {fee: TURN_OFF, per_meter: true}
       collection: {fee: COLLECTION}
       failed_trip: {fee: FAILED_TRIP}
+  corrections:
+    source: IV.H and V.E
+    test_deposits: [{up_to: 250, fee: 34}, {up_to: 2500, fee: 85}, {fee: 129}]
+    deposit_offsets: true
+  budget: {source: IV.I, schedules: [RS, SGS], refund_credit: true, collections_allowed: 1, bar_months: 12}
+  summary: {source: IV.J, least_accounts: 10}
   extensions:
     {source: VI, multiple: 4, window_months: 48, window_negotiable: true, recalculation: on_request, commitments: true}
   # The sheets that set the charge are not among the rules, so it follows the other Florida programs.

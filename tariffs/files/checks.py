@@ -58,6 +58,7 @@ def _rules(tariff: TariffFile) -> Iterator[Problem]:
     known = federal_holidays(_ANY_YEAR, observed=False).values() if holidays else ()
     yield from _known(holidays, known, "federal holiday", ("rules", "shut_off", "holidays"))
     yield from _known(tariff.rules.extensions.no_allowance, tariff.schedules, "schedule", ("rules", "extensions"))
+    yield from _known(tariff.rules.budget.schedules, tariff.schedules, "schedule", ("rules", "budget"))
     cra, demand = tariff.rules.cra, tariff.rules.demand
     yield from _known([*cra.schedules, *cra.base_schedules], tariff.schedules, "schedule", ("rules", "cra"))
     yield from _known([demand.term, demand.floor_term], tariff.terms, "term", ("rules", "demand"))

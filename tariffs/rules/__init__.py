@@ -4,6 +4,7 @@ from tariffs.rules.base import Figure, Section, Share, Strict, Term
 from tariffs.rules.billing import BillingRules, DemandRules, ReadRules, ReviewRules
 from tariffs.rules.credit import DepositRules, LateRules, OrderRules, PaymentRules, ShutOffRules
 from tariffs.rules.extensions import AreaRules, ExtensionRules
+from tariffs.rules.plans import BudgetRules, CorrectionRules, SummaryRules
 from tariffs.rules.riders import CastIronRules, CompetitiveRules, GasCostRules, ReplacementRules, RiderRules
 
 
@@ -15,6 +16,9 @@ class Rules(Strict):
     shut_off: ShutOffRules = ShutOffRules()
     deposits: DepositRules = DepositRules()
     orders: OrderRules = OrderRules()
+    corrections: CorrectionRules = CorrectionRules()
+    budget: BudgetRules = BudgetRules()
+    summary: SummaryRules = SummaryRules()
     extensions: ExtensionRules = ExtensionRules()
     aep: AreaRules = AreaRules()
     pga: GasCostRules = GasCostRules()

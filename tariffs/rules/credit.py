@@ -17,6 +17,11 @@ class Band(Strict):
     fee: Dollars
 
 
+def fee_for(bands: list[Band], size: Decimal) -> Decimal:
+    ordered = sorted(bands, key=lambda band: (band.up_to is None, band.up_to))
+    return next((band.fee for band in ordered if band.up_to is None or size <= band.up_to), NOTHING)
+
+
 class PaymentRules(Section):
     first: list[Kind] = Field([], description="The kinds of line that a part payment settles first within a bill.")
     returned_check_bands: list[Band] = Field([], description="A returned check's fee, by the amount that it is up to.")
@@ -27,9 +32,7 @@ class PaymentRules(Section):
     agency_fee: bool = Field(False, description="A collection agency's fee is charged to the customer.")
 
     def returned_check_fee(self, amount: Decimal) -> Decimal:
-        bands = sorted(self.returned_check_bands, key=lambda band: (band.up_to is None, band.up_to))
-        by_band = next((band.fee for band in bands if band.up_to is None or amount <= band.up_to), NOTHING)
-        return max(by_band, amount * self.returned_check_share)
+        return max(fee_for(self.returned_check_bands, amount), amount * self.returned_check_share)
 
 
 class LateRules(Section):

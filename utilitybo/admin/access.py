@@ -43,6 +43,7 @@ class UserAdmin(auth_admin.UserAdmin[User], Admin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False  # The change log names users; one who leaves is made inactive.
+
     form = UserChangeForm
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm

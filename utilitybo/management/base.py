@@ -88,6 +88,7 @@ def _argument(parse: Callable[[str], T]) -> Callable[[str], T]:
 
 
 date_argument: Callable[[str], date] = _argument(values.parse_iso_date)
+month_argument: Callable[[str], date] = _argument(values.parse_month)
 decimal_argument: Callable[[str], Decimal] = _argument(values.parse_decimal)
 
 

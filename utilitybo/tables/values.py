@@ -32,6 +32,12 @@ def parse_iso_date(text: str) -> date:
     raise Refusal(f'"{text}" is not a date. Write it as YYYY-MM-DD.')
 
 
+def parse_month(text: str) -> date:
+    if match := re.fullmatch(r"(\d{4})-(\d{2})", text, re.ASCII):
+        return _date(text, int(match[1]), int(match[2]), 1)
+    raise Refusal(f'"{text}" is not a month. Write it as YYYY-MM.')
+
+
 def parse_date(text: str) -> date:
     """Read 2025-03-15, 3/15/2025, 15 Mar 2025, March 15, 2025, or Excel's day number. A time of day is dropped."""
     bare = _TIME.sub("", text).strip()

@@ -1,7 +1,8 @@
 """Late charges. Each follows from the ledger as it stood on the last day to pay, and is put right if that changes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import zip_longest
@@ -81,10 +82,20 @@ def _reversal(late: Lateness, day: date, why: str) -> NewEntry:
     )
 
 
+def _as_corrected(account_ids: Collection[int]) -> dict[int, list[Movement]]:
+    """The ledger, with each overcharge that has since been corrected counted at the right amount."""
+    entries = movements(account_ids)
+    corrected = Bill.objects.filter(account__in=account_ids, replaces__estimated=False)
+    right = dict(corrected.values_list("replaces__entry", "entry__amount"))
+    for pk in account_ids if right else ():
+        entries[pk] = [replace(each, amount=min(each.amount, right.get(each.id, each.amount))) for each in entries[pk]]
+    return entries
+
+
 def _judge(utility: Utility, lates: Sequence[Lateness]) -> list[Entry]:
     """Make each bill's late charge what the ledger says that it should be. An account's are taken oldest first."""
     by_account = grouped(sorted(lates, key=lambda late: (late.date, late.pk)), lambda late: late.account_id)
-    entries, plans, posted = movements(by_account), plans_of(by_account), []
+    entries, plans, posted = _as_corrected(by_account), plans_of(by_account), []
     leaders: dict[tuple[int, date], int] = {}
     for turn in zip_longest(*by_account.values()):
         changes: list[tuple[Lateness, NewEntry]] = []
@@ -151,6 +162,8 @@ def follow_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) ->
         if entry.kind not in (Kind.LATE_CHARGE, Kind.LATE_CHARGE_REVERSED):
             since[entry.account_id] = min(entry.effective_on, since.get(entry.account_id, date.max))
     cancelled = {entry.reverses_id for entry in entries if entry.kind == Kind.BILL_CANCELLED}
+    for pk, due in Bill.objects.filter(entry__in=cancelled, estimated=False).values_list("account", "due_on"):
+        since[pk] = min(due, since[pk])
     reached = Q(date__gt=min(since.values(), default=date.max)) | Q(bill__entry__in=cancelled)
     judged = _with_bills(Lateness.objects.filter(reached, account__in=since, next_on=None)).select_related("account")
     if lates := [late for late in judged if late.date > since[late.account_id] or late.bill.entry_id in cancelled]:

@@ -107,9 +107,17 @@ def _change(name: str, change: Change) -> Panel:
 
 def _summary(bill: Bill) -> Panel:
     activity = [[date.fromisoformat(day), what, Decimal(amount)] for day, what, amount in bill.printed["activity"]]
+    deferral = [["", f"Budget billing: {dollars(bill.deferred_balance)} is now deferred", -bill.deferred]] * bool(
+        bill.deferred
+    )
     return Panel(
         headings=["Date", "", "$Amount"],
-        rows=[["", "Previous balance", bill.previous_balance], *activity, [bill.date, "New charges", bill.charges]],
+        rows=[
+            ["", "Previous balance", bill.previous_balance],
+            *activity,
+            [bill.date, "New charges", bill.charges],
+            *deferral,
+        ],
         footer=["", "Amount due", bill.amount_due],
         half=True,
     )

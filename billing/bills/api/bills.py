@@ -50,6 +50,7 @@ class BillSerializer(serializers.ModelSerializer[Bill]):
         fields = [
             *("id", "utility", "account", "number", "date", "due_on", "starts", "ends", "kind", "schedule"),
             *("estimated", "btu", "therms", "previous_balance", "payments", "adjustments", "charges", "amount_due"),
+            *("budget_amount", "deferred", "deferred_balance"),
             *("past_due", "run", "entry", "replaces", "cancellation", "usage", "lines"),
         ]
 

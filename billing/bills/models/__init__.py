@@ -1,5 +1,16 @@
 from billing.bills.models.bills import Bill, BillDocument, BillLine, BillUsage
-from billing.bills.models.charges import OneOffCharge, Surcharge
+from billing.bills.models.charges import BudgetAmount, OneOffCharge, Surcharge
 from billing.bills.models.runs import BillRun, Hold, RunChunk
 
-__all__ = ["Bill", "BillDocument", "BillLine", "BillRun", "BillUsage", "Hold", "OneOffCharge", "RunChunk", "Surcharge"]
+__all__ = [
+    "Bill",
+    "BillDocument",
+    "BillLine",
+    "BillRun",
+    "BillUsage",
+    "BudgetAmount",
+    "Hold",
+    "OneOffCharge",
+    "RunChunk",
+    "Surcharge",
+]

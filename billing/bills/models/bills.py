@@ -13,10 +13,10 @@ from billing.bills.models.runs import BillRun
 from billing.bills.planning import Basis, Measured
 from billing.ledger.models import Entry
 from tariffs.models import Schedule, Utility
-from tariffs.vocabulary import PeriodKind, Supply
+from tariffs.vocabulary import CustomerClass, PeriodKind, Supply
 from utilitybo.constraints import AppendOnly, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
-from utilitybo.money import cents
+from utilitybo.money import ZERO, cents
 from utilitybo.periods import Period
 
 LIVE = models.Q(cancellation=None)
@@ -44,6 +44,9 @@ class Bill(models.Model):
     kind = models.CharField(max_length=10, choices=choices_of(PeriodKind))
     schedule = models.ForeignKey(Schedule, models.PROTECT, related_name="+", db_index=False)
     supply = models.CharField(max_length=10, choices=choices_of(Supply))
+    customer_class = models.CharField("class", max_length=12, choices=choices_of(CustomerClass))
+    # The date that taxes go by. A corrected bill keeps that of the first.
+    priced_on = models.DateField()
     estimated = models.BooleanField()
     btu = models.DecimalField("Btu per cubic foot", max_digits=10, decimal_places=6, null=True)
     therms = models.DecimalField(max_digits=14, decimal_places=2)
@@ -54,6 +57,10 @@ class Bill(models.Model):
     payments = MoneyField()
     adjustments = MoneyField()
     charges = MoneyField()
+    budget_amount = MoneyField(default=ZERO)
+    # The part of the charges that budget billing puts off; negative where it collects what was put off.
+    deferred = MoneyField(default=ZERO)
+    deferred_balance = MoneyField(default=ZERO)
     amount_due = MoneyField()
     past_due = MoneyField()
     # Names, addresses, account activity and usage history as they stood: see `statements.Printed`.

@@ -1,3 +1,5 @@
+from typing import Any, ClassVar
+
 from django.conf import settings
 from django.db import models
 
@@ -7,6 +9,7 @@ from tariffs import rating
 from tariffs.vocabulary import Kind
 from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.money import dollars
 from utilitybo.stamps import Stamped, StampedQuerySet
 
 
@@ -102,3 +105,13 @@ class Surcharge(models.Model):
     @property
     def as_rated(self) -> rating.Surcharge:
         return rating.Surcharge(self.code, self.name, self.source, self.per_therm, self.per_month)
+
+
+class BudgetAmount(models.Model):
+    """What an account's next bills ask for, in place of their charges. Zero: the next settles what was deferred."""
+
+    account = models.OneToOneField(Account, models.PROTECT, primary_key=True, related_name="budget_amount")
+    amount = MoneyField()
+
+    def __str__(self) -> str:
+        return dollars(self.amount)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
+from decimal import Decimal
 from operator import attrgetter
 
 from django.db.models import OuterRef, Subquery
@@ -16,11 +17,13 @@ from billing.bills.posting import ledger_account_for
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, reversal_of, store
+from billing.ledger.queries import check_open
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.vocabulary import PeriodKind
 from utilitybo.db import insert_rows
 from utilitybo.models import User
+from utilitybo.money import ZERO, total
 
 _LINE_COLUMNS = [each.name for each in fields(rating.Line)]
 # Each column, and where a `Measured` keeps it.
@@ -53,6 +56,8 @@ def issue_bills(
     by: User | None = None,
 ) -> list[Bill]:
     """Cancel the bills that the drafts revise, and issue the drafts. The accounts must be locked."""
+    if accounts:
+        check_open(utility, day)
     revised = [draft.planned.bill_id for each in accounts for draft in each.drafts if draft.planned.bill_id]
     old = Bill.objects.select_related("entry", "account").prefetch_related("entry__postings").in_bulk(revised)
     pile = _Pile()
@@ -62,13 +67,18 @@ def issue_bills(
             description = f"Bill {bill.number} cancelled"
             entry = reversal_of(bill.entry, day=day, kind=Entry.Kind.BILL_CANCELLED, description=description)
             statement.note(entry, day)
+            statement.deferred_balance -= bill.deferred
             pile.entries.append((entry, bill))
         history = _history(each)
         for draft in each.drafts:
             correction = (reason or _why(old[draft.planned.bill_id])) if draft.planned.bill_id else ""
             printed = statements.printed(utility, account, draft, statement, history, correction)
             _add_bill(
-                pile, Bill(utility=utility, account=account, date=day, run=run, printed=printed), draft, statement
+                pile,
+                Bill(utility=utility, account=account, date=day, run=run, printed=printed),
+                draft,
+                statement,
+                old.get(draft.planned.bill_id or 0),
             )
 
     bills = []
@@ -104,7 +114,17 @@ def _history(drafted: Drafted) -> list[PastPeriod]:
     return [past for past in drafted.dossier.history if not any(past.period.overlaps(n.period) for n in new)] + new
 
 
-def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.Statement) -> None:
+def _levelled(draft: Draft, statement: statements.Statement, old: Bill | None) -> tuple[Decimal, Decimal]:
+    """The budget amount, and what the bill defers. One-off charges are due in full, and leaving settles the rest."""
+    if draft.planned.kind == PeriodKind.FINAL or not (old or statement.budget):
+        return ZERO, -statement.deferred_balance
+    if old and not (old.budget_amount and statement.budget):
+        return old.budget_amount, old.deferred
+    amount = old.budget_amount if old else statement.budget
+    return amount, draft.priced.total - total(charge.amount for charge in draft.one_offs) - amount
+
+
+def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.Statement, old: Bill | None) -> None:
     account, planned = bill.account, draft.planned
     bill.number = f"{account.number}-{statement.sequence + 1:03}"
     bill.due_on = bill.date + timedelta(days=bill.utility.rules.days_to_pay(government=account.government))
@@ -112,7 +132,9 @@ def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.State
     bill.schedule_id, bill.supply = draft.agreement.schedule_id, draft.agreement.supply
     bill.estimated, bill.btu, bill.therms = planned.estimated, draft.btu, draft.priced.therms
     bill.confidential = any(line.confidential for line in draft.priced.lines)
-    bill.replaces_id = planned.bill_id
+    bill.replaces_id, bill.priced_on, bill.customer_class = planned.bill_id, draft.priced_on, account.customer_class
+    bill.budget_amount, bill.deferred = _levelled(draft, statement, old)
+    bill.deferred_balance = statement.deferred_balance = statement.deferred_balance + bill.deferred
 
     one_offs, lines = list(draft.one_offs), []
     for line in draft.priced.lines:
@@ -120,8 +142,9 @@ def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.State
         credited = one_off.ledger_account if one_off else ledger_account_for(line.kind, account, bill.supply)
         lines.append((line, credited, one_off.pk if one_off else None))
     transfers = [Transfer(GL.RECEIVABLE, credited, line.amount) for line, credited, _ in lines]
+    transfers += [Transfer(GL.BUDGET, GL.RECEIVABLE, bill.deferred)] * bool(bill.deferred)
     entry = NewEntry(account.pk, bill.date, Entry.Kind.BILL, f"Bill {bill.number}", transfers, due_on=bill.due_on)
-    for name, figure in statement.close(entry).items():
+    for name, figure in statement.close(entry, draft.priced.total).items():
         setattr(bill, name, figure)
     smallest = bill.utility.rules.payments.smallest_balance
     bill.printed["too_small"] = bill.kind == PeriodKind.FINAL and 0 < abs(bill.amount_due) < smallest

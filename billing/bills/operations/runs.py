@@ -1,7 +1,7 @@
 """The bill run: a job made of short chunks, any of which may safely run twice."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
@@ -13,6 +13,7 @@ from billing.bills.drafting import Drafted
 from billing.bills.models import BillRun, RunChunk
 from billing.bills.operations.billing import bill_accounts
 from billing.bills.queries import bills_without_pdf, still_billed
+from billing.ledger.queries import check_open
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.batches import in_batches
@@ -20,7 +21,6 @@ from utilitybo.errors import Refusal
 from utilitybo.models import User
 
 PDFS_PER_JOB = 25
-STALLED_AFTER = timedelta(minutes=10)
 
 
 class UnableToRun(Refusal):
@@ -43,6 +43,7 @@ def start_run(
         raise UnableToRun(f"{cycle} is not one of {utility}'s.")
     if day > today and not dry_run:
         raise UnableToRun(f"Bills cannot be dated in the future ({day}). A dry run can look ahead.")
+    check_open(utility, day)
     run = BillRun.objects.create(
         utility=utility, cycle=cycle, date=day, dry_run=dry_run, make_pdfs=make_pdfs and not dry_run, started_by=by
     )
@@ -68,7 +69,7 @@ def resume_run(*, run: BillRun) -> BillRun:
 
 
 def resume_stalled_runs() -> None:
-    for run in BillRun.objects.filter(status=BillRun.Status.RUNNING, active_at__lt=timezone.now() - STALLED_AFTER):
+    for run in BillRun.objects.filter(status=BillRun.Status.RUNNING, active_at__lt=jobs.stalled_before()):
         resume_run(run=run)
 
 
@@ -114,7 +115,7 @@ def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None) -> None:
             bills_without_pdf(run) if account_ids is None else bills_without_pdf(run).filter(account__in=account_ids)
         )
         for batch in in_batches(list(bills.order_by("id").values_list("id", flat=True)), PDFS_PER_JOB):
-            jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, batch)
+            jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, tuple(batch))
 
 
 def _totals(drafted: Sequence[Drafted]) -> dict[str, list[str]]:

@@ -1,5 +1,6 @@
 """Billing one account, and adding to its next bill."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -12,11 +13,17 @@ from billing.bills.operations.billing import bill_account
 from billing.bills.operations.charges import charge_for_work
 from billing.console.account.service import is_open
 from billing.contracts.operations.financing import finance_equipment
+from billing.corrections.inputs import AccountRebillInput, AdjustInput, BillRebillInput
+from billing.corrections.operations.adjusting import adjust_account
+from billing.corrections.operations.rebilling import rebill_account, rebill_bill
+from billing.plans.inputs import JoinInput
+from billing.plans.operations.budgets import join_budget
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import AmountField, DayField, FigureField, TaskForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import page, record_action, staff_of
+from utilitybo.admin.tasks import operation_button, page, record_action, staff_of
+from utilitybo.calling import call_for
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO
 
@@ -36,6 +43,31 @@ class FinancingForm(TaskForm):
 
 
 class ChargingTasks(Admin):
+    adjust = operation_button(
+        "Adjust the balance",
+        "corrections.add_adjustment",
+        adjust_account,
+        AdjustInput,
+        done="",
+        intro="A large one waits for a second person.",
+    )
+    budget = operation_button("Start budget billing", "plans.add_budget", join_budget, JoinInput, when=is_open)
+
+    @record_action("Cancel and rebill", "corrections.add_rebill", when=lambda account: account.billed_through)
+    def rebill(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        wanted = request.GET.get("bill", "")
+        bill = account.bills.filter(pk=wanted).first() if wanted.isdecimal() else None
+        operation, given = (rebill_bill, BillRebillInput) if bill else (rebill_account, AccountRebillInput)
+        return self.task(
+            request,
+            bill or account,
+            title="Preview a rebill",
+            intro="First correct the read, schedule, factor or tax. Nothing changes until you confirm.",
+            form=given,
+            perform=partial(call_for, request.user, operation, bill or account),
+            done="",
+        )
+
     @record_action("Finance equipment", "contracts.add_financing", when=is_open)
     def finance(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return self.task(

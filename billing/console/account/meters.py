@@ -12,9 +12,11 @@ from accounts.admin.reads import ReadingForm, enter_read, reads_panel
 from accounts.models import Account, Installation, Read
 from accounts.operations import meters
 from billing.console.account.service import is_open
+from billing.corrections.inputs import TestInput
+from billing.corrections.operations.testing import request_test
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import DayField, TaskForm
-from utilitybo.admin.tasks import record_action, staff_of
+from utilitybo.admin.tasks import operation_button, record_action, staff_of
 
 
 class InstalledForm(TaskForm):
@@ -52,18 +54,27 @@ class CorrectionForm(InstalledForm):
     def prepare(self) -> None:
         super().prepare()
         self.fields |= {name: field for name, field in meter_fields().items() if name != "meter"}
+        self.fields["billed"] = forms.BooleanField(label="It has been billed on, and I will rebill", required=False)
         if meter := self.target.installations.filter(ends=None).first():
             opening = meter.reads.get(type=Read.Type.OPENING, status=Read.Status.ACCEPTED)
             self.initial = asdict(meter.register) | {"reading": opening.reading}
 
 
 class MeterTasks(Admin):
+    test_meter = operation_button(
+        "Test a meter, or record tampering", "corrections.add_metertest", request_test, TestInput
+    )
+
     @record_action("Correct a meter", "accounts.change_installation", when=is_open)
     def correct_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
-        def perform(installation: Installation, **given: Any) -> None:
+        def perform(installation: Installation, billed: bool, **given: Any) -> None:
             meter = take_meter(given | {"meter": installation.meter.number})
             meters.correct_meter(
-                installation=installation, reading=meter.reading, register=meter.register, by=staff_of(request)
+                installation=installation,
+                reading=meter.reading,
+                register=meter.register,
+                billed=billed,
+                by=staff_of(request),
             )
 
         intro = "For a mistake in what was entered when the meter went in."

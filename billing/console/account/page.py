@@ -43,8 +43,25 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
     actions_list = ["move_in", "open"]
     actions_detail = [
         {"title": "Service", "items": ["order", "change_occupant", "change_agreement", "note", "invite", "new_code"]},
-        {"title": "Meter", "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter"]},
-        {"title": "Billing", "items": ["pay", "bill_now", "add_charge", "other_debt", "refund", "finance", "compare"]},
+        {
+            "title": "Meter",
+            "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter", "test_meter"],
+        },
+        {
+            "title": "Billing",
+            "items": [
+                "pay",
+                "bill_now",
+                "adjust",
+                "rebill",
+                "budget",
+                "add_charge",
+                "other_debt",
+                "refund",
+                "finance",
+                "compare",
+            ],
+        },
         {"title": "Deposit", "items": ["deposit", "security", "more_deposit", "return_deposit"]},
         {
             "title": "Arrears",

@@ -14,6 +14,7 @@ from billing.console.account import standing
 from billing.console.account.timeline import timeline_panel
 from billing.ledger.items import replay
 from billing.ledger.queries import as_movement, running_balance
+from billing.plans.models import SummaryPlan
 from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, Tile, facts_of
 from utilitybo.money import ZERO
@@ -64,6 +65,7 @@ def _shortcuts(request: HttpRequest, account: Account, last: Bill | None) -> lis
         ("Take a payment", admin_url(account, "pay"), "payments.add_payment", True),
         ("Enter a read", admin_url(account, "enter_read"), "accounts.add_read", not account.ends),
         ("Move out", f"{admin_url(account, 'order')}?kind=move_out", "orders.add_order", not account.ends),
+        ("Adjust", admin_url(account, "adjust"), "corrections.add_adjustment", True),
         ("Add a note", admin_url(account, "note"), "accounts.add_note", True),
         ("Why is the bill higher?", admin_url(last, "why") if last else "", "bills.view_bill", last),
         ("Bills", list_url(Bill, q=account.number), "bills.view_bill", True),
@@ -86,6 +88,8 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
         *facts_of(account.customer, "phone", "email"),
         *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
+        *[("Budget billing", link(each)) for each in account.budgets.filter(ends=None)],
+        *[("Summary billing", link(each)) for each in SummaryPlan.objects.filter(groups__members=account.pk)],
         *[("Financing", link(each)) for each in account.financings.filter(settled_on=None)],
         *[("Tax exemption", link(each)) for each in account.exemptions.all()],
         *[("Portal login", link(each, each.user)) for each in account.portal_access.select_related("user")],

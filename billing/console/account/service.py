@@ -37,6 +37,9 @@ def change_form(schedule: Schedule) -> type[TaskForm]:
         starts = DayField(help_text="A bill is priced under the agreement in force on its last day.")
         customer_class = fields.class_field(schedule)
         reason = forms.CharField(max_length=300)
+        correcting = forms.BooleanField(
+            label="It corrects what is billed", required=False, help_text="Rebill afterwards."
+        )
 
         def prepare(self) -> None:
             current = agreement_on(self.target, timezone.localdate())

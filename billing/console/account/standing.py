@@ -37,6 +37,10 @@ def alerts(account: Account, today: date) -> list[object]:
         add(order, f"It is scheduled for {date_format(order.scheduled_on)}.")
     for refund in account.refunds.filter(status="waiting"):
         add(refund, "It waits for approval.")
+    for adjustment in account.adjustments.filter(status="waiting"):
+        add(adjustment, "It waits for approval.")
+    for test in account.meter_tests.exclude(status="closed"):
+        add(test, f"A meter test is open: {test.get_status_display().lower()}.")
     for review in account.reassessments.filter(status__in=("proposed", "notice_given")):
         add(review, f"The deposit is under review: {review.get_status_display().lower()}.")
     for security in expiring(today).filter(account=account):

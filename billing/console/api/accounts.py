@@ -190,7 +190,9 @@ class Accounts(Records):
         """Put the account on another schedule, or other terms."""
         account, given = self.get_object(), self.valid(inputs.AgreementChangeInput)
         new = inputs.new_agreement(account.utility, given)
-        change_agreement(account=account, starts=given["starts"], new=new, reason=given["reason"], by=self.user)
+        change_agreement(
+            account=account, new=new, by=self.user, **{name: given[name] for name in ("starts", "reason", "correcting")}
+        )
         return self.answer(account)
 
     @extend_schema(request=inputs.MeterChangeInput)

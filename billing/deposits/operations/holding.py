@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 
 from accounts.models import Account
-from accounts.queries import lock_account
+from accounts.queries import lock_account, lock_account_ids
 from billing.arrears.operations.late import LATE_CHARGES
 from billing.arrears.queries import blemishes
 from billing.deposits import terms
@@ -20,6 +20,7 @@ from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, charge, store
 from tariffs.models import Utility
+from utilitybo.batches import in_batches
 from utilitybo.db import insert_rows, update_rows
 from utilitybo.errors import Refusal
 from utilitybo.models import User
@@ -191,3 +192,19 @@ def return_at_move_out(account: Account, by: User | None, **signal: Any) -> None
         return_deposits(account=account, day=account.ends, reason="Service ended", by=by)
     open_reviews = account.reassessments.exclude(status__in=(Reassessment.Status.DONE, Reassessment.Status.UNCHANGED))
     open_reviews.update(status=Reassessment.Status.DECLINED, next_on=None, note="Service ended.")
+
+
+def accrue_interest(*, utility: Utility, day: date) -> Decimal:
+    """Accrue to a month's end whatever the daily job has not."""
+    held = Deposit.objects.filter(
+        account__utility=utility, held__gt=0, interest_paid_to__lt=day, account__starts__lte=day
+    )
+    accrued = ZERO
+    for ids in in_batches(sorted(set(held.values_list("account", flat=True))), 1000):
+        lock_account_ids(ids)
+        register, deposits = Register(utility), list(held.filter(account__in=ids))
+        for deposit in deposits:
+            register.accrue(deposit, day)
+        register.save([deposit for deposit, _, _ in register.accruals], day)
+        accrued += total(more for _, more, _ in register.accruals)
+    return accrued

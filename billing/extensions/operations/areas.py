@@ -12,13 +12,14 @@ from accounts.models import Account, Premise
 from accounts.queries import lock_accounts
 from billing.bills.models.charges import Surcharge
 from billing.extensions.models import Area, AreaPremise, AreaRate
-from billing.extensions.operations.records import UnableToExtend, addressee, lock, note
+from billing.extensions.operations.records import UnableToExtend, lock, note
 from billing.extensions.queries import amortization_of
 from tariffs.models import Utility
 from tariffs.queries import load_book
 from tariffs.worksheets import WORKSHEETS
 from tariffs.worksheets.extensions import Aep, aep
 from utilitybo.db import update_rows
+from utilitybo.documents import addressee
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, plain
 from utilitybo.periods import whole_months

@@ -11,7 +11,6 @@ from accounts.operations.agreements import NewAgreement
 from billing.extensions.models import Invoice, Load, Project
 from billing.extensions.operations.records import (
     UnableToExtend,
-    addressee,
     cancel_invoice,
     lock,
     note,
@@ -26,6 +25,7 @@ from tariffs.worksheets.base import Working
 from tariffs.worksheets.extensions import Macc, macc
 from utilitybo.batches import grouped
 from utilitybo.db import sum_of
+from utilitybo.documents import addressee
 from utilitybo.errors import counted
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, plain

@@ -28,13 +28,6 @@ def lock(record: R) -> R:
     return type(record).objects.select_for_update(no_key=True).get(pk=record.pk)
 
 
-def addressee(text: str) -> str:
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    if not 2 <= len(lines) <= 4:
-        raise UnableToExtend("Give a name, and then an address of up to three lines.")
-    return "\n".join(lines)
-
-
 def note(
     owner: Project | Area, day: date, description: str, move: Transfer | None = None, by: User | None = None
 ) -> Event:

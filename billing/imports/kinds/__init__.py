@@ -7,6 +7,7 @@ from billing.imports.kinds.base import Importer
 from billing.imports.kinds.factors import Factors
 from billing.imports.kinds.payments import Payments, Returns
 from billing.imports.kinds.reads import Reads, Usage
+from billing.imports.kinds.weather import Weather
 
 KINDS: dict[str, type[Importer[Any]]] = {
     "accounts": Accounts,
@@ -15,4 +16,5 @@ KINDS: dict[str, type[Importer[Any]]] = {
     "factors": Factors,
     "payments": Payments,
     "returns": Returns,
+    "degree_days": Weather,
 }

@@ -17,6 +17,9 @@ from tariffs.vocabulary import PeriodKind
 from utilitybo.events import refunds_queued
 from utilitybo.money import ZERO
 
+# Credits that are the customer's own money, and so are paid out unasked.
+_REFUNDED = (Entry.Kind.DEPOSIT_APPLIED, Entry.Kind.BUDGET_SETTLED)
+
 
 def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
     """Keep the refund queue true: a closed account's credit, and what is left of a returned deposit."""
@@ -24,7 +27,7 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
     finals = Bill.objects.live().filter(account__in=days, account__ends__isnull=False, kind=PeriodKind.FINAL)
     closed = {pk: (ended, billed) for pk, ended, billed in finals.values_list("account", "ends", "date")}
     waiting = {each.account_id: each for each in Refund.objects.filter(account__in=days, status=Refund.Status.WAITING)}
-    returned = {entry.account_id for entry in entries if entry.account_id and entry.kind == Entry.Kind.DEPOSIT_APPLIED}
+    returned = {entry.account_id for entry in entries if entry.account_id and entry.kind in _REFUNDED}
     if not (concerned := closed.keys() | waiting.keys() | returned):
         return
     owed, lost, smallest = balances(concerned), written_off(closed), utility.rules.payments.smallest_balance
@@ -45,7 +48,7 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
             else:
                 refund.status, refund.note = Refund.Status.DROPPED, "The credit went to the account's charges."
         elif payable:
-            reason = "Credit after the final bill" if pk in closed else "Credit left from a deposit"
+            reason = "Credit after the final bill" if pk in closed else "Credit left from a deposit or a budget plan"
             new.append(Refund(account_id=pk, amount=payable, reason=reason, date=day, deadline=deadline))
     store(utility, closing)
     Refund.objects.bulk_update(waiting.values(), ["amount", "deadline", "status", "note"])

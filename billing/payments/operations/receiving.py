@@ -149,6 +149,7 @@ def move_payment(
     undone = _undo(payment, day, "Payment moved elsewhere")
     payment.account, payment.status, payment.note = account, Status.POSTED if account else Status.SUSPENSE, reason
     entries = store(payment.utility, [undone, _entry_for(payment, undone.date)], by=by)
+    payment.former_entries.add(payment.entry)
     payment.entry = entries[-1]
     payment.save()
     announce(payment.utility, entries)

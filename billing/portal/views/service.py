@@ -14,12 +14,16 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account, Read
 from accounts.operations.opening import change_particulars
 from accounts.operations.reads import NewRead, record_read
+from billing.ledger.chart import GL
+from billing.ledger.queries import balances_in
+from billing.plans.operations import budgets
 from billing.portal.operations import requests
 from billing.portal.views.base import DateField, account_view, form_page
 from tariffs.models import Utility
 from utilitybo.calling import call_for
 from utilitybo.errors import Refusal
 from utilitybo.models import User
+from utilitybo.money import dollars
 
 
 @account_view()
@@ -121,3 +125,33 @@ def start(request: HttpRequest) -> HttpResponseBase:
         heading=_("Ask to start service"),
         done=_("We have your request, and will email you."),
     )
+
+
+@account_view(holder_only=True)
+def budget(request: HttpRequest, account: Account) -> HttpResponseBase:
+    today, page_of = (
+        timezone.localdate(),
+        partial(form_page, request, forms.Form, account=account, heading=_("Budget billing")),
+    )
+    if running := account.budgets.filter(ends=None).first():
+        figures = {
+            "amount": dollars(running.amount),
+            "balance": dollars(balances_in(GL.BUDGET, [account.pk])[account.pk]),
+        }
+        intro = (
+            _("You pay %(amount)s a month. If you leave, your next bill settles the deferred balance of %(balance)s.")
+            % figures
+        )
+        leave = partial(budgets.leave_budget, budget=running, reason="Asked in the portal", day=today)
+        return page_of(leave, intro=intro, button=_("Leave the plan"), done=_("You have left budget billing."))
+    try:
+        if cause := budgets.why_not(account, today):
+            raise Refusal(cause)
+        amount, _working = budgets.first_amount(account, today)
+    except Refusal as refusal:
+        return page_of(lambda: None, intro=str(refusal), closed=True, done=refusal)
+    intro = _(
+        "Pay a level %(amount)s a month. We review it through the year, and each bill shows what is deferred."
+    ) % {"amount": dollars(amount)}
+    join = partial(budgets.join_budget, account=account, day=today)
+    return page_of(join, intro=intro, button=_("Join the plan"), done=_("Budget billing starts with your next bill."))

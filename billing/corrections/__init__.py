@@ -1,0 +1,1 @@
+"""Putting bills right: cancelling and rebilling, adjustments, and meter error."""

@@ -1,0 +1,52 @@
+from rest_framework import serializers
+
+from billing.corrections.models import MeterTest, Rebill
+from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.api.fields import Amount, Day, Pick, Text
+from utilitybo.api.views import Input
+
+
+class AccountRebillInput(Input):
+    since = Day(label="Bills closing from")
+    reason = Text(200, help_text="Printed on the corrected bills.")
+
+
+class RebillInput(AccountRebillInput, UtilityInput):
+    utility = UtilityCode()
+    account = Pick(Rebill, "account", required=False, help_text="Blank: all of them.")
+
+
+class BillRebillInput(Input):
+    reason = Text(200, help_text="Printed on the corrected bill.")
+
+
+class AdjustInput(Input):
+    amount = Amount(help_text="Negative for a credit.")
+    reason = Text(200, help_text="Printed on the next bill.")
+
+
+class TestInput(Input):
+    meter = Text(30, required=False, help_text="Blank: the account's latest.")
+    date = Day(past=True, source="day")
+    last_tested_on = Day(required=False, help_text="Blank: its last test here, or else when it went in.")
+    by_customer = serializers.BooleanField(label="The customer asked for it", default=False)
+    capacity = serializers.IntegerField(
+        required=False, min_value=1, max_value=10**7, help_text="Cubic feet an hour, for the deposit."
+    )
+    independent = serializers.BooleanField(label="By an independent facility", default=False)
+    cost = Amount(required=False, help_text="Of an independent test, or of a second where the tariff sets no deposit.")
+
+
+class ResultInput(Input):
+    date = Day(past=True, source="day")
+    finding = serializers.ChoiceField(MeterTest.Finding.choices, default=MeterTest.Finding.TESTED.value)
+    error_percent = Amount(label="Percent fast", required=False, help_text="Negative if it is slow.")
+    fault_since = Day(required=False, help_text="If the day that it began is known.")
+    daily_therms = Amount(
+        label="Therms a day",
+        min_value=0,
+        max_value=10**6,
+        required=False,
+        help_text="From the equipment. Earlier use counts if it is more.",
+    )
+    costs = Amount(min_value=0, required=False, help_text="Of investigating tampering.")

@@ -1,0 +1,22 @@
+from billing.corrections.models import Rebill
+from billing.corrections.operations import rebilling
+from utilitybo import jobs
+from utilitybo.celery import app
+
+
+@app.task
+def advance_rebill(rebill_id: int) -> None:
+    try:
+        more = rebilling.advance_rebill(rebill_id=rebill_id)
+    except Exception as error:
+        Rebill.objects.filter(pk=rebill_id).update(error=str(error) or repr(error))
+        raise
+    if more:
+        jobs.enqueue(rebilling.ADVANCE, rebill_id)
+
+
+@app.task
+def resume_stalled_rebills() -> None:
+    busy = Rebill.objects.filter(status__in=(Rebill.Status.PREVIEWING, Rebill.Status.REBILLING), error="")
+    for rebill in busy.filter(updated_at__lt=jobs.stalled_before()):
+        rebilling.resume_rebill(rebill=rebill)

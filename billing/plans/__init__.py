@@ -1,0 +1,1 @@
+"""Budget billing and summary billing."""

@@ -1,0 +1,56 @@
+"""A summary statement, on screen and as a PDF with its bills behind it."""
+
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.utils.formats import date_format
+
+from accounts.models import Account
+from billing.bills.documents import pdf_of
+from billing.bills.queries import may_see_lines
+from billing.plans.models import SummaryStatement
+from utilitybo import pdf
+from utilitybo.admin.links import link
+from utilitybo.admin.panels import Panel, Tile
+from utilitybo.batches import grouped
+from utilitybo.documents import joined, statement_pdf
+from utilitybo.money import dollars, total
+
+
+def statement_panels(statement: SummaryStatement) -> list[Panel]:
+    accounts = Account.objects.filter(pk__in=list(statement.owed)).select_related("premise", "customer")
+    bills = grouped(statement.bills.defer("printed"), lambda bill: bill.account_id)
+    rows = [
+        [
+            link(each, each.number),
+            each.premise.address,
+            total(b.therms for b in bills[each.pk]),
+            total(b.charges for b in bills[each.pk]),
+            Decimal(statement.owed[str(each.pk)]),
+        ]
+        for each in accounts
+    ]
+    pay_by = statement.date + timedelta(days=statement.group.plan.utility.rules.summary.days_to_pay)
+    return [
+        Panel(tiles=[Tile("Amount due", dollars(statement.amount)), Tile("Pay by", date_format(pay_by))]),
+        Panel(
+            f"Group: {statement.group}",
+            "Send one payment for the total. If it is not paid in time, each account gets its own bill again.",
+            headings=["Account", "Premise", ">Therms", "$New charges", "$Due"],
+            rows=rows,
+            footer=["Total", "", "", "", statement.amount],
+        ),
+    ]
+
+
+def statement_response(statement: SummaryStatement, user: Any) -> HttpResponse:
+    plan, bills = statement.group.plan, list(statement.bills.order_by("number"))
+    if not all(may_see_lines(user, bill) for bill in bills):
+        raise PermissionDenied
+    cover = statement_pdf(
+        str(statement), plan.utility.letterhead, plan.customer.splitlines(), statement.date, statement_panels(statement)
+    )
+    return pdf.response(joined([cover, *map(pdf_of, bills)]), f"summary-{statement.pk}")
