@@ -6,13 +6,14 @@ from datetime import date, timedelta
 from random import Random
 
 from accounts.metering import Register
-from accounts.models import Cycle
+from accounts.models import Account, Cycle
 from accounts.operations.meters import NewMeter, exchange_meter
 from accounts.operations.reads import NewRead, check_reads, store_reads
 from billing.bills.operations.runs import start_run
 from billing.daily.operations import run_daily
 from billing.demo.people import Household
 from billing.payments.operations.receiving import NewPayment, store_payments
+from billing.plans.models import SummaryMember
 from tariffs.models import Utility
 from utilitybo.periods import EARLIEST, add_months
 
@@ -30,6 +31,10 @@ class Year:
     today: date
     dice: Random
     collected_to: date = EARLIEST
+
+    @property
+    def accounts(self) -> list[Account]:
+        return [household.account for household in self.households]
 
     def live(self, tick: Callable[[], object]) -> None:
         """Read and bill each cycle every month. What was read in the last few days is left for the visitor to bill."""
@@ -49,18 +54,24 @@ class Year:
         """Take the payments that have come since the last time, and do what has fallen due."""
         places = {household.account.pk: place for place, household in enumerate(self.households)}
         bills = self.utility.bills.live().filter(replaces=None, date__gt=self.collected_to - timedelta(days=60))
-        payments = []
+        payments, summarized = [], set(SummaryMember.objects.values_list("account", flat=True))
         for bill in bills.select_related("account").defer("printed").order_by("id"):
             place = places.get(bill.account_id, 0)
             tardy = place == LATE_PAYER and bill.sequence % 4 == 0
             paid_on = bill.due_on + timedelta(days=6 if tardy else -(bill.account_id % 15) - 1)
+            if bill.account_id in summarized:
+                paid_on = bill.date + timedelta(days=4)
             stopped = place == NON_PAYER and (self.today - bill.date).days < 100
             if (
                 self.collected_to < paid_on <= day
-                and min(bill.amount_due, bill.charges + bill.adjustments) > 0
+                and min(bill.amount_due, bill.charges - bill.deferred + bill.adjustments) > 0
                 and not stopped
             ):
-                amount = min(bill.amount_due, bill.charges + bill.adjustments) if not bill.past_due else bill.charges
+                amount = (
+                    min(bill.amount_due, bill.charges - bill.deferred + bill.adjustments)
+                    if not bill.past_due
+                    else bill.charges - bill.deferred
+                )
                 payments.append(NewPayment(bill.account.number, paid_on, amount, str(1000 + bill.pk)))
         store_payments(utility=self.utility, payments=payments)
         self.collected_to = day

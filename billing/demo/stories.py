@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from accounts.models import Account, Customer
+from accounts.models import Customer
 from accounts.operations.agreements import NewAgreement
 from accounts.operations.meters import NewMeter
 from accounts.operations.notes import add_note
@@ -15,6 +15,7 @@ from accounts.operations.opening import NewAccount
 from accounts.queries import agreement_on
 from billing.contracts.operations.financing import finance_equipment
 from billing.contracts.operations.proposals import run_review
+from billing.demo.corrections import close_books, correct_mistakes, join_plans
 from billing.demo.history import LATE_PAYER, NON_PAYER, Year
 from billing.deposits.models import Reassessment
 from billing.deposits.operations.reviewing import decline_reassessment
@@ -38,10 +39,6 @@ BUILDER = "Example Homes\n1 Builder Road\nSampleton, FL 00000"
 TOWN: dict[str, Any] = {"city": "Sampleton", "state": "FL", "zip": "00000"}
 
 
-def _accounts(year: Year) -> list[Account]:
-    return [household.account for household in year.households]
-
-
 def take_deposits(year: Year) -> None:
     """Every third customer gave one on moving in."""
     brought = [
@@ -54,7 +51,7 @@ def take_deposits(year: Year) -> None:
 
 def extend_mains(year: Year) -> None:
     """A builder's advance for a new street, and an area that pays a surcharge."""
-    utility, homes, day = year.utility, _accounts(year), year.first_month
+    utility, homes, day = year.utility, year.accounts, year.first_month
     schedule = agreement_on(homes[0], day).schedule
     project = projects.start_project(
         utility=utility, name="Example Court", applicant=BUILDER, cost=Decimal(21000), day=day
@@ -106,7 +103,7 @@ def clear_queues(year: Year) -> None:
 
 def serve_customers(year: Year) -> None:
     """A day at the counter and in the field."""
-    utility, homes, today, clerk = year.utility, _accounts(year), year.today, User.objects.get(username="clerk")
+    utility, homes, today, clerk = year.utility, year.accounts, year.today, User.objects.get(username="clerk")
     contact = {"name": "Petra Placeholder", "email": "petra@customers.example", "phone": "850-555-0177"}
     ask_to_start(utility=utility, day=today + 5 * DAY, today=today, address="12 Example Court", **contact)
     add_note(account=homes[NON_PAYER], text="Says that a check is in the mail.", day=today - 2 * DAY, by=clerk)
@@ -161,8 +158,14 @@ def keep_rates(year: Year) -> None:
 
 Story = Callable[[Year], None]
 # Each story, and the place in the plan of the utility that it happens to. None: all of them.
-BEFORE: list[tuple[Story, int | None]] = [(take_deposits, None), (extend_mains, 1)]
-AFTER: list[tuple[Story, int | None]] = [(clear_queues, None), (serve_customers, 1), (keep_rates, 1)]
+BEFORE: list[tuple[Story, int | None]] = [(take_deposits, None), (extend_mains, 1), (join_plans, None)]
+AFTER: list[tuple[Story, int | None]] = [
+    (clear_queues, None),
+    (serve_customers, 1),
+    (correct_mistakes, 1),
+    (keep_rates, 1),
+    (close_books, 1),
+]
 
 
 def tell(stories: list[tuple[Story, int | None]], year: Year, place: int) -> None:

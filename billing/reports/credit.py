@@ -39,8 +39,8 @@ def _billed_and_unpaid(scope: Scope) -> dict[str, Decimal]:
 
 def _deposits(scope: Scope) -> Iterable[Any]:
     found = Transaction.objects.filter(scope.owns("deposit__account"), entry__date__lte=scope.through)
-    rows = found.values_list("deposit__account__number", "deposit__account__customer__name")
-    rows, unpaid = rows.annotate(whole=sum_of("held"), interest=sum_of("accrued")), _billed_and_unpaid(scope)
+    holders = found.values_list("deposit__account__number", "deposit__account__customer__name")
+    rows, unpaid = holders.annotate(whole=sum_of("held"), interest=sum_of("accrued")), _billed_and_unpaid(scope)
     for number, name, whole, interest in rows.order_by("deposit__account__number").iterator():
         if whole or interest:
             billed = min(unpaid.get(number, ZERO), whole)

@@ -1,6 +1,7 @@
 """Users, roles and API keys."""
 
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from allauth.account.models import EmailAddress
@@ -26,7 +27,9 @@ from utilitybo.outbox import send_again
 from utilitybo.periods import add_months
 from utilitybo.roles import SCOPES
 
-admin.autodiscover()  # So that the libraries' own pages are there to be taken away.
+# The libraries' own pages must be there before they can be taken away.
+for library in ("django.contrib.auth", "allauth.account", "allauth.mfa"):
+    import_module(f"{library}.admin")
 admin.site.unregister([Group, EmailAddress, Authenticator])
 
 

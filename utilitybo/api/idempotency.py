@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from django.core.files import File
 from django.db import transaction
@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from utilitybo.api.renderers import ExactJSONRenderer
-from utilitybo.models import StoredResponse
+from utilitybo.models import StoredResponse, User
 
 HEADER = "Idempotency-Key"
 
@@ -49,7 +49,7 @@ def once(handler: Callable[..., Response]) -> Callable[..., Response]:
             raise ValidationError({HEADER: ["It must be 1 to 200 printable characters."]})
         # A twin that arrives meanwhile waits here, on the unique index.
         stored, is_new = StoredResponse.objects.get_or_create(
-            user_id=request.user.pk, key=key, defaults={"fingerprint": fingerprint}
+            user=cast(User, request.user), key=key, defaults={"fingerprint": fingerprint}
         )
         if stored.fingerprint != fingerprint:
             raise KeyReused

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -40,6 +42,19 @@ class Migration(migrations.Migration):
                         choices=[("company", "Company"), ("supplier", "Supplier"), ("pool", "Pool")], max_length=10
                     ),
                 ),
+                (
+                    "customer_class",
+                    models.CharField(
+                        choices=[
+                            ("residential", "Residential"),
+                            ("commercial", "Commercial"),
+                            ("industrial", "Industrial"),
+                        ],
+                        max_length=12,
+                        verbose_name="class",
+                    ),
+                ),
+                ("priced_on", models.DateField()),
                 ("estimated", models.BooleanField()),
                 (
                     "btu",
@@ -51,6 +66,9 @@ class Migration(migrations.Migration):
                 ("payments", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("adjustments", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("charges", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
+                ("budget_amount", utilitybo.db.MoneyField(decimal_places=2, default=Decimal("0.00"), max_digits=14)),
+                ("deferred", utilitybo.db.MoneyField(decimal_places=2, default=Decimal("0.00"), max_digits=14)),
+                ("deferred_balance", utilitybo.db.MoneyField(decimal_places=2, default=Decimal("0.00"), max_digits=14)),
                 ("amount_due", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("past_due", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
                 ("printed", models.JSONField()),
@@ -105,6 +123,22 @@ class Migration(migrations.Migration):
                         to="tariffs.utility",
                     ),
                 ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="BudgetAmount",
+            fields=[
+                (
+                    "account",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="budget_amount",
+                        serialize=False,
+                        to="accounts.account",
+                    ),
+                ),
+                ("amount", utilitybo.db.MoneyField(decimal_places=2, max_digits=14)),
             ],
         ),
         migrations.CreateModel(
@@ -305,6 +339,7 @@ class Migration(migrations.Migration):
                             ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("142.1", "Budget billing, deferred"),
                             ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
                             ("173", "Accrued utility revenues"),
@@ -404,6 +439,7 @@ class Migration(migrations.Migration):
                             ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("142.1", "Budget billing, deferred"),
                             ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
                             ("173", "Accrued utility revenues"),

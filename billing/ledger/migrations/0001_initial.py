@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -50,6 +51,11 @@ class Migration(migrations.Migration):
                             ("recovery", "Recovery"),
                             ("construction", "Construction"),
                             ("surcharge_credit", "Surcharge Credit"),
+                            ("adjustment", "Adjustment"),
+                            ("meter_test", "Meter Test"),
+                            ("meter_error", "Meter Error"),
+                            ("budget_settled", "Budget Settled"),
+                            ("unbilled_revenue", "Unbilled Revenue"),
                         ],
                         max_length=30,
                     ),
@@ -113,6 +119,7 @@ class Migration(migrations.Migration):
                             ("101", "101 Gas plant in service"),
                             ("131", "131 Cash"),
                             ("142", "142 Customer accounts receivable"),
+                            ("142.1", "142.1 Budget billing, deferred"),
                             ("143", "143 Other accounts receivable"),
                             ("144", "144 Provision for uncollectible accounts"),
                             ("173", "173 Accrued utility revenues"),
@@ -161,6 +168,7 @@ class Migration(migrations.Migration):
                             ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("142.1", "Budget billing, deferred"),
                             ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
                             ("173", "Accrued utility revenues"),
@@ -193,6 +201,7 @@ class Migration(migrations.Migration):
                             ("101", "Gas plant in service"),
                             ("131", "Cash"),
                             ("142", "Customer accounts receivable"),
+                            ("142.1", "Budget billing, deferred"),
                             ("143", "Other accounts receivable"),
                             ("144", "Provision for uncollectible accounts"),
                             ("173", "Accrued utility revenues"),
@@ -227,6 +236,46 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="Closing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("through", models.DateField()),
+                (
+                    "interest",
+                    utilitybo.db.MoneyField(
+                        decimal_places=2, max_digits=14, verbose_name="deposit interest accrued at closing"
+                    ),
+                ),
+                (
+                    "unbilled",
+                    utilitybo.db.MoneyField(decimal_places=2, max_digits=14, verbose_name="unbilled revenue accrued"),
+                ),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="closings", to="tariffs.utility"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "closed month",
+                "constraints": [
+                    utilitybo.constraints.AppendOnly(name="closings_are_final", set_once=[]),
+                    models.UniqueConstraint(fields=("utility", "through"), name="a_month_closes_once"),
+                ],
+            },
+        ),
         migrations.AddIndex(
             model_name="entry",
             index=models.Index(fields=["utility", "date"], name="entries_by_date"),
@@ -234,6 +283,12 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="entry",
             constraint=utilitybo.constraints.AppendOnly(name="entries_are_final", set_once=[]),
+        ),
+        migrations.AddConstraint(
+            model_name="entry",
+            constraint=utilitybo.constraints.NotInClosedMonth(
+                closings="ledger_closing", name="closed_months_take_no_entry"
+            ),
         ),
         migrations.AddConstraint(
             model_name="entry",

@@ -109,6 +109,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT, related_name="payment", to="ledger.entry"
                     ),
                 ),
+                ("former_entries", models.ManyToManyField(related_name="moved_payments", to="ledger.entry")),
                 (
                     "utility",
                     models.ForeignKey(
