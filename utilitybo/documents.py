@@ -6,6 +6,7 @@ from datetime import date
 
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel
+from utilitybo.binding import Binder
 from utilitybo.errors import Refusal
 
 
@@ -25,11 +26,8 @@ def addressee(text: str) -> str:
 
 
 def joined(documents: Iterable[bytes]) -> bytes:
-    import pikepdf  # Slow to import, and most commands make no PDF.
-
-    whole, out = pikepdf.new(), io.BytesIO()
-    parts = [pikepdf.open(io.BytesIO(each)) for each in documents]
-    for part in parts:
-        whole.pages.extend(part.pages)
-    whole.save(out)
+    binder = Binder(out := io.BytesIO())
+    for document in documents:
+        binder.add(document)
+    binder.close()
     return out.getvalue()

@@ -57,7 +57,10 @@ def lay_out(html: str) -> Any:
 
 
 def render(template: str, context: dict[str, Any]) -> bytes:
-    html = render_to_string(template, context)
+    return from_html(render_to_string(template, context))
+
+
+def from_html(html: str) -> bytes:
     with _rendering:
         return bytes(lay_out(html).write_pdf())
 

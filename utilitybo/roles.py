@@ -23,6 +23,8 @@ _OPEN_TO_ALL = (
     "corrections",
     "plans",
     "extensions",
+    "banking",
+    "printing",
     "daily",
     "imports",
     "portal",
@@ -33,10 +35,12 @@ _SERVE_CUSTOMERS = [
     *("orders.add_order", "orders.change_order", "bills.add_oneoffcharge", "portal.add_access", "portal.delete_access"),
     *("accounts.add_note", "portal.change_servicerequest", "plans.add_budget", "plans.change_budget"),
     *("corrections.add_adjustment", "corrections.add_metertest"),
+    *("banking.add_authorization", "banking.change_authorization", "banking.add_debit", "banking.change_debit"),
     *("payments.add_payment", "payments.add_refund", "deposits.add_deposit", "deposits.add_security"),
     *("arrears.add_protection", "arrears.add_contact", "arrears.add_arrangement", "arrears.change_lateness"),
 ]
 
+_DEAL_WITH_BANKS = ["banking.add_debitfile", "banking.download_debitfile", "banking.change_bankadvice"]
 # Studies and proposals are worked out from contracts' rates.
 _SEE_CONTRACTS = [CONTRACT_TERMS, "analysis.view_*", "contracts.view_*"]
 
@@ -53,6 +57,7 @@ ROLES: dict[str, list[str]] = {
         *("arrears.add_*", "arrears.change_*", "daily.add_dailyrun"),
         *("extensions.add_project", "extensions.change_project", "extensions.change_invoice"),
         *("corrections.add_*", "corrections.change_*", "plans.add_*", "plans.change_*"),
+        *("printing.add_mailing", "imports.add_savedmapping", *_DEAL_WITH_BANKS),
     ],
     "Rates": [
         *_READ,
@@ -69,6 +74,7 @@ ROLES: dict[str, list[str]] = {
         *("extensions.change_invoice", "extensions.approve_projectrefund", "ledger.add_closing"),
         *("corrections.add_adjustment", "corrections.approve_adjustment"),
         *("payments.add_*", "payments.change_payment", "payments.approve_refund", "imports.add_importbatch"),
+        *("banking.add_origination", "imports.add_savedmapping", *_DEAL_WITH_BANKS),
         *("arrears.write_off", "arrears.add_referral", "daily.add_dailyrun"),
     ],
     "Auditor": [*_READ, *_SEE_CONTRACTS],
@@ -78,8 +84,8 @@ ROLES: dict[str, list[str]] = {
 # What an API key can be limited to, and the apps in each.
 AREAS = {
     "accounts": ("accounts", "orders", "portal", "letters"),
-    "billing": ("bills", "contracts", "daily", "corrections", "plans"),
-    "payments": ("payments", "deposits", "arrears"),
+    "billing": ("bills", "contracts", "daily", "corrections", "plans", "printing"),
+    "payments": ("payments", "deposits", "arrears", "banking"),
     "rates": ("tariffs", "analysis"),
     "extensions": ("extensions",),
     "books": ("ledger",),

@@ -47,6 +47,8 @@ INSTALLED_APPS = [
     "billing.corrections",
     "billing.plans",
     "billing.closing",
+    "billing.banking",
+    "billing.printing",
     "billing.daily",
     "billing.analysis",
     "billing.imports",
@@ -109,6 +111,8 @@ API_MODULES = [
     "billing.corrections.api",
     "billing.plans.api",
     "billing.closing.api",
+    "billing.banking.api",
+    "billing.printing.api",
     "billing.daily.api",
     "billing.analysis.api",
     "billing.imports.api",
@@ -177,7 +181,7 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "utilitybo"
 MFA_TOTP_TOLERANCE = 1
 # In the database, so that every process counts the same attempts, with or without Redis.
-CACHES = {
+CACHES: dict[str, dict[str, Any]] = {
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
         "LOCATION": "utilitybo_cache",
@@ -212,6 +216,11 @@ DEFAULT_FROM_EMAIL = env.str("UTILITYBO_FROM_EMAIL", "utilitybo@localhost")
 # Where a job runs: on Celery's "workers", on a "thread" of this process, or "inline" in its caller.
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_RUNNER = "workers" if REDIS_URL else "thread"
+CACHES["progress"] = (
+    {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}
+    if REDIS_URL
+    else {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+)
 BILLING_CHUNK_SIZE = env.int("UTILITYBO_CHUNK_SIZE", 200)
 
 STALLED_AFTER_SECONDS = env.int("UTILITYBO_STALLED_AFTER", 600)
@@ -225,6 +234,8 @@ CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
 SWEEPS = [
     "billing.bills.tasks.resume_stalled_runs",
     "billing.corrections.tasks.resume_stalled_rebills",
+    "billing.imports.tasks.resume_stalled_imports",
+    "billing.printing.tasks.resume_stalled_mailings",
     "utilitybo.tasks.send_mail",
     "billing.webhooks.tasks.deliver",
 ]

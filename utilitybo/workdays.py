@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 from utilitybo.periods import DAY
@@ -15,6 +15,20 @@ def federal_holidays(year: int, *, observed: bool = True) -> dict[date, str]:
     import holidays  # Slow to import, and most commands never ask.
 
     return dict(holidays.country_holidays("US", years=year, observed=observed))
+
+
+@cache
+def _bank_holidays(year: int) -> frozenset[date]:
+    """The Federal Reserve stays open on the Friday before a Saturday holiday."""
+    fixed = federal_holidays(year, observed=False)
+    return frozenset(day + DAY if day.weekday() > SATURDAY else day for day in fixed)
+
+
+def banking_day(day: date, step: timedelta = DAY) -> date:
+    """The day itself if the banks are open, or else the next one in the direction of `step`."""
+    while day.weekday() >= SATURDAY or day in _bank_holidays(day.year):
+        day += step
+    return day
 
 
 @dataclass(frozen=True)

@@ -143,6 +143,7 @@ class Migration(migrations.Migration):
                         verbose_name="language of its bills",
                     ),
                 ),
+                ("autopay", models.BooleanField(default=False, editable=False)),
                 (
                     "sign_up_code",
                     models.CharField(
@@ -848,6 +849,7 @@ class Migration(migrations.Migration):
                         verbose_name="language of its bills",
                     ),
                 ),
+                ("autopay", models.BooleanField(default=False, editable=False)),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
                 ("history_change_reason", models.CharField(max_length=100, null=True)),

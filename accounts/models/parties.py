@@ -99,6 +99,8 @@ class Account(Stamped):
     )
     paperless = models.BooleanField(default=False, help_text="Its portal logins get an email, and no bill is mailed.")
     language = models.CharField("language of its bills", max_length=5, choices=settings.LANGUAGES, default="en")
+    # Banking keeps it, so that a bill can say when it will be debited.
+    autopay = models.BooleanField(default=False, editable=False)
     # Printed on bills until it has been used.
     sign_up_code = models.CharField(max_length=10, blank=True, default=new_sign_up_code, editable=False)
     # The end of its latest live bill. Billing keeps it, so that this app can protect what has been billed.

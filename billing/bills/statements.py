@@ -48,6 +48,8 @@ class Printed(TypedDict):
     too_small: bool
     language: str
     sign_up_code: str
+    # The day that autopay will collect it.
+    debit_on: str | None
 
 
 @dataclass
@@ -142,6 +144,7 @@ def printed(
         "daily_year_ago": str(cents(year_ago.therms / year_ago.period.days)) if year_ago else None,
         "correction": correction,
         "too_small": False,
+        "debit_on": None,
         "language": account.language if utility.spanish else settings.LANGUAGE_CODE,
         "sign_up_code": account.sign_up_code,
     }

@@ -40,7 +40,7 @@ class ClosingAdmin(RecordAdmin):
     actions_list = ["close"]
 
     def panels(self, request: HttpRequest, closing: Closing) -> list[Panel]:
-        query = urlencode({"utility": closing.utility_id, "through": str(closing.through)})
+        query = urlencode({"utility": str(closing.utility_id), "through": str(closing.through)})
         reports = [(REPORTS[name].title, f"{reverse('report', args=[name])}?{query}") for name in MONTH_END]
         return [*super().panels(request, closing), Panel("Its reports", links=reports)]
 

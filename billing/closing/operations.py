@@ -17,7 +17,7 @@ from billing.reports.billed import not_billed
 from billing.reports.verification import verify
 from tariffs.models import Utility
 from tariffs.queries import lock_tariff
-from tariffs.vocabulary import PeriodKind
+from tariffs.vocabulary import Per, PeriodKind
 from utilitybo.db import sum_of
 from utilitybo.errors import Refusal, counted
 from utilitybo.models import User
@@ -61,18 +61,29 @@ def checklist(utility: Utility, month: date) -> list[Step]:
 
 def unbilled_revenue(utility: Utility, last: date) -> dict[str, Decimal]:
     """By revenue account: each account's days since its last bill, at that bill's revenue a day."""
+    month_days, usual = utility.rules.billing.month_days, PeriodKind.REGULAR
     latest = Bill.objects.live_on(last).filter(account=OuterRef("pk")).order_by("-starts").values("pk")[:1]
     lines = BillLine.objects.filter(
         bill__in=utility.accounts.annotate(bill=Subquery(latest)).values("bill"), one_off=None
     )
     lines = lines.filter(ledger_account__startswith="4").exclude(bill__kind=PeriodKind.FINAL)
-    columns = ("ledger_account", "bill__starts", "bill__ends", "bill__account__ends", "bill__account__turned_off_on")
+    columns = (
+        "ledger_account",
+        "unit",
+        "bill__kind",
+        "bill__starts",
+        "bill__ends",
+        "bill__account__ends",
+        "bill__account__turned_off_on",
+    )
     accrued: dict[str, Decimal] = defaultdict(Decimal)
-    for account, starts, ends, *stopped, amount in (
+    for account, unit, kind, starts, ends, *stopped, amount in (
         lines.values_list(*columns).annotate(billed=sum_of("amount")).order_by()
     ):
         days = (min([last + DAY, *filter(None, stopped)]) - ends).days
-        accrued[account] += amount * max(days, 0) / (ends - starts).days
+        # A first bill of a few days carries a whole month's fixed charges.
+        covered = (ends - starts).days if unit == Per.THERM or kind == usual else max((ends - starts).days, month_days)
+        accrued[account] += amount * max(days, 0) / covered
     return {account: cents(amount) for account, amount in accrued.items() if cents(amount)}
 
 

@@ -34,7 +34,7 @@ def _visible(request: HttpRequest) -> Iterator[Any]:
     for model in apps.get_models():
         secret = model in (ServiceAgreement, Affidavit) and not request.user.has_perm(CONTRACT_TERMS)
         if (
-            hasattr(model, "history")
+            hasattr(model._meta, "simple_history_manager_attribute")
             and not secret
             and request.user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
         ):

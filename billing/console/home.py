@@ -15,6 +15,7 @@ from django.utils.html import format_html
 from accounts.models import Read
 from billing.analysis.queries import running_out
 from billing.arrears.models import Notice
+from billing.banking.models import BankAdvice, Debit, DebitFile
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.queries import cycles_due
 from billing.contracts.models import Proposal
@@ -34,8 +35,9 @@ from utilitybo.charts import bars
 from utilitybo.db import sum_of
 from utilitybo.errors import listed
 from utilitybo.money import ZERO, total
-from utilitybo.periods import add_months
+from utilitybo.periods import DAY, add_months
 from utilitybo.templatetags.figures import number
+from utilitybo.workdays import banking_day
 
 NEAR = timedelta(days=5)
 
@@ -46,6 +48,7 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
     def by_status(label: str, model: Any, status: str) -> tuple[str, QuerySet[Any], str]:
         return label, model.objects.filter(status=status), list_url(model, status__exact=status)
 
+    debits = Debit.objects.filter(status="scheduled", date__lte=banking_day(today + DAY))
     listed_off = Notice.objects.filter(
         cleared_on=None, listed_on__isnull=False, account__ends=None, account__turned_off_on=None
     )
@@ -57,6 +60,8 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
         ("Held accounts", Hold.objects.filter(cleared_at=None), list_url(Hold)),
         by_status("Reads to review", Read, "held"),
         by_status("Payments in suspense", Payment, "suspense"),
+        ("Debits for the bank", debits, list_url(DebitFile)),
+        by_status("Bank returns to review", BankAdvice, "review"),
         by_status("Refunds to approve", Refund, "waiting"),
         ("On the shut-off list", listed_off, reverse("report", args=["shut_offs"])),
         by_status("Deposit reviews", Reassessment, "proposed"),

@@ -23,6 +23,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Bills", "receipt_long", "bills.Bill"),
         ("Reads", "speed", "accounts.Read"),
         ("One-off charges", "add_card", "bills.OneOffCharge"),
+        ("Mailings", "print", "printing.Mailing"),
         ("Imports", "upload_file", "imports.ImportBatch"),
     ],
     "Corrections": [
@@ -39,6 +40,12 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Deposits", "savings", "deposits.Deposit"),
         ("Deposit reviews", "rule", "deposits.Reassessment"),
         ("Securities", "verified_user", "deposits.Security"),
+    ],
+    "Banks": [
+        ("Authorizations", "approval_delegation", "banking.Authorization"),
+        ("Debits", "account_balance_wallet", "banking.Debit"),
+        ("Debit files", "send", "banking.DebitFile"),
+        ("Returns and changes", "undo", "banking.BankAdvice"),
     ],
     "Arrears": [
         ("Daily job", "event_repeat", "daily.DailyRun"),
@@ -89,6 +96,8 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
         ("Base charges", "sell", "tariffs.RateElement?group__exact=charge"),
         ("Jurisdictions", "map", "tariffs.Jurisdiction"),
         ("Ledger numbers", "pin", "ledger.LedgerNumber"),
+        ("Our bank", "account_balance", "banking.Origination"),
+        ("Import mappings", "view_column", "imports.SavedMapping"),
         ("Users", "manage_accounts", "utilitybo.User"),
         ("Roles", "shield_person", "auth.Group"),
         ("API keys", "key", "utilitybo.ApiKey"),

@@ -1,6 +1,6 @@
 """The yearly reviews. Each looks at one account, and may make a proposal. Nothing here touches the database."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -15,7 +15,7 @@ from tariffs.models import Schedule
 from tariffs.vocabulary import MINIMUM_ANNUAL, Kind
 from tariffs.worksheets import Working
 from utilitybo.money import ZERO, cents, dollars, plain, total
-from utilitybo.periods import DAY, add_months, whole_months
+from utilitybo.periods import DAY, Period, add_months, whole_months
 
 
 @dataclass(frozen=True)
@@ -105,9 +105,24 @@ def demand(case: Case) -> Proposal | None:
     return case.propose(Proposal.Kind.DEMAND, end.year, summary, sheet, terms={rules.term: plain(new)})
 
 
-def annual_minimum(case: Case) -> Proposal | None:
-    """The shortfall in the latest whole year of the contract."""
-    agreement, sheet = case.agreement, Working()
+def _contract_years(case: Case) -> Iterator[tuple[Period, Period]]:
+    """Each year of the contract that is over and billed, and the part of it that the contract ran for."""
+    began, ended = case.agreement.contract_date, case.agreement.ends or date.max
+    if case.history:
+        billed = Period(case.history[0].period.start, case.history[-1].period.end)
+        for number in range(whole_months(began, case.day) // 12 + 1):
+            year = Period(add_months(began, 12 * number), add_months(began, 12 * (number + 1)))
+            if year.start < ended and billed.start <= year.start and min(year.end, ended) <= billed.end:
+                yield year, Period(year.start, min(year.end, ended))
+
+
+def annual_minimums(case: Case) -> Iterator[Proposal | None]:
+    return (_shortfall(case, year, served) for year, served in _contract_years(case))
+
+
+def _shortfall(case: Case, year: Period, served: Period) -> Proposal | None:
+    """A period that straddles the year's start or end counts by its days, and so does a year that was cut short."""
+    agreement, sheet, end = case.agreement, Working(), served.end
     if MINIMUM_ANNUAL in agreement.terms:
         least, kinds = agreement.figures[MINIMUM_ANNUAL], agreement.schedule.annual_minimum
     elif case.banded.family and case.banded.annual_minimum:
@@ -115,15 +130,13 @@ def annual_minimum(case: Case) -> Proposal | None:
         kinds = agreement.schedule.annual_minimum or case.banded.annual_minimum
     else:
         return None
-    years = whole_months(agreement.contract_date, case.day) // 12
-    end = add_months(agreement.contract_date, years * 12)
-    year = year_to(case.history, end) if years > 0 else []
-    used = total(past.therms for past in year)
-    if not year or used >= least:
+    inside = ((past, past.period.intersection(served)) for past in case.history)
+    used = cents(total(past.therms * part.days / past.period.days for past, part in inside if part))
+    how = "" if served == year else f"{plain(least, grouped=True)} × {served.days} ÷ {year.days} days"
+    if used >= (least := sheet.figure("Minimum therms", cents(least * served.days / year.days), how)):
         return None
-    sheet.figure("Minimum therms", least)
-    sheet.figure("Therms used", used, f"{year[0].period.start} to {year[-1].period.end}")
-    service = a_month_of(agreement, year[-1].period.end, sheet.figure("Shortfall", least - used))
+    sheet.figure("Therms used", used, str(served))
+    service = a_month_of(agreement, end, sheet.figure("Shortfall", least - used))
     # Only what goes by the therm is charged, so demand quantities and base volumes are set aside.
     counts = {element.quantity_term for element, _ in case.book.elements_of(service.schedule, service.companion)}
     terms = {name: ZERO if name in counts else value for name, value in service.terms.items()}
@@ -132,11 +145,11 @@ def annual_minimum(case: Case) -> Proposal | None:
         sheet.dollars(line.description, line.amount, line.source) for line in priced.lines if line.kind in kinds
     )
     summary = f"Charge {dollars(amount)} for the contract year to {end}"
-    return case.propose(Proposal.Kind.MINIMUM, end.year, summary, sheet, amount=amount) if amount > 0 else None
+    return case.propose(Proposal.Kind.MINIMUM, year.end.year, summary, sheet, amount=amount) if amount > 0 else None
 
 
-REVIEWS: dict[str, Callable[[Case], Proposal | None]] = {
-    Proposal.Kind.RECLASSIFICATION: reclassification,
-    Proposal.Kind.DEMAND: demand,
-    Proposal.Kind.MINIMUM: annual_minimum,
+REVIEWS: dict[str, Callable[[Case], Iterable[Proposal | None]]] = {
+    Proposal.Kind.RECLASSIFICATION: lambda case: [reclassification(case)],
+    Proposal.Kind.DEMAND: lambda case: [demand(case)],
+    Proposal.Kind.MINIMUM: annual_minimums,
 }

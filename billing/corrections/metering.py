@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models import Max
+
 from accounts.metering import NOMINAL_BTU
 from accounts.models import Account
 from billing.bills.history import merged
@@ -60,6 +62,9 @@ def window_of(test: MeterTest) -> Period:
     else:
         months = rules.refund_months if is_fast(test) else rules.backbill_months
         start = max(add_months(end, -months), test.fault_since or test.last_tested_on)
+    earlier = MeterTest.objects.filter(installation=test.installation, adjustments__isnull=False, pk__lt=test.pk)
+    if (covered := earlier.aggregate(day=Max("tested_on"))["day"]) and (start := max(start, covered)) >= end:
+        raise Refusal(f"An earlier test has already adjusted the bills to {covered}.")
     if start >= end:
         raise Refusal(f"The fault must have begun before {end}.")
     return Period(start, end)
@@ -116,6 +121,8 @@ def restate(test: MeterTest, today: date) -> list[Restatement]:
         interest += difference * rules.tampering_interest * max((today - bill.due_on).days, 0) / 365
         result.periods += 1
     own = found.get(test.account_id) or Restatement(test.account)
+    if test.account.service_since < test.account.starts > window.start:
+        own.sheet.steps.append([f"Before {test.account.starts}", "Billed by an earlier system, and adjusted apart", ""])
     if test.finding == Finding.TAMPERED:
         how = f"{percent(rules.tampering_interest)} a year, from each bill's due date"
         own.add("interest", "Interest", cents(interest), GL.LATE_CHARGES, how)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from billing.arrears.operations.late import LATE_CHARGES
 from billing.arrears.operations.notices import issue_due_notices
+from billing.banking.operations.debiting import DEBITS
 from billing.contracts.operations.proposals import run_due_reviews
 from billing.daily.models import DailyRun
 from billing.deposits.operations.holding import DEPOSITS
@@ -18,8 +19,8 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.models import User
 
-# A late charge comes first, as a deposit that falls due on the same day goes by the record.
-DUTIES = [LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
+# Payments come before late charges, and those before a deposit that falls due that day, as it goes by the record.
+DUTIES = [DEBITS, LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
 
 
 def run_daily(*, utility: Utility, day: date) -> DailyRun:

@@ -9,13 +9,15 @@ from accounts.metering import Register
 from accounts.models import Account, Cycle
 from accounts.operations.meters import NewMeter, exchange_meter
 from accounts.operations.reads import NewRead, check_reads, store_reads
+from billing.banking.models import Debit
+from billing.banking.operations.debiting import make_debit_file
 from billing.bills.operations.runs import start_run
 from billing.daily.operations import run_daily
 from billing.demo.people import Household
 from billing.payments.operations.receiving import NewPayment, store_payments
 from billing.plans.models import SummaryMember
 from tariffs.models import Utility
-from utilitybo.periods import EARLIEST, add_months
+from utilitybo.periods import DAY, EARLIEST, add_months
 
 # Bills go out once the days allowed for a late read have passed.
 BILLED_AFTER = timedelta(days=6)
@@ -61,7 +63,7 @@ class Year:
             paid_on = bill.due_on + timedelta(days=6 if tardy else -(bill.account_id % 15) - 1)
             if bill.account_id in summarized:
                 paid_on = bill.date + timedelta(days=4)
-            stopped = place == NON_PAYER and (self.today - bill.date).days < 100
+            stopped = bill.account.autopay or (place == NON_PAYER and (self.today - bill.date).days < 100)
             if (
                 self.collected_to < paid_on <= day
                 and min(bill.amount_due, bill.charges - bill.deferred + bill.adjustments) > 0
@@ -74,6 +76,9 @@ class Year:
                 )
                 payments.append(NewPayment(bill.account.number, paid_on, amount, str(1000 + bill.pk)))
         store_payments(utility=self.utility, payments=payments)
+        due = Debit.objects.filter(account__utility=self.utility, status=Debit.Status.SCHEDULED, date__lt=day)
+        for debit_on in sorted(set(due.values_list("date", flat=True))):
+            make_debit_file(utility=self.utility, day=debit_on - DAY)
         self.collected_to = day
         if day.day < 15 or (self.today - day).days < 45:
             run_daily(utility=self.utility, day=day)

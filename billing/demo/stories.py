@@ -15,6 +15,7 @@ from accounts.operations.opening import NewAccount
 from accounts.queries import agreement_on
 from billing.contracts.operations.financing import finance_equipment
 from billing.contracts.operations.proposals import run_review
+from billing.demo.banks import enrol_in_autopay, send_files
 from billing.demo.corrections import close_books, correct_mistakes, join_plans
 from billing.demo.history import LATE_PAYER, NON_PAYER, Year
 from billing.deposits.models import Reassessment
@@ -158,11 +159,17 @@ def keep_rates(year: Year) -> None:
 
 Story = Callable[[Year], None]
 # Each story, and the place in the plan of the utility that it happens to. None: all of them.
-BEFORE: list[tuple[Story, int | None]] = [(take_deposits, None), (extend_mains, 1), (join_plans, None)]
+BEFORE: list[tuple[Story, int | None]] = [
+    (take_deposits, None),
+    (extend_mains, 1),
+    (join_plans, None),
+    (enrol_in_autopay, 1),
+]
 AFTER: list[tuple[Story, int | None]] = [
     (clear_queues, None),
     (serve_customers, 1),
     (correct_mistakes, 1),
+    (send_files, 1),
     (keep_rates, 1),
     (close_books, 1),
 ]

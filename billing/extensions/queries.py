@@ -7,12 +7,14 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
-from django.db.models import Min, QuerySet
+from django.db.models import Min, Q, QuerySet
 
 from accounts.models import Account
 from billing.bills.models import Bill, BillLine
+from billing.corrections.models import MeterAdjustmentLine
 from billing.extensions.amortization import Month, amortize, month_of
 from billing.extensions.models import Area, Load, Project, ProjectRefund
+from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.rating.pinning import pin_all
 from tariffs.rules import Rules
@@ -65,6 +67,12 @@ def refundable(project: Project) -> Decimal:
     return max(project.held - waiting, ZERO)
 
 
+def lapsed(project: Project) -> Decimal:
+    """What went to plant when the window ended. A refund that was earned in time can call it back."""
+    moved = project.events.filter(Q(entry__postings__credit=GL.PLANT) | Q(entry__postings__debit=GL.PLANT))
+    return -Decimal(moved.aggregate(sum=sum_of("held"))["sum"])
+
+
 def next_recalculation(project: Project) -> date | None:
     """The end of the next year whose revenue may bring a refund."""
     rules, done = project.utility.rules.extensions, project.recalculations
@@ -102,13 +110,18 @@ def project_deadline(project: Project) -> tuple[date, str] | None:
 
 
 def amortization_of(area: Area, through: date = date.min) -> list[Month]:
-    """From live bills alone, so it follows cancellations and rebills. It runs to the last of them, or to a date."""
+    """From live bills and meter adjustments alone, so it follows cancellations and rebills. It runs to the last of
+    them, or to a date.
+    """
     lines = BillLine.objects.filter(bill__account__in=accounts_at(area.premises.all()), code=area.line_code)
     billed: dict[int, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for account, closing, amount in lines.filter(bill__cancellation=None).values_list(
         "bill__account", "bill__ends", "amount"
     ):
         billed[month_of(area.in_service_on, closing)][account] += amount
+    adjusted = MeterAdjustmentLine.objects.filter(code=area.line_code)
+    for account, day, amount in adjusted.values_list("adjustment__entry__account", "adjustment__entry__date", "amount"):
+        billed[month_of(area.in_service_on, min(day, area.ends_on))][account] += amount
     gone = whole_months(area.in_service_on, min(max(through, area.in_service_on), area.ends_on))
     months = [billed[month] for month in range(1, max(gone, *billed, 0) + 1)]
     return amortize(area.excess_cost, area.cost_of_capital, area.in_service_on, months)

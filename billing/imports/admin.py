@@ -3,30 +3,34 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.html import format_html
 
+from billing.imports.inputs import MappingInput
 from billing.imports.kinds import KINDS
-from billing.imports.models import ImportBatch
-from billing.imports.operations import confirm_upload, upload_file
+from billing.imports.mappings import columns_of, save_mapping, template_of
+from billing.imports.models import ImportBatch, SavedMapping
+from billing.imports.operations import confirm_upload, download, progress_of, upload_file
 from tariffs.admin.forms import UtilityForm
 from tariffs.models import Utility
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import PairsField, TaskForm
-from utilitybo.admin.links import admin_url
+from utilitybo.admin.links import admin_url, anchor, list_url
 from utilitybo.admin.panels import Panel, Tile
-from utilitybo.admin.tasks import list_action, record_action, staff_of
+from utilitybo.admin.tasks import list_action, list_button, page, record_action, staff_of
 from utilitybo.errors import listed
 from utilitybo.tables.downloads import table_download
 from utilitybo.templatetags.figures import number
 
-PROBLEMS_SHOWN = 100
 Status = ImportBatch.Status
 
 
 class UploadForm(UtilityForm):
     kind = forms.ChoiceField()
-    file = forms.FileField(help_text="CSV, TSV or XLSX, in any usual encoding.")
+    file = forms.FileField(help_text="CSV, TSV or XLSX in any usual encoding; a bank's file; or Green Button XML.")
+    saved_mapping = forms.ModelChoiceField(SavedMapping.objects.all(), required=False, empty_label="None")
     mapping = PairsField(label="Other headers", help_text="Only if the file's headers differ: date=End Date")
     constants = PairsField(label="Fixed values", help_text="Only if the file lacks a column: meter=M1001")
 
@@ -43,10 +47,36 @@ class ConfirmForm(TaskForm):
 
 
 def _columns(utility: Utility) -> Iterator[list[str]]:
-    for kind in KINDS.values():
-        columns = kind(utility, "", None).columns()
+    for name, kind in KINDS.items():
+        columns = columns_of(utility, name)
+        templates = [
+            anchor(list_url(ImportBatch, "template", kind=name, format=each), each.upper()) for each in ("csv", "xlsx")
+        ]
         optional = [column.name for column in columns if not column.required and column.name not in utility.terms]
-        yield [kind.title, ", ".join(c.name for c in columns if c.required), listed(optional) if optional else ""]
+        yield [
+            kind.title,
+            ", ".join(c.name for c in columns if c.required),
+            listed(optional) if optional else "",
+            format_html("{} {}", *templates),
+        ]
+
+
+def _preview(batch: ImportBatch) -> list[Panel]:
+    if not batch.preview:
+        return []
+    sources, totals = batch.preview["sources"], batch.preview["totals"]
+    return [
+        Panel("Where each field comes from", facts=sources, half=True),
+        Panel(
+            "Totals of the sound rows",
+            facts=[(name, number(figure, 2)) for name, figure in totals.items()]
+            or [("rows", number(batch.read - batch.rejected))],
+            half=True,
+        ),
+        Panel(
+            "The first rows, as they were read", headings=[name for name, _ in sources], rows=batch.preview["sample"]
+        ),
+    ]
 
 
 @admin.register(ImportBatch)
@@ -64,13 +94,14 @@ class ImportBatchAdmin(RecordAdmin):
     list_filter = ["utility", "kind", "status"]
     list_select_related = ["utility", "created_by"]
     search_fields = ["name"]
-    facts = ["utility", "kind", "status", "created_by", "created_at"]
-    actions_list = ["upload"]
-    actions_detail = ["confirm", "problems"]
+    facts = ["utility", "kind", "status", "saved_mapping", "created_by", "created_at"]
+    actions_list = ["upload", "template"]
+    actions_detail = ["confirm", "problems", "original"]
 
     def panels(self, request: HttpRequest, batch: ImportBatch) -> list[Panel]:
         if batch.is_busy:
-            return [Panel(f"{batch.get_status_display()} the file", progress=(0, 0))]
+            rows, done, size = progress_of(batch)
+            return [Panel(f"{batch.get_status_display()} the file", f"{rows:,} rows so far.", progress=(done, size))]
         tiles = [
             Tile("Rows read", number(batch.read)),
             Tile("Would be stored" if batch.status == Status.READY else "Stored", number(batch.stored)),
@@ -86,22 +117,19 @@ class ImportBatchAdmin(RecordAdmin):
         if batch.notes:
             panels.append(Panel("Worth knowing", points=batch.notes))
         if batch.problems:
-            panels.append(Panel("Bad rows", headings=[">Line", "Cause"], rows=batch.problems[:PROBLEMS_SHOWN]))
-        return panels
+            panels.append(Panel("Bad rows", headings=[">Line", "Cause"], rows=batch.problems))
+        return [*panels, *_preview(batch) * request.user.has_perm(KINDS[batch.kind].permission)]
 
     @list_action("Import a file", "imports.add_importbatch", "upload")
     def upload(self, request: HttpRequest) -> HttpResponseBase:
-        example = Utility.objects.first()
-        guide = Panel(
-            "Columns", headings=["Kind", "Needs", "May have"], rows=list(_columns(example)) if example else []
-        )
+
         return self.task(
             request,
             title="Import a file",
             intro="The file is checked first. You then see what it would do, and confirm.",
             button="Check the file",
             form=UploadForm,
-            panels=[guide],
+            panels=[_guide()],
             perform=lambda **given: upload_file(by=staff_of(request), **given),
             done="",
         )
@@ -114,6 +142,46 @@ class ImportBatchAdmin(RecordAdmin):
         intro = f"This stores {batch.stored:,} of the file's {batch.read:,} rows."
         return self.task(request, batch, title="Import", intro=intro, form=ConfirmForm, perform=confirm, done="")
 
-    @record_action("Download the bad rows", "imports.view_importbatch", "download", when=lambda batch: batch.problems)
+    @record_action("Download the bad rows", "imports.add_importbatch", "download", when=lambda batch: batch.rejects)
     def problems(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
-        return table_download("bad-rows", ["line", "cause"], ({"line": n, "cause": c} for n, c in batch.problems))
+        return _download(request, batch, rejects=True)
+
+    @record_action("Download the file", "imports.add_importbatch", "description")
+    def original(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
+        return _download(request, batch, rejects=False)
+
+    @list_action("Templates", "imports.view_importbatch", "download")
+    def template(self, request: HttpRequest) -> HttpResponseBase:
+        utility, kind, wanted = Utility.objects.first(), request.GET.get("kind", ""), request.GET.get("format")
+        if utility and kind in KINDS:
+            return table_download(kind, *template_of(utility, kind), "xlsx" if wanted == "xlsx" else "csv")
+        return page(request, "Templates", [_guide()])
+
+
+def _download(request: HttpRequest, batch: ImportBatch, *, rejects: bool) -> HttpResponseBase:
+    # An accounts file may hold contracts' terms, and a bank's its account numbers.
+    if not request.user.has_perm(KINDS[batch.kind].permission):
+        raise PermissionDenied
+    return download(batch, rejects=rejects)
+
+
+def _guide() -> Panel:
+    rows = list(_columns(example)) if (example := Utility.objects.first()) else []
+    return Panel("Columns", headings=["Kind", "Needs", "May have", "Template"], rows=rows)
+
+
+@admin.register(SavedMapping)
+class SavedMappingAdmin(RecordAdmin):
+    list_display = ["name", "kind", "shape", "utility"]
+    list_select_related = ["utility"]
+    facts = ["utility", "name", "kind", "shape", "date_format", "skip_lines", "prefix"]
+    actions_list = ["save"]
+    save = list_button("Save a mapping", "imports.add_savedmapping", save_mapping, MappingInput)
+
+    def panels(self, request: HttpRequest, mapping: SavedMapping) -> list[Panel]:
+        places = [*mapping.places.items(), *((name, f"always {value}") for name, value in mapping.constants.items())]
+        again = {name: getattr(mapping, name) for name in self.facts[1:]} | {
+            name: "\n".join(map("=".join, getattr(mapping, name).items())) for name in ("places", "constants")
+        }
+        change = [("Change it", list_url(SavedMapping, "save", utility=mapping.utility_id, **again))]
+        return [*super().panels(request, mapping), Panel("Where each field is", facts=places, links=change)]

@@ -2,7 +2,52 @@ from django.conf import settings
 from django.db import models
 
 from tariffs.models import Utility
+from utilitybo.db import MoneyField
 from utilitybo.stamps import Stamped
+from utilitybo.tables.writer import ExactEncoder
+
+
+class SavedMapping(Stamped):
+    """How to read the export of another program."""
+
+    class Shape(models.TextChoices):
+        HEADED = "headed", "A table with a header row"
+        NUMBERED = "numbered", "A table with no header row"
+        FIXED = "fixed", "Fixed width"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="saved_mappings")
+    name = models.CharField(max_length=60)
+    kind = models.CharField(max_length=20)
+    shape = models.CharField(max_length=10, choices=Shape, default=Shape.HEADED)
+    # Field to header, column number or span of characters.
+    places = models.JSONField(default=dict)
+    constants = models.JSONField("fixed values", default=dict)
+    date_format = models.CharField(max_length=12, blank=True)
+    skip_lines = models.PositiveSmallIntegerField(default=0)
+    prefix = models.CharField("rows start with", max_length=10, blank=True)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["utility", "name"], name="one_mapping_per_name")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.kind})"
+
+
+class OldBill(models.Model):
+    """What an earlier system billed, for a parallel run. Its account may be missing here."""
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="old_bills", db_index=False)
+    number = models.CharField("account", max_length=20)
+    ends = models.DateField("to")
+    charges = MoneyField()
+    therms = models.DecimalField(max_digits=14, decimal_places=2, null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "number", "ends"], name="one_old_bill_per_period")]
+
+    def __str__(self) -> str:
+        return f"{self.number} to {self.ends}"
 
 
 class ImportBatch(Stamped):
@@ -19,6 +64,9 @@ class ImportBatch(Stamped):
     kind = models.CharField(max_length=20)
     name = models.CharField("file", max_length=255)
     file = models.FileField(upload_to="imports/%Y/%m", max_length=200)
+    # A bank's file holds account numbers, and so is kept encrypted.
+    sealed = models.BooleanField(default=False)
+    saved_mapping = models.ForeignKey(SavedMapping, models.PROTECT, null=True, related_name="+")
     # Field to header, and field to its one value.
     mapping = models.JSONField(default=dict)
     constants = models.JSONField(default=dict)
@@ -29,8 +77,11 @@ class ImportBatch(Stamped):
     stored = models.PositiveIntegerField(default=0)
     skipped = models.PositiveIntegerField(default=0)
     rejected = models.PositiveIntegerField(default=0)
-    # [line, cause]
+    # The first of them, as [line, cause]. `rejects` has them all, with their cells.
     problems = models.JSONField(default=list)
+    rejects = models.FileField(upload_to="imports/%Y/%m", max_length=200)
+    # See `reading.Preview`.
+    preview = models.JSONField(default=dict, encoder=ExactEncoder)
     notes = models.JSONField(default=list)
     # Nobody, at the command line.
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

@@ -134,5 +134,6 @@ def opening_balance(account: Account, amount: Decimal, *, due_on: date | None = 
         "Balance brought forward",
         [Transfer(GL.RECEIVABLE, GL.CONVERSION, amount)],
         due_on=due,
-        key=f"opening:{account.pk}:{due}",
+        key=f"opening:{account.pk}" + (f":{due_on}" if due_on else ""),
+        effective_on=min(due, account.starts),  # So that payments settle the oldest part first.
     )

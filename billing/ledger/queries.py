@@ -91,8 +91,10 @@ def check_open(utility: Utility, day: date) -> None:
         raise Refusal(f"{day:%B %Y} is closed. The first open day is {first}.")
 
 
-def balances_in(account: str, account_ids: Iterable[int]) -> dict[int, Decimal]:
+def balances_in(account: str, account_ids: Iterable[int], through: date = date.max) -> dict[int, Decimal]:
     """Each customer's part of a general-ledger account, as a debit."""
-    postings = Posting.objects.filter(Q(debit=account) | Q(credit=account), entry__account__in=account_ids)
+    postings = Posting.objects.filter(
+        Q(debit=account) | Q(credit=account), entry__account__in=account_ids, entry__date__lte=through
+    )
     net = Cents(sum_of("amount", Q(debit=account)) - sum_of("amount", Q(credit=account)))
     return defaultdict(lambda: ZERO, postings.values_list("entry__account").annotate(net=net))

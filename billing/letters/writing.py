@@ -23,6 +23,10 @@ def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **
     return Letter(account=account, kind=kind, date=day, copy_to=name if to else "", printed=printed | facts)
 
 
+def letters_pdf(letters: Sequence[Letter]) -> bytes:
+    return pdf.render("letters/letters.html", {"letters": letters})
+
+
 def pdf_response(letters: Sequence[Letter], name: str) -> HttpResponse:
     """The caller has checked who is asking."""
-    return pdf.response(pdf.render("letters/letters.html", {"letters": letters}), name)
+    return pdf.response(letters_pdf(letters), name)

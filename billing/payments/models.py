@@ -56,6 +56,8 @@ class Payment(Stamped):
     # The entry that stands for it now. Moving it reverses that one, and posts another.
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="payment")
     former_entries = models.ManyToManyField(Entry, related_name="moved_payments")
+    # Shared by the parts of one check that was spread over several accounts.
+    remittance = models.UUIDField(null=True, db_index=True)
     returned_on = models.DateField(null=True)
     note = models.CharField(max_length=300, blank=True)
     created_by = models.ForeignKey(

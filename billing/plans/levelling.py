@@ -68,7 +68,10 @@ class Averager:
         self.weather = {each.month: (each.actual, each.normal) for each in utility.degree_days.all()}
 
     def average(self, account: Account, sheet: Working, monthly_therms: Decimal | None = None) -> Decimal:
-        year = self.years[account.pk]
+        # A first period of a few days is no month.
+        year = [
+            past for past in self.years[account.pk] if past.period.days * 3 > self.book.rules.billing.month_days * 2
+        ]
         billed = [past.charges for past in year if past.charges is not None]
         if self.book.rules.budget.basis == "bills" and monthly_therms is None and year and len(billed) == len(year):
             sheet.dollars("Billed", total(billed), counted(len(billed), "month"))

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.utils.formats import date_format
 
 from accounts.models import Account
-from billing.bills.documents import pdf_of
+from billing.bills.documents import pdfs_of
 from billing.bills.queries import may_see_lines
 from billing.plans.models import SummaryStatement
 from utilitybo import pdf
@@ -46,11 +46,16 @@ def statement_panels(statement: SummaryStatement) -> list[Panel]:
     ]
 
 
-def statement_response(statement: SummaryStatement, user: Any) -> HttpResponse:
-    plan, bills = statement.group.plan, list(statement.bills.order_by("number"))
-    if not all(may_see_lines(user, bill) for bill in bills):
-        raise PermissionDenied
+def summary_pdf(statement: SummaryStatement) -> bytes:
+    plan, ids = statement.group.plan, list(statement.bills.order_by("number").values_list("pk", flat=True))
     cover = statement_pdf(
         str(statement), plan.utility.letterhead, plan.customer.splitlines(), statement.date, statement_panels(statement)
     )
-    return pdf.response(joined([cover, *map(pdf_of, bills)]), f"summary-{statement.pk}")
+    bills = pdfs_of(ids)
+    return joined([cover, *(bills[pk] for pk in ids)])
+
+
+def statement_response(statement: SummaryStatement, user: Any) -> HttpResponse:
+    if not all(may_see_lines(user, bill) for bill in statement.bills.defer("printed")):
+        raise PermissionDenied
+    return pdf.response(summary_pdf(statement), f"summary-{statement.pk}")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from billing.portal.views import accounts, joining, service
+from billing.portal.views import accounts, joining, paying, service
 
 app_name = "portal"
 urlpatterns = [
@@ -12,6 +12,9 @@ urlpatterns = [
     path("accounts/<int:pk>/activity/", accounts.activity, name="activity"),
     path("accounts/<int:pk>/bills.csv", accounts.bills_csv, name="bills-csv"),
     path("accounts/<int:pk>/activity.csv", accounts.activity_csv, name="activity-csv"),
+    path("accounts/<int:pk>/usage.xml", accounts.green_button, name="green-button"),
+    path("accounts/<int:pk>/pay/", paying.pay, name="pay"),
+    path("accounts/<int:pk>/autopay/", paying.autopay, name="autopay"),
     path("accounts/<int:pk>/read/", service.read, name="read"),
     path("accounts/<int:pk>/settings/", service.preferences, name="preferences"),
     path("accounts/<int:pk>/budget/", service.budget, name="budget"),

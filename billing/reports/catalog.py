@@ -1,6 +1,6 @@
 """Every report, by the name that the command line and the API know it by."""
 
-from billing.reports import billed, books, credit, revenue
+from billing.reports import billed, books, conversion, credit, revenue
 from billing.reports.base import Report
 
 REPORTS: dict[str, Report] = {
@@ -23,6 +23,8 @@ REPORTS: dict[str, Report] = {
     "refunds": credit.REFUNDS,
     "unclaimed": credit.UNCLAIMED,
     "shut_offs": credit.SHUT_OFFS,
+    "conversion": conversion.CONVERSION,
+    "parallel_run": conversion.PARALLEL_RUN,
 }
 # Those that a closed month fixes for good.
 MONTH_END = (

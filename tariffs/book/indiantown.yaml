@@ -12,7 +12,8 @@ rules:
   billing: {due_days: 20, fold_short_initial: true, source: IV.B and IV.C}
   reads: {source: IV.A and VIII}
   payments:
-    source: III.E, IV.G, IV.M and Florida Statutes 68.065
+    source: III.E, IV.B, IV.G, IV.M and Florida Statutes 68.065
+    debit_days: 15
     first: [tax, pool_gas]
     returned_check_bands: [{up_to: 50, fee: 25}, {up_to: 300, fee: 30}, {fee: 40}]
     returned_check_share: 0.05
@@ -26,6 +27,7 @@ rules:
     holidays: [New Year's Day, Memorial Day, Independence Day, Labor Day, Thanksgiving Day, Christmas Day]
   deposits:
     source: III
+    guarantor_released: true
     leaves_out: [pool_gas]
     guarantor_is_customer: true
     residential_security: [guarantor, letter_of_credit, surety_bond, reference]

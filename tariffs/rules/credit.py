@@ -1,5 +1,6 @@
 """Rules for payments, arrears, deposits and service orders."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -7,6 +8,8 @@ from pydantic import Field
 
 from tariffs.rules.base import Count, Days, Dollars, Figure, Section, Share, Strict
 from tariffs.vocabulary import Blemish, CustomerClass, Kind, SecurityKind, Visit
+from utilitybo.periods import DAY
+from utilitybo.workdays import banking_day
 
 Hour = Annotated[int, Field(ge=0, le=24)]
 NOTHING = Decimal(0)
@@ -30,6 +33,16 @@ class PaymentRules(Section):
     refund_days: Days | None = Field(None, description="A final credit is refunded within this many days of move-out.")
     refund_working_days: Days | None = Field(None, description="Or within this many working days of the final bill.")
     agency_fee: bool = Field(False, description="A collection agency's fee is charged to the customer.")
+
+    debit_days: Days | None = Field(
+        None, description="Autopay debits this many days after a bill. Blank: when it is due."
+    )
+    most_prepaid: Dollars = Field(Decimal(500), description="A bank payment may exceed the balance by this much.")
+
+    def debit_date(self, billed_on: date, due_on: date) -> date:
+        """On a day that the banks are open, and never after the bill is due."""
+        last = banking_day(due_on, -DAY)
+        return last if self.debit_days is None else min(banking_day(billed_on + DAY * self.debit_days), last)
 
     def returned_check_fee(self, amount: Decimal) -> Decimal:
         return max(fee_for(self.returned_check_bands, amount), amount * self.returned_check_share)
@@ -74,6 +87,7 @@ class DepositRules(Section):
     leaves_out: list[Kind] = Field([], description="The kinds of line that the average leaves out.")
     residential_security: list[SecurityKind] = Field([], description="What a household may give in place of cash.")
     other_security: list[SecurityKind] = Field([], description="What other customers may give in place of cash.")
+    guarantor_released: bool = Field(False, description="A household's guarantor is free once a deposit would go back.")
     guarantor_is_customer: bool = Field(False, description="A household's guarantor must be a customer too.")
     instrument_over: Dollars = Field(NOTHING, description="A letter of credit or a bond must be for more than this.")
     expiry_warning_days: Days = Field(30, description="Staff are warned this many days before a security expires.")

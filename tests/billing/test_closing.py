@@ -1,4 +1,5 @@
 import pytest
+from django.core.management.base import CommandError
 from django.db import IntegrityError, transaction
 
 from billing.closing.operations import close_month
@@ -64,3 +65,8 @@ def test_a_closed_months_reports_stand_through_later_corrections(office):
         ("PGA", 14),
         ("SAFE", D("0.50")),
     ]
+
+
+def test_a_slip_of_the_year_closes_nothing(office, command):
+    with pytest.raises(CommandError, match="November 2062 has not ended"):
+        command("close_month", office.utility.code, "2062-11")

@@ -13,6 +13,7 @@ from billing.contracts.operations.proposals import accept_proposal, run_due_revi
 from tests.office import D, day
 from utilitybo.admin.links import list_url
 from utilitybo.errors import Refusal
+from utilitybo.periods import add_months
 
 
 def review(office, kind, when):
@@ -174,3 +175,37 @@ def test_leaving_early_puts_the_unrecovered_cost_on_the_final_bill(indiantown):
     end_service(account=finance(indiantown), day=day("2024-02-20"), readings={"M1": 0})
     indiantown.bill("2024-02-21")
     assert indiantown.lines()["financing"] == "669.98"  # 1,000.00 + 10.00 − 340.02
+
+
+def minimums(office, when):
+    return [str(each.amount) for each in run_review(utility=office.utility, kind="minimum", day=day(when))]
+
+
+def test_a_contract_year_counts_its_own_days_whatever_the_cycle(fcg):
+    fcg.open("GS-120K", "2024-01-01", cycle=20, dcq=400, dials=7)
+    reads = [add_months(day("2024-01-20"), n) for n in range(13)]
+    fcg.load_rows(
+        "reads", [{"meter": "M1", "date": on, "reading": 330 * (on - day("2024-01-01")).days} for on in reads]
+    )
+    fcg.bill("2025-01-25")
+    assert minimums(fcg, "2025-01-26") == []  # 366 × 330 is 120,780.
+
+
+def test_each_short_year_is_proposed_and_can_be_charged_after_the_final_bill(fcg, staff):
+    account = fcg.open(
+        "KDS", "2024-01-01", contract_rate="0.10", commodity_rate=0, minimum_annual_therms=300000, dials=7
+    )
+    fcg.use("2024-01-01", *[10000] * 23)
+    end_service(account=account, day=day("2026-01-01"), readings={"M1": 240000})
+    fcg.bill("2026-01-05")
+    assert minimums(fcg, "2026-01-06") == ["18000.00", "18000.00"]
+    accept_proposal(proposal=Proposal.objects.first(), day=day("2026-01-07"), by=staff())
+    assert fcg.ledger("1", "adjustment") == [("2026-01-07", "adjustment", "18000.00")]
+
+
+def test_a_final_bill_that_takes_in_a_scheduled_read_leaves_no_month_of_the_term_unpaid(fcg):
+    account = fcg.open("RSG", "2024-01-01")
+    fcg.use("2024-01-01", 0, 0)
+    end_service(account=account, day=day("2024-04-03"), readings={"M1": 0})
+    fcg.bill("2024-04-05")
+    assert (len(fcg.bills()), fcg.lines()["early_exit"]) == (3, "225.00")

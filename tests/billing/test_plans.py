@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 
 from billing.bills.documents import render_bill
+from billing.corrections.operations.rebilling import confirm_rebill, start_rebill
 from billing.payments.models import Refund
 from billing.plans.models import SummaryStatement
 from billing.plans.operations import budgets, summaries
@@ -142,3 +143,26 @@ def test_a_summary_statement_takes_one_payment_and_lapses_after_ten_days(pgs):
         pgs.daily(when)
         plan.refresh_from_db()
         assert plan.ends == ended
+
+
+def test_a_summary_check_pays_corrected_bills_and_bounces_with_one_fee(pgs):
+    numbers = [str(n) for n in range(1, 11)]
+    pgs.factors("2014-01-01", CIBSR=0).load_rows("accounts", [pgs.row("RS", "2024-01-01", n) for n in numbers])
+    pgs.load_rows("reads", [{"meter": f"M{n}", "date": "2024-02-01", "reading": 10 * int(n)} for n in numbers])
+    summaries.start_summary(
+        utility=pgs.utility,
+        customer="Sample\n1 Main St",
+        accounts=" ".join(numbers),
+        statement_day=8,
+        day=day("2024-01-10"),
+    )
+    pgs.bill("2024-02-05")
+    pgs.daily("2024-02-08")
+    pgs.factors("2024-01-01", PGA="0.70")
+    when = day("2024-02-09")
+    confirm_rebill(rebill=start_rebill(utility=pgs.utility, since=day("2024-01-01"), reason="Ours", day=when), day=when)
+    # Ten customer charges, and 550 therms at 1.00.
+    summaries.pay_statement(statement=SummaryStatement.objects.get(), amount=D(750), day=when, reference="77")
+    assert [pgs.balance(n) for n in numbers] == [0] * 10
+    pgs.load("returns", "reference,date\n77,2024-02-14")
+    assert pgs.books()["142"] == "790.00"

@@ -1,1 +1,1 @@
-from utilitybo.admin import access  # noqa: F401 - registers users, roles and keys.
+"""What every app's admin is built from."""

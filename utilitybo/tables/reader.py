@@ -12,7 +12,7 @@ from utilitybo.errors import Refusal, listed, suggest
 from utilitybo.tables import sources, values
 
 HEADER_SEARCH_LINES = 50
-_TOTAL = re.compile(r"(grand |sub ?)?totals?:?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub ?|batch |report )?totals?\b:?", re.IGNORECASE)
 _COMMA_AND_THREE_DIGITS = re.compile(r"\D*\d{1,3},\d{3}\D*")
 
 
@@ -25,6 +25,8 @@ class Column:
     max_length: int = 200
     # The column must be there, but a row may leave it empty.
     blank: bool = False
+    # A preview adds it up.
+    summed: bool = False
     help: str = ""
     example: str = ""
 
@@ -57,18 +59,20 @@ class Table:
 
     def __init__(
         self,
-        file: IO[bytes],
+        source: IO[bytes] | sources.Layout,
         columns: Sequence[Column],
         *,
         mapping: Mapping[str, str] | None = None,
         constants: Mapping[str, str] | None = None,
+        date_format: str = "",
     ) -> None:
-        self.columns = columns
+        self.columns, self.date_format = columns, date_format
         self.mapping = self._by_column(mapping or {})
         self.constants = self._by_column(constants or {})
         if both := self.mapping.keys() & self.constants.keys():
             raise Refusal(f"{listed(sorted(both))} cannot both come from a column and be set to one value.")
-        self._layout, self.header_line, self.headers = self._find_header(sources.layouts(file))
+        layouts = [source] if isinstance(source, sources.Layout) else sources.layouts(source)
+        self._layout, self.header_line, self.headers = self._find_header(layouts)
         self.places = self._place_columns()
 
     @property
@@ -82,8 +86,13 @@ class Table:
             if line <= self.header_line or not filled or filled == [header for header in self.headers if header]:
                 continue
             row = self._parse(line, cells)
-            if not (_TOTAL.fullmatch(filled[0]) and row.problems):
+            if not (row.problems and self._is_total(filled)):
                 yield row
+
+    def _is_total(self, filled: list[str]) -> bool:
+        """A label such as "Total for March" counts only in a sparse row, as a customer may be "Total Fitness"."""
+        sparse = len(filled) <= max(2, len(self.headers) // 3)
+        return bool(_TOTAL.fullmatch(filled[0]) or (sparse and _TOTAL.match(filled[0])))
 
     def _by_column(self, given: Mapping[str, str]) -> dict[str, str]:
         names = {_key(column.name): column.name for column in self.columns}
@@ -174,4 +183,6 @@ class Table:
         numeric = column.parse in (values.parse_decimal, values.parse_amount, values.parse_whole)
         if numeric and self._layout.separator == ";" and _COMMA_AND_THREE_DIGITS.fullmatch(text):
             raise Refusal(f'in a file with semicolons, "{text}" could be thousands or decimals. Leave out the comma.')
+        if self.date_format and column.parse is values.parse_date and column.name not in self.constants:
+            return values.parse_date_as(text, self.date_format)
         return column.parse(text)

@@ -5,7 +5,8 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -39,6 +40,42 @@ class Layout:
 class BrokenLine(Refusal):
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
+
+
+def headed(header: list[str], rows: Callable[[], Iterable[tuple[int, list[str]]]], separator: str = "") -> Layout:
+    """A table made from a file that has no header of its own."""
+    return Layout(lambda: chain([(0, header)], rows()), separator)
+
+
+def opening_text(file: IO[bytes]) -> str:
+    """Enough of a file to tell its format by."""
+    file.seek(0)
+    head = file.read(4096)
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "latin-1")
+    return head.decode(encoding, "ignore").lstrip()
+
+
+def text_layout(file: IO[bytes]) -> Layout:
+    """Each line whole, as one cell."""
+    file.seek(0)
+    encoding = _encoding(file, file.read(4096))
+
+    def lines() -> Lines:
+        with _as_text(file, encoding) as text:
+            yield from ((number, [line.rstrip("\r\n\x1a")]) for number, line in enumerate(text, start=1))
+
+    return Layout(lines)
+
+
+@contextmanager
+def _as_text(file: IO[bytes], encoding: str) -> Iterator[io.TextIOWrapper]:
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, newline="")
+    try:
+        yield text
+    finally:
+        if not file.closed:
+            text.detach()
 
 
 def layouts(file: IO[bytes]) -> list[Layout]:
@@ -97,8 +134,11 @@ def _decodes(file: IO[bytes], encoding: str) -> bool:
 
 
 def _text_lines(file: IO[bytes], encoding: str, separator: str) -> Lines:
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, newline="")
+    with _as_text(file, encoding) as text:
+        yield from _separated(text, separator)
+
+
+def _separated(text: Iterable[str], separator: str) -> Lines:
     ended = "\0end of file\0"
     # An unclosed quote swallows every later row. A closing sentinel shows when that happened.
     reader = csv.reader(chain(text, [ended]), delimiter=separator, skipinitialspace=True)
@@ -113,9 +153,6 @@ def _text_lines(file: IO[bytes], encoding: str, separator: str) -> Lines:
             line = reader.line_num + 1
     except csv.Error as error:
         raise BrokenLine(line, f"it cannot be read as a row ({error}). Is a quotation mark left open?") from error
-    finally:
-        if not file.closed:
-            text.detach()
 
 
 def _sheets(file: IO[bytes]) -> list[Layout]:

@@ -59,6 +59,22 @@ def parse_date(text: str) -> date:
     raise Refusal(f'"{text}" is not a date. Write it as YYYY-MM-DD or month/day/year.')
 
 
+def parse_date_as(text: str, pattern: str) -> date:
+    """`pattern` is made of YYYY or YY, MM and DD, with whatever stands between them."""
+    shape = re.escape(pattern)
+    joined = pattern.isalpha()  # Then leading zeros cannot be left out.
+    for part, digits in (
+        ("YYYY", "(?P<y>\\d{4})"),
+        ("YY", "(?P<y>\\d{2})"),
+        ("MM", "(?P<m>\\d?\\d)"),
+        ("DD", "(?P<d>\\d?\\d)"),
+    ):
+        shape = shape.replace(part, digits.replace("d?", "d") if joined else digits, 1)
+    if not (found := re.fullmatch(shape, _TIME.sub("", text).strip(), re.ASCII)):
+        raise Refusal(f'"{text}" is not a date in the form {pattern}.')
+    return _date(text, _year(found["y"]), int(found["m"]), int(found["d"]))
+
+
 def _year(digits: str) -> int:
     year = int(digits)
     return year if len(digits) != 2 else year + (2000 if year < 69 else 1900)

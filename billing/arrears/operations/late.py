@@ -86,7 +86,9 @@ def _as_corrected(account_ids: Collection[int]) -> dict[int, list[Movement]]:
     """The ledger, with each overcharge that has since been corrected counted at the right amount."""
     entries = movements(account_ids)
     corrected = Bill.objects.filter(account__in=account_ids, replaces__estimated=False)
-    right = dict(corrected.values_list("replaces__entry", "entry__amount"))
+    right: dict[int, Decimal] = {}
+    for old, new, amount in corrected.order_by("-id").values_list("replaces__entry", "entry", "entry__amount"):
+        right[old] = right.get(new, amount)  # The latest correction counts.
     for pk in account_ids if right else ():
         entries[pk] = [replace(each, amount=min(each.amount, right.get(each.id, each.amount))) for each in entries[pk]]
     return entries
@@ -162,8 +164,8 @@ def follow_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) ->
         if entry.kind not in (Kind.LATE_CHARGE, Kind.LATE_CHARGE_REVERSED):
             since[entry.account_id] = min(entry.effective_on, since.get(entry.account_id, date.max))
     cancelled = {entry.reverses_id for entry in entries if entry.kind == Kind.BILL_CANCELLED}
-    for pk, due in Bill.objects.filter(entry__in=cancelled, estimated=False).values_list("account", "due_on"):
-        since[pk] = min(due, since[pk])
+    for pk, first in Bill.objects.filter(entry__in=cancelled, estimated=False).values_list("account", "priced_on"):
+        since[pk] = min(first, since[pk])
     reached = Q(date__gt=min(since.values(), default=date.max)) | Q(bill__entry__in=cancelled)
     judged = _with_bills(Lateness.objects.filter(reached, account__in=since, next_on=None)).select_related("account")
     if lates := [late for late in judged if late.date > since[late.account_id] or late.bill.entry_id in cancelled]:

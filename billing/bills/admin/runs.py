@@ -52,6 +52,7 @@ class BillRunAdmin(RecordAdmin):
     ]
     list_filter = ["utility", "status", "dry_run"]
     list_select_related = ["utility", "cycle", "started_by"]
+    search_fields = ["utility__name", "date"]
     actions_list = ["start"]
     actions_detail = ["resume"]
 

@@ -149,6 +149,8 @@ def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.State
     smallest = bill.utility.rules.payments.smallest_balance
     bill.printed["too_small"] = bill.kind == PeriodKind.FINAL and 0 < abs(bill.amount_due) < smallest
 
+    if account.autopay and bill.amount_due > 0 and not bill.printed["too_small"]:
+        bill.printed["debit_on"] = str(bill.utility.rules.payments.debit_date(bill.date, bill.due_on))
     pile.entries.append((entry, bill))
     pile.lines += [(bill, (*_line_values(line), credited, one_off_id)) for line, credited, one_off_id in lines]
     pile.usage += [(bill, _usage_values(part)) for part in planned.measured]

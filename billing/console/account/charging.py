@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from accounts.models import Account
 from billing.analysis.comparing import compare_schedules
+from billing.banking.inputs import AutopayInput, BankPaymentInput
+from billing.banking.operations.authorizing import pay_from_bank, start_autopay
 from billing.bills.operations.billing import bill_account
 from billing.bills.operations.charges import charge_for_work
 from billing.console.account.service import is_open
@@ -67,6 +69,9 @@ class ChargingTasks(Admin):
             perform=partial(call_for, request.user, operation, bill or account),
             done="",
         )
+
+    autopay = operation_button("Start autopay", "banking.add_authorization", start_autopay, AutopayInput, when=is_open)
+    bank_payment = operation_button("Debit a bank account once", "banking.add_debit", pay_from_bank, BankPaymentInput)
 
     @record_action("Finance equipment", "contracts.add_financing", when=is_open)
     def finance(self, request: HttpRequest, account: Account) -> HttpResponseBase:

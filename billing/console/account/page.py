@@ -51,6 +51,8 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
             "title": "Billing",
             "items": [
                 "pay",
+                "bank_payment",
+                "autopay",
                 "bill_now",
                 "adjust",
                 "rebill",

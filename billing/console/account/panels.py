@@ -1,5 +1,6 @@
 """What a clerk needs to see to answer a call."""
 
+from django.db.models import Q
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -77,6 +78,8 @@ def _alerts(account: Account) -> list[object]:
     alerts: list[object] = [f"Service ended on {date_format(account.ends)}."] if account.ends else []
     for hold in account.holds.filter(cleared_at=None):
         alerts.append(format_html("{} {}", link(hold, "Billing is held."), hold.reason))
+    for debit in account.debits.filter(Q(status="sent") | Q(status="scheduled", bill=None)):
+        alerts.append(format_html("{} is on its way from the bank.", link(debit)))
     for charge in account.one_off_charges.filter(is_waiting(), date__lte=timezone.localdate()):
         alerts.append(format_html("{} of {} waits for the next bill.", link(charge), dollars(charge.amount)))
     return alerts
@@ -88,6 +91,7 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
         *facts_of(account.customer, "phone", "email"),
         *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
+        *[("Autopay", link(each, each.masked)) for each in account.authorizations.filter(recurring=True, ends=None)],
         *[("Budget billing", link(each)) for each in account.budgets.filter(ends=None)],
         *[("Summary billing", link(each)) for each in SummaryPlan.objects.filter(groups__members=account.pk)],
         *[("Financing", link(each)) for each in account.financings.filter(settled_on=None)],

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.conf import settings
+from django.http import HttpResponse
 from django.utils import timezone
 from django_filters import BooleanFilter, CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
@@ -19,6 +20,7 @@ from accounts.queries import installed_meter, visible_terms
 from billing.analysis.comparing import compare_schedules
 from billing.arrears.operations import debts
 from billing.arrears.queries import may_shut_off
+from billing.bills.greenbutton import green_button_response
 from billing.bills.operations.billing import bill_account
 from billing.console.search import search_accounts
 from billing.deposits.operations.guarantees import pass_to_guarantor
@@ -161,6 +163,11 @@ class Accounts(Records):
     to_guarantor = OperationRoute(pass_to_guarantor, AmountInput, "arrears.add_referral")
     write_off = OperationRoute(debts.write_off, Reason, "arrears.write_off")
     bill = OperationRoute(bill_account, permission="bills.add_billrun")
+
+    @extend_schema(responses={(200, "application/atom+xml"): bytes})
+    @action(detail=True, url_path="green-button")
+    def green_button(self, request: Request, pk: str) -> HttpResponse:
+        return green_button_response(self.get_object())
 
     @extend_schema(responses=VerdictSerializer)
     @action(detail=True, url_path="shut-off")

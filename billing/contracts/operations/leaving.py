@@ -36,7 +36,10 @@ def _charge_rest_of_term(account: Account, day: date, by: User | None) -> None:
         return
     terms_begun = whole_months(began, day - DAY) // schedule.term_months + 1
     term_ends = add_months(began, terms_begun * schedule.term_months)
-    months = whole_months(day, term_ends)
+    # A final bill takes in a scheduled read of a few days before, and so stands for that month alone.
+    read_on = account.cycle.calendar.first_after(day - DAY * (account.utility.rules.reads.window_days + 1))
+    absorbed = (account.billed_through or account.starts) < read_on < day
+    months = whole_months(read_on if absorbed else day, term_ends)
     minimum = rating.rate(load_book(account.utility), replace(a_month_of(agreement, day, ZERO), base_only=True)).total
     if months and minimum:
         description = f"Minimum bill for the {counted(months, 'month')} left of the term to {term_ends}"

@@ -5,16 +5,20 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from accounts.models import Account, ServiceAgreement
 from accounts.operations.agreements import NewAgreement, change_agreement
-from accounts.queries import lock_account
+from accounts.queries import agreement_on, lock_account
 from accounts.usage import daily_therms
 from billing.bills.history import load_history
 from billing.bills.operations.charges import add_charge, flat_line
+from billing.bills.posting import ledger_account_for
+from billing.bills.queries import has_final_bill
 from billing.contracts.models import Proposal
 from billing.contracts.reviews import REVIEWS, Case
+from billing.ledger.models import Entry
+from billing.ledger.operations import charge, post
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
@@ -51,17 +55,22 @@ def run_review(*, utility: Utility, kind: str, day: date) -> list[Proposal]:
         Proposal.Kind.MINIMUM: Q(schedule__in=[each for each in schedules if each.annual_minimum])
         | Q(companion__in=[each for each in schedules if each.annual_minimum]),
     }.get(Proposal.Kind(kind), Q())
-    agreements = ServiceAgreement.objects.filter(concerned, account__utility=utility, ends=None)
-    since, made = add_months(day, -max(rules.demand.history_months, 12) - 13), []
-    for ids in in_batches(list(agreements.values_list("account_id", flat=True)), ACCOUNTS_AT_ONCE):
+    since, made, current = add_months(day, -max(rules.demand.history_months, 24) - 13), [], Q(ends=None)
+    if kind == Proposal.Kind.MINIMUM:  # A contract that has ended may still owe its last year's.
+        renewed = ServiceAgreement.objects.filter(
+            account=OuterRef("account"), contract_date=OuterRef("contract_date"), starts__gt=OuterRef("starts")
+        )
+        current |= Q(~Exists(renewed), ends__gt=add_months(day, -12))
+    agreements = ServiceAgreement.objects.filter(concerned, current, account__utility=utility)
+    for ids in in_batches(sorted(set(agreements.values_list("account_id", flat=True))), ACCOUNTS_AT_ONCE):
         history = load_history(ids, since, day)
         daily = daily_therms(ids if rules.demand.in_use else [], Period(since, day), book)
-        found = []
+        found: list[Proposal | None] = []
         for agreement in agreements.filter(account__in=ids).select_related("account", "schedule", "companion"):
             agreement.account.utility = utility
             case = Case(day, book, schedules, agreement, history[agreement.account_id], daily[agreement.account_id])
             try:
-                found.append(REVIEWS[kind](case))
+                found += REVIEWS[kind](case)
             except rating.CannotPrice:
                 continue  # Its bills are held for the same cause, and the next review finds it again.
         known = set(Proposal.objects.filter(account__in=ids, kind=kind).values_list("account_id", "year"))
@@ -89,7 +98,14 @@ def accept_proposal(*, proposal: Proposal, day: date, by: User) -> Proposal:
     if proposal.amount:
         description = f"Annual minimum for the contract year ending in {proposal.year}"
         line = flat_line("annual_minimum", description, proposal.amount, proposal.reviewed.source, Kind.MINIMUM)
-        add_charge(account=account, line=line, day=day, key=f"proposal:{proposal.pk}", by=by)
+        if has_final_bill(account):
+            revenue = ledger_account_for(line.kind, account, agreement_on(account, day).supply)
+            owed = charge(
+                account.pk, day, Entry.Kind.ADJUSTMENT, description, revenue, line.amount, due_on=account.due_date(day)
+            )
+            post(account.utility, [owed], by=by)
+        else:
+            add_charge(account=account, line=line, day=day, key=f"proposal:{proposal.pk}", by=by)
     else:
         _change_agreement(account, proposal, day, by)
     return proposal

@@ -114,7 +114,7 @@ def _compare(
     found.therms, found.charges = draft.priced.therms, draft.priced.total
     found.confidential = bill.confidential or any(line.confidential for line in draft.priced.lines)
     months = book.rules.corrections.backbill_months
-    if found.charges > bill.charges and bill.ends < add_months(rebill.date, -months):
+    if found.charges > bill.charges and bill.ends <= add_months(rebill.date, -months):
         found.left_because = f"An undercharge is not billed after {months} months."
     return found, None if found.left_because else draft
 

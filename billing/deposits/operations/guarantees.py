@@ -18,6 +18,7 @@ from tariffs.vocabulary import SecurityKind
 from utilitybo.errors import Refusal, listed
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, total
+from utilitybo.periods import add_months
 
 _INSTRUMENTS = (SecurityKind.LETTER_OF_CREDIT, SecurityKind.SURETY_BOND)
 
@@ -38,6 +39,12 @@ def pass_to_guarantor(*, account: Account, amount: Decimal, day: date, by: User 
         raise UnableToSecure("No customer guarantees this account.")
     accounts = lock_account_ids([account.pk, security.guarantor_id])
     account, guarantor, kind = accounts[account.pk], accounts[security.guarantor_id], Entry.Kind.OTHER_DEBT
+    rules = account.utility.rules.deposits
+    if rules.guarantor_released and account.is_residential:
+        record = blemishes(account.utility, [account.pk])[account.pk]
+        good_on = terms.first_good_day(record, add_months(account.service_since, rules.qualifying_months), rules)
+        if good_on and good_on <= (account.ends or day):
+            raise UnableToSecure(f"The guarantor's liability ended on {good_on}, with the customer's good record.")
     check_amount(amount)
     most = closed_debt(account, day)
     if security.amount:

@@ -113,6 +113,8 @@ def _qualifies_on(deposit: Deposit, record: terms.Record, since: date) -> date |
     if not account.is_residential and (deposit.higher_from or rules.higher_interest is None):
         return None
     day = max(terms.qualifying_day(account.service_since, deposit.received_on, rules), since)
+    if account.is_residential:
+        day = max(day, account.starts)  # An earlier system still held it then.
     return terms.first_good_day(record, day, rules) if account.is_residential or rules.higher_needs_record else day
 
 

@@ -10,7 +10,7 @@ from accounts.models import Account
 from accounts.queries import lock_account
 from billing.bills.models import Bill
 from billing.deposits import queries
-from billing.deposits.models import Deposit, Reassessment
+from billing.deposits.models import Deposit, Reassessment, Transaction
 from billing.deposits.operations.holding import return_deposits
 from billing.deposits.operations.taking import add_deposits, check_within_required, schedule_reviews
 from billing.ledger.agenda import Duty
@@ -115,7 +115,9 @@ def accept_reassessment(*, review: Reassessment, day: date, by: User | None = No
         allowed = queries.required(account, day).amount - (queries.cover([account.pk], day)[account.pk] or ZERO)
         review.amount = min(review.amount, allowed) if allowed > 0 else review.amount
         return _give_notice(account, review, day, by)
-    return_deposits(account=account, amount=-review.amount, day=day, reason="More than the recalculated deposit", by=by)
+    since = Transaction.objects.filter(deposit__account=account, held__lt=0, entry__date__gte=review.date)
+    if (excess := since.aggregate(returned=sum_of("held"))["returned"] - review.amount) > 0:
+        return_deposits(account=account, amount=excess, day=day, reason="More than the recalculated deposit", by=by)
     review.status, review.decided_by = Status.DONE, by
     review.save()
     return review

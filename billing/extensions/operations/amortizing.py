@@ -27,7 +27,9 @@ Status = Area.Status
 
 
 def review_after_bills(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
-    if billed := {entry.account_id: entry.date for entry in entries if entry.kind == Entry.Kind.BILL}:
+    if billed := {
+        entry.account_id: entry.date for entry in entries if entry.kind in (Entry.Kind.BILL, Entry.Kind.METER_ERROR)
+    }:
         inside = AreaPremise.objects.filter(area__utility=utility, premise__accounts__in=billed)
         for pk in sorted(set(inside.values_list("area", flat=True))):
             # A job, as it locks accounts that the bill run has not.
@@ -70,8 +72,13 @@ def review_area(*, area: Area, day: date) -> Area:
     elif not recovered and area.status == Status.RECOVERED:
         area.status = Status.RUNNING
         area.save()
-        charge_from(area, area.in_service_on, current_rate(area))
-        note(area, day, "Corrected bills leave a balance, so the surcharge resumes")
+        charge_from(area, area.in_service_on, current_rate(area), resuming=True)
+        note(area, day, "Corrected bills leave a balance, so the surcharge resumes. Rebill the months that lack it")
+    elif invoice := area.invoices.filter(purpose=Invoice.Purpose.GUARANTY, cancelled_on=None).last():
+        balance = max(amortization_of(area, area.ends_on)[-1].balance, ZERO)
+        words = f"Corrected bills leave {dollars(balance)}, but {invoice} was for {dollars(invoice.amount)}"
+        if balance != invoice.amount and not area.events.filter(description=words).exists():
+            note(area, day, words)
     _credit(area, over_collection(months), day)
     return area
 

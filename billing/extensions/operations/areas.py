@@ -18,6 +18,7 @@ from tariffs.models import Utility
 from tariffs.queries import load_book
 from tariffs.worksheets import WORKSHEETS
 from tariffs.worksheets.extensions import Aep, aep
+from utilitybo import jobs
 from utilitybo.db import update_rows
 from utilitybo.documents import addressee
 from utilitybo.models import User
@@ -44,13 +45,18 @@ def _work_out(area: Area, cost: Decimal, months_gone: int = 0, annual_therms: Se
     }
 
 
-def charge_from(area: Area, day: date, rate: AreaRate | None, premise_ids: Sequence[int] | None = None) -> None:
+def charge_from(
+    area: Area, day: date, rate: AreaRate | None, premise_ids: Sequence[int] | None = None, *, resuming: bool = False
+) -> None:
     """Put a locked area's premises on a rate, or on none, from a day or from their last bills if those are later."""
     ids = list(area.premises.values_list("premise", flat=True)) if premise_ids is None else premise_ids
     lock_accounts(Account.objects.filter(premise__in=ids))  # So that no bill is being priced meanwhile.
     billed = dict(
         Account.objects.filter(premise__in=ids).values_list("premise").annotate(Max("billed_through")).order_by()
     )
+    if resuming:  # From where it stopped, so that a rebill finds it.
+        stopped = Surcharge.objects.filter(code=area.line_code, premise__in=ids).values_list("premise")
+        billed |= dict(stopped.annotate(Max("ends")).order_by())
     starts = {pk: max(day, billed.get(pk) or day) for pk in ids}
     rows = [
         each
@@ -132,12 +138,13 @@ def join_area(*, area: Area, premises: Sequence[Premise], annual_therms: Decimal
 
 
 @transaction.atomic
-def leave_area(*, area: Area, premise: Premise) -> Area:
+def leave_area(*, area: Area, premise: Premise, day: date) -> Area:
     """For a premise that was added in error. Rebill it afterwards to give back what it was charged."""
     area = lock(area)
     if not area.premises.filter(premise=premise).delete()[0]:
         raise UnableToExtend("That premise is not in this area.")
     Surcharge.objects.filter(code=area.line_code, premise=premise).delete()
+    jobs.enqueue("billing.extensions.tasks.review_area", area.pk, str(day))
     return area
 
 

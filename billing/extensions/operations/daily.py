@@ -4,13 +4,14 @@ from collections import Counter
 from datetime import date
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from billing.bills.queries import is_billed_to
-from billing.extensions.models import Area, Invoice, Project
+from billing.extensions.models import Area, Invoice, Load, Project
 from billing.extensions.operations.amortizing import end_period, review_area
 from billing.extensions.operations.areas import propose_rate
 from billing.extensions.operations.records import lock, note, send_invoice
-from billing.extensions.operations.refunds import connect_loads, recalculate_year
+from billing.extensions.operations.refunds import connect_loads, recalculate_year, recalculated_loads
 from billing.extensions.queries import (
     accounts_at,
     bills_in,
@@ -51,17 +52,17 @@ def _settle_commitment(project: Project, ends: date) -> None:
 @transaction.atomic
 def _attend_project(project: Project, day: date) -> Counter[str]:
     project = lock(project)
-    before, accounts = project.refunds.count(), accounts_at(project.loads.all())
+    before = project.refunds.count()
     automatic = project.utility.rules.extensions.recalculation != "on_request"
 
-    def ready(ends: date | None) -> bool:
-        return ends is not None and ends <= day and is_billed_to(accounts, ends)
+    def ready(ends: date, loads: QuerySet[Load]) -> bool:
+        return ends <= day and is_billed_to(accounts_at(loads), ends)
 
-    while automatic and (ends := next_recalculation(project)) and ready(ends):
+    while automatic and (ends := next_recalculation(project)) and ready(ends, recalculated_loads(project)):
         connect_loads(project, ends)
         recalculate_year(project, ends)
     connect_loads(project, day)
-    while (ends := next_commitment_year(project)) and ready(ends):
+    while (ends := next_commitment_year(project)) and ready(ends, project.loads.filter(further=False)):
         _settle_commitment(project, ends)
     pending = next_recalculation(project) if automatic else None
     lapsed = project.window_ends + DAY if project.window_ends else project.in_service_on

@@ -17,6 +17,7 @@ from billing.extensions.queries import (
     billed_margin,
     earns,
     forecast_margin,
+    lapsed,
     next_recalculation,
     refundable,
 )
@@ -35,12 +36,20 @@ Status = ProjectRefund.Status
 def _raise(
     project: Project, day: date, reason: str, sheet: Working, earned: Decimal, by: User | None, load: Load | None = None
 ) -> ProjectRefund | None:
-    amount = min(max(cents(earned), ZERO), left := refundable(project))
+    amount = min(max(cents(earned), ZERO), left := refundable(project) + lapsed(project))
     sheet.dollars("Refund", amount, f"At most the {dollars(left)} that is left of the advance")
     if not amount:
         said = "; ".join(f"{label} {figure}" for label, _, figure in sheet.steps[:-1])
         note(project, day, f"{reason}: no refund. {said}")
         return None
+    if (short := amount - refundable(project)) > 0:
+        note(
+            project,
+            day,
+            "Taken back from plant, for a refund earned in time",
+            Transfer(GL.PLANT, GL.ADVANCES, short),
+            by,
+        )
     return queue_refund(project, date=day, reason=reason, amount=amount, working=sheet.steps, raised_by=by, load=load)
 
 
@@ -117,6 +126,9 @@ def recalculated_loads(project: Project) -> QuerySet[Load]:
 def recalculate_year(project: Project, ends: date, by: User | None = None) -> ProjectRefund | None:
     rules, sheet, year = project.utility.rules.extensions, Working(), Period(add_months(ends, -12), ends)
     margin = sheet.dollars("Margin billed", billed_margin(recalculated_loads(project), year), str(year))
+    if project.recalculate_on and project.in_service_on and year.start < project.in_service_on < ends:
+        days = (ends - project.in_service_on).days
+        margin = sheet.dollars("For a whole year", cents(margin * year.days / days), f"× {year.days} ÷ {days} days")
     if rules.recalculation == "anniversaries":
         earned = margin - sheet.dollars(
             "Margin forecast", project.annual_margin, f"The allowance ÷ {plain(rules.multiple or 0)}"
@@ -133,8 +145,10 @@ def recalculate_year(project: Project, ends: date, by: User | None = None) -> Pr
 def request_recalculation(*, project: Project, day: date, by: User | None = None) -> Project:
     """Work the allowance out again from what was really billed in the year."""
     project = lock(project)
-    _check_window(project, day)
-    if (ends := next_recalculation(project)) is None:
+    ends = next_recalculation(project)
+    # A year that ends with the window has a month in which to be billed and asked about.
+    _check_window(project, ends if ends and ends <= day <= add_months(ends, 1) else day)
+    if ends is None:
         raise UnableToExtend("No recalculation is left, or no customer has been served yet.")
     if day < ends or not is_billed_to(accounts_at(recalculated_loads(project)), ends):
         raise UnableToExtend(f"The year ends on {ends}, and must be billed first.")

@@ -4,9 +4,11 @@ from typing import Any
 
 from billing.imports.kinds.accounts import Accounts
 from billing.imports.kinds.base import Importer
+from billing.imports.kinds.conversion import Advances, Balances, OldBills
 from billing.imports.kinds.factors import Factors
 from billing.imports.kinds.payments import Payments, Returns
-from billing.imports.kinds.reads import Reads, Usage
+from billing.imports.kinds.reads import Reads
+from billing.imports.kinds.usage import Usage
 from billing.imports.kinds.weather import Weather
 
 KINDS: dict[str, type[Importer[Any]]] = {
@@ -17,4 +19,7 @@ KINDS: dict[str, type[Importer[Any]]] = {
     "payments": Payments,
     "returns": Returns,
     "degree_days": Weather,
+    "balances": Balances,
+    "advances": Advances,
+    "old_bills": OldBills,
 }

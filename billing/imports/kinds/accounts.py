@@ -20,6 +20,7 @@ from billing.ledger.operations import opening_balance, post
 from tariffs.models import Jurisdiction, Schedule
 from tariffs.vocabulary import CustomerClass, Supply
 from utilitybo.batches import Outcome
+from utilitybo.db import sum_of
 from utilitybo.errors import Refusal, counted, listed, suggest
 from utilitybo.money import ZERO, check_amount
 from utilitybo.tables.reader import Column, Row
@@ -91,8 +92,8 @@ class Accounts(Importer[Incoming]):
             Column("government", parse_answer),
             Column("jurisdiction", one_of(self.places, "jurisdiction")),
             Column("service_since", parse_date),
-            Column("opening_balance", parse_amount),
-            Column("deposit", parse_amount, synonyms=("deposit amount", "deposit held")),
+            Column("opening_balance", parse_amount, summed=True),
+            Column("deposit", parse_amount, synonyms=("deposit amount", "deposit held"), summed=True),
             Column("deposit_date", parse_date),
             Column("interest_paid_to", parse_date),
             Column("supply", one_of(Supply, "supply")),
@@ -165,7 +166,7 @@ class Accounts(Importer[Incoming]):
         balances = (
             {n: item.balance for n, item in first.items()}
             | stored
-            | dict(openings.values_list("account__number", "amount"))
+            | dict(openings.values_list("account__number").annotate(owed=sum_of("amount")))
         )
         deposits = (
             {n: item.held for n, item in first.items()} | stored | dict(held.values_list("account__number", "amount"))

@@ -1,13 +1,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import IO, Any, ClassVar, Generic, TypeVar
 
 from tariffs.models import Utility
 from tariffs.quotes import match_name
 from utilitybo.batches import Outcome
 from utilitybo.models import User
-from utilitybo.tables.reader import Column, Row
+from utilitybo.tables.reader import Column, Row, Table
+from utilitybo.tables.sources import Layout
 
 T = TypeVar("T")
 
@@ -20,10 +21,20 @@ class Importer(ABC, Generic[T]):
     file_name: str
     by: User | None
 
+    # What the user should know of the file as a whole.
+    notes: list[str] = field(default_factory=list, init=False)
+
     title: ClassVar[str]
     # What a member of staff needs, besides the right to import.
     permission: ClassVar[str]
     batch_size: ClassVar[int] = 1000
+
+    def layout(self, file: IO[bytes]) -> Layout | None:
+        """A file in a format of this kind's own, as a table. None: it is to be read as one."""
+        return None
+
+    def check_table(self, table: Table) -> None:
+        """Raises `Refusal` if the headers that were found leave something in doubt."""
 
     @abstractmethod
     def columns(self) -> list[Column]: ...

@@ -2,16 +2,22 @@ from collections.abc import Sequence
 
 from django.utils import timezone
 
-from accounts.models import PastUsage, Read
-from accounts.operations.history import NewUsage, store_usage
+from accounts.models import Read
 from accounts.operations.reads import ENTERED_TYPES, NewRead, check_reads, store_reads
 from billing.imports.kinds.base import Importer, one_of
 from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal, counted
 from utilitybo.tables.reader import Column, Row
-from utilitybo.tables.values import parse_date, parse_decimal, parse_identifier, parse_whole
+from utilitybo.tables.values import parse_date, parse_identifier, parse_whole
 
-_METER = Column("meter", parse_identifier, True, ("meter number", "meter no", "meter id"), 30, example="M1001")
+METER = Column(
+    "meter",
+    parse_identifier,
+    True,
+    ("meter number", "meter no", "meter id", "meter serial", "serial number"),
+    30,
+    example="M1001",
+)
 _TYPES = {
     "a": "actual",
     "act": "actual",
@@ -28,9 +34,21 @@ class Reads(Importer[NewRead]):
 
     def columns(self) -> list[Column]:
         return [
-            _METER,
-            Column("date", parse_date, True, ("read date", "reading date", "date read"), example="2026-02-01"),
-            Column("reading", parse_whole, True, ("read", "meter read", "meter reading", "index"), example="47"),
+            METER,
+            Column(
+                "date",
+                parse_date,
+                True,
+                ("read date", "reading date", "date read", "date of read", "end date"),
+                example="2026-02-01",
+            ),
+            Column(
+                "reading",
+                parse_whole,
+                True,
+                ("read", "meter read", "meter reading", "index", "current read", "current reading"),
+                example="47",
+            ),
             Column("type", one_of(ENTERED_TYPES, "type of read", _TYPES), synonyms=("read type",), example="actual"),
         ]
 
@@ -45,22 +63,3 @@ class Reads(Importer[NewRead]):
     def finish(self) -> list[str]:
         held = check_reads(utility=self.utility)
         return [f"{counted(held, 'read')} held for review, under Reads in the admin."] if held else []
-
-
-class Usage(Importer[NewUsage]):
-    title = "Usage history from an earlier system"
-    permission = "accounts.add_pastusage"
-
-    def columns(self) -> list[Column]:
-        return [
-            _METER,
-            Column("from", parse_date, True, ("start", "start date", "from date"), example="2025-12-01"),
-            Column("to", parse_date, True, ("end", "end date", "to date"), example="2026-01-01"),
-            Column("therms", parse_decimal, True, ("usage therms", "therms used"), example="52.4"),
-        ]
-
-    def convert(self, row: Row) -> NewUsage:
-        return NewUsage(row["meter"], row["from"], row["to"], row["therms"])
-
-    def store(self, items: Sequence[NewUsage]) -> list[Outcome[PastUsage]]:
-        return store_usage(utility=self.utility, usage=items)

@@ -126,6 +126,13 @@ def schedule_move_in(
         if record.pk is None:
             record.save()
     check_applicant(utility, new.customer, new.customer_class, new.starts)
+    staying = premise.accounts.filter(ends=None).exclude(customer=new.customer)
+    going = utility.orders.filter(premise=premise, kind=Visit.MOVE_OUT, status=Order.Status.SCHEDULED).values("account")
+    if not leaving and (occupant := staying.exclude(pk__in=going).first()):
+        raise UnableToOrder(
+            f"Account {occupant.number} is open at that address. Order a change of occupant on it or, for another "
+            "dwelling, add its unit to the address."
+        )
     order = utility.orders.create(
         kind=Visit.CHANGE_OF_OCCUPANT if leaving else Visit.MOVE_IN,
         premise=premise,

@@ -82,6 +82,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("fingerprint", models.CharField(blank=True, max_length=64, null=True, unique=True)),
+                ("remittance", models.UUIDField(db_index=True, null=True)),
                 ("returned_on", models.DateField(null=True)),
                 ("note", models.CharField(blank=True, max_length=300)),
                 (

@@ -1,5 +1,7 @@
 """Taking payments in, and putting them where they belong."""
 
+import datetime
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -29,11 +31,14 @@ class UnableToTakePayment(Refusal):
 @dataclass(frozen=True)
 class NewPayment:
     account: str
-    date: date
+    date: datetime.date
     amount: Decimal
     reference: str = ""
     method: str = Payment.Method.CHECK
     fingerprint: str | None = None
+    # The day that the cash arrived, if the customer is credited from an earlier one.
+    banked_on: datetime.date | None = None
+    remittance: uuid.UUID | None = None
 
 
 def _entry_for(payment: Payment, day: date) -> NewEntry:
@@ -67,13 +72,18 @@ def store_payments(
             status=Status.POSTED if account else Status.SUSPENSE,
             batch=batch,
             created_by=by,
-            **{name: getattr(new, name) for name in ("date", "amount", "reference", "method", "fingerprint")},
+            **{
+                name: getattr(new, name)
+                for name in ("date", "amount", "reference", "method", "fingerprint", "remittance")
+            },
         )
         warning = "" if account else f"There is no account “{new.account}”, so the payment is in suspense."
         outcomes.append(Outcome() if new.fingerprint in known else Outcome(payment, stored=True, warning=warning))
 
-    stored = [outcome.record for outcome in outcomes if outcome.record]
-    entries = store(utility, [_entry_for(payment, payment.date) for payment in stored], by=by)
+    taken = [
+        (each.record, new.banked_on or new.date) for each, new in zip(outcomes, payments, strict=True) if each.record
+    ]
+    stored, entries = [payment for payment, _ in taken], store(utility, [_entry_for(*each) for each in taken], by=by)
     for payment, entry in zip(stored, entries, strict=True):
         payment.entry = entry
     Payment.objects.bulk_create(stored)

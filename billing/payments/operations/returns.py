@@ -17,7 +17,7 @@ from tariffs.models import Utility
 from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import cents
+from utilitybo.money import cents, total
 
 # NACHA's codes for want of funds or of an account. Its other reasons are not the customer's fault.
 LACK_OF_FUNDS_OR_ACCOUNT = frozenset({"R01", "R02", "R03", "R04", "R09"})
@@ -53,10 +53,14 @@ def returned_check_charge(utility: Utility, account_id: int, amount: Decimal, da
 def return_payment(
     *, payment: Payment, day: date, reason: str = "", waive_fee: bool = False, by: User | None = None
 ) -> Payment:
-    payment = lock_payments([payment])[payment.pk]
+    """If it is part of one check that was spread over several accounts, all of that check comes back."""
+    others = Payment.objects.filter(remittance=payment.remittance) if payment.remittance else []
+    locked = lock_payments([payment, *others])
+    payment = locked[payment.pk]
+    parts = [payment, *(each for each in locked.values() if each != payment and each.stands)]
     if waive_fee and not reason:
         raise UnableToReturnPayment("Give the reason for waiving the fee.")
-    _post(payment.utility, _send_back(payment.utility, payment, day, reason, waive_fee), [payment], by)
+    _post(payment.utility, _send_back(payment.utility, parts, day, reason, waive_fee), parts, by)
     return payment
 
 
@@ -67,55 +71,63 @@ def store_returns(*, utility: Utility, returns: Sequence[NewReturn], by: User | 
     )
     locked = lock_payments(list(named))
     numbers = dict(named.values_list("pk", "account__number"))
-    by_reference = grouped(locked.values(), lambda payment: payment.reference)
+    # A check is one payment, or the parts that it was spread into.
+    checks = grouped(locked.values(), lambda payment: payment.remittance or payment.pk).values()
+    by_reference = grouped(checks, lambda parts: parts[0].reference)
     outcomes: list[Outcome[Payment]] = []
     entries: list[NewEntry] = []
+    returned: list[Payment] = []
     for new in returns:
         like = [
-            payment
-            for payment in by_reference[new.reference]
-            if new.account in (None, numbers[payment.pk], payment.payer) and new.amount in (None, payment.amount)
+            parts
+            for parts in by_reference[new.reference]
+            if new.account in (None, *(numbers[each.pk] for each in parts))
+            and new.amount in (None, total(each.amount for each in parts))
         ]
         try:
-            if payment := _choose(new, like):
-                entries += _send_back(utility, payment, new.date, new.reason)
-            outcomes.append(Outcome(payment, stored=payment is not None))
+            if parts := _choose(new, like):
+                entries += _send_back(utility, parts, new.date, new.reason)
+                returned += parts
+            outcomes.append(Outcome(parts[0], stored=True) if parts else Outcome())
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))
-    _post(utility, entries, [outcome.record for outcome in outcomes if outcome.record], by)
+    _post(utility, entries, returned, by)
     return outcomes
 
 
-def _choose(new: NewReturn, like: list[Payment]) -> Payment | None:
-    """None for a return that is already on file."""
+def _choose(new: NewReturn, like: list[list[Payment]]) -> list[Payment]:
+    """Nothing for a return that is already on file."""
     if not like:
         raise UnableToReturnPayment(f"No payment matches the reference {new.reference}.")
-    standing = [payment for payment in like if payment.stands]
-    if not standing or any(payment.returned_on == new.date for payment in like):
-        return None
-    if len(standing := [payment for payment in standing if payment.date <= new.date] or standing) > 1:
+    standing = [left for parts in like if (left := [each for each in parts if each.stands])]
+    if not standing or any(parts[0].returned_on == new.date for parts in like):
+        return []
+    if len(standing := [parts for parts in standing if parts[0].date <= new.date] or standing) > 1:
         raise UnableToReturnPayment(
             f"{len(standing)} payments have the reference {new.reference}. Add a column for the account or the amount."
         )
     return standing[0]
 
 
-def _send_back(utility: Utility, payment: Payment, day: date, reason: str, waive_fee: bool = False) -> list[NewEntry]:
+def _send_back(
+    utility: Utility, parts: list[Payment], day: date, reason: str, waive_fee: bool = False
+) -> list[NewEntry]:
+    """One check bears one fee, on the account of its first part."""
+    payment, entries = parts[0], []
     if not payment.stands:
         raise UnableToReturnPayment(f"This payment is already {payment.status}.")
     if payment.method == Payment.Method.CASH:
         raise UnableToReturnPayment("A bank cannot return cash. If it was keyed in error, void it.")
     if day < payment.date:
         raise UnableToReturnPayment(f"The payment was received on {payment.date}, so it cannot come back on {day}.")
-    payment.status, payment.returned_on, payment.note = Payment.Status.RETURNED, day, reason
-    kind, description = Entry.Kind.PAYMENT_RETURNED, "Payment returned"
-    entries = [
-        reversal_of(
-            payment.entry, day=max(day, payment.entry.date), kind=kind, description=description, effective_on=day
+    for part in parts:
+        part.status, part.returned_on, part.note = Payment.Status.RETURNED, day, reason
+        kind, posted_on = Entry.Kind.PAYMENT_RETURNED, max(day, part.entry.date)
+        entries.append(
+            reversal_of(part.entry, day=posted_on, kind=kind, description="Payment returned", effective_on=day)
         )
-    ]
     if payment.account_id and is_dishonour(reason) and not waive_fee:
-        entries += returned_check_charge(utility, payment.account_id, payment.amount, day)
+        entries += returned_check_charge(utility, payment.account_id, total(part.amount for part in parts), day)
     return entries
 
 

@@ -154,7 +154,7 @@ def _is_enough(rules: BudgetRules, quarter: int, old: Decimal, new: Decimal) -> 
 
 def _review(utility: Utility, budgets: list[Budget], day: date) -> Counter[str]:
     rules, accounts = utility.rules.budget, [budget.account for budget in budgets]
-    averager, deferred = Averager(utility, accounts, day), balances_in(GL.BUDGET, [each.pk for each in accounts])
+    averager, deferred = Averager(utility, accounts, day), balances_in(GL.BUDGET, [each.pk for each in accounts], day)
     refunds, changed = [], 0
     for budget in budgets:
         days, sheet, balance = _review_days(budget), Working(), deferred[budget.account_id]

@@ -1,5 +1,6 @@
 """Summary billing: one statement for a group of accounts, and one payment for the statement."""
 
+import uuid
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
@@ -101,9 +102,19 @@ def end_summary(*, plan: SummaryPlan, reason: str, day: date) -> SummaryPlan:
 def unpaid_on(statement: SummaryStatement, through: date = date.max) -> dict[int, Decimal]:
     """What is left of each account's part."""
     entries, left = movements([int(pk) for pk in statement.owed]), {}
+    # A corrected bill stands for the one that was on the statement.
+    reissued = set(
+        Bill.objects.filter(account__in=entries, priced_on__lte=statement.date, date__gt=statement.date).values_list(
+            "entry", flat=True
+        )
+    )
     for pk, stated in statement.owed.items():
         standing = replay(entries[int(pk)], through)
-        still = total(item.open for item in standing.unpaid if item.entry.effective_on <= statement.date)
+        still = total(
+            item.open
+            for item in standing.unpaid
+            if item.entry.effective_on <= statement.date or item.entry.id in reissued
+        )
         left[int(pk)] = min(still, Decimal(stated))
     return left
 
@@ -123,8 +134,11 @@ def pay_statement(
     accounts = lock_account_ids(map(int, statement.owed))
     weights = {pk: left for pk, left in unpaid_on(statement).items() if left > 0} or dict.fromkeys(accounts, Decimal(1))
     shares = zip(weights, share_out(amount, list(weights.values())), strict=True)
+    remittance = uuid.uuid4()
     payments = [
-        NewPayment(accounts[pk].number, day, share, reference or f"Summary {statement.pk}", method)
+        NewPayment(
+            accounts[pk].number, day, share, reference or f"Summary {statement.pk}", method, remittance=remittance
+        )
         for pk, share in shares
         if share
     ]

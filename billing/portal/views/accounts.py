@@ -7,8 +7,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.models import Account
+from billing.banking.operations.authorizing import takes_debits
 from billing.bills import documents
 from billing.bills.changes import changes_for
+from billing.bills.greenbutton import green_button_response
 from billing.bills.history import load_history
 from billing.bills.models import Bill
 from billing.bills.phrases import translator
@@ -55,6 +57,8 @@ def account(request: HttpRequest, account: Account) -> HttpResponseBase:
         "account": account,
         "utility": account.utility,
         "bills": bills,
+        "takes_debits": takes_debits(account.utility),
+        "debits": account.debits.filter(status__in=("scheduled", "sent")).order_by("date"),
         "past_due": position(account).past_due(today),
         "chart": _against_last_year(account, bills[0]) if bills else [],
         "letters": account.letters.filter(copy_to="", date__gt=add_months(today, -12)).defer("printed").order_by("-id"),
@@ -89,6 +93,11 @@ def activity_csv(request: HttpRequest, account: Account) -> HttpResponseBase:
         for e, owed in running_balance(account)
     ]
     return table_download("activity", ["date", "description", "amount", "balance"], rows)
+
+
+@account_view()
+def green_button(request: HttpRequest, account: Account) -> HttpResponseBase:
+    return green_button_response(account)
 
 
 def _own(model: Any, request: HttpRequest, pk: int, **others: Any) -> Any:

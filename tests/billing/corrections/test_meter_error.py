@@ -8,6 +8,7 @@ from billing.letters.models import Letter
 from billing.letters.writing import pdf_response
 from tests.office import D, day
 from tests.pages import pdf_pages
+from utilitybo.errors import Refusal
 
 
 def tried(office, when, asked=None, **result):
@@ -89,3 +90,9 @@ def test_tampering_at_okaloosa_bears_costs_and_interest(okaloosa):
     testing.adjust_for_meter(test=test, day=day("2026-03-13"))
     # 300 therms are 514.59; 73 days from December 30 at 10% a year are 10.29.
     assert okaloosa.ledger("1", "meter_error") == [("2026-03-13", "meter_error", "724.88")]
+
+
+def test_a_second_test_does_not_refund_the_same_days_again(year):
+    adjusted(year, tried(year, "2025-01-01", {}, error_percent=D(5), fault_since=day("2024-06-01")))
+    with pytest.raises(Refusal, match="already adjusted the bills to 2025-01-01"):
+        adjusted(year, tried(year, "2025-01-01", {}, error_percent=D(5), fault_since=day("2024-06-01")))

@@ -135,3 +135,17 @@ def test_a_large_adjustment_or_many_small_ones_need_a_second_person(okaloosa, st
         adjusting.approve_adjustment(adjustment=second, day=today, by=clerk)
     adjusting.approve_adjustment(adjustment=second, day=today, by=staff())
     assert okaloosa.books() == {"142": "-120.00", "480": "120.00"}
+
+
+def test_a_bill_that_is_corrected_in_two_steps_leaves_no_late_charge(pgs):
+    pgs.factors("2014-01-01", CIBSR=0).open("RS", "2024-01-01")
+    pgs.factors("2024-01-01", PGA="8.00").factors("2024-02-15", PGA="0.80")
+    pgs.use("2024-01-01", 100, 100)
+    for month in ("02", "03"):
+        pgs.bill(f"2024-{month}-05")
+        pgs.pay(f"2024-{month}-10", 130)
+    pgs.daily("2024-03-31")
+    for when, value in (("2024-04-01", "1.80"), ("2024-04-02", "0.80")):
+        pgs.load_rows("factors", [{"factor": "PGA", "from": "2024-01-01", "to": "2024-02-14", "value": value}])
+        rebill(pgs, when)
+    assert pgs.balance() == 0

@@ -174,3 +174,16 @@ def test_an_import_warns_of_a_deposit_with_no_interest_date(fcg):
     row = fcg.row("RS-1", "2024-01-01", deposit=50, deposit_date="2023-01-01", service_since="2023-01-01")
     assert "no interest_paid_to" in fcg.load_rows("accounts", [row]).notes[-1]
     assert (fcg.load_rows("accounts", [row]).stored, Deposit.objects.count()) == (0, 1)
+
+
+def test_a_deposit_from_an_earlier_system_earns_interest_until_it_goes_back_here(fcg):
+    given = {
+        "service_since": "2019-01-01",
+        "deposit": 200,
+        "deposit_date": "2019-01-01",
+        "interest_paid_to": "2024-01-01",
+    }
+    fcg.open("RS-100", "2024-06-01", **given)
+    fcg.daily("2024-06-02")
+    # 200 × 2% × 152 ÷ 365.
+    assert fcg.ledger() == [("2024-06-01", "deposit_interest", "-1.67"), ("2024-06-01", "deposit_applied", "-200.00")]

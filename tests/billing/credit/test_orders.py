@@ -143,3 +143,9 @@ def test_a_program_does_the_same(okaloosa, api, time_machine):
     assert program.get(f"/api/v1/accounts/{opened}/shut-off/").json()["why_not"] == ["Nothing is past due."]
     approve = f"/api/v1/refunds/{old.refunds.get().pk}/approve/"
     assert (program.post(approve).status_code, api("Accounting").post(approve).json()["amount"]) == (403, "20.00")
+
+
+def test_a_move_in_where_someone_still_lives_must_be_a_change_of_occupant(pgs):
+    pgs.open("RS", "2024-01-01")
+    with pytest.raises(Refusal, match="Account 1 is open at that address"):
+        pgs.move_in("RS", "2024-03-01")

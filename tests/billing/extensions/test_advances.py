@@ -196,3 +196,13 @@ def test_an_estimate_through_the_api_and_its_pdf(fcg, api):
     # 12 × 188.00 + 30,000 × 0.44046 = 15,469.80.
     assert program.post(f"{url}/premises/", load | {"schedule": "GS-25K"}).json()["allowance"] == "92818.80"
     assert "There is nothing to pay" in pdf_pages(program.get(f"{url}/pdf/").content)[0]
+
+
+def test_a_move_in_within_the_window_that_is_entered_after_it_still_brings_its_refund(fcg):
+    project = build(add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1))
+    add(project, "RS-100", 120, 2, connection_cost=D(700))
+    fcg.daily("2029-01-02")
+    fcg.complete(
+        fcg.move_in("RS-100", "2028-12-29", address="2 Example Street"), "2028-12-29", new_meters=[NewMeter("N2", 0)]
+    )
+    assert (raised(project), fcg.books()["252"]) == ([("2028-12-29", "1081.46")], "-1081.46")

@@ -1,11 +1,14 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
+from django.db.models import Max
+from django.utils import timezone
 
 from billing.closing.operations import close_month
 from tariffs.queries import find_utility
 from utilitybo.management import base
 from utilitybo.money import dollars
+from utilitybo.periods import Period, add_months
 
 
 class Command(base.Command):
@@ -16,7 +19,11 @@ class Command(base.Command):
         parser.add_argument("month", metavar="YYYY-MM", type=base.month_argument)
 
     def handle(self, **options: Any) -> None:
-        closing = close_month(utility=find_utility(options["utility"]), month=options["month"])
+        utility, today = find_utility(options["utility"]), timezone.localdate()
+        # Books that are being tried out ahead of the clock may close the month that they have reached.
+        if latest := utility.bills.filter(date__gt=today).aggregate(day=Max("date"))["day"]:
+            today = add_months(Period.month_of(latest).end, 1)
+        closing = close_month(utility=utility, month=options["month"], today=today)
         self.stdout.write(
             f"The books are closed through {closing.through}, with {dollars(closing.unbilled)} of unbilled revenue "
             f"and {dollars(closing.interest)} more of deposit interest accrued."

@@ -1,10 +1,13 @@
-import io
+import shutil
+import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
 from billing.imports.kinds import KINDS
+from billing.imports.mappings import find_mapping
 from billing.imports.operations import import_file
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal, counted
@@ -12,7 +15,7 @@ from utilitybo.management import base
 
 
 class Command(base.Command):
-    help = "Import a CSV, TSV or XLSX file. One bad row stores nothing."
+    help = "Import a table (CSV, TSV or XLSX), a bank's file or Green Button XML. One bad row stores nothing."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(KINDS))
@@ -20,21 +23,31 @@ class Command(base.Command):
         parser.add_argument("--utility", required=True)
         base.add_settings(parser, "--map", "FIELD=HEADER", "the header of the column that holds a field")
         base.add_settings(parser, "--set", "FIELD=VALUE", "one value of a field for every row")
+        parser.add_argument("--mapping", metavar="NAME", help="a mapping that was saved in the admin or the API")
+        parser.add_argument("--rejects", type=Path, metavar="FILE", help="write the bad rows here, with their causes")
         parser.add_argument("--dry-run", action="store_true", help="check the file, and store nothing")
         parser.add_argument("--skip-bad", action="store_true", help="store the good rows, and list the bad")
         parser.add_argument("--json", action="store_true")
 
     def handle(self, **options: Any) -> None:
         utility, path = find_utility(options["utility"]), options["file"]
-        try:
-            file = path.open("rb")
-        except OSError as error:
-            raise Refusal(f"{path} cannot be read: {error.strerror}.") from error
-        with file:
+        with ExitStack() as stack:
+            try:
+                file = stack.enter_context(path.open("rb"))
+                rejects = options["rejects"] and stack.enter_context(options["rejects"].open("w+b"))
+            except OSError as error:
+                raise Refusal(f"{error.filename} cannot be opened: {error.strerror}.") from error
+            if not file.seekable():
+                shutil.copyfileobj(file, file := stack.enter_context(tempfile.TemporaryFile()))
+            progress = stack.enter_context(self.progress())
+            bar = progress.add_task("Rows", total=None)
             tally = import_file(
                 utility=utility,
                 kind=options["kind"],
-                file=file if file.seekable() else io.BytesIO(file.read()),
+                file=file,
+                saved_mapping=find_mapping(utility, options["mapping"]) if options["mapping"] else None,
+                rejects=rejects,
+                tick=lambda rows: progress.update(bar, completed=rows),
                 name=path.name,
                 mapping=dict(options["map"]),
                 constants=dict(options["set"]),
@@ -50,5 +63,5 @@ class Command(base.Command):
         else:
             self.stdout.write(
                 f"Read {counted(tally.read, 'row')}: {'would store' if options['dry_run'] else 'stored'} "
-                f"{tally.stored:,}, skipped {tally.skipped:,}, rejected {len(tally.problems):,}."
+                f"{tally.stored:,}, skipped {tally.skipped:,}, rejected {tally.rejected:,}."
             )

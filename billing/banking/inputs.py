@@ -1,0 +1,33 @@
+from rest_framework import serializers
+
+from billing.banking.models import BankAdvice
+from tariffs.api.fields import UtilityInput
+from utilitybo.api.fields import Amount, Pick, Text
+from utilitybo.api.views import Input
+
+
+class NumbersInput(Input):
+    routing = Text(12, label="Routing number")
+    number = Text(24, label="Bank account number")
+
+
+class OriginationInput(NumbersInput, UtilityInput):
+    bank_name = Text(23)
+    company_id = Text(10, label="Company ID", help_text="From the bank's agreement. Often 1 and the tax number.")
+    origin = Text(10, label="Immediate origin", required=False, help_text="Blank: the company ID.")
+    balanced = serializers.BooleanField(default=True, help_text="Each file credits this account with its total.")
+
+
+class AutopayInput(NumbersInput):
+    holder = Text(60, label="Name on the bank account")
+    savings = serializers.BooleanField(label="It is a savings account", default=False)
+    business = serializers.BooleanField(label="It is a business's", default=False)
+    evidence = Text(500, label="Signed authorization", help_text="When it was signed, and where it is kept.")
+
+
+class BankPaymentInput(AutopayInput):
+    amount = Amount()
+
+
+class PaymentChoiceInput(Input):
+    payment = Pick(BankAdvice, "payment")

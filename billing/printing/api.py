@@ -1,0 +1,36 @@
+from django.http import FileResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+
+from billing.printing import operations
+from billing.printing.inputs import MailingInput
+from billing.printing.models import Mailing
+from utilitybo.api.fields import RecordSerializer
+from utilitybo.api.views import OperationRoute, Records, creation
+
+
+class MailingSerializer(RecordSerializer):
+    class Meta:
+        model = Mailing
+        exclude = ["pdf", "manifest", "letters", "statements"]
+
+
+class Mailings(Records):
+    queryset = Mailing.objects.select_related("utility", "made_by")
+    serializer_class = MailingSerializer
+    create = creation(operations.start_mailing, MailingInput)
+    again = OperationRoute(operations.make_again, permission="printing.add_mailing")
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> FileResponse:
+        return operations.download(self.get_object(), "pdf", request.user)
+
+    @extend_schema(responses={(200, "text/csv"): bytes})
+    @action(detail=True)
+    def manifest(self, request: Request, pk: str) -> FileResponse:
+        return operations.download(self.get_object(), "manifest", request.user)
+
+
+ROUTES = {"mailings": Mailings}

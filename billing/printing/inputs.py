@@ -1,0 +1,7 @@
+from billing.printing.models import Mailing
+from tariffs.api.fields import UtilityInput
+from utilitybo.api.fields import Pick
+
+
+class MailingInput(UtilityInput):
+    run = Pick(Mailing, "run", required=False, help_text="Blank: only letters and summary statements.")

@@ -1,0 +1,36 @@
+from django.conf import settings
+from django.db import models
+
+from billing.bills.models import BillRun
+from billing.letters.models import Letter
+from billing.plans.models import SummaryStatement
+from tariffs.models import Utility
+from utilitybo.stamps import Stamped
+
+
+class Mailing(Stamped):
+    """Paper for the mail house: one PDF in ZIP order, and its manifest."""
+
+    class Status(models.TextChoices):
+        MAKING = "making"
+        READY = "ready"
+        FAILED = "failed"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="mailings")
+    run = models.OneToOneField(BillRun, models.PROTECT, null=True, related_name="mailing")
+    date = models.DateField()
+    letters = models.ManyToManyField(Letter, related_name="mailings")
+    statements = models.ManyToManyField(SummaryStatement, related_name="mailings")
+    status = models.CharField(max_length=10, choices=Status, default=Status.MAKING)
+    error = models.TextField(blank=True)
+    pieces = models.PositiveIntegerField(default=0)
+    done = models.PositiveIntegerField(default=0)
+    pages = models.PositiveIntegerField(default=0)
+    # It shows a contract's terms.
+    confidential = models.BooleanField(default=False)
+    pdf = models.FileField(upload_to="mailings/%Y/%m", max_length=200)
+    manifest = models.FileField(upload_to="mailings/%Y/%m", max_length=200)
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Mailing {self.pk}, {self.date}"

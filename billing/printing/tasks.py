@@ -1,0 +1,19 @@
+from billing.printing import operations
+from billing.printing.models import Mailing
+from utilitybo import jobs
+from utilitybo.celery import app
+
+
+@app.task
+def make_mailing(mailing_id: int) -> None:
+    try:
+        operations.make_mailing(mailing_id=mailing_id)
+    except Exception as error:
+        Mailing.objects.filter(pk=mailing_id).update(status=Mailing.Status.FAILED, error=str(error) or repr(error))
+        raise
+
+
+@app.task
+def resume_stalled_mailings() -> None:
+    for mailing in Mailing.objects.filter(status=Mailing.Status.MAKING, updated_at__lt=jobs.stalled_before()):
+        operations.make_again(mailing=mailing)

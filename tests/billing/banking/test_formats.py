@@ -1,0 +1,90 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from billing.banking.formats import lockbox, returns, statements
+from billing.bills.scanline import account_in, scan_line
+from tests.billing.banking.files import advice, bai2_file, lockbox_file, nacha_file
+from tests.damage import damaged
+from tests.office import D, day
+from utilitybo.errors import Refusal
+
+RETURNS = nacha_file("240222", advice("R01", "0" * 14 + "7", D("12.34")), advice("C01", "0" * 14 + "8", 0, "555"))
+LOCKBOX = lockbox_file((1000, "ACCT 0042"), (2000, scan_line("A-7", D(20))), (400, "THANKS 0042"))
+BAI2 = bai2_file(
+    (165, 1000, "0042", "ACH"),
+    (142, 2000, "", "GAS ACCOUNT NO. A-7"),
+    (475, 999, "0042", "CHECK"),
+    (195, 400, "", "WIRE"),
+)
+
+
+def numbered(text):
+    return list(enumerate(text.splitlines(), start=1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RETURNS,
+        "\r\n".join(line.rstrip() for line in RETURNS.splitlines()),
+        RETURNS.replace("\n", ""),
+        "\n".join(line for line in RETURNS.splitlines() if line[0] not in "58"),
+    ],
+    ids=["clean", "trimmed", "unbroken", "no batches"],
+)
+def test_returns_as_banks_send_them(text):
+    found, warnings = returns.read(numbered(text))
+    assert [(each.code, each.trace[-1], each.amount, each.day, each.corrections) for each in found] == [
+        ("R01", "7", D("12.34"), day("2024-02-22"), {}),
+        ("C01", "8", 0, day("2024-02-22"), {"number": "555"}),
+    ]
+    assert (returns.is_nacha(text), warnings) == (True, [])
+
+
+@pytest.mark.parametrize("text", [LOCKBOX, BAI2], ids=["lockbox", "bai2"])
+def test_receipts_go_to_the_account_that_they_name_or_to_suspense_and_only_once(fcg, text):
+    for number in ("0042", "A-7"):
+        fcg.open("RS-100", "2024-01-01", number)
+    assert [fcg.load("payments", text).stored for _ in range(2)] == [3, 0]
+    assert (fcg.ledger("0042"), fcg.balance("A-7"), fcg.books()["242"]) == (
+        [("2024-02-10", "payment", "-10.00")],
+        -20,
+        "-4.00",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        (LOCKBOX.replace("0000002000", "0000002001", 1), r"3 checks for \$34.00, but it has 3 for \$34.01"),
+        (LOCKBOX.rpartition("\r\n7")[0], "cut short"),
+        (BAI2.replace(",2000,", ",2001,"), "control total"),
+        (BAI2.replace("USD", "EUR"), "in EUR"),
+        (RETURNS, "Import it as returns"),
+    ],
+)
+def test_a_file_that_does_not_add_up_stores_nothing(fcg, text, says):
+    with pytest.raises(Refusal, match=says):
+        fcg.load("payments", text)
+
+
+@given(st.from_regex(r"[A-Z0-9][A-Z0-9.-]{0,19}", fullmatch=True), st.decimals(0, 10**8, places=2))
+def test_a_scan_line_gives_back_its_account(number, amount):
+    line = scan_line(number, amount)
+    assert account_in(f"MEMO {line}") == account_in(line.replace(" ", "")) == number
+    assert account_in(line[:-1] + str((int(line[-1]) + 1) % 10)) != number
+
+
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [(returns.read, RETURNS), (lockbox.read, LOCKBOX), (statements.read, BAI2)],
+    ids=["nacha", "lockbox", "bai2"],
+)
+@given(data=st.data())
+def test_a_damaged_file_is_read_or_refused(read, text, data):
+    try:
+        found = read(numbered(data.draw(damaged(text))))
+    except Refusal as refusal:
+        found = str(refusal)
+    assert found is not None
