@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint bench messages
 
 install: .venv/installed
 
@@ -16,6 +16,14 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# Needs PostgreSQL's and Redis's programs, 15 GB of disk and half an hour. PARTS="pdf billing" runs only those.
+bench: install
+	FSYNC=on bash scripts/with-postgresql $(BIN)/python -m benchmarks $(PARTS)
+
+# Needs GNU gettext.
+messages: install
+	$(BIN)/python scripts/messages
 
 lint: install
 	$(BIN)/ruff check .

@@ -23,6 +23,7 @@ from billing.webhooks.models import EVENTS, Delivery, Webhook
 from billing.webhooks.sending import add_webhook, deliver_waiting
 from tests.office import D, day
 from tests.pages import pdf_pages
+from utilitybo import logs
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.errors import Refusal
 from utilitybo.mail import mail, queue_mail
@@ -41,7 +42,7 @@ def test_staff_need_an_authenticator_whose_key_is_stored_encrypted(staff, client
     assert client.get("/admin/").url == "/portal/two-step/totp/activate/"
     assert client.get("/api/v1/bills/").status_code == 403
 
-    secret = client.get("/portal/two-step/totp/activate/").context["form"].secret
+    secret = client.get("/portal/two-step/totp/activate/", follow=True).context["form"].secret
     code = totp.format_hotp_value(totp.hotp_value(secret, int(timezone.now().timestamp()) // 30))
     client.post("/portal/two-step/totp/activate/", {"code": code})
     assert client.get("/admin/").status_code == 200
@@ -135,3 +136,11 @@ def test_a_private_address_is_refused_unless_a_setting_allows_it(db, receiver, s
         add_webhook(url=url.replace("http", "https"), events=EVENTS)
     deliver_waiting()
     assert (received, "private address" in Delivery.objects.get().error) == ([], True)
+
+
+def test_a_log_line_names_its_request_and_no_token(client, db, caplog):
+    caplog.set_level("INFO", "utilitybo")
+    caplog.handler.setFormatter(logs.Json())
+    assert client.get("/portal/join/secret/", headers={"X-Request-ID": "request-42"})["X-Request-ID"] == "request-42"
+    [line] = [json.loads(each) for each in caplog.text.splitlines() if "utilitybo.middleware" in each]
+    assert (line["request_id"], line["message"].split()[1]) == ("request-42", "/portal/join/<str:token>/")

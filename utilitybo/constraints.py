@@ -159,6 +159,26 @@ class NotInClosedMonth(DatabaseGuard):
         return self._postgresql_trigger("INSERT", self.refused, self.message)
 
 
+class Searchable(DatabaseGuard):
+    """No rule, but a trigram index for `icontains`. As a guard it can be made on PostgreSQL alone."""
+
+    def __init__(self, *, name: str, columns: Sequence[str]) -> None:
+        super().__init__(name=name, columns=list(columns))
+
+    def for_sqlite(self, model: type[Model]) -> list[str]:
+        return []
+
+    def for_postgresql(self, model: type[Model]) -> list[str]:
+        columns = ", ".join(f"UPPER({column}::text) gin_trgm_ops" for column in self.options["columns"])
+        return [
+            "CREATE EXTENSION IF NOT EXISTS pg_trgm",
+            f"CREATE INDEX {self.name} ON %(table)s USING gin ({columns})",
+        ]
+
+    def dropped_from_postgresql(self) -> str:
+        return f"DROP INDEX {self.name}"
+
+
 def ends_after_it_starts(name: str) -> CheckConstraint:
     return CheckConstraint(
         name=name,

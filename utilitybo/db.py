@@ -5,15 +5,19 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any
+from operator import attrgetter
+from typing import Any, TypeVar
 
-from django.db import connection, models, transaction
+from django.db import connection, connections, models, transaction
+from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Q, Sum
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Round
 from django.utils import timezone
 
 from utilitybo.money import ZERO, cents
+
+M = TypeVar("M", bound=models.Model)
 
 
 class MoneyField(models.DecimalField[Any, Decimal]):
@@ -94,3 +98,37 @@ def update_rows(model: type[models.Model], records: Sequence[models.Model], fiel
         ]
         with connection.cursor() as cursor:
             cursor.executemany(f"UPDATE {quote(model._meta.db_table)} SET {changes} WHERE id = %s", rows)
+
+
+def is_migrated() -> bool:
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+def reconnect_if_lost() -> None:
+    if not connection.in_atomic_block and connection.connection is not None and not connection.is_usable():
+        connection.close()
+
+
+def insert_records(records: Sequence[M]) -> list[M]:
+    """`bulk_create`, but by COPY on PostgreSQL, with the ids drawn first."""
+    if not records:
+        return []
+    model = type(records[0])
+    if connection.vendor != "postgresql" or len(records) < 20:
+        return model._default_manager.bulk_create(records)
+    database, columns = connections["default"], model._meta.concrete_fields
+    with database.cursor() as cursor:
+        sequence = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        cursor.execute(sequence, [model._meta.db_table, len(records)])
+        for record, (pk,) in zip(records, cursor.fetchall(), strict=True):
+            record.pk, record._state.adding, record._state.db = pk, False, database.alias
+    # The driver takes every other value as it is.
+    prepared = [each for each in columns if isinstance(each, models.JSONField | models.DateTimeField)]
+    plain = [each for each in columns if each not in prepared]
+    values = attrgetter(*(each.attname for each in plain))
+    rows = [
+        (*values(r), *(each.get_db_prep_save(each.pre_save(r, True), database) for each in prepared)) for r in records
+    ]
+    insert_rows(model, [str(each.column) for each in (*plain, *prepared)], rows)
+    return list(records)

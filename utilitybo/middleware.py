@@ -1,5 +1,9 @@
 """What holds for every request."""
 
+import logging
+import re
+import time
+import uuid
 from collections.abc import Callable
 
 from django.conf import settings
@@ -9,14 +13,34 @@ from django.shortcuts import redirect
 from django.utils import translation
 from django.utils.module_loading import import_string
 
+from utilitybo.logs import tagged
 from utilitybo.signing_in import lacks_authenticator
 from utilitybo.views import refuse
 
+logger = logging.getLogger(__name__)
 Handler = Callable[[HttpRequest], HttpResponse]
 _POLICY = (
     "default-src 'self'; script-src 'self'{}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
     "base-uri 'self'; form-action 'self'; frame-ancestors 'none'"
 )
+
+
+def log_requests(handler: Handler) -> Handler:
+    """A proxy's own X-Request-ID is kept. The route is logged in place of the path, which may hold a token."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        given, started = request.headers.get("X-Request-ID", ""), time.monotonic()
+        request.id = name = given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid.uuid4().hex  # type: ignore[attr-defined]
+        with tagged(request_id=name):
+            response = handler(request)
+            route = request.resolver_match.route if request.resolver_match else ""
+            logger.info(
+                "%s /%s %d in %.0f ms", request.method, route, response.status_code, (time.monotonic() - started) * 1000
+            )
+        response["X-Request-ID"] = name
+        return response
+
+    return respond
 
 
 def content_security_policy(handler: Handler) -> Handler:

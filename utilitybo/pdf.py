@@ -15,7 +15,7 @@ from utilitybo.errors import Refusal
 
 ASSETS = "https://assets.invalid/"
 # Pango's font map is not safe to share between threads.
-_rendering = threading.Lock()
+rendering = threading.RLock()
 
 
 @cache
@@ -51,9 +51,11 @@ def _tools() -> tuple[Any, Any, Any]:
     return fetcher, fonts, weasyprint.CSS(url=f"{ASSETS}utilitybo/print.css", url_fetcher=fetcher, font_config=fonts)
 
 
-def lay_out(html: str) -> Any:
+def lay_out(html: str) -> tuple[Any, Any]:
+    """The HTML's root element, and the document."""
     fetcher, fonts, style = _tools()
-    return _weasyprint().HTML(string=html, base_url=ASSETS, url_fetcher=fetcher).render(fonts, stylesheets=[style])
+    parsed = _weasyprint().HTML(string=html, base_url=ASSETS, url_fetcher=fetcher)
+    return parsed.etree_element, parsed.render(fonts, stylesheets=[style])
 
 
 def render(template: str, context: dict[str, Any]) -> bytes:
@@ -61,8 +63,8 @@ def render(template: str, context: dict[str, Any]) -> bytes:
 
 
 def from_html(html: str) -> bytes:
-    with _rendering:
-        return bytes(lay_out(html).write_pdf())
+    with rendering:
+        return bytes(lay_out(html)[1].write_pdf())
 
 
 def response(content: bytes, name: str) -> HttpResponse:

@@ -28,7 +28,7 @@ if HTTPS:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
 
 INSTALLED_APPS = [
@@ -78,6 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "utilitybo.middleware.log_requests",
     "utilitybo.middleware.content_security_policy",
     "utilitybo.middleware.limit_size",
     "utilitybo.middleware.PortalLanguage",
@@ -140,7 +141,7 @@ TEMPLATES = [
 
 DATABASES: dict[str, dict[str, Any]]
 if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
+    DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True} | env.db("DATABASE_URL")}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_HOME / "utilitybo.sqlite3"}}
 if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
@@ -228,6 +229,7 @@ CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_HOME / "beat-schedule")
 # Each finds in the database what a lost or failed job left undone. Without beat, `serve` runs them.
@@ -235,6 +237,8 @@ SWEEPS = [
     "billing.bills.tasks.resume_stalled_runs",
     "billing.corrections.tasks.resume_stalled_rebills",
     "billing.imports.tasks.resume_stalled_imports",
+    "billing.daily.tasks.resume_stalled_days",
+    "billing.analysis.tasks.resume_stalled_studies",
     "billing.printing.tasks.resume_stalled_mailings",
     "utilitybo.tasks.send_mail",
     "billing.webhooks.tasks.deliver",
@@ -243,7 +247,7 @@ CELERY_BEAT_SCHEDULE = {
     "bill what is due": {"task": "billing.bills.tasks.bill_what_is_due", "schedule": crontab(hour=21, minute=0)},
     "do what is due": {"task": "billing.daily.tasks.do_what_is_due", "schedule": crontab(hour=6, minute=0)},
     "tidy up": {"task": "utilitybo.tasks.tidy_up", "schedule": crontab(hour=3, minute=0)},
-} | {task: {"task": task, "schedule": 60} for task in SWEEPS}
+} | {task: {"task": task, "schedule": min(60, STALLED_AFTER_SECONDS)} for task in SWEEPS}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -308,11 +312,13 @@ UNFOLD = {
     },
 }
 
+JSON_LOGS = env.bool("UTILITYBO_JSON_LOGS", False)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"()": "utilitybo.logs.Plain"}, "json": {"()": "utilitybo.logs.Json"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json" if JSON_LOGS else "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"fontTools": {"level": "ERROR"}},
+    "loggers": {"fontTools": {"level": "ERROR"}}
+    | {name: {"level": "INFO" if JSON_LOGS else "WARNING"} for name in ("utilitybo", "billing")},
 }

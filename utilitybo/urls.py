@@ -6,7 +6,7 @@ from django.utils.module_loading import import_string
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from utilitybo import views
+from utilitybo import health, views
 
 router = SimpleRouter()
 for module in settings.API_MODULES:
@@ -19,7 +19,8 @@ admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-a
 
 urlpatterns = [
     path("", views.front_door),
-    path("healthz", views.healthz),
+    path("healthz", health.healthz),
+    path("readyz", health.readyz),
     path("admin/", include("billing.console.urls")),
     path("admin/", admin.site.urls),
     path("portal/", include("billing.portal.urls")),

@@ -1,5 +1,4 @@
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -16,14 +15,6 @@ from utilitybo.api.errors import error_response
 
 def front_door(request: HttpRequest) -> HttpResponse:
     return redirect("admin:index" if request.user.is_staff else "portal:home")
-
-
-def healthz(request: HttpRequest) -> HttpResponse:
-    try:
-        connection.ensure_connection()
-    except DatabaseError:
-        return JsonResponse({"status": "the database does not answer"}, status=503)
-    return JsonResponse({"status": "ok"})
 
 
 @csrf_exempt

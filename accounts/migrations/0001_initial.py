@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import django.core.validators
 import django.db.models.deletion
+import django.db.models.functions.text
 import django.utils.timezone
 import simple_history.models
 from django.conf import settings
@@ -31,6 +32,30 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["name", "id"],
+                "indexes": [
+                    models.Index(
+                        django.db.models.functions.text.Right(
+                            django.db.models.functions.text.Replace(
+                                django.db.models.functions.text.Replace(
+                                    django.db.models.functions.text.Replace(
+                                        django.db.models.functions.text.Replace(
+                                            django.db.models.functions.text.Replace(
+                                                models.F("phone"), models.Value(" ")
+                                            ),
+                                            models.Value("-"),
+                                        ),
+                                        models.Value("."),
+                                    ),
+                                    models.Value("("),
+                                ),
+                                models.Value(")"),
+                            ),
+                            7,
+                        ),
+                        name="customers_by_phone",
+                    )
+                ],
+                "constraints": [utilitybo.constraints.Searchable(columns=["name", "email"], name="customer_words")],
             },
         ),
         migrations.CreateModel(
@@ -1167,6 +1192,10 @@ class Migration(migrations.Migration):
             constraint=utilitybo.constraints.NoOverlap(
                 name="past_usage_does_not_overlap", nullable=[], per=["account_id", "point"], status=""
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="premise",
+            constraint=utilitybo.constraints.Searchable(columns=["address", "city", "zip"], name="premise_words"),
         ),
         migrations.AddConstraint(
             model_name="account",

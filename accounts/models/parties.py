@@ -1,17 +1,21 @@
 """Who is served, where, and under which account."""
 
 from datetime import date, timedelta
+from functools import reduce
+from typing import Any, cast
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models.functions import Replace, Right
 from django.utils.crypto import get_random_string
 from simple_history.models import HistoricalRecords
 
 from accounts.models.cycles import Cycle
 from tariffs.models import Jurisdiction, Utility
 from tariffs.vocabulary import CustomerClass
+from utilitybo.constraints import Searchable
 from utilitybo.db import choices_of
 from utilitybo.stamps import Stamped
 
@@ -26,6 +30,13 @@ def new_sign_up_code() -> str:
     return get_random_string(10, "ABCDEFGHJKMNPQRSTUVWXYZ23456789")
 
 
+def _digits_of(field: str) -> Any:
+    return reduce(lambda text, mark: Replace(text, models.Value(mark)), " -.()", cast(Any, models.F(field)))
+
+
+PHONE_ENDING = Right(_digits_of("phone"), 7)
+
+
 class Customer(Stamped):
     name = models.CharField(max_length=120, db_index=True)
     email = models.EmailField(blank=True)
@@ -35,6 +46,8 @@ class Customer(Stamped):
 
     class Meta:
         ordering = ["name", "id"]
+        indexes = [models.Index(PHONE_ENDING, name="customers_by_phone")]
+        constraints = [Searchable(name="customer_words", columns=["name", "email"])]
 
     def __str__(self) -> str:
         return self.name
@@ -56,6 +69,7 @@ class Premise(Stamped):
 
     class Meta:
         ordering = ["address", "id"]
+        constraints = [Searchable(name="premise_words", columns=["address", "city", "zip"])]
 
     def __str__(self) -> str:
         return ", ".join(self.lines)

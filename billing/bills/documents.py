@@ -14,6 +14,7 @@ from billing.bills.models import Bill
 from billing.bills.models.bills import BillDocument
 from billing.bills.presentation import bill_context
 from utilitybo import pdf
+from utilitybo.stamping.press import press
 
 
 def bill_html(bill: Bill, **extra: Any) -> str:
@@ -22,7 +23,7 @@ def bill_html(bill: Bill, **extra: Any) -> str:
 
 
 def render_bill(bill: Bill, **extra: Any) -> bytes:
-    return pdf.from_html(bill_html(bill, **extra))
+    return press.print(bill_html(bill, **extra))
 
 
 def store_pdfs(bill_ids: Sequence[int]) -> None:

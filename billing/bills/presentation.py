@@ -10,6 +10,7 @@ from accounts.metering import Unit
 from billing.bills.models import Bill, BillLine
 from billing.bills.phrases import translator
 from billing.bills.scanline import scan_line
+from billing.bills.statements import CHART_PERIODS
 from tariffs.vocabulary import Kind
 from tariffs.wording import arithmetic
 from utilitybo.charts import Bar, bars
@@ -69,7 +70,9 @@ def bill_context(bill: Bill) -> dict[str, Any]:
         "usage": usage,
         "cubic_feet": total(row.measured.cubic_feet for row in usage if row.unit != Unit.THERM),
         "metered_therms": total(row.units * row.pressure_factor for row in usage if row.unit == Unit.THERM),
-        "chart": usage_chart(bill),
+        "chart": (chart := usage_chart(bill)),
+        # As many on every PDF, so that they share a layout.
+        "chart_slots": [None] * (CHART_PERIODS - len(chart)) + [*chart],
         "levelling": -bill.deferred,
         "credit": -bill.amount_due if bill.amount_due < 0 else None,
         "scan_line": scan_line(bill.printed["account"], bill.amount_due),

@@ -1,3 +1,4 @@
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,22 +8,30 @@ from billing.bills import documents
 from billing.bills.operations import billing, runs
 from tariffs.models import Utility
 from utilitybo.celery import app
+from utilitybo.db import reconnect_if_lost
+from utilitybo.logs import tagged
+
+logger = logging.getLogger(__name__)
 
 
 @contextmanager
 def _part_of(run_id: int) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        runs.fail_run(run_id=run_id, error=error)
-        raise
-    runs.note_progress(run_id=run_id)
+    with tagged(run_id=run_id):
+        try:
+            yield
+        except Exception as error:
+            logger.error("The run failed: %r", error)
+            reconnect_if_lost()
+            runs.fail_run(run_id=run_id, error=error)
+            raise
+        runs.note_progress(run_id=run_id)
 
 
 @app.task
 def bill_chunk(run_id: int, chunk_id: int) -> None:
     with _part_of(run_id):
         runs.bill_chunk(chunk_id=chunk_id)
+        logger.info("Chunk %d is billed.", chunk_id)
 
 
 @app.task

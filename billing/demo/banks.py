@@ -1,6 +1,7 @@
 """Stories of autopay, and of files from elsewhere."""
 
 from decimal import Decimal
+from typing import Any
 
 from billing.banking.formats.returns import Advice
 from billing.banking.operations.advices import store_advices
@@ -17,7 +18,10 @@ def enrol_in_autopay(year: Year) -> None:
         utility=year.utility, bank_name="Sample Bank", routing=ROUTING, number="5550001", company_id="1000000001"
     )
     for account in year.accounts[12:24]:
-        signed = {"holder": account.customer.name[:60], "evidence": "A sample form, signed at the counter"}
+        signed: dict[str, Any] = {
+            "holder": account.customer.name[:60],
+            "evidence": "A sample form, signed at the counter",
+        }
         start_autopay(account=account, day=year.first_month, routing=ROUTING, number=f"77{account.number}", **signed)
 
 

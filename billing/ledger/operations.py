@@ -13,7 +13,7 @@ from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
 from billing.ledger.queries import first_open_day
 from tariffs.models import Utility
-from utilitybo.db import insert_rows
+from utilitybo.db import insert_records, insert_rows
 from utilitybo.errors import Refusal
 from utilitybo.events import balances_settled, entries_posted
 from utilitybo.models import User
@@ -73,21 +73,23 @@ def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = No
         if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
             raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
     first_open = first_open_day(utility)  # What belongs to a closed month keeps its effect, and posts to the next.
-    stored = Entry.objects.bulk_create(
-        Entry(
-            utility=utility,
-            account_id=new.account_id,
-            date=max(new.date, first_open),
-            effective_on=new.effective_on or new.date,
-            kind=new.kind,
-            description=new.description[:300],
-            amount=new.amount,
-            due_on=new.due_on,
-            key=new.key,
-            reverses_id=new.reverses_id,
-            created_by=by,
-        )
-        for new in entries
+    stored = insert_records(
+        [
+            Entry(
+                utility=utility,
+                account_id=new.account_id,
+                date=max(new.date, first_open),
+                effective_on=new.effective_on or new.date,
+                kind=new.kind,
+                description=new.description[:300],
+                amount=new.amount,
+                due_on=new.due_on,
+                key=new.key,
+                reverses_id=new.reverses_id,
+                created_by=by,
+            )
+            for new in entries
+        ]
     )
     rows = [(entry.pk, *row) for entry, new in zip(stored, entries, strict=True) for row in _postings(new.transfers)]
     insert_rows(Posting, ["entry_id", "debit", "credit", "amount"], rows)

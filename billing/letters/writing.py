@@ -3,10 +3,13 @@ from datetime import date
 from typing import Any
 
 from django.http import HttpResponse
+from django.template.loader import render_to_string
 
 from accounts.models import Account
 from billing.letters.models import Letter
 from utilitybo import pdf
+from utilitybo.documents import joined
+from utilitybo.stamping.press import press
 
 
 def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **facts: Any) -> Letter:
@@ -24,7 +27,7 @@ def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **
 
 
 def letters_pdf(letters: Sequence[Letter]) -> bytes:
-    return pdf.render("letters/letters.html", {"letters": letters})
+    return joined(press.print(render_to_string("letters/letters.html", {"letters": [each]})) for each in letters)
 
 
 def pdf_response(letters: Sequence[Letter], name: str) -> HttpResponse:

@@ -155,7 +155,8 @@ def test_moving_in_ends_in_a_reconciliation_and_a_parallel_run(fcg):
     fcg.load("balances", "account,amount,due\n1,30,2024-01-10\n1,20,2023-11-15\n2,(5.00),2024-01-01")
     fcg.load(
         "advances",
-        'project,applicant,address,advance,refunded,in_service,as_of\nOak,Sample,"1 St, Town",900,100,2021-01-01,2024-01-01',
+        "project,applicant,address,advance,refunded,in_service,as_of\n"
+        'Oak,Sample,"1 St, Town",900,100,2021-01-01,2024-01-01',
     )
     found = {item.strip(): [count, amount] for item, count, amount in report(fcg, "conversion")}
     assert [

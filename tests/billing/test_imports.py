@@ -107,6 +107,6 @@ def test_uploaded_factors_wait_for_a_second_person(okaloosa, api):
         data = {"utility": "okaloosa", "kind": "factors", "file": file, "confirmed": True}
         return api(role).post("/api/v1/imports/", data, format="multipart")
 
-    assert upload("Billing").status_code == 422
+    assert upload("Billing").status_code == 403
     assert upload("Rates").json()["status"] == "imported"
     assert RateChange.objects.first().status == "proposed"

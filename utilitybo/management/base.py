@@ -8,8 +8,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import OperationalError
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -17,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from utilitybo import jobs
+from utilitybo.db import is_migrated
 from utilitybo.errors import Refusal
 from utilitybo.tables import values
 from utilitybo.tables.writer import ExactEncoder
@@ -72,8 +72,7 @@ class Command(BaseCommand):
 
 
 def _check_database() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if not is_migrated():
         raise Refusal("The database is not set up for this version. Run `utilitybo setup` first.")
 
 

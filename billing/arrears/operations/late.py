@@ -78,7 +78,7 @@ def _reversal(late: Lateness, day: date, why: str) -> NewEntry:
         day=max(day, late.charge.date),
         kind=Kind.LATE_CHARGE_REVERSED,
         description=f"Late charge {why}",
-        effective_on=day,
+        effective_on=late.date if why == "reversed" else day,
     )
 
 

@@ -178,6 +178,7 @@ class Migration(migrations.Migration):
                 ("started_at", models.DateTimeField(auto_now_add=True)),
                 ("active_at", models.DateTimeField(auto_now_add=True)),
                 ("finished_at", models.DateTimeField(null=True)),
+                ("retries", models.PositiveSmallIntegerField(default=0)),
                 (
                     "cycle",
                     models.ForeignKey(

@@ -26,6 +26,8 @@ class BillRun(Stamped):
     # When a job last got anything done. A run that stays quiet has lost its jobs.
     active_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)
+    # How often it has been resumed without a person.
+    retries = models.PositiveSmallIntegerField(default=0)
 
     class Meta:
         ordering = ["-id"]

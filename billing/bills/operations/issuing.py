@@ -21,7 +21,7 @@ from billing.ledger.queries import check_open
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.vocabulary import PeriodKind
-from utilitybo.db import insert_rows
+from utilitybo.db import insert_records, insert_rows
 from utilitybo.models import User
 from utilitybo.money import ZERO, total
 
@@ -90,7 +90,7 @@ def issue_bills(
             bill.entry = stored
             bills.append(bill)
     Bill.objects.bulk_update(old.values(), ["cancellation"])
-    Bill.objects.bulk_create(bills)
+    insert_records(bills)
     line_columns = ["bill_id", *_LINE_COLUMNS, "ledger_account", "one_off_id"]
     insert_rows(BillLine, line_columns, [(bill.pk, *values) for bill, values in pile.lines])
     insert_rows(BillUsage, ["bill_id", *_USAGE_COLUMNS], [(bill.pk, *values) for bill, values in pile.usage])

@@ -1,11 +1,14 @@
 """The bill run: a job made of short chunks, any of which may safely run twice."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import F, Q
+from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Cycle
@@ -18,9 +21,11 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
+from utilitybo.mail import mail, queue_mail
 from utilitybo.models import User
 
-PDFS_PER_JOB = 25
+PDFS_PER_JOB = 100
+MOST_RETRIES = 20
 
 
 class UnableToRun(Refusal):
@@ -69,8 +74,25 @@ def resume_run(*, run: BillRun) -> BillRun:
 
 
 def resume_stalled_runs() -> None:
-    for run in BillRun.objects.filter(status=BillRun.Status.RUNNING, active_at__lt=jobs.stalled_before()):
-        resume_run(run=run)
+    """A run that failed is tried again too, as most causes pass."""
+    stuck = BillRun.objects.filter(finished_at=None, active_at__lt=jobs.stalled_before())
+    for run in stuck.filter(Q(status=BillRun.Status.RUNNING) | Q(retries__lt=MOST_RETRIES)):
+        if run.status == BillRun.Status.RUNNING:
+            _tell_staff(run, "has stalled", "No job has got anything done for a while. Are the workers running?")
+        else:
+            BillRun.objects.filter(pk=run.pk).update(retries=F("retries") + 1)
+        with suppress(UnableToRun):  # It has just finished.
+            resume_run(run=run)
+
+
+def _tell_staff(run: BillRun, what: str, why: str) -> None:
+    """Once for each run: the administrators, and whoever started it."""
+    staff = User.objects.filter(Q(is_superuser=True) | Q(pk=run.started_by_id or 0), is_active=True).exclude(email="")
+    url = settings.SITE_URL + reverse("admin:bills_billrun_change", args=[run.pk])
+    body = f"{why}\n\nBills already issued stand, and the rest will be tried again.\n{url}\n"
+    queue_mail(
+        [mail(each.email, f"{run.utility}: {run} {what}", body, f"run:{run.pk}:{what}:{each.pk}") for each in staff]
+    )
 
 
 @transaction.atomic
@@ -98,7 +120,9 @@ def bill_chunk(*, chunk_id: int) -> None:
 def note_progress(*, run_id: int) -> None:
     """Called after each job commits, so that whichever ends last sees that nothing is left."""
     run = BillRun.objects.get(pk=run_id)
-    left = run.chunks.filter(done=False).exists() or (run.make_pdfs and bills_without_pdf(run).exists())
+    # Newest first: those are the last to get a PDF, so the search ends at once until the run does.
+    unprinted = bills_without_pdf(run).order_by("-id").values_list("id", flat=True)
+    left = run.chunks.filter(done=False).exists() or (run.make_pdfs and unprinted.first() is not None)
     now = timezone.now()
     ending = {} if left else {"status": BillRun.Status.FINISHED, "finished_at": now, "error": ""}
     BillRun.objects.filter(pk=run_id, finished_at=None).update(active_at=now, **ending)
@@ -106,7 +130,9 @@ def note_progress(*, run_id: int) -> None:
 
 def fail_run(*, run_id: int, error: Exception) -> None:
     said = str(error) if isinstance(error, Refusal) else f"{type(error).__name__}: {error}"
-    BillRun.objects.filter(pk=run_id, finished_at=None).update(status=BillRun.Status.FAILED, error=said)
+    unfinished = BillRun.objects.filter(pk=run_id, finished_at=None)
+    if unfinished.update(status=BillRun.Status.FAILED, error=said, active_at=timezone.now()):
+        _tell_staff(BillRun.objects.get(pk=run_id), "has failed", said)
 
 
 def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None) -> None:

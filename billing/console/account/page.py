@@ -10,7 +10,7 @@ from billing.console.account.charging import ChargingTasks
 from billing.console.account.credit import CreditTasks
 from billing.console.account.meters import MeterTasks
 from billing.console.account.service import ServiceTasks
-from billing.console.search import search_accounts
+from billing.console.search import MOST_FOUND, search_accounts
 from billing.ledger.queries import with_balance
 from utilitybo.admin.base import TrackedAdmin
 from utilitybo.admin.columns import money_column
@@ -23,7 +23,7 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
     list_display_links = ["number", "name"]
     list_filter = ["utility", "customer_class", ("ends", admin.EmptyFieldListFilter)]
     search_fields = ["number"]
-    search_help_text = "Number, name, address, phone, meter or bill"
+    search_help_text = f"Number, name, address, phone, meter or bill (the first {MOST_FOUND} matches)"
     fieldsets = [
         (
             "Particulars",

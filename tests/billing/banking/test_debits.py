@@ -80,7 +80,7 @@ def test_an_independent_reader_finds_the_file_sound_and_balanced(office):
         )
     text = unseal(send(office, "2024-02-16").sealed_text)
     records, cents = text.splitlines(), int(office.owed * 100) + 2010
-    assert achkit.validate(text)["valid"], achkit.validate(text)
+    assert achkit.validate(text)["ok"], achkit.validate(text)
     assert ({len(each) for each in records}, len(records)) == ({94}, 20)
     assert [each[50:53] for each in records if each[0] == "5"] == ["CCD", "PPD", "WEB", "CCD"]
     assert [each[1:3] for each in records if each[0] == "6"] == ["27", "27", "37", "22"]

@@ -12,12 +12,16 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
+        parser.add_argument("--email", default="", help="for resetting the password, and for word of a failed run")
         rights = parser.add_mutually_exclusive_group(required=True)
         rights.add_argument("--role", action="append", choices=list(ROLES), help="may be given more than once")
         rights.add_argument("--administrator", action="store_true", help="may do everything, and manages users")
 
     def handle(self, **options: Any) -> None:
         user = add_staff(
-            username=options["username"], roles=options["role"] or [], administrator=options["administrator"]
+            username=options["username"],
+            roles=options["role"] or [],
+            administrator=options["administrator"],
+            email=options["email"],
         )
         self.stdout.write(f"{user.username} can sign in at /admin/ with the password {reset_password(user=user)}")

@@ -1,11 +1,14 @@
 import time
+from contextlib import suppress
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandParser
+from django.db import OperationalError, connection
 
 from accounts.queries import find_cycle
 from billing.bills.models import BillRun
-from billing.bills.operations.runs import start_run
+from billing.bills.operations.runs import UnableToRun, resume_run, start_run
 from billing.bills.queries import RunSummary, summarize
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal, counted, listed
@@ -30,6 +33,13 @@ class Command(base.Command):
         utility = find_utility(options["utility"])
         if missing := utility.missing_from_bills:
             self.note(f"Warning: the bills have no {listed(missing, 'or')}. Fill them in on the utility's page.")
+        if settings.JOB_RUNNER != "workers" and not options["dry_run"]:  # With workers, beat does this.
+            for cut_off in utility.bill_runs.filter(
+                finished_at=None, dry_run=False, date__lte=options["date"]
+            ).reverse():
+                self.note(f"{cut_off} did not finish, and is resumed first.")
+                with suppress(UnableToRun):
+                    self.follow(resume_run(run=cut_off))
         run = start_run(
             utility=utility,
             day=options["date"],
@@ -43,6 +53,14 @@ class Command(base.Command):
         self.report(run, summary)
 
     def follow(self, run: BillRun) -> RunSummary:
+        """A lost connection is worth one more try, as the workers go on meanwhile."""
+        try:
+            return self._follow(run)
+        except OperationalError:
+            connection.close()
+            return self._follow(run)
+
+    def _follow(self, run: BillRun) -> RunSummary:
         started, warned = time.monotonic(), False
         with self.progress() as progress:
             accounts, pdfs = progress.add_task("Accounts"), progress.add_task("PDFs", visible=run.make_pdfs)

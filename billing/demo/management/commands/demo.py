@@ -16,12 +16,13 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--small", action="store_true", help="fewer customers, built in less time")
         parser.add_argument("--no-serve", action="store_true", help="build it, print the logins, and stop")
 
     def handle(self, **options: Any) -> None:
         call_command("setup")
         if not is_built():
-            plan = load_plan()
+            plan = load_plan(at_most=8 if options["small"] else None)
             self.note("Billing a year of fictional customers...")
             with self.progress() as progress:
                 bar = progress.add_task("Cycles", total=MONTHS * sum(len(u.cycles) for u in plan.utilities.values()))

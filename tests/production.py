@@ -1,0 +1,80 @@
+"""A production installation: its own database and Redis, and the processes of deploy/compose.yaml."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+import yaml
+
+from tests.installation import ROOT, SERVER, Installation, eventually, free_port
+
+SERVICES = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
+
+
+class Production(Installation):
+    def __init__(self, home):
+        self.name, self.port, self.processes = f"utilitybo_{uuid.uuid4().hex}", free_port(), {}
+        super().__init__(
+            home,
+            DATABASE_URL=urlsplit(SERVER)._replace(path=f"/{self.name}").geturl(),
+            REDIS_URL=f"redis://127.0.0.1:{self.port}/0",
+            UTILITYBO_STALLED_AFTER="3",
+            UTILITYBO_JSON_LOGS="1",
+        )
+        self.log = home.with_suffix(".log")
+
+    def __enter__(self):
+        with psycopg.connect(SERVER, autocommit=True) as server:
+            server.execute(f"CREATE DATABASE {self.name}")
+        return self
+
+    def __exit__(self, *error):
+        for service in list(self.processes):
+            self.kill(service)
+        with psycopg.connect(SERVER, autocommit=True) as server:
+            server.execute(f"DROP DATABASE {self.name} WITH (FORCE)")
+
+    def start(self, service, *more):
+        program, *arguments = shlex.split(SERVICES[service]["command"])
+        if service == "redis":
+            arguments += ["--port", str(self.port), "--bind", "127.0.0.1"]
+        else:
+            program = Path(sys.executable).with_name(program)
+        with self.log.open("a") as log:
+            options = {"env": self.env, "cwd": ROOT, "stdout": log, "stderr": log, "start_new_session": True}
+            self.processes[service] = subprocess.Popen([program, *arguments, *more], **options)
+
+    def kill(self, service):
+        """With SIGKILL, and its children too."""
+        started = self.processes.pop(service)
+        os.killpg(started.pid, signal.SIGKILL)
+        started.wait()
+
+    def connect(self, **options):
+        return psycopg.connect(self.env["DATABASE_URL"], **options)
+
+    def ask(self, sql):
+        with self.connect() as database:
+            return database.execute(sql).fetchone()[0]
+
+    def waiting(self):
+        return self.ask(
+            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+        )
+
+    @contextmanager
+    def blocking(self, table):
+        """Whatever writes to the table waits, with the rest of its transaction half done."""
+        with self.connect() as database:
+            database.execute(f"LOCK TABLE {table} IN EXCLUSIVE MODE")
+            yield database
+
+    def wait_for_runs(self):
+        eventually(lambda: not self.ask("SELECT count(*) FROM bills_billrun WHERE finished_at IS NULL"), 120)

@@ -1,0 +1,52 @@
+"""Two things at once on PostgreSQL: whichever comes first, the account ends the same."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from django.db import connection
+
+from billing.payments.operations.refunds import approve_refund, request_refund
+from tests.installation import SERVER
+from tests.office import D, day
+from utilitybo.errors import Refusal
+
+pytestmark = [pytest.mark.skipif(not SERVER, reason="needs TEST_DATABASE_URL"), pytest.mark.django_db(transaction=True)]
+NUMBERS = [str(n) for n in range(1, 9)]
+
+
+def together(*actions):
+    start = threading.Barrier(len(actions))
+
+    def run(action):
+        start.wait()
+        try:
+            action()
+        except Refusal as refusal:
+            return str(refusal)
+        finally:
+            connection.close()
+        return ""
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        return list(pool.map(run, actions))
+
+
+def test_payments_race_a_run_late_charges_and_refunds(fcg, staff):
+    fcg.load_rows("accounts", [fcg.row("RS-100", "2024-01-01", n) for n in NUMBERS])
+    fcg.load_rows("reads", [{"meter": f"M{n}", "date": "2024-02-01", "reading": 20} for n in NUMBERS])
+
+    def paying(when, amount):
+        return [partial(fcg.pay, when, amount, n) for n in NUMBERS]
+
+    assert not any(together(partial(fcg.bill, "2024-02-05"), *paying("2024-02-05", 10)))
+    # The bills are 48.98. These are dated in time, so no late charge may stand.
+    assert not any(together(partial(fcg.daily, "2024-02-27"), *paying("2024-02-25", "58.98")))
+    assert [fcg.balance(n) for n in NUMBERS] == [-20] * len(NUMBERS)
+
+    when, asker, approver = day("2024-02-28"), staff(), staff()
+    refund = request_refund(account=fcg.account(), amount=D(20), reason="Overpaid", day=when, by=asker)
+    approve = partial(approve_refund, refund=refund, day=when, by=approver)
+    assert sum(map(bool, together(approve, approve, partial(fcg.pay, when, 7)))) == 1
+    assert fcg.balance() == -7
