@@ -42,7 +42,8 @@ def test_staff_need_an_authenticator_whose_key_is_stored_encrypted(staff, client
     assert client.get("/admin/").url == "/portal/two-step/totp/activate/"
     assert client.get("/api/v1/bills/").status_code == 403
 
-    secret = client.get("/portal/two-step/totp/activate/", follow=True).context["form"].secret
+    client.post("/portal/confirm/", signing_in)
+    secret = client.get("/portal/two-step/totp/activate/").context["form"].secret
     code = totp.format_hotp_value(totp.hotp_value(secret, int(timezone.now().timestamp()) // 30))
     client.post("/portal/two-step/totp/activate/", {"code": code})
     assert client.get("/admin/").status_code == 200

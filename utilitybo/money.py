@@ -9,13 +9,14 @@ from utilitybo.errors import Refusal
 ZERO = Decimal("0.00")
 LARGEST_AMOUNT = Decimal("999999999999.99")
 _DUST = Decimal("1e-12")
+_STEPS = [Decimal(1).scaleb(-places) for places in range(13)]
 
 
 def half_up(value: Decimal, places: int) -> Decimal:
     # A third of something leaves ...4999 in the last digits; left there, it would turn an exact half downwards.
     if value.adjusted() < 15:
         value = value.quantize(_DUST)
-    return value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0  # Adding 0 drops the sign of -0.00.
+    return value.quantize(_STEPS[places], ROUND_HALF_UP) + 0  # Adding 0 drops the sign of -0.00.
 
 
 def cents(value: Decimal) -> Decimal:

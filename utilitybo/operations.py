@@ -42,13 +42,13 @@ def reset_password(*, user: User) -> str:
 
 
 @transaction.atomic
-def add_staff(*, username: str, roles: list[str], administrator: bool = False) -> User:
+def add_staff(*, username: str, roles: list[str], administrator: bool = False, email: str = "") -> User:
     if not re.fullmatch(r"[\w.@+-]{1,150}", username):
         raise Refusal("A username is made of letters, digits and @ . + - _.")
     if User.objects.filter(username__iexact=username).exists():
         raise Refusal(f"There is already a user named {username}.")
     create = User.objects.create_superuser if administrator else User.objects.create_user
-    user = create(username=username, is_staff=True)
+    user = create(username=username, email=email, is_staff=True)
     user.groups.set(Group.objects.filter(name__in=roles))
     return user
 

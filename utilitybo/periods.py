@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 
@@ -57,6 +58,7 @@ def in_force(starts: date | None, ends: date | None, day: date) -> bool:
     return (starts is None or starts <= day) and (ends is None or day < ends)
 
 
+@lru_cache(maxsize=4096)
 def add_months(day: date, months: int) -> date:
     """The same day of a later month, or that month's last day if it is shorter."""
     return day + relativedelta(months=months)

@@ -25,6 +25,7 @@ _OPEN_TO_ALL = (
     "extensions",
     "banking",
     "printing",
+    "transport",
     "daily",
     "imports",
     "portal",
@@ -57,6 +58,7 @@ ROLES: dict[str, list[str]] = {
         *("arrears.add_*", "arrears.change_*", "daily.add_dailyrun"),
         *("extensions.add_project", "extensions.change_project", "extensions.change_invoice"),
         *("corrections.add_*", "corrections.change_*", "plans.add_*", "plans.change_*"),
+        *("transport.add_*", "transport.change_*", "transport.nominate"),
         *("printing.add_mailing", "imports.add_savedmapping", *_DEAL_WITH_BANKS),
     ],
     "Rates": [
@@ -88,6 +90,7 @@ AREAS = {
     "payments": ("payments", "deposits", "arrears", "banking"),
     "rates": ("tariffs", "analysis"),
     "extensions": ("extensions",),
+    "transport": ("transport",),
     "books": ("ledger",),
 }
 SCOPES = {f"{area}:{verb}": f"{area.capitalize()}: {verb}" for area in AREAS for verb in ("read", "write")}

@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "billing.closing",
     "billing.banking",
     "billing.printing",
+    "billing.transport",
     "billing.daily",
     "billing.analysis",
     "billing.imports",
@@ -114,6 +115,7 @@ API_MODULES = [
     "billing.closing.api",
     "billing.banking.api",
     "billing.printing.api",
+    "billing.transport.api",
     "billing.daily.api",
     "billing.analysis.api",
     "billing.imports.api",
@@ -222,7 +224,7 @@ CACHES["progress"] = (
     if REDIS_URL
     else {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
 )
-BILLING_CHUNK_SIZE = env.int("UTILITYBO_CHUNK_SIZE", 200)
+BILLING_CHUNK_SIZE = env.int("UTILITYBO_CHUNK_SIZE", 500)
 
 STALLED_AFTER_SECONDS = env.int("UTILITYBO_STALLED_AFTER", 600)
 CELERY_BROKER_URL = REDIS_URL or "memory://"

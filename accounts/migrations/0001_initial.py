@@ -175,6 +175,7 @@ class Migration(migrations.Migration):
                         blank=True, default=accounts.models.parties.new_sign_up_code, editable=False, max_length=10
                     ),
                 ),
+                ("settled_through", models.DateField(blank=True, editable=False, null=True)),
                 ("billed_through", models.DateField(blank=True, editable=False, null=True)),
                 (
                     "utility",

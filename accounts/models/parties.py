@@ -117,10 +117,12 @@ class Account(Stamped):
     autopay = models.BooleanField(default=False, editable=False)
     # Printed on bills until it has been used.
     sign_up_code = models.CharField(max_length=10, blank=True, default=new_sign_up_code, editable=False)
+    # A supplier is billed no further than its months are settled.
+    settled_through = models.DateField(null=True, blank=True, editable=False)
     # The end of its latest live bill. Billing keeps it, so that this app can protect what has been billed.
     billed_through = models.DateField(null=True, blank=True, editable=False)
 
-    history = HistoricalRecords(excluded_fields=["billed_through", "sign_up_code", "updated_at"])
+    history = HistoricalRecords(excluded_fields=["billed_through", "settled_through", "sign_up_code", "updated_at"])
 
     class Meta:
         ordering = ["number", "id"]

@@ -5,11 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
 from django.db.models.functions import TruncMonth
 
 from billing.analysis.comparing import annual_therms, on_schedule
 from billing.bills.models import Bill, BillLine
 from billing.bills.repricing import load_issued
+from billing.ledger.chart import GL
+from billing.ledger.models import Posting
 from tariffs import rating
 from tariffs.models import RateChange, Schedule, Utility
 from tariffs.operations.changes import NewRate, propose_change
@@ -18,7 +21,7 @@ from tariffs.vocabulary import MARGIN, Kind
 from tariffs.worksheets import WORKSHEETS, Working
 from tariffs.worksheets.gas_cost import Recovery
 from utilitybo.batches import grouped
-from utilitybo.db import sum_of
+from utilitybo.db import Cents, sum_of
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, total
@@ -67,6 +70,13 @@ def _billed_by_month(utility: Utility, code: str, first: date, months: int) -> t
     lines = BillLine.objects.filter(bill__utility=utility, bill__cancellation=None, code=code)
     lines = lines.filter(bill__date__gte=first.replace(day=1)).annotate(month=TruncMonth("bill__date"))
     billed = dict(lines.values_list("month").annotate(revenue=sum_of("amount")).order_by())
+    if code == utility.rules.pga.factor:  # Balancing charges, and a share of off-system sales, lower the cost of gas.
+        postings = Posting.objects.filter(Q(credit=GL.GAS_COSTS) | Q(debit=GL.GAS_COSTS), entry__utility=utility)
+        net = Cents(sum_of("amount", Q(credit=GL.GAS_COSTS)) - sum_of("amount", Q(debit=GL.GAS_COSTS)))
+        for month, credited in (
+            postings.annotate(month=TruncMonth("entry__date")).values_list("month").annotate(net=net)
+        ):
+            billed[month] = billed.get(month, ZERO) + credited
     return tuple(billed.get(month, ZERO) for month in starts)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
@@ -22,11 +23,11 @@ from utilitybo.periods import Period, in_force
 # Far enough back for the same period last year, and for a bill's chart.
 HISTORY = timedelta(days=400)
 _BASES = {Read.Type.ESTIMATED.value: planning.Basis.ESTIMATED, Read.Type.CUSTOMER.value: planning.Basis.CUSTOMER}
+_period = lru_cache(maxsize=1024)(Period)
 _by_account = attrgetter("account_id")
 
 
-@dataclass(frozen=True)
-class PastPeriod:
+class PastPeriod(NamedTuple):
     period: Period
     therms: Decimal
     estimated: bool = False
@@ -48,8 +49,13 @@ class Dossier:
         return next(each for each in self.agreements if in_force(each.starts, each.ends, period.last_day))
 
 
-def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date | None = None) -> list[Dossier]:
-    """`since` asks for all bills from a year before that date, rather than each account's last year."""
+def load_dossiers(
+    accounts: Sequence[Account], book: rating.Book, *, since: date | None = None, brief: bool = False
+) -> list[Dossier]:
+    """`since` asks for all bills from a year before that date, rather than each account's last year.
+
+    With `brief`, the planner gets only the last bill, which is enough while every read is an actual one.
+    """
     ids = [account.pk for account in accounts]
     cycles = Cycle.objects.filter(pk__in={account.cycle_id for account in accounts}).prefetch_related("read_dates")
     calendars: dict[int, Calendar] = {cycle.pk: cycle.calendar for cycle in cycles}
@@ -65,6 +71,8 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
     recent = Q(ends__gt=since - HISTORY) if since else Q(ends__gt=F("account__billed_through") - HISTORY)
     live = Bill.objects.live().filter(recent | Q(estimated=True), account_id__in=ids)
     bills = grouped(live.order_by("starts").values_list(*_BILL_COLUMNS, named=True), _by_account)
+    wanted = {pk: bills[pk][-1:] if brief else bills[pk] for pk in ids}
+    live = Bill.objects.filter(pk__in=[bill.id for last in wanted.values() for bill in last]) if brief else live
     usage = grouped(BillUsage.objects.filter(bill__in=live), attrgetter("bill_id"))
     planned = {
         pk: [
@@ -74,7 +82,7 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
                 tuple(u.measured for u in usage[bill.id]),
                 bill.id,
             )
-            for bill in bills[pk]
+            for bill in wanted[pk]
         ]
         for pk in ids
     }
@@ -102,7 +110,7 @@ def load_dossiers(accounts: Sequence[Account], book: rating.Book, *, since: date
             surcharges=surcharges[account.premise_id],
             history=[
                 *(PastPeriod(Period(past.starts, past.ends), past.therms) for past in past_usage[account.pk]),
-                *(PastPeriod(Period(b.starts, b.ends), b.therms, b.estimated) for b in bills[account.pk]),
+                *(PastPeriod(_period(b.starts, b.ends), b.therms, b.estimated) for b in bills[account.pk]),
             ],
         )
         for account in accounts

@@ -40,7 +40,9 @@ def draft_bills(dossier: Dossier, book: rating.Book, run_date: date) -> Drafted:
     """Draft what is due, up to the first period that cannot be priced."""
     at_most, unpriced = None, None
     while True:
-        plan = planning.plan(dossier.situation, run_date, book.rules, at_most=at_most)
+        plan = planning.plan(
+            dossier.situation, min(run_date, dossier.account.settled_through or run_date), book.rules, at_most=at_most
+        )
         last = bool(plan.bills) and plan.bills[-1].kind == PeriodKind.FINAL  # No later bill could carry a charge.
         waiting = [charge for charge in dossier.one_offs.get(None, []) if last or charge.date <= run_date]
         drafts = []

@@ -19,8 +19,8 @@ def merged(history: Iterable[PastPeriod]) -> list[PastPeriod]:
     """Oldest first, adding up what an earlier system kept by meter."""
     by_period: dict[Period, list[PastPeriod]] = grouped(history, key=lambda past: past.period)
     return [
-        PastPeriod(period, total(past.therms for past in same), same[0].estimated)
-        for period, same in sorted(by_period.items())
+        PastPeriod(period, total(past.therms for past in same), same[0].estimated) if same[1:] else same[0]
+        for period, same in sorted(by_period.items(), key=lambda pair: (pair[0].start, pair[0].end))
     ]
 
 

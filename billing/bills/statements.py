@@ -128,7 +128,8 @@ def printed(
 ) -> Printed:
     """`history` is the account's periods, this one included."""
     period, agreement = draft.planned.period, draft.agreement
-    shown = merged([past for past in history if add_months(period.end, -CHART_PERIODS) < past.period.end <= period.end])
+    since = add_months(period.end, -CHART_PERIODS)
+    shown = merged([past for past in history if since < past.period.end <= period.end])
     middle_last_year = add_months(period.middle, -12)
     year_ago = next((past for past in shown if middle_last_year in past.period), None)
     return {

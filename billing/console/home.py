@@ -28,6 +28,7 @@ from billing.ledger.ageing import BANDS, OLDEST, aged
 from billing.orders.models import Order
 from billing.payments.models import Payment, Refund
 from billing.portal.models import ServiceRequest
+from billing.transport.models.months import Settlement
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
 from utilitybo.admin.panels import Panel, Tile, badge
@@ -69,6 +70,7 @@ def _waiting(today: date) -> list[tuple[str, QuerySet[Any], str]]:
         by_status("Adjustments to approve", Adjustment, "waiting"),
         by_status("Meter errors to adjust", MeterTest, "to_adjust"),
         by_status("Construction refunds", ProjectRefund, "waiting"),
+        by_status("Held settlements", Settlement, "held"),
         by_status("Area reassessments", AreaRate, "proposed"),
         by_status("Rate changes to approve", RateChange, "proposed"),
         by_status("Review proposals", Proposal, "open"),

@@ -15,6 +15,7 @@ from billing.extensions.operations.daily import attend_extensions
 from billing.ledger.agenda import catch_up
 from billing.plans.operations.budgets import BUDGET_REVIEWS
 from billing.plans.operations.summaries import attend_summaries
+from billing.transport.operations.capacity import share_due_capacity
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.models import User
@@ -41,6 +42,7 @@ def carry_out(*, run: DailyRun) -> DailyRun:
         done = catch_up(DUTIES, utility, day)
         done += attend_extensions(utility=utility, day=day)
         if day >= last:  # A notice for an earlier day would be backdated.
+            done += share_due_capacity(utility=utility, day=day)
             done += attend_summaries(utility=utility, day=day)
             done += issue_due_notices(utility=utility, day=day)
             done += Counter({"review proposal": len(run_due_reviews(utility=utility, since=last, day=day))})

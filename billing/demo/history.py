@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from random import Random
 
+from django.db import transaction
+
 from accounts.metering import Register
 from accounts.models import Account, Cycle
 from accounts.operations.meters import NewMeter, exchange_meter
@@ -83,6 +85,7 @@ class Year:
         if day.day < 15 or (self.today - day).days < 45:
             run_daily(utility=self.utility, day=day)
 
+    @transaction.atomic
     def read(self, cycle: Cycle, day: date) -> None:
         """Most meters are read. A few have a story: see `STORIES`."""
         months_ago = (self.today - day - BILLED_AFTER).days // 30

@@ -18,6 +18,7 @@ from billing.contracts.operations.proposals import run_review
 from billing.demo.banks import enrol_in_autopay, send_files
 from billing.demo.corrections import close_books, correct_mistakes, join_plans
 from billing.demo.history import LATE_PAYER, NON_PAYER, Year
+from billing.demo.transport import add_suppliers, settle_suppliers
 from billing.deposits.models import Reassessment
 from billing.deposits.operations.reviewing import decline_reassessment
 from billing.deposits.operations.taking import Brought, bring_in_deposits
@@ -163,6 +164,7 @@ BEFORE: list[tuple[Story, int | None]] = [
     (take_deposits, None),
     (extend_mains, 1),
     (join_plans, None),
+    (add_suppliers, None),
     (enrol_in_autopay, 1),
 ]
 AFTER: list[tuple[Story, int | None]] = [
@@ -170,6 +172,7 @@ AFTER: list[tuple[Story, int | None]] = [
     (serve_customers, 1),
     (correct_mistakes, 1),
     (send_files, 1),
+    (settle_suppliers, None),
     (keep_rates, 1),
     (close_books, 1),
 ]

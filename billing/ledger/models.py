@@ -61,6 +61,7 @@ class Entry(models.Model):
         METER_TEST = "meter_test"
         METER_ERROR = "meter_error"
         BUDGET_SETTLED = "budget_settled"
+        TRANSPORT = "transport"
         UNBILLED_REVENUE = "unbilled_revenue"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="entries", db_index=False)

@@ -15,6 +15,7 @@ class Letter(Stamped):
         DEPOSIT_NOTICE = "deposit_notice", "Notice of an additional deposit"
         DEPOSIT_BILL = "deposit_bill", "Bill for a deposit"
         DEPOSIT_RECEIPT = "deposit_receipt"
+        CURTAILMENT = "curtailment", "Notice of curtailment"
         METER_ERROR = "meter_error", "Adjustment for a meter"
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="letters")

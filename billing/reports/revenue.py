@@ -16,7 +16,7 @@ from tariffs.vocabulary import Group, Kind, Per
 from utilitybo.db import sum_of
 from utilitybo.money import ZERO
 
-SALES = (GL.RESIDENTIAL_SALES, GL.COMMERCIAL_SALES, GL.PUBLIC_SALES, GL.TRANSPORTATION)
+SALES = (GL.RESIDENTIAL_SALES, GL.COMMERCIAL_SALES, GL.PUBLIC_SALES, GL.RESALE, GL.TRANSPORTATION)
 BILL_KINDS = (Entry.Kind.BILL, Entry.Kind.BILL_CANCELLED)
 Sums = dict[tuple[Any, ...], list[Decimal]]
 

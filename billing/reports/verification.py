@@ -9,6 +9,7 @@ from billing.extensions.checks import advances_agree
 from billing.ledger import checks as ledger
 from billing.payments import checks as payments
 from billing.reports.checks import lines_agree, reports_agree
+from billing.transport.checks import balancing_keeps_nothing
 from tariffs.models import Utility
 from utilitybo.db import snapshot
 
@@ -21,6 +22,7 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     payments.payments_agree,
     deposits.deposits_agree,
     advances_agree,
+    balancing_keeps_nothing,
     lines_agree,
     reports_agree,
 ]

@@ -65,6 +65,37 @@ rules:
   safe: {factor: SAFE, expansion_factor: 1.36420, true_up_interest: true, source: Rider D}
   reclassification: {source: "RS and GS, special condition 2"}
   demand: {term: dcq, month: 4, source: "GS-120K to GS-25M, determination of the DCQ"}
+  transport:
+    source: Rule 15 and TPS
+    schedule: TPS
+    customers_term: customers
+    classes: [commercial, industrial]
+    most_shrinkage: 0.015
+    cashout_bands: [{up_to: 5, under: 1, over: 1}, {up_to: 20, under: 1.10, over: 0.90}, {under: 1.20, over: 0.80}]
+    under_floor_schedule: GS-25K
+    nomination_tolerance: 0.10
+    supply_order:
+      [GS-1 cycle, GS-6K cycle, GS-25K cycle, GS-120K cycle, GS-1250K cycle, GS-11M cycle, GS-25M cycle, NGV-I, NGV-II,
+       GS-1, GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M, KDS]
+  daily_balancing:
+    source: TPS, daily imbalance charge
+    bands: [{up_to: 5, under: 0, over: 0}, {up_to: 10, under: 0.10, over: 0}, {under: 0.50, over: 0.10}]
+  unauthorized_use: {at_least: 2.50, index_multiple: 10, source: Rule 18}
+  shipper_sales:
+    source: TSS and OSS
+    supply_schedule: TSS
+    supply_markup: 0.075
+    off_system_schedule: OSS
+    buyer_schedule: OSS-BUYER
+    off_system_share: 0.5
+  # The curtailment plan is filed apart from the tariff. This order is an assumption, to be replaced by the plan's.
+  curtailment:
+    source: Rule 17
+    priorities:
+      - {name: Households and essential use, classes: [residential]}
+      - {name: Firm commercial, classes: [commercial]}
+      - {name: Firm industrial, classes: [industrial]}
+      - {name: Interruptible by contract, schedules: [KDS, LES]}
 
 terms:
   dcq: {name: Demand charge quantity in therms a day, unit: DCQ}
@@ -80,6 +111,9 @@ terms:
   gas_markup: {name: Gas cost per therm above the PGA}
   contract_month: {name: Month of the contract, whole: true}
   base_annual_therms: {name: Therms a year used before the contract}
+  customers: {name: Transportation customers served, unit: customers, whole: true}
+  supply_years: {name: Annual service charges due, unit: years, whole: true}
+  supply_days: {name: Days on which supply was used, unit: days, whole: true}
 
 charges:
   customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
@@ -148,6 +182,11 @@ charges:
   commodity:
     {name: Commodity charge by contract, name_es: Cargo de gas por contrato,
      kind: fuel, per: therm, rate_term: commodity_rate, supplies: [company]}
+  customers_served:
+    {name: Charge for each transportation customer, kind: customer, per: bill, quantity_term: customers, optional: true}
+  supply_year: {name: Annual service charge, kind: service, per: bill, quantity_term: supply_years, optional: true}
+  supply_day: {name: Daily usage charge, kind: service, per: bill, quantity_term: supply_days, optional: true}
+  transaction: {name: Transaction charge, kind: service, per: bill}
   station_gas:
     {name: Gas cost above the PGA, name_es: Costo del gas sobre el PGA,
      kind: fuel, per: therm, rate_term: gas_markup, optional: true}
@@ -395,6 +434,29 @@ schedules:
     companions: [GS-1, GS-6K, GS-25K, GS-120K, GS-1250K, GS-11M, GS-25M, KDS]
     companion_optional: true
     rates: {rng_service: null}
+  TPS:
+    name: Third Party Supplier
+    source: TPS
+    only_for: suppliers, which are set up under Transportation
+    metered: false
+    supplies: [supplier]
+    rates: {customer: 400.00, customers_served: 6.21}
+  TSS:
+    name: Transportation Supply Service
+    source: TSS
+    only_for: gas sold to a supplier, which its monthly settlement prices
+    rates: {supply_year: 500.00, supply_day: 50.00, commodity: null}
+  OSS:
+    name: Off-System Sales Service
+    source: OSS
+    only_for: one sale off the system, which its buyer's monthly settlement prices
+    rates: {transaction: 100.00, commodity: null}
+  OSS-BUYER:
+    name: Off-system buyer
+    source: OSS
+    only_for: buyers, which are set up under Transportation
+    metered: false
+    rates: {customer: 0}
 
 # Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
 # held until the index price and the sales tax have values. Add counties and cities `within: FL`.

@@ -57,6 +57,22 @@ rules:
     exceedance_months: 12
     floor_term: contract_mdtq
     monthly_fallback: true
+  # The tariff caps no shrinkage: the limit here only catches a slip.
+  transport:
+    source: IV.G, XIV to XIX and the Operational Balancing Account
+    schedule: SHIPPER
+    over_annual_therms: 25000
+    most_shrinkage: 0.1
+    flow_order_multiple: 2
+    non_performance: 10
+    balancing_account: true
+  # The curtailment plan is filed apart from the tariff. This order is an assumption, to be replaced by the plan's.
+  curtailment:
+    source: XIV.C
+    priorities:
+      - {name: Households and essential use, classes: [residential]}
+      - {name: Commercial, classes: [commercial]}
+      - {name: Industrial, classes: [industrial]}
 
 terms:
   mdtq: {name: Maximum daily transportation quantity in dekatherms, unit: Dth MDTQ}
@@ -209,6 +225,13 @@ schedules:
     min_therms: 25000.01
     combine_meters: true
     rates: {contract_customer: null, contract: null, contract_minimum: null}
+  SHIPPER:
+    name: Pool manager or shipper
+    source: XIX and XX
+    only_for: suppliers, which are set up under Transportation
+    metered: false
+    supplies: [supplier]
+    rates: {customer: 0}
 
 # Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
 # held until the index price and the sales tax have values. Add counties and cities `within: FL`.

@@ -53,6 +53,14 @@ rules:
     further_customers: false
   pga: {factor: COG, source: XIII.C}
   reclassification: {source: "XIII, Small and Large Commercial"}
+  # Critical commercial use, plant protection and interruptible contracts are each set on the account.
+  curtailment:
+    source: VIII
+    priorities:
+      - {name: Residential and essential human needs, classes: [residential], schedules: [GOV-HOUSING]}
+      - {name: "Firm commercial, military and plant protection", classes: [commercial], schedules: [MILITARY]}
+      - {name: Firm industrial, classes: [industrial]}
+      - {name: Contractually interruptible}
 
 terms:
   dwellings: {name: Dwellings, unit: dwellings, whole: true}

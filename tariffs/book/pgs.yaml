@@ -56,6 +56,8 @@ rules:
   # The sheets that set the charge are not among the rules, so it follows the other Florida programs.
   aep: {name: Main Extension Program charge, source: VI.D}
   cibsr: {factor: CIBSR, expansion_factor: 1.6280, ad_valorem_rate: 0.0179, mains_excluded: 1000000, source: Rider CI/BSR}
+  # Riders NCTS and ITS, which hold the balancing charges, are not on file.
+  transport: {schedule: SHIPPER, sales_months: 12, source: XII}
 
 charges:
   customer: {name: Customer charge, name_es: Cargo al cliente, kind: customer, per: month}
@@ -143,6 +145,13 @@ schedules:
     term_months: 12
     rates: {customer: 150.00, distribution: 0.14934}
     riders: [PGA, CRA, CIBSR]
+  SHIPPER:
+    name: Pool manager or marketer
+    source: XII
+    only_for: suppliers, which are set up under Transportation
+    metered: false
+    supplies: [supplier]
+    rates: {customer: 0}
 
 # Florida's state taxes. The tariff passes them on but publishes no figures, so an account in the jurisdiction is
 # held until the index price and the sales tax have values. Add counties and cities `within: FL`.

@@ -1,9 +1,11 @@
 """A utility's tariff, held in memory."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
 from tariffs.rules import Rules, Term
 from tariffs.vocabulary import CONTRACT_MONTH, Group, Kind, Per
@@ -59,7 +61,7 @@ class Element:
     def value_on(self, day: date, schedule: str = "", customer_class: str = "") -> DatedValue | None:
         return next((v for v in self.values_for(schedule, customer_class) if in_force(v.starts, v.ends, day)), None)
 
-    @property
+    @cached_property
     def terms(self) -> dict[str, bool]:
         """The agreement's terms that it reads, and whether each must be given."""
         if self.per == Per.CONTRACT_STEPS:
@@ -97,6 +99,9 @@ class Book:
     # Each jurisdiction, and the one that it lies within.
     jurisdictions: Mapping[str, str] = field(default_factory=dict)
 
+    # What pricing has looked up, as thousands of bills ask the same.
+    found: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
     def elements_of(self, schedule: str, companion: str = "") -> list[tuple[Element, Schedule]]:
         """A schedule's elements and its companion's, each with the schedule whose rate it takes."""
         own = self.schedules[schedule]
@@ -111,6 +116,11 @@ class Book:
         self, schedule: str, companion: str = "", supply: str = "", day: date | None = None
     ) -> dict[str, bool]:
         """The terms that an agreement on a schedule may state, and whether each must be given."""
+        if (key := ("terms", schedule, companion, supply, day)) not in self.found:
+            self.found[key] = self._terms_of(schedule, companion, supply, day)
+        return dict(self.found[key])
+
+    def _terms_of(self, schedule: str, companion: str, supply: str, day: date | None) -> dict[str, bool]:
         wanted = dict.fromkeys(self.schedules[schedule].other_terms, False)
         for element, _ in self.elements_of(schedule, companion):
             applies = (not supply or supply in (element.supplies or (supply,))) and (

@@ -40,6 +40,14 @@ def segments(book: Book, element: Element, schedule: str, service: Service) -> l
         return [Segment(period, service.terms[element.rate_term], from_agreement=True)]
     if element.code in service.overrides:
         return [Segment(period, service.overrides[element.code])]
+    key = (element.code, schedule, service.customer_class, period, service.bill_date)
+    if key not in book.found:
+        book.found[key] = _dated_segments(book, element, schedule, service)
+    return list(book.found[key])
+
+
+def _dated_segments(book: Book, element: Element, schedule: str, service: Service) -> list[Segment]:
+    period = service.period
     days = [period.start, period.end]
     if element.prorate:
         values = element.values_for(schedule, service.customer_class)

@@ -6,6 +6,13 @@ from tariffs.rules.credit import DepositRules, LateRules, OrderRules, PaymentRul
 from tariffs.rules.extensions import AreaRules, ExtensionRules
 from tariffs.rules.plans import BudgetRules, CorrectionRules, SummaryRules
 from tariffs.rules.riders import CastIronRules, CompetitiveRules, GasCostRules, ReplacementRules, RiderRules
+from tariffs.rules.transport import (
+    CurtailmentRules,
+    DailyBalancingRules,
+    ShipperSalesRules,
+    TransportRules,
+    UnauthorizedRules,
+)
 
 
 class Rules(Strict):
@@ -28,6 +35,11 @@ class Rules(Strict):
     cibsr: CastIronRules = CastIronRules()
     reclassification: ReviewRules = ReviewRules()
     demand: DemandRules = DemandRules()
+    transport: TransportRules = TransportRules()
+    daily_balancing: DailyBalancingRules = DailyBalancingRules()
+    unauthorized_use: UnauthorizedRules = UnauthorizedRules()
+    shipper_sales: ShipperSalesRules = ShipperSalesRules()
+    curtailment: CurtailmentRules = CurtailmentRules()
 
     def days_to_pay(self, *, government: bool) -> int:
         late = self.late_charges

@@ -1,6 +1,6 @@
 """The tariffs' calculations. Each is a pure function from a book and some inputs to results and their steps."""
 
-from tariffs.worksheets import extensions, gas_cost, replacement, riders
+from tariffs.worksheets import balancing, extensions, gas_cost, replacement, riders
 from tariffs.worksheets.base import Working, Worksheet
 
 WORKSHEETS: dict[str, Worksheet] = {
@@ -14,6 +14,13 @@ WORKSHEETS: dict[str, Worksheet] = {
     "cibsr_true_up": Worksheet("CI/BSR true-up", "cibsr", replacement.TrueUp, replacement.cibsr_true_up),
     "macc": Worksheet("Construction allowance", "extensions", extensions.Macc, extensions.macc),
     "aep": Worksheet("Area surcharge", "aep", extensions.Aep, extensions.aep),
+    "cashout": Worksheet("A supplier's monthly cash-out", "transport", balancing.Cashout, balancing.cashout),
+    "daily_imbalance": Worksheet(
+        "A day's imbalance", "daily_balancing", balancing.Imbalance, balancing.daily_imbalance
+    ),
+    "unauthorized_use": Worksheet(
+        "Unauthorized use", "unauthorized_use", balancing.Unauthorized, balancing.unauthorized_use
+    ),
 }
 
 __all__ = ["WORKSHEETS", "Working", "Worksheet"]

@@ -20,6 +20,7 @@ from billing.letters.writing import letter
 from billing.printing.operations import start_mailing
 from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
+from billing.transport.operations.suppliers import add_supplier
 from tests.damage import damaged
 from tests.office import D, day
 from tests.pages import pdf_pages
@@ -68,7 +69,10 @@ def test_a_template_imports_and_its_resavings_read_the_same(fcg, kind):
         headers, [example] = template_of(fcg.utility, name)
         return [headers, list(example.values())]
 
-    for earlier in {"accounts": [], "returns": ["accounts", "payments"]}.get(kind, ["accounts"]):
+    if kind == "gas_days":
+        office = {"address": "1 Main Street", "city": "Sampleton", "state": "FL", "zip": "00000", "agreement": "1"}
+        add_supplier(utility=fcg.utility, name="Sample", month=day("2026-01-01"), **office)
+    for earlier in {"accounts": [], "gas_days": [], "returns": ["accounts", "payments"]}.get(kind, ["accounts"]):
         fcg.load(earlier, as_text(rows_of(earlier)))
     clean = fcg.load(kind, as_text(rows_of(kind)), dry_run=True)
     assert clean.stored == 1

@@ -40,7 +40,7 @@ def bill_accounts(
     """Issue whatever these accounts are due, in a fixed number of queries. A held account does not stop the rest."""
     accounts = lock_accounts(Account.objects.filter(utility=utility, pk__in=account_ids))
     book = load_book(utility)
-    drafted = [_draft(dossier, book, day) for dossier in load_dossiers(accounts, book)]
+    drafted = _draft_all(accounts, book, day)
     standing = load_statements([each.dossier.account.pk for each in drafted if each.drafts], day)
     for place, each in enumerate(drafted):
         if each.drafts and day < (last := standing[each.dossier.account.pk].last_date):
@@ -59,6 +59,19 @@ def bill_account(*, account: Account, day: date, by: User | None = None) -> list
     if not drafted.drafts:
         raise Refusal(str(drafted.held or "No bill is due: the next period has not ended, or may still get its read."))
     return list(account.bills.order_by("-sequence")[: len(drafted.drafts)])[::-1]
+
+
+def _draft_all(accounts: Sequence[Account], book: rating.Book, day: date) -> list[Drafted]:
+    """Few accounts need their history, for an estimate or to settle one, so only those are loaded again with it."""
+    found, again = {}, []
+    for dossier in load_dossiers(accounts, book, brief=True):
+        drafted = _draft(dossier, book, day) if all(bill.is_firm for bill in dossier.situation.bills) else None
+        if drafted and not drafted.held and all(draft.planned.is_firm for draft in drafted.drafts):
+            found[dossier.account.pk] = drafted
+        else:
+            again.append(dossier.account)
+    found |= {each.account.pk: _draft(each, book, day) for each in (load_dossiers(again, book) if again else ())}
+    return [found[account.pk] for account in accounts]
 
 
 def _draft(dossier: Dossier, book: rating.Book, day: date) -> Drafted:

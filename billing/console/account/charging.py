@@ -20,6 +20,8 @@ from billing.corrections.operations.adjusting import adjust_account
 from billing.corrections.operations.rebilling import rebill_account, rebill_bill
 from billing.plans.inputs import JoinInput
 from billing.plans.operations.budgets import join_budget
+from billing.transport.inputs import UnauthorizedInput
+from billing.transport.operations.curtailing import charge_unauthorized
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import AmountField, DayField, FigureField, TaskForm
 from utilitybo.admin.links import admin_url
@@ -71,6 +73,13 @@ class ChargingTasks(Admin):
         )
 
     autopay = operation_button("Start autopay", "banking.add_authorization", start_autopay, AutopayInput, when=is_open)
+    unauthorized = operation_button(
+        "Charge unauthorized use",
+        "transport.change_curtailment",
+        charge_unauthorized,
+        UnauthorizedInput,
+        when=lambda account: account.utility.rules.unauthorized_use.in_use,
+    )
     bank_payment = operation_button("Debit a bank account once", "banking.add_debit", pay_from_bank, BankPaymentInput)
 
     @record_action("Finance equipment", "contracts.add_financing", when=is_open)

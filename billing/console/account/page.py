@@ -58,6 +58,7 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
                 "rebill",
                 "budget",
                 "add_charge",
+                "unauthorized",
                 "other_debt",
                 "refund",
                 "finance",

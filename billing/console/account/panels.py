@@ -16,6 +16,7 @@ from billing.console.account.timeline import timeline_panel
 from billing.ledger.items import replay
 from billing.ledger.queries import as_movement, running_balance
 from billing.plans.models import SummaryPlan
+from billing.transport.models.suppliers import Supplier
 from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, Tile, facts_of
 from utilitybo.money import ZERO
@@ -92,6 +93,11 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
         *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
         *[("Autopay", link(each, each.masked)) for each in account.authorizations.filter(recurring=True, ends=None)],
+        *[("Supplier", link(each)) for each in Supplier.objects.filter(account=account)],
+        *[
+            ("Transportation", link(each, each.pool))
+            for each in account.enrolments.filter(ends=None).select_related("pool")
+        ],
         *[("Budget billing", link(each)) for each in account.budgets.filter(ends=None)],
         *[("Summary billing", link(each)) for each in SummaryPlan.objects.filter(groups__members=account.pk)],
         *[("Financing", link(each)) for each in account.financings.filter(settled_on=None)],

@@ -27,6 +27,8 @@ from billing.deposits.operations.guarantees import pass_to_guarantor
 from billing.deposits.operations.holding import return_deposits
 from billing.deposits.queries import required
 from billing.ledger.queries import with_balance
+from billing.transport.inputs import UnauthorizedInput
+from billing.transport.operations.curtailing import charge_unauthorized
 from tariffs.api.fields import Code, UtilityCode, utility_filter
 from utilitybo.api.fields import Amount, Figure
 from utilitybo.api.views import Input, OperationRoute, Reason, Records
@@ -161,6 +163,7 @@ class Accounts(Records):
     return_deposit = OperationRoute(return_deposits, ReturnDepositInput, "deposits.change_deposit")
     other_debt = OperationRoute(debts.add_other_debt, OtherDebtInput, "bills.add_oneoffcharge")
     to_guarantor = OperationRoute(pass_to_guarantor, AmountInput, "arrears.add_referral")
+    unauthorized_use = OperationRoute(charge_unauthorized, UnauthorizedInput, "transport.change_curtailment")
     write_off = OperationRoute(debts.write_off, Reason, "arrears.write_off")
     bill = OperationRoute(bill_account, permission="bills.add_billrun")
 

@@ -8,6 +8,7 @@ from billing.imports.kinds.conversion import Advances, Balances, OldBills
 from billing.imports.kinds.factors import Factors
 from billing.imports.kinds.payments import Payments, Returns
 from billing.imports.kinds.reads import Reads
+from billing.imports.kinds.transport import GasDays, IndexPrices
 from billing.imports.kinds.usage import Usage
 from billing.imports.kinds.weather import Weather
 
@@ -22,4 +23,6 @@ KINDS: dict[str, type[Importer[Any]]] = {
     "balances": Balances,
     "advances": Advances,
     "old_bills": OldBills,
+    "gas_days": GasDays,
+    "index_prices": IndexPrices,
 }

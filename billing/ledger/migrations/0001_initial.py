@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
                             ("meter_test", "Meter Test"),
                             ("meter_error", "Meter Error"),
                             ("budget_settled", "Budget Settled"),
+                            ("transport", "Transport"),
                             ("unbilled_revenue", "Unbilled Revenue"),
                         ],
                         max_length=30,

@@ -28,6 +28,7 @@ class Migration(migrations.Migration):
                             ("deposit_notice", "Notice of an additional deposit"),
                             ("deposit_bill", "Bill for a deposit"),
                             ("deposit_receipt", "Deposit Receipt"),
+                            ("curtailment", "Notice of curtailment"),
                             ("meter_error", "Adjustment for a meter"),
                         ],
                         max_length=30,

@@ -14,6 +14,7 @@ from billing.payments.models import Refund
 from billing.payments.queries import written_off
 from tariffs.models import Utility
 from tariffs.vocabulary import PeriodKind
+from utilitybo.db import update_rows
 from utilitybo.events import refunds_queued
 from utilitybo.money import ZERO
 
@@ -32,7 +33,7 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
         return
     owed, lost, smallest = balances(concerned), written_off(closed), utility.rules.payments.smallest_balance
     ended = set(utility.accounts.filter(pk__in=concerned, ends__isnull=False).values_list("pk", flat=True))
-    closing, new = [], []
+    closing, new, before = [], [], {pk: (each.amount, each.deadline, each.status) for pk, each in waiting.items()}
     for pk in sorted(concerned):
         day = max(days[pk], closed[pk][1]) if pk in closed else days[pk]
         made = _close(pk, owed[pk], lost[pk], smallest, day) if pk in closed else []
@@ -51,7 +52,8 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
             reason = "Credit after the final bill" if pk in closed else "Credit left from a deposit or a budget plan"
             new.append(Refund(account_id=pk, amount=payable, reason=reason, date=day, deadline=deadline))
     store(utility, closing)
-    Refund.objects.bulk_update(waiting.values(), ["amount", "deadline", "status", "note"])
+    changed = [each for pk, each in waiting.items() if (each.amount, each.deadline, each.status) != before[pk]]
+    update_rows(Refund, changed, ["amount", "deadline", "status", "note"])
     if Refund.objects.bulk_create(new):
         refunds_queued.send(Refund, utility=utility, refunds=new)
 

@@ -1,0 +1,69 @@
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from billing.imports.kinds.base import Importer, one_of
+from billing.transport.models.days import IndexPrice, PoolDay
+from billing.transport.models.suppliers import Pool
+from billing.transport.operations.days import store_days, store_prices
+from tariffs.vocabulary import THERMS_PER_DEKATHERM
+from utilitybo.batches import Outcome
+from utilitybo.money import cents, half_up
+from utilitybo.tables.reader import Column, Row
+from utilitybo.tables.values import parse_date, parse_decimal, parse_identifier
+
+
+class GasDays(Importer[dict[str, Any]]):
+    title = "Nominations and deliveries"
+    permission = "transport.add_poolday"
+
+    @cached_property
+    def pools(self) -> dict[str, Pool]:
+        return {pool.code: pool for pool in self.utility.pools.select_related("supplier__account")}
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("pool", one_of(self.pools, "pool"), True, example=next(iter(self.pools), "")),
+            Column("day", parse_date, True, ("date", "gas day"), example="2026-01-01"),
+            Column("nominated", parse_decimal, synonyms=("nomination",), summed=True, example="1200"),
+            Column("delivered", parse_decimal, synonyms=("delivery", "confirmed"), summed=True, example="1180"),
+            Column("supplied", parse_decimal, summed=True),
+            Column("supply_cost", parse_decimal),
+            Column("contract", parse_identifier, max_length=60),
+            Column("unit", one_of(("therms", "dth"), "unit", {"mmbtu": "dth", "dekatherms": "dth"}), example="therms"),
+        ]
+
+    def convert(self, row: Row) -> dict[str, Any]:
+        each = THERMS_PER_DEKATHERM if row["unit"] == "dth" else 1
+        therms = {
+            name: cents(row[name] * each) for name in ("nominated", "delivered", "supplied") if row[name] is not None
+        }
+        cost = None if row["supply_cost"] is None else half_up(row["supply_cost"] / each, 6)
+        return {
+            "pool": self.pools[row["pool"]],
+            "day": row["day"],
+            "contract": row["contract"],
+            "supply_cost": cost,
+        } | therms
+
+    def store(self, items: Sequence[dict[str, Any]]) -> list[Outcome[PoolDay]]:
+        return store_days(utility=self.utility, days=items, by=self.by)
+
+
+class IndexPrices(Importer[dict[str, Any]]):
+    title = "Daily index prices"
+    permission = "transport.add_indexprice"
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("day", parse_date, True, ("date", "gas day"), example="2026-01-01"),
+            Column("index_price", parse_decimal, True, ("index", "price"), example="0.31"),
+            Column("transport", parse_decimal, True, example="0.06"),
+            Column("overrun_penalty", parse_decimal),
+        ]
+
+    def convert(self, row: Row) -> dict[str, Any]:
+        return row.values
+
+    def store(self, items: Sequence[dict[str, Any]]) -> list[Outcome[IndexPrice]]:
+        return store_prices(utility=self.utility, prices=items, by=self.by)

@@ -1,0 +1,13 @@
+"""What `verify` asks of transportation."""
+
+from collections.abc import Iterator
+
+from billing.ledger.chart import GL
+from billing.ledger.queries import trial_balance
+from tariffs.models import Utility
+
+
+def balancing_keeps_nothing(utility: Utility) -> Iterator[str]:
+    """The operational balancing account is empty."""
+    if left := trial_balance(utility)[GL.BALANCING].balance:
+        yield f"{GL.BALANCING.label} ({GL.BALANCING}) has {left}, which should all have been passed on."
