@@ -1,9 +1,12 @@
+import fcntl
 import io
+import os
 from contextlib import contextmanager
 from datetime import date
 
 import pytest
 import time_machine
+from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
@@ -14,6 +17,7 @@ from billing.demo.operations import build_demo
 from billing.demo.plan import load_plan
 from tariffs.queries import load_book
 from tests.office import Office
+from utilitybo.backups import restore_backup, write_backup
 from utilitybo.operations import add_staff, issue_api_key
 from utilitybo.roles import SCOPES
 
@@ -75,10 +79,22 @@ def books(django_db_setup, django_db_blocker):
 
 
 @pytest.fixture(scope="module")
-def _demo(django_db_setup, django_db_blocker):
+def _demo(django_db_setup, django_db_blocker, tmp_path_factory):
+    """It is built once for all of the test processes, and restored from its backup after that."""
+    folder = tmp_path_factory.getbasetemp()
+    saved = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "demo.zip"
     with time_machine.travel("2026-12-20 12:00-05:00"), _shared(django_db_blocker):
-        build_demo(plan=load_plan(at_most=8), today=date(2026, 12, 20))
+        with saved.open("a+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            if file.seek(0, io.SEEK_END):
+                restore_backup(file)
+            else:
+                build_demo(plan=load_plan(at_most=8), today=date(2026, 12, 20))
+                write_backup(made := io.BytesIO())
+                file.write(made.getvalue())
+        ContentType.objects.clear_cache()
         yield
+    ContentType.objects.clear_cache()
 
 
 @pytest.fixture

@@ -17,3 +17,6 @@ JOB_RUNNER = "inline"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 REQUIRE_TOTP = False
+
+
+SECRET_KEY = "the same in every test process, which share a backup of the demo"

@@ -63,6 +63,7 @@ def status(client, route):
 def _unrendered(monkeypatch):
     """Only the status matters here, and drawing the admin's pages takes most of the time."""
     monkeypatch.setattr(SimpleTemplateResponse, "rendered_content", "")
+    monkeypatch.setattr(admin.site, "each_context", lambda request: {})
 
 
 @pytest.fixture

@@ -1,12 +1,21 @@
 """The manual's examples, run."""
 
 import json
+import os
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
+
+import polib
+import pytest
+from django.core.management import get_commands
 
 from billing.imports.kinds import KINDS
 from billing.reports.catalog import REPORTS
+from tests.installation import Installation, serving
 
 ROOT = Path(__file__).parent.parent
 
@@ -48,3 +57,37 @@ def test_links_lead_somewhere():
     for file in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', file.read_text("utf-8")):
             assert (file.parent / target).exists(), f"{file.name}: {target}"
+
+
+def test_every_command_and_setting_is_documented():
+    ours = {name for name, app in get_commands().items() if app.split(".")[0] in ("utilitybo", "tariffs", "billing")}
+    variables = set(re.findall(r'env\.\w+\("(\w+)"', (ROOT / "utilitybo/settings.py").read_text()))
+    assert ours | variables <= set(re.findall(r"`(\w+)", page("running")))
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
+def test_the_api_guides_examples_run(tmp_path):
+    installation = Installation(tmp_path)
+    installation.fill(2)
+    issue = "issue_api_key(user=add_staff(username='a', roles=['Billing']), name='guide', scopes=list(SCOPES))"
+    key = installation.run(
+        "shell", "-v0", "-c", f"from utilitybo.operations import *; from utilitybo.roles import *; print({issue})"
+    ).strip()
+    examples = re.findall(r"```sh\n(.*?)```", page("api"), re.S)
+    with serving(installation) as site:
+        env = os.environ | {"SITE": site, "KEY": key, "no_proxy": "127.0.0.1"}
+        answers = [
+            json.loads(subprocess.run(["sh", "-c", each], env=env, capture_output=True).stdout) for each in examples
+        ]
+    accounts, quote, reads, payment, run = answers
+    assert (accounts["results"][0]["number"], quote["total"], len(reads)) == ("1", "186.53", 2)
+    assert (payment["status"], run["status"]) == ("posted", "running")
+
+
+def test_the_spanish_catalog_is_whole_and_compiled():
+    source = ROOT / "utilitybo/locale/es/LC_MESSAGES/django.po"
+    catalog, compiled = polib.pofile(str(source)), polib.mofile(str(source.with_suffix(".mo")))
+    assert {each.msgid: each.msgstr for each in catalog} == {each.msgid: each.msgstr for each in compiled}
+    if shutil.which("xgettext"):
+        checked = subprocess.run([sys.executable, ROOT / "scripts/messages", "--check"], capture_output=True, text=True)
+        assert (checked.returncode, checked.stderr) == (0, "")

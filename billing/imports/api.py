@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -21,6 +23,12 @@ from utilitybo.tables.downloads import table_download
 class ImportSerializer(serializers.ModelSerializer[ImportBatch]):
     utility = UtilityCode(read_only=True)
     created_by = Username()
+
+    preview = serializers.SerializerMethodField()
+
+    def get_preview(self, batch: ImportBatch) -> dict[str, Any]:
+        """Only for those who may import its kind, as it shows the file's rows."""
+        return dict(batch.preview) if allows(self.context["request"], KINDS[batch.kind].permission) else {}
 
     class Meta:
         model = ImportBatch

@@ -169,7 +169,7 @@ def open_lines(root: Any, pages: Sequence[Any], texts: Sequence[str]) -> tuple[l
             )
             if (
                 all(map(_is_plain, inside))
-                and all(id(box) in shows for box in words)
+                and all(id(box) in shows and box.text.strip() for box in words)  # A blank is not drawn.
                 and all(_ends_by_itself(each, block) for each in block.children[max(place - 1, 0) : place + 1])
                 and line.style["text_align_all"] in _ALIGNMENT
                 and not _beside_a_float(line, above, floats)

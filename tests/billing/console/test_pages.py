@@ -8,6 +8,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils.module_loading import import_string
 
+from accounts.models import Account
 from billing.bills.models import Bill, Hold
 from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
@@ -16,6 +17,7 @@ from tariffs.models import Utility
 from tests.pages import submit, text_of
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.api.views import Records
+from utilitybo.models import User
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -77,3 +79,17 @@ def test_an_api_list_needs_a_key_and_few_queries(api, client, prefix):
     assert len(queries) <= 12
     assert client.get(f"/api/v1/{prefix}/").status_code == 401
     assert program.post(f"/api/v1/{prefix}/").status_code in (403, 405)
+
+
+@pytest.mark.parametrize("number", ["100001", "100007"])
+def test_an_accounts_pages_take_a_fixed_number_of_queries(browser, client, django_assert_max_num_queries, number):
+    account, clerk, customer = Account.objects.get(number=number), browser("Billing"), User.objects.create_user("new")
+    account.portal_access.create(user=customer, holder=True)
+    client.force_login(customer)
+    for visitor, url, most in ((clerk, admin_url(account), 60), (client, f"/portal/accounts/{account.pk}/", 15)):
+        with django_assert_max_num_queries(most):
+            assert visitor.get(url).status_code == 200
+
+
+def test_the_change_log_opens(browser):
+    assert "Account" in text_of(browser().get("/admin/changes/"))
