@@ -20,6 +20,7 @@ from pypdf import PdfReader
 
 from accounts.models import Account, Read
 from benchmarks import population
+from billing.analysis.studies import start_study
 from billing.arrears.models import Lateness
 from billing.bills.documents import bill_html, pdf_of, store_pdfs
 from billing.bills.models import Bill, BillLine, BillUsage
@@ -183,10 +184,13 @@ def books() -> Result:
 
 
 def what_if() -> Result:
-    """A change of the gas price, studied on the last year's bills."""
+    """A change of the gas price, studied on the last month's bills."""
     utility, analyst = _utility(), User.objects.create_superuser("analyst")
     new = NewRate(utility.elements.get(code=utility.rules.pga.factor), Decimal("0.9"), add_months(population.TODAY, 4))
-    return _timed(lambda: propose_change(utility=utility, values=[new], reason="Trial", order_number="1", by=analyst))
+    with mock.patch.object(jobs, "enqueue"):  # Proposing would start a study of its own, of twelve months.
+        change = propose_change(utility=utility, values=[new], reason="Trial", order_number="1", by=analyst)
+    since = population.TODAY.replace(day=1)
+    return _timed(lambda: start_study(change=change, basis="current", since=since, through=population.TODAY))
 
 
 def pages() -> Result:

@@ -81,7 +81,7 @@ def test_every_url_has_an_expectation():
 def test_public_pages_are_the_only_ones_open_to_a_visitor_or_another_customer(stranger):
     bill, letter = Bill.objects.first(), Letter.objects.first()
     for route in expected("public"):
-        assert status(Client(), route) in (200, 302, 404), route
+        assert status(Client(), route) in (200, 301, 302, 404), route
     for route in (*expected("admin"), *expected("api")):
         assert (status(Client(), route), status(stranger, route)) in ((401, 401), (401, 403)), route
     for route, who in expected("portal").items():

@@ -7,6 +7,7 @@ import sys
 from contextlib import closing
 
 import pytest
+from django.db import connection
 
 from tests.installation import ROOT, Installation, eventually
 
@@ -46,3 +47,13 @@ def test_a_run_that_is_killed_ends_the_same_and_so_does_its_backup(home, tmp_pat
     assert len({each.stem.partition("_")[0] for each in (tmp_path / "restored").rglob("*.pdf")}) == 120
     assert (tmp_path / "restored/secret_key").read_text() == (home / "secret_key").read_text()
     assert "is in use" in restored.attempt("restore", tmp_path / "backup.zip").stderr
+
+
+def test_a_new_database_has_what_the_migrations_make(home, db):
+    if connection.vendor != "sqlite":
+        pytest.skip("compares with the SQLite test database")
+    objects = "SELECT type, name, tbl_name FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'"
+    columns = 'SELECT t.name, c.name, c.type, c."notnull" FROM sqlite_master t, pragma_table_info(t.name) c'
+    with closing(sqlite3.connect(home / "utilitybo.sqlite3")) as new, connection.cursor() as migrated:
+        for query in (objects, columns):
+            assert set(new.execute(query)) == set(migrated.execute(query).fetchall())

@@ -41,16 +41,13 @@ def test_a_fifth_utility_is_priced_from_its_file_alone(command, tmp_path):
 
 
 def test_every_import_and_report_column_is_documented(okaloosa):
-    rows = dict(
-        re.findall(
-            r"^\| `(\w+)` \|(.*)$", page("imports-and-reports").replace("`usage` | A", "`usage_report` | A"), re.M
-        )
-    )
+    parts = page("imports-and-reports").split("## Reports")
+    rows, reports = (dict(re.findall(r"^\| `(\w+)` \|(.*)$", part, re.M)) for part in parts)
     for name, kind in KINDS.items():
         columns = {column.name for column in kind(okaloosa.utility, "", None).columns()} - okaloosa.utility.terms.keys()
         assert columns <= set(re.findall(r"\w+", rows[name]))
     for name, report in REPORTS.items():
-        assert set(report.columns) <= set(re.findall(r"\w+", rows.get(f"{name}_report") or rows[name]))
+        assert set(report.columns) <= set(re.findall(r"\w+", reports[name]))
 
 
 def test_links_lead_somewhere():

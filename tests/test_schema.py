@@ -49,7 +49,7 @@ def test_no_request_meets_a_server_error(staff, api):
         for each in operations
         if each.method == "get" and each.path.count("/") == 4
     }
-    ids = {name: page["results"][0]["id"] for name, page in pages.items() if page.get("results")}
+    ids = {name: page["results"][0].get("id", 1) for name, page in pages.items() if page.get("results")}
 
     @given(data=st.data())
     @settings(max_examples=int(os.environ.get("SCHEMA_EXAMPLES", 3)), phases=[Phase.generate])

@@ -24,7 +24,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from utilitybo.batches import in_batches
-from utilitybo.db import insert_rows, snapshot
+from utilitybo.db import create_if_empty, insert_rows, snapshot
 from utilitybo.errors import Refusal
 from utilitybo.sealing import seal, unseal
 
@@ -83,6 +83,8 @@ def write_backup(out: IO[bytes]) -> int:
 
 def _prepare(migrations: list[tuple[str, str]]) -> Any:
     """Bring an empty database to the backup's migrations, and return its models as they then were."""
+    if migrations == sorted(MigrationExecutor(connection).loader.graph.leaf_nodes()):
+        create_if_empty()
     executor = MigrationExecutor(connection)
     if any(each not in executor.loader.graph.nodes for each in migrations):
         raise UnableToRestore("The backup was made by a later version. Upgrade first.")

@@ -61,7 +61,7 @@ class Suppliers(Records):
     pools = OperationRoute(suppliers.add_pool, inputs.PoolInput)
     suspend = OperationRoute(suppliers.suspend_supplier, Reason)
     reinstate = OperationRoute(suppliers.reinstate_supplier)
-    end = OperationRoute(suppliers.end_supplier, inputs.MonthInput)
+    end = OperationRoute(suppliers.end_supplier, inputs.OneMonthInput)
 
 
 class DaySerializer(serializers.Serializer[Any]):
@@ -85,11 +85,14 @@ class Pools(OwnRecords):
     enrol = OperationRoute(suppliers.enrol, inputs.EnrolInput)
     days = OperationRoute(days.record_days, inputs.FiguresInput)
 
-    @extend_schema(parameters=[inputs.MonthInput], responses=DaySerializer(many=True))
+    @extend_schema(parameters=[inputs.OneMonthInput], responses=DaySerializer(many=True))
     @action(detail=True, pagination_class=None)
     def month(self, request: Request, pk: str) -> Response:
         """Each day's therms, with the ADDQ that must be delivered."""
-        pool, month = self.get_object(), Period.month_of(self.valid(inputs.MonthInput, request.query_params)["month"])
+        pool, month = (
+            self.get_object(),
+            Period.month_of(self.valid(inputs.OneMonthInput, request.query_params)["month"]),
+        )
         return Response(DaySerializer(pool_month(pool, month), many=True).data)
 
 

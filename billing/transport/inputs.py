@@ -27,11 +27,11 @@ def _supplier(**options: Any) -> Pick:
 SOME = Decimal("0.01")
 
 
-class MonthInput(Input):
+class OneMonthInput(Input):
     month = Day(help_text="Any day of it.")
 
 
-class UtilityMonthInput(MonthInput, UtilityInput):
+class UtilityMonthInput(OneMonthInput, UtilityInput):
     utility = UtilityCode()
 
 

@@ -51,7 +51,7 @@ class SupplierAdmin(RecordAdmin):
         "End its service",
         CHANGE,
         suppliers.end_supplier,
-        inputs.MonthInput,
+        inputs.OneMonthInput,
         when=lambda each: not each.account.ends,
         intro="Name its last month.",
     )

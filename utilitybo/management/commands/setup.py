@@ -3,6 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 
+from utilitybo.db import create_if_empty
 from utilitybo.management import base
 
 
@@ -11,6 +12,7 @@ class Command(base.Command):
     needs_current_database = False
 
     def handle(self, **options: Any) -> None:
+        create_if_empty()
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         call_command("createcachetable", verbosity=0)
         self.stdout.write(f"The database is ready. The data folder is {settings.DATA_HOME}.")
