@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
@@ -116,6 +118,7 @@ class PoolAdmin(RecordAdmin):
                 for row in rows
             ]
         )
+        chart = [replace(bar, caption="", marks=bar.marks if any(bar.marks) else ()) for bar in chart]
         around = [(f"{(other := add_months(month.start, step)):%B}", f"?month={other:%Y-%m}") for step in (-1, 1)]
         legend = "Bars: therms consumed. Solid line: nominated. Dotted line: delivered."
         return [
