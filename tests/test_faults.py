@@ -52,6 +52,7 @@ def month(pair):
         production.bill = lambda *more: pool.submit(
             production.attempt, "run_billing", "okaloosa", "--date", when, *more
         )
+        production.day = when
         yield production
         production.wait_for_runs()
     with (
@@ -107,8 +108,22 @@ def test_the_database_drops_its_connections(month):
 
 
 def test_every_task_is_delivered_twice(month):
-    with mid_chunk(month):
-        month.run("shell", "-c", "from billing.bills.operations.runs import *; resume_run(run=BillRun.objects.first())")
+    twice = (
+        "from celery import Task; from django.core.management import call_command; send = Task.delay; "
+        "Task.delay = lambda *args: [send(*args), send(*args)]; "
+        f"call_command('run_billing', 'okaloosa', '--date', '{month.day}')"
+    )
+    month.run("shell", "-c", twice)
+    month.run(
+        "shell",
+        "-c",
+        "from billing.bills.tasks import *; run = BillRun.objects.first(); [render_pdfs(run.pk, "
+        "list(run.bills.values_list('pk', flat=True))) for _ in range(2)]",
+    )
+    assert (
+        month.ask(f"SELECT count(*) FROM bills_billdocument JOIN bills_bill ON id = bill_id WHERE date = '{month.day}'")
+        == 30
+    )
 
 
 def test_storage_and_mail_fail_for_a_while(month):

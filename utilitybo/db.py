@@ -143,7 +143,8 @@ def create_if_empty() -> None:
         return
     recorder = MigrationRecorder(connection)
     with connection.schema_editor() as editor:
-        for model in (*apps.get_models(), recorder.Migration):
+        wanted: list[Any] = [*apps.get_models(), recorder.Migration]
+        for model in wanted:
             if model._meta.managed and not model._meta.proxy:
                 editor.create_model(model)
         recorder.migration_qs.bulk_create(

@@ -43,7 +43,7 @@ _SERVE_CUSTOMERS = [
 
 _DEAL_WITH_BANKS = ["banking.add_debitfile", "banking.download_debitfile", "banking.change_bankadvice"]
 # Studies and proposals are worked out from contracts' rates.
-_SEE_CONTRACTS = [CONTRACT_TERMS, "analysis.view_*", "contracts.view_*"]
+_SEE_CONTRACTS = [CONTRACT_TERMS, "ledger.see_revenue", "analysis.view_*", "contracts.view_*"]
 
 ROLES: dict[str, list[str]] = {
     "Customer service": [*_READ, *_SERVE_CUSTOMERS, "contracts.view_financing"],

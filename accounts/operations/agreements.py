@@ -1,7 +1,7 @@
 """Putting an account on a schedule."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -102,6 +102,8 @@ def change_agreement(
         raise UnableToAgree(
             f"The account is billed through {account.billed_through}; a change cannot start before that."
         )
+    if not new.supply and current.supply in new.schedule.supplies:
+        new = replace(new, supply=current.supply)
     new.check_author(account.utility, by, replacing=current.terms)
     same_schedule = new.schedule.pk == current.schedule_id
     new.check(load_book(account.utility), starts, is_new=not same_schedule)

@@ -52,6 +52,8 @@ def _place(new: NewUsage, installation: Installation, known: list[PastUsage]) ->
         raise Refusal(f"Therms cannot be negative ({new.therms}).")
     if new.ends > account.starts:
         raise Refusal(f"Account {account.number} is billed here from {account.starts}; its history must end by then.")
+    if new.ends <= account.service_since < account.starts:
+        return Outcome(warning="Use from before an account's service_since was an earlier occupant's, and is left out.")
     for old in known:
         if (old.starts, old.ends, old.therms) == (new.starts, new.ends, cents(new.therms)):
             return Outcome(old)

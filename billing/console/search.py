@@ -9,6 +9,7 @@ from accounts.models.parties import PHONE_ENDING
 from billing.bills.models import Bill
 
 MOST_FOUND = 100
+_STATE_BEFORE_ZIP = re.compile(r"(?<=, )[A-Za-z]{2}(?= \d{5}|$)")
 
 
 def search_accounts(accounts: QuerySet[Account], text: str) -> QuerySet[Account]:
@@ -26,7 +27,7 @@ def search_accounts(accounts: QuerySet[Account], text: str) -> QuerySet[Account]
     if re.fullmatch(r"[\d\s().+-]+", text) and len(digits := re.sub(r"\D", "", text)) >= 7:
         callers = Customer.objects.alias(ending=PHONE_ENDING).filter(ending=digits[-7:])
         return accounts.filter(customer__in=callers.filter(phone__regex=r"\D*".join(digits[-10:])))
-    return accounts.filter(pk__in=_by_words(text.replace(",", " ").split()[:8]))
+    return accounts.filter(pk__in=_by_words(_STATE_BEFORE_ZIP.sub("", text).replace(",", " ").split()[:8]))
 
 
 def _having(words: Sequence[str], *fields: str) -> Q:

@@ -18,6 +18,7 @@ from billing.daily.operations import run_daily
 from billing.demo.people import Household
 from billing.payments.operations.receiving import NewPayment, store_payments
 from billing.plans.models import SummaryMember
+from billing.plans.operations.summaries import attend_summaries
 from tariffs.models import Utility
 from utilitybo.periods import DAY, EARLIEST, add_months
 
@@ -51,6 +52,7 @@ class Year:
             if day + BILLED_AFTER <= self.today:
                 self.collect(day + BILLED_AFTER)
                 start_run(utility=self.utility, cycle=cycle, day=day + BILLED_AFTER, make_pdfs=False)
+                attend_summaries(utility=self.utility, day=day + BILLED_AFTER)
             tick()
         self.collect(self.today)
 

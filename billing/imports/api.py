@@ -24,11 +24,10 @@ class ImportSerializer(serializers.ModelSerializer[ImportBatch]):
     utility = UtilityCode(read_only=True)
     created_by = Username()
 
-    preview = serializers.SerializerMethodField()
-
-    def get_preview(self, batch: ImportBatch) -> dict[str, Any]:
-        """Only for those who may import its kind, as it shows the file's rows."""
-        return dict(batch.preview) if allows(self.context["request"], KINDS[batch.kind].permission) else {}
+    def to_representation(self, batch: ImportBatch) -> dict[str, Any]:
+        """What quotes the file is only for those who may import its kind."""
+        allowed = allows(self.context["request"], KINDS[batch.kind].permission)
+        return super().to_representation(batch) | ({} if allowed else {"problems": [], "notes": [], "preview": {}})
 
     class Meta:
         model = ImportBatch

@@ -85,6 +85,7 @@ class Entry(models.Model):
     class Meta:
         verbose_name = "journal entry"
         verbose_name_plural = "journal entries"
+        permissions = [("see_revenue", "Can see revenue by its parts, from which a contract's rates can be worked out")]
         indexes = [models.Index(fields=["utility", "date"], name="entries_by_date")]
         constraints = [
             AppendOnly(name="entries_are_final"),

@@ -112,7 +112,7 @@ REVENUE = Report(
     "Sales and transportation by schedule and class, then what did not come from bills.",
     ("schedule", "class", "bills", "therms", "base", "gas", "riders", "revenue"),
     _revenue,
-    "ledger.view_entry",
+    "ledger.see_revenue",
     summed=("therms", "base", "gas", "riders", "revenue"),
 )
 TAXES = Report(
@@ -120,7 +120,7 @@ TAXES = Report(
     "Each tax and fee billed, by jurisdiction.",
     ("jurisdiction", "tax", "base", "amount"),
     _taxes,
-    "ledger.view_entry",
+    "ledger.see_revenue",
     summed=("amount",),
 )
 RIDERS = Report(
@@ -128,6 +128,6 @@ RIDERS = Report(
     "What each rider, surcharge and gas cost billed.",
     ("rider", "therms", "amount"),
     _riders,
-    "ledger.view_entry",
+    "ledger.see_revenue",
     summed=("amount",),
 )

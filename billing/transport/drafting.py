@@ -12,9 +12,9 @@ from billing.ledger.operations import Transfer
 from billing.transport import balancing
 from billing.transport.balancing import Charge, Flow, GasDay, Notice, shared
 from billing.transport.models.days import IndexPrice, PoolDay
-from billing.transport.models.months import Settlement
+from billing.transport.models.months import Settlement, SupplierStatement
 from billing.transport.models.suppliers import Supplier
-from billing.transport.pools import Use, days_of, members_in, spans, use_in
+from billing.transport.pools import Use, days_of, members_in, mismatches, spans, use_in
 from billing.transport.remitting import collected
 from tariffs import rating
 from tariffs.models import Utility
@@ -42,10 +42,12 @@ class SupplierMonth:
     sheet: Working = field(default_factory=Working)
     remitted: Decimal = ZERO
     uncollectible: Decimal = ZERO
+    # What last month's bills have since added to its estimated use.
+    true_up: Decimal = ZERO
 
     @property
     def consumed(self) -> Decimal:
-        return total(use.therms for use in self.uses)
+        return max(total(use.therms for use in self.uses) + self.true_up, ZERO)
 
     @property
     def received(self) -> Decimal:
@@ -73,7 +75,10 @@ class MonthDraft:
         self.utility, self.month, self.book, self.rules = utility, month, load_book(utility), utility.rules.transport
         self.within = {"day__range": (month.start, month.last_day)}
         self.account = GL.BALANCING if self.rules.balancing_account else GL.GAS_COSTS
-        self.missing: list[str] = []
+        self.missing = list(mismatches(utility, month))
+        self.stated = SupplierStatement.objects.filter(
+            settlement__utility=utility, settlement__status=Settlement.Status.SETTLED
+        )
         self.transfers: list[Transfer] = []
         self.prices = utility.month_prices.filter(month=month.start).first()
         uses = grouped(use_in(members_in(utility, month), month, self.book), lambda use: use.member.pool.supplier_id)
@@ -84,6 +89,7 @@ class MonthDraft:
         self.notices = utility.declarations.filter(withdrawn=False, **self.within)
         for each in self.suppliers:
             self._gather(each)
+        self._true_up()
         self._charge_days()
         for each in self.suppliers:
             try:
@@ -132,6 +138,34 @@ class MonthDraft:
             for day, therms in use.daily.items():
                 to.flows.setdefault(day, Flow()).consumed += therms
 
+    def _followed(self, to: SupplierMonth) -> SupplierStatement | None:
+        """This month's statement, if a later month has built on it. What that month trued up must then stand."""
+        own = self.stated.filter(supplier=to.supplier)
+        return (
+            own.filter(settlement__month=self.month.start).first()
+            if own.filter(settlement__month__gt=self.month.start)
+            else None
+        )
+
+    def _true_up(self) -> None:
+        last = Period.month_of(self.month.start - DAY)
+        before = {each.supplier_id: each for each in self.stated.filter(settlement__month=last.start)}
+        uses = use_in(members_in(self.utility, last), last, self.book) if before else []
+        known = grouped((use for use in uses if not use.member.read_daily), lambda use: use.member.pool.supplier_id)
+        for to in self.suppliers:
+            if old := self._followed(to):
+                counted_then = old.therms_by_account
+                for use in (use for use in to.uses if not use.member.read_daily):
+                    use.therms = counted_then.pop(use.member.account.pk, ZERO)
+            if old := before.get(to.supplier.pk):
+                now, counted_then = known[to.supplier.pk], old.therms_by_account
+                accounts = {use.member.account.pk for use in now}
+                to.true_up = total(use.therms for use in now) - total(counted_then.get(pk, ZERO) for pk in accounts)
+                if to.true_up:
+                    to.sheet.figure(
+                        "Therms trued up", to.true_up, f"{last.start:%B} as now billed, less as it was settled"
+                    )
+
     def _charge_days(self) -> None:
         if self.missing:
             return  # Days with gaps would ask for prices that no one needs.
@@ -167,7 +201,7 @@ class MonthDraft:
         self._add(to, "administration", words, fee * to.customers, GL.OTHER_REVENUE)
 
     def _cash_out(self, to: SupplierMonth) -> None:
-        if not to.flows:
+        if not (to.flows or to.true_up):
             return
         if self.prices is None:
             raise rating.CannotPrice(f"{self.month.start:%B %Y} has no cash-out prices.")
@@ -198,7 +232,11 @@ class MonthDraft:
         if not (rows := list(supplied.filter(**self.within).order_by("day"))):
             return
         year_starts = add_months(self.month.start, -((self.month.start.month - rules.supply_year_month) % 12))
-        first = not supplied.filter(day__gte=year_starts, day__lt=self.month.start).exists()
+        same_year = self.stated.filter(
+            supplier=to.supplier, settlement__month__range=(year_starts, add_months(year_starts, 11))
+        )
+        annual = [code for code, each in self.book.elements.items() if each.quantity_term == "supply_years"]
+        first = not same_year.exclude(settlement__month=self.month.start).filter(charges__code__in=annual).exists()
         counts = {"supply_years": Decimal(first), "supply_days": Decimal(len({row.day for row in rows}))}
         fees = self._rate(rules.supply_schedule, ZERO, None, commodity_rate=ZERO, **counts).lines
         to.lines += [(line, GL.OTHER_REVENUE) for line in fees if line.amount]
@@ -222,6 +260,14 @@ class MonthDraft:
 
     def _remit(self, to: SupplierMonth) -> None:
         if to.supplier.kind != Supplier.Kind.POOL_MANAGER:
+            return
+        if old := self._followed(to):
+            to.lines += [
+                (each.as_line, each.ledger_account)
+                for each in old.charges.filter(ledger_account=GL.PAYABLE).order_by("id")
+            ]
+            to.remitted, to.uncollectible = old.remitted, old.uncollectible
+            self.transfers.append(Transfer(GL.PAYABLE, GL.UNCOLLECTIBLE, to.uncollectible))
             return
         before, now = collected(to.supplier, [self.month.start - DAY, self.month.last_day])
         earlier = to.supplier.statements.filter(

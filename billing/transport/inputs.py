@@ -67,7 +67,7 @@ class MeteringInput(Input):
 
 class EnrolInput(MeteringInput):
     account = Pick(Enrolment, "account")
-    starts = Day(help_text="Best on a read date, as a bill has one supply.")
+    starts = Day(help_text="One of its read dates, unless it only changes supplier.")
     annual_therms = _therms("Therms a year", required=False, help_text="Expected, if it has under a year of history.")
 
 

@@ -1,8 +1,8 @@
 """Who is in each pool, and what they use."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
@@ -50,25 +50,59 @@ def days_of(period: Period) -> list[date]:
     return [period.start + DAY * number for number in range(period.days)]
 
 
+def _near(utility: Utility, period: Period) -> tuple[list[ServiceAgreement], dict[int, list[Enrolment]], timedelta]:
+    """An agreement's supply changes a few days after its enrolment does, to let the closing read come late."""
+    window = DAY * utility.rules.reads.window_days
+    overlaps = Q(starts__lt=period.end + window) & (Q(ends=None) | Q(ends__gt=period.start - window))
+    enrolments = Enrolment.objects.filter(overlaps, pool__utility=utility)
+    bought = ~Q(supply=Supply.COMPANY) | Q(account__in=enrolments.values("account"))
+    agreements = ServiceAgreement.objects.filter(overlaps, bought, account__utility=utility, account__supplier=None)
+    return (
+        list(agreements.select_related("account", "schedule", "companion")),
+        grouped(enrolments, attrgetter("account_id")),
+        window,
+    )
+
+
 def members_in(utility: Utility, period: Period) -> list[Member]:
-    overlaps = Q(starts__lt=period.end) & (Q(ends=None) | Q(ends__gt=period.start))
-    bought = ServiceAgreement.objects.filter(overlaps, account__utility=utility).exclude(supply=Supply.COMPANY)
-    agreements = list(bought.filter(account__supplier=None).select_related("account", "schedule", "companion"))
-    enrolments = grouped(Enrolment.objects.filter(overlaps, pool__utility=utility), attrgetter("account_id"))
+    agreements, enrolments, window = _near(utility, period)
     pools = utility.pools.select_related("supplier__account").in_bulk()
-    managed = {each.supplier_id: each for each in pools.values() if each.supplier.kind == Supplier.Kind.POOL_MANAGER}
+    managed = [each for each in pools.values() if each.supplier.kind == Supplier.Kind.POOL_MANAGER]
     members = []
     for agreement in agreements:
-        held: Any = Period.between(agreement.starts, agreement.ends).intersection(period)
-        for pool in managed.values() if agreement.supply == Supply.POOL else ():
-            if part := held.intersection(Period.between(pool.supplier.account.starts, pool.supplier.account.ends)):
-                members.append(Member(agreement.account, pool, part, agreement))
-        for each in enrolments[agreement.account_id] if agreement.supply == Supply.SUPPLIER else ():
-            if part := held.intersection(Period.between(each.starts, each.ends)):
-                members.append(
-                    Member(agreement.account, pools[each.pool_id], part, agreement, each.read_daily, each.addq)
-                )
+        account, held = agreement.account, Period.between(agreement.starts, agreement.ends)
+        starts, ends = held.start, held.end
+        for each in enrolments[account.pk]:
+            if part := _common(period, held, Period.between(each.starts, each.ends)):
+                members.append(Member(account, pools[each.pool_id], part, agreement, each.read_daily, each.addq))
+            ends = each.starts if agreement.ends and agreement.ends - window <= each.starts < ends else ends
+            starts = each.ends if each.ends and held.start - window <= each.ends < starts else starts
+        for pool in managed if agreement.supply == Supply.POOL and starts < ends else ():
+            serving = Period.between(pool.supplier.account.starts, pool.supplier.account.ends)
+            if part := _common(period, Period(starts, ends), serving):
+                members.append(Member(account, pool, part, agreement))
     return members
+
+
+def _common(*periods: Period) -> Period | None:
+    start, end = max(each.start for each in periods), min(each.end for each in periods)
+    return Period(start, end) if start < end else None
+
+
+def mismatches(utility: Utility, period: Period) -> Iterator[str]:
+    """Where the bills and the pools would disagree about whose gas was burnt."""
+    agreements, enrolments, window = _near(utility, period)
+    for agreement in agreements:
+        if not (held := _common(period, Period.between(agreement.starts, agreement.ends))):
+            continue
+        number, enrolled = agreement.account.number, enrolments[agreement.account_id]
+        if agreement.supply != Supply.SUPPLIER:
+            if any(each.starts + window < held.end and held.start < (each.ends or date.max) for each in enrolled):
+                yield f"Account {number} is enrolled, but its agreement is not for a supplier's gas."
+        elif agreement.companion or not agreement.schedule.companion_optional:  # Else no gas enters the system.
+            covered = (Period.between(each.starts, each.ends and each.ends + window) for each in enrolled)
+            if not any(each.overlaps(held) for each in covered):
+                yield f"Account {number} burns a supplier's gas, but is enrolled in no pool."
 
 
 def usual_day(history: Sequence[PastPeriod], month: Period) -> Decimal | None:
@@ -101,7 +135,10 @@ def _use(member: Member, history: Sequence[PastPeriod], read: Mapping[date, Deci
     billed = [(past, part) for past in history if (part := past.period.intersection(member.period))]
     if use.addq is None and billed:  # A new customer's first bill is the best that there is.
         use.addq = cents(billed[0][0].therms / billed[0][0].period.days)
-    if use.addq is None and member.agreement.supply != Supply.POOL:
+    if use.addq is None and member.pool.supplier.kind == Supplier.Kind.POOL_MANAGER:
+        # A customer who joins a pool during the month counts in the next one's true-up.
+        use.missing = f"Account {number} has no bill or history yet." * (member.account.starts <= month.start)
+    elif use.addq is None:
         use.missing = f"Account {number} has no history, so its enrolment needs an ADDQ."
     use.daily = dict.fromkeys(days, use.addq or ZERO)
     unbilled = len(days) - sum(part.days for _, part in billed)

@@ -25,7 +25,7 @@ def statement_panels(statement: SupplierStatement) -> list[Panel]:
         text = "In therms. A customer who is not read daily counts at its ADDQ here, and by its bills in the cash-out."
         sums = [total(column) for column in list(zip(*days, strict=True))[1:]]
         rows = [
-            [day, *(number(each, 2) for each in therms), charged or ""]
+            [day, *(number(str(each), 2) for each in therms), charged or ""]
             for day, *therms, charged in [*days, ["Total", *sums]]
         ]
         panels.append(Panel("Each day", text, headings=headings, rows=rows[:-1], footer=rows[-1]))

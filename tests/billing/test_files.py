@@ -200,3 +200,24 @@ def test_a_runs_paper_is_bound_in_zip_order_with_a_manifest(fcg, command, tmp_pa
     ]
     with pytest.raises(Refusal, match="nothing to print"):
         start_mailing(utility=fcg.utility, day=day("2024-02-06"))
+
+
+@pytest.mark.parametrize("last", ["Total,,2024-02-10,75", ",Total,2024-02-10,75", "Total for March,,,75"])
+def test_a_total_row_is_no_payment_though_it_would_parse(fcg, last):
+    fcg.load("payments", f"account,name,date,amount\n1,Total Fitness,2024-02-10,50\n2,Total,2024-02-10,25\n{last}")
+    assert fcg.books()["131"] == "75.00"
+
+
+def test_an_earlier_occupants_history_is_left_out(fcg):
+    fcg.open("RS-100", "2024-01-01", service_since="2023-11-01")
+    assert (
+        fcg.load("usage", "meter,from,to,therms\nM1,2023-01-01,2023-02-01,777\nM1,2023-11-01,2023-12-01,9").stored == 1
+    )
+
+
+@pytest.mark.parametrize(("reason", "fee"), [("NSF", 25), ("", 25), ("Stop payment", 0), ("Returned (R10)", 0)])
+def test_a_fee_is_only_for_want_of_funds_or_an_account(fcg, reason, fee):
+    fcg.open("RS-100", "2024-01-01")
+    fcg.pay("2024-01-05", 10, reference="7")
+    fcg.load("returns", f"reference,date,reason\n7,2024-01-09,{reason}")
+    assert fcg.balance() == fee

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rest_framework.test import APIClient
 
+from accounts.operations.agreements import NewAgreement, change_agreement
 from accounts.queries import agreement_on
 from billing.bills.models import OneOffCharge
 from billing.letters.writing import letters_pdf
@@ -15,12 +16,13 @@ from billing.transport.models.days import IndexPrice, MonthPrices, PoolDay
 from billing.transport.models.months import Release
 from billing.transport.models.suppliers import Enrolment
 from billing.transport.operations import capacity, curtailing, days, settling, suppliers
+from billing.transport.pools import mismatches
 from billing.transport.statements import statement_response
 from tests.office import D, day
 from tests.pages import pdf_pages
 from utilitybo.errors import Refusal
 from utilitybo.money import cents
-from utilitybo.periods import DAY
+from utilitybo.periods import DAY, Period
 
 OFFICE = {"address": "3 Trading Place", "city": "Sampleton", "state": "FL", "zip": "00000", "agreement": "No. 1"}
 
@@ -214,7 +216,7 @@ def test_who_may_enrol(fcg, indiantown):
 def test_peoples_twelve_months_after_a_return_to_sales(pgs, by_supplier):
     first, other = supplier(pgs, "A", "2024-01-01", ("1", "SGS", 5)), supplier(pgs, "B", "2024-01-01")
     suppliers.end_enrolment(enrolment=Enrolment.objects.get(), ends=day("2024-06-01"), by_supplier=by_supplier)
-    assert agreement_on(pgs.account(), day("2024-06-01")).supply == "company"
+    assert agreement_on(pgs.account(), day("2024-06-30")).supply == "company"
     with pytest.raises(Refusal, match="wait until 2025-06-01"):
         suppliers.enrol(
             pool=(first if by_supplier else other).pools.get(), account=pgs.account(), starts=day("2025-05-31")
@@ -287,3 +289,67 @@ def test_use_above_an_allowance_bills_as_unauthorized_once(fcg):
         curtailing.charge_overuse(curtailment=planned)
     fcg.bill("2024-03-05")
     assert (fcg.lines()["unauthorized"], OneOffCharge.objects.count()) == ("37.50", 1)  # 15 therms at 2.50.
+
+
+def test_days_that_were_estimated_are_trued_up_once_in_the_next_month(fcg):
+    made = supplier(fcg, "A", "2024-04-01")
+    account = fcg.open("GS-6K", "2024-04-01", cycle=15)
+    suppliers.enrol(pool=made.pools.get(), account=account, starts=day("2024-04-01"), addq=D(100))
+    flow(made, "2024-04-01", "2024-05-31", nominated=100, delivered=100)
+    for month, reading, read_on, settled_on in (
+        ("04", 1400, "2024-04-15", "2024-05-02"),
+        ("05", 7400, "2024-05-15", "2024-06-02"),
+    ):
+        fcg.read(read_on, reading)
+        fcg.bill(read_on)
+        prices(fcg, f"2024-{month}-01", 2, 1)
+        settle(fcg, f"2024-{month}-01", settled_on)
+    # 200 therms a day, not 100, for April's last 16 days and May's first 14: 3,000 × 1.20 × 2.00.
+    assert lines(fcg, made)["cashout"] == "7200.00"
+    settle(fcg, "2024-04-01", "2024-06-03")
+    assert len(fcg.ledger(made.account.number)) == 2
+
+
+def test_supply_changes_on_a_read_date_however_late_the_read_comes(fcg):
+    pool, account = supplier(fcg, "A", "2024-04-01").pools.get(), fcg.open("GS-6K", "2024-03-01")
+    with pytest.raises(Refusal, match="The next is 2024-05-01"):
+        suppliers.enrol(pool=pool, account=account, starts=day("2024-04-21"))
+    suppliers.enrol(pool=pool, account=account, starts=day("2024-04-01"))
+    for when, reading in (("2024-04-04", 900), ("2024-05-01", 1800)):
+        fcg.read(when, reading)
+    fcg.bill("2024-05-06")
+    assert fcg.billed("supply") == ["company", "supplier"]
+    assert list(mismatches(fcg.utility, Period.month_of(day("2024-04-01")))) == []
+
+
+def test_a_suppliers_gas_with_no_pool_holds_the_month(april):
+    april.open("GS-6K", "2024-04-01", "stray", supply="supplier")
+    new = NewAgreement(april.utility.schedules.get(code="GS-25K"))
+    assert (
+        change_agreement(account=april.account("a1"), starts=day("2024-04-10"), new=new, reason="Grew").supply
+        == "supplier"
+    )
+    assert settle(april, "2024-04-01", "2024-05-03").missing == [
+        "Account stray burns a supplier's gas, but is enrolled in no pool."
+    ]
+
+
+def test_a_payment_is_remitted_once_whichever_month_is_settled_again_and_after_the_manager_has_gone(indiantown):
+    manager = supplier(indiantown, "Manager", "2024-02-01", kind="pool_manager")
+    indiantown.owe("TS-1", 290, starts="2024-02-01")
+    flow(manager, "2024-02-01", "2024-03-31", delivered=10)
+    flow(manager, "2024-04-01", "2024-04-30", delivered=10)
+    suppliers.end_supplier(supplier=manager, month=day("2024-04-01"))
+    for month in "2345":
+        prices(indiantown, f"2024-0{month}-01", 1, 1)
+    settle(indiantown, "2024-02-01", "2024-03-06")
+    settle(indiantown, "2024-03-01", "2024-04-02")
+    indiantown.pay("2024-03-20", 100)
+    settle(indiantown, "2024-04-01", "2024-05-02")
+    settle(indiantown, "2024-03-01", "2024-05-03")
+    assert indiantown.balance(manager.account.number) == -100
+    flow(supplier(indiantown, "Next", "2024-05-01", kind="pool_manager"), "2024-05-01", "2024-05-31", delivered=10)
+    indiantown.pay("2024-05-10", 200)
+    for _ in range(2):
+        settle(indiantown, "2024-05-01", "2024-06-03")
+    assert (indiantown.balance(manager.account.number), Refund.objects.get().amount) == (-203, 203)

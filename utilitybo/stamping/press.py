@@ -5,9 +5,11 @@ from contextlib import suppress
 
 from utilitybo import pdf
 from utilitybo.stamping.forms import Form, Misfit
+from utilitybo.stamping.glyphs import REPERTOIRE
 from utilitybo.stamping.markup import Markup
 
 logger = logging.getLogger(__name__)
+_STAMPABLE = frozenset(REPERTOIRE)
 MOST_SHAPES = 150
 MOST_FORMS_OF_A_SHAPE = 8
 
@@ -20,6 +22,9 @@ class Press:
 
     def print(self, source: str) -> bytes:
         markup = Markup.of(source)
+        if not _STAMPABLE.issuperset("".join(markup.texts)):
+            self.layouts += 1
+            return pdf.from_html(source)
         with pdf.rendering:
             forms = self._forms[markup.shape] = self._forms.pop(markup.shape, [])
             if len(self._forms) > MOST_SHAPES:

@@ -86,13 +86,22 @@ class Table:
             if line <= self.header_line or not filled or filled == [header for header in self.headers if header]:
                 continue
             row = self._parse(line, cells)
-            if not (row.problems and self._is_total(filled)):
+            if not self._is_total(row, filled):
                 yield row
 
-    def _is_total(self, filled: list[str]) -> bool:
-        """A label such as "Total for March" counts only in a sparse row, as a customer may be "Total Fitness"."""
+    def _is_total(self, row: Row, filled: list[str]) -> bool:
+        """It has such a label, and is no whole row besides: a customer may well be "Total Fitness"."""
+        if not any(map(_TOTAL.match, filled)):
+            return False
+        lacking = any(each.required and row.values.get(each.name) is None for each in self.columns)
+        numbered = [
+            row.values.get(each.name) or ""
+            for each in self.columns
+            if each.parse is values.parse_identifier and each.required
+        ]
         sparse = len(filled) <= max(2, len(self.headers) // 3)
-        return bool(_TOTAL.fullmatch(filled[0]) or (sparse and _TOTAL.match(filled[0])))
+        labelled = any(map(_TOTAL.fullmatch, filled)) or (sparse and _TOTAL.match(filled[0]))
+        return any(map(_TOTAL.match, numbered)) or bool(labelled and lacking)
 
     def _by_column(self, given: Mapping[str, str]) -> dict[str, str]:
         names = {_key(column.name): column.name for column in self.columns}

@@ -9,8 +9,11 @@ from billing.banking.formats.fields import Receipt
 from utilitybo.errors import Refusal, counted
 from utilitybo.tables.sources import BrokenLine
 
-_CREDITS = range(100, 400)
-_CHECKS = {"115", "116", "174", "175", "301"}
+# From 900, a bank has codes of its own.
+_CREDITS = {*range(100, 400), *range(920, 960)}
+# Their reference is a check's or a deposit slip's number.
+_DEPOSITS = {"174", "175", "301"}
+_CHECKS = {"115", "116", *_DEPOSITS}
 
 
 def is_bai2(opening: str) -> bool:
@@ -19,9 +22,11 @@ def is_bai2(opening: str) -> bool:
 
 def read(lines: Iterable[tuple[int, str]]) -> tuple[list[Receipt], list[str]]:
     """The credits, and a word on what was passed over."""
-    from bai2 import bai2  # Most commands read no statement.
+    from bai2 import bai2, constants  # Most commands read no statement.
     from bai2.exceptions import IntegrityException
 
+    for code in (f"{number:03}" for number in range(1000)):  # The library refuses a code that it does not list.
+        constants.TypeCodes.setdefault(code, constants.TypeCode(code, None, constants.TypeCodeLevel.detail, ""))
     records = [(number, text.strip()) for number, text in lines if text.strip()]
     try:
         statement = bai2.parse_from_lines([text for _, text in records], check_integrity=True)
@@ -41,6 +46,7 @@ def read(lines: Iterable[tuple[int, str]]) -> tuple[list[Receipt], list[str]]:
                 hints = tuple(
                     hint for given in (detail.customer_reference, detail.text) if (hint := (given or "").strip(" ,/"))
                 )
+                hints = tuple(f"({hint})" if detail.type_code.code in _DEPOSITS else hint for hint in hints)
                 dollars_, is_check = Decimal(detail.amount).scaleb(-2), detail.type_code.code in _CHECKS
                 credits.append(
                     Receipt(line, group.header.as_of_date, dollars_, detail.bank_reference or "", hints, "", is_check)

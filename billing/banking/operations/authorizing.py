@@ -14,12 +14,12 @@ from accounts.models import Account
 from accounts.queries import lock_account
 from billing.banking.formats.nacha import LARGEST_ENTRY, is_routing_number
 from billing.banking.models import Authorization, Debit, Origination
+from billing.banking.queries import under_way
 from billing.bills.models import Bill
 from billing.bills.queries import has_final_bill
 from billing.ledger.models import Entry
 from billing.ledger.queries import balance
 from tariffs.models import Utility
-from utilitybo.db import sum_of
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
@@ -110,10 +110,9 @@ def pay_from_bank(
     """One payment. It goes in the next debit file, and counts from today."""
     account = lock_account(account)
     check_amount(amount)
-    pending = account.debits.filter(Q(status=Status.SENT) | Q(status=Status.SCHEDULED, bill=None))
-    if pending.filter(bill=None, date=day, amount=amount).exists():
+    if account.debits.filter(bill=None, date=day, amount=amount).exclude(status=Status.DROPPED).exists():
         raise UnableToDebit(_("We already have a payment of this amount from you today."))
-    owed = balance(account) - pending.aggregate(sum=sum_of("amount"))["sum"]
+    owed = balance(account) - under_way([account.pk])[account.pk]
     if amount > (most := min(max(owed + account.utility.rules.payments.most_prepaid, ZERO), LARGEST_ENTRY)):
         raise UnableToDebit(_("The most that can be paid this way is %(most)s.") % {"most": dollars(most)})
     authorization = _authorize(account, day, by, recurring=False, online=online, **bank)

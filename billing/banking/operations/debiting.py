@@ -1,13 +1,11 @@
 """Putting debits into a file for the bank, and posting them on the day that they settle."""
 
 import string
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.utils import timezone
 
@@ -16,6 +14,7 @@ from billing.banking.formats import nacha
 from billing.banking.formats.nacha import LARGEST_ENTRY
 from billing.banking.models import Debit, DebitFile, Origination
 from billing.banking.operations.authorizing import UnableToDebit
+from billing.banking.queries import under_way
 from billing.ledger.agenda import Duty
 from billing.ledger.items import replay
 from billing.ledger.queries import movements
@@ -23,7 +22,7 @@ from billing.payments.models import Payment
 from billing.payments.operations.receiving import NewPayment, store_payments
 from tariffs.models import Utility
 from utilitybo.batches import in_batches
-from utilitybo.db import sum_of, update_rows
+from utilitybo.db import update_rows
 from utilitybo.models import User
 from utilitybo.money import total
 from utilitybo.periods import DAY
@@ -37,9 +36,7 @@ _MODIFIERS = string.ascii_uppercase + string.digits
 def _trim(debits: Sequence[Debit]) -> None:
     """Cut each bill's debit to what is still unpaid, counting the money that is already on its way."""
     ids = {debit.account_id for debit in debits}
-    entries = movements(ids)
-    under_way = Debit.objects.filter(Q(status=Status.SENT) | Q(status=Status.SCHEDULED, bill=None), account__in=ids)
-    coming = defaultdict(Decimal, under_way.values_list("account").annotate(sum=sum_of("amount")))
+    entries, coming = movements(ids), under_way(ids)
     for debit in debits:
         if bill := debit.bill:
             unpaid = total(

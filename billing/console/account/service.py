@@ -46,6 +46,7 @@ def change_form(schedule: Schedule) -> type[TaskForm]:
             self.fields["customer_class"].initial = self.target.customer_class
             self.fields["starts"].initial = max(self.target.billed_through or current.starts, current.starts)
             self.fields |= fields.agreement_fields(schedule, self.user)
+            self.initial = {"supply": current.supply}
             if current.schedule_id == schedule.pk:
                 self.initial = current.terms | {"supply": current.supply, "companion": current.companion_id}
 

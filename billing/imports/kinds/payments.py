@@ -17,8 +17,9 @@ from billing.payments.models import Payment
 from billing.payments.operations.receiving import NewPayment, store_payments
 from billing.payments.operations.returns import NewReturn, store_returns
 from utilitybo.batches import Outcome, in_batches
-from utilitybo.errors import Refusal, counted
+from utilitybo.errors import Refusal
 from utilitybo.models import User
+from utilitybo.money import dollars
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.sources import Layout, headed, opening_text, text_layout
 from utilitybo.tables.values import parse_amount, parse_date, parse_identifier
@@ -78,17 +79,26 @@ class Payments(Importer[NewPayment]):
         if lockbox.is_lockbox(opening := opening_text(file)):
             receipts = lockbox.read(_lines(file))
         elif statements.is_bai2(opening):
-            credits, self.notes = statements.read(_lines(file))
-            receipts = [each for each, ours in zip(credits, is_our_own(self.utility, credits), strict=True) if not ours]
-            if own := len(credits) - len(receipts):
-                self.notes.append(f"Passed over, as the total of a debit file or a batch: {counted(own, 'credit')}.")
+            receipts, self.notes = statements.read(_lines(file))
         elif returns.is_nacha(opening):
             raise Refusal("this is a NACHA file. Import it as returns.")
         else:
             return None
         self.receipts, rows = {each.line: each for each in receipts}, []
-        for batch in in_batches(receipts, 200):
-            for each, number in zip(batch, match_accounts(self.utility, batch), strict=True):
+        numbers = {
+            each.line: number
+            for batch in in_batches(receipts, 200)
+            for each, number in zip(batch, match_accounts(self.utility, batch), strict=True)
+        }
+        unnamed = [each for each in receipts if not numbers[each.line] and statements.is_bai2(opening)]
+        ours = {each.line for each, own in zip(unnamed, is_our_own(self.utility, unnamed), strict=True) if own}
+        for each in receipts:
+            if each.line in ours:
+                self.notes.append(
+                    f"Line {each.line} is passed over: {dollars(each.amount)} is the total of a debit file or a batch."
+                )
+            else:
+                number = numbers[each.line]
                 # The mark keeps a note for the clerk from being taken for an account number.
                 payer = number or " ".join(["?", each.payer, *each.hints])[:60]
                 method = Payment.Method.CHECK if each.is_check else Payment.Method.BANK
@@ -98,7 +108,7 @@ class Payments(Importer[NewPayment]):
     def convert(self, row: Row) -> NewPayment:
         given = (row["account"] or "", _not_ahead(row["date"], self.by), row["amount"], row["reference"] or "")
         # A bank's receipt is known by what the bank wrote, whichever account that matches today.
-        payer = self.receipts[row.line].hints if self.receipts else given[0]
+        payer = (receipt.payer, *receipt.hints) if (receipt := self.receipts.get(row.line)) else given[0]
         # The second of two equal rows is another payment; the same rows in a later import are not.
         like = hashlib.sha256("\0".join(map(str, (self.utility.pk, payer, *given[1:]))).encode()).digest()[:16]
         self.seen[like] += 1

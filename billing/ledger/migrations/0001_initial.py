@@ -107,6 +107,9 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "journal entry",
                 "verbose_name_plural": "journal entries",
+                "permissions": [
+                    ("see_revenue", "Can see revenue by its parts, from which a contract's rates can be worked out")
+                ],
             },
         ),
         migrations.CreateModel(

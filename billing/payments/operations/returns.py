@@ -39,8 +39,12 @@ class NewReturn:
 
 
 def is_dishonour(reason: str) -> bool:
-    code = re.match(r"R\d\d\b", reason.upper())
-    return code is None or code[0] in LACK_OF_FUNDS_OR_ACCOUNT
+    """A paper check comes back with words, or with none, and most often for want of funds."""
+    if code := re.search(r"\bR\d\d\b", reason.upper()):
+        return code[0] in LACK_OF_FUNDS_OR_ACCOUNT
+    return not re.search(
+        "stop|authori|revoked|duplicate|stale|post.?dated|signature|endorse|bank error|frozen|deceased", reason.lower()
+    )
 
 
 def returned_check_charge(utility: Utility, account_id: int, amount: Decimal, day: date) -> list[NewEntry]:

@@ -13,9 +13,10 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from billing.banking.operations import authorizing
+from billing.banking.queries import under_way
 from billing.portal.views.base import account_view, form_page
 from utilitybo.calling import Operation, call_for
-from utilitybo.money import ZERO
+from utilitybo.money import ZERO, dollars
 
 
 def _bank_form(wording: str, **first: forms.Field) -> type[forms.Form]:
@@ -56,12 +57,13 @@ def pay(request: HttpRequest, account: Any) -> HttpResponseBase:
     wording = _(
         "I authorize %(utility)s to debit this amount once from this bank account, on or after the next banking day."
     ) % {"utility": account.utility}
+    coming = under_way([account.pk])[account.pk]
     amount = forms.DecimalField(
         label=_("Amount"),
         min_value=Decimal("0.01"),
         max_digits=10,
         decimal_places=2,
-        initial=max(account.balance, ZERO) or None,
+        initial=max(account.balance - coming, ZERO) or None,
     )
     return form_page(
         request,
@@ -69,6 +71,7 @@ def pay(request: HttpRequest, account: Any) -> HttpResponseBase:
         _authorized(request, authorizing.pay_from_bank, account, wording),
         account=account,
         heading=_("Pay from a bank account"),
+        intro=coming and _("Your payment of %(amount)s is on its way.") % {"amount": dollars(coming)},
         button=_("Pay"),
         done=_("Thank you. Your payment counts from today, and will show here once the bank has it."),
     )

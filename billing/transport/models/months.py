@@ -1,3 +1,6 @@
+from decimal import Decimal
+from operator import itemgetter
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -7,8 +10,9 @@ from billing.bills.models import Bill, OneOffCharge
 from billing.ledger.models import Entry
 from billing.transport.models.suppliers import Supplier, therms_field
 from tariffs.models import Utility
+from utilitybo.batches import grouped
 from utilitybo.db import MoneyField
-from utilitybo.money import ZERO
+from utilitybo.money import ZERO, total
 from utilitybo.stamps import Stamped
 from utilitybo.tables.writer import ExactEncoder
 
@@ -61,6 +65,12 @@ class SupplierStatement(Stamped):
 
     def __str__(self) -> str:
         return f"{self.supplier}, {self.settlement.month:%B %Y}"
+
+    @property
+    def therms_by_account(self) -> dict[int, Decimal]:
+        return {
+            pk: total(Decimal(row[2]) for row in rows) for pk, rows in grouped(self.customers, itemgetter(0)).items()
+        }
 
 
 class Capacity(Stamped):

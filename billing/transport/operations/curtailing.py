@@ -22,6 +22,7 @@ from billing.transport.balancing import in_order
 from billing.transport.drafting import unauthorized_price
 from billing.transport.models.curtailments import Curtailed, Curtailment, ServicePriority
 from billing.transport.models.days import IndexPrice
+from billing.transport.models.suppliers import Enrolment
 from billing.transport.operations.suppliers import UnableToTransport
 from billing.transport.pools import usual_day
 from tariffs import rating
@@ -69,10 +70,11 @@ def plan_curtailment(
     )
     columns = ("account", "schedule__code", "account__customer_class", "account__service_priority__priority")
     tiers: dict[int, dict[int, Decimal]] = defaultdict(dict)
+    expected = dict(Enrolment.objects.filter(in_force_on(starts), pool__utility=utility).values_list("account", "addq"))
     for batch in in_batches(agreements.order_by("account").values_list(*columns), 1000):
         history = load_history([row[0] for row in batch], add_months(starts, -14), starts)
         for pk, schedule, customer_class, own in batch:
-            if usual := usual_day(history[pk], month):
+            if usual := usual_day(history[pk], month) or expected.get(pk):
                 tiers[own or _priority(rules, schedule, customer_class)][pk] = usual
     cuts = in_order(shortfall, [tiers[priority] for priority in sorted(tiers, reverse=True)])
     if (found := total(cuts.values())) < shortfall:
@@ -178,5 +180,7 @@ def charge_overuse(*, curtailment: Curtailment) -> Curtailment:
                     _charge_for(each.account, day, therms, book, prices.get(day)) for day, therms in over.items()
                 ]
         update_rows(Curtailed, batch, ["overused"])
-        OneOffCharge.objects.bulk_create(charges, ignore_conflicts=True)
+        OneOffCharge.objects.bulk_create(
+            charges, update_conflicts=True, unique_fields=["key"], update_fields=["quantity", "rate", "amount"]
+        )
     return curtailment

@@ -28,12 +28,15 @@ from billing.payments.models import Refund
 from billing.transport.balancing import NOMINATION_PENALTY, in_order, shared
 from billing.transport.drafting import MonthDraft, SupplierMonth
 from billing.transport.models.months import Settlement, SupplierStatement
+from billing.transport.models.suppliers import Supplier
 from billing.transport.operations.suppliers import UnableToTransport
 from billing.transport.pools import Use
+from billing.transport.remitting import collected
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from utilitybo.batches import grouped
+from utilitybo.db import sum_of
 from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, total
@@ -60,6 +63,8 @@ def settle_month(*, utility: Utility, month: date, day: date, by: User | None = 
             utility=utility, month=period.start, status=Status.HELD, defaults=given | {"missing": draft.missing}
         )[0]
     same.filter(status=Status.HELD).delete()
+    for former in utility.suppliers.filter(kind=Supplier.Kind.POOL_MANAGER, account__ends__lte=period.start):
+        _remit_late(former, day, by)
     old = same.filter(status=Status.SETTLED).first()
     before = {each.supplier_id: each for each in old.statements.all()} if old else {}
     transfers = [each for each in draft.transfers if each.amount]
@@ -87,6 +92,16 @@ def settle_month(*, utility: Utility, month: date, day: date, by: User | None = 
     for each in draft.suppliers:
         _state(settlement, each, before.get(each.supplier.pk), draft.book, by)
     return settlement
+
+
+def _remit_late(manager: Supplier, day: date, by: User | None) -> None:
+    """A former pool manager gets no more bills, but its customers go on paying for its gas."""
+    account, kind, [now] = manager.account, Entry.Kind.TRANSPORT, collected(manager, [day])
+    stated = manager.statements.filter(settlement__status=Status.SETTLED).aggregate(sum=sum_of("remitted"))["sum"]
+    if left := now.paid - stated + account.entries.filter(kind=kind).aggregate(sum=sum_of("amount"))["sum"]:
+        post(
+            manager.utility, [charge(account.pk, day, kind, "Paid by customers for your gas", GL.PAYABLE, -left)], by=by
+        )
 
 
 def _net(transfers: Iterable[Any]) -> dict[str, Decimal]:
@@ -119,10 +134,6 @@ def _state(
     if old and not _differs(month, old):
         charges = list(old.charges.all())
     else:
-        if old and old.allocated:
-            raise UnableToTransport(
-                f"The charges of {old} were allocated to its customers. Correct them by adjustments."
-            )
         charges = OneOffCharge.objects.bulk_create(
             OneOffCharge(account=account, date=ends, ledger_account=credited, created_by=by, **asdict(line))
             for line, credited in month.lines
@@ -185,10 +196,10 @@ def unpaid_shares(statement: SupplierStatement) -> dict[int, Decimal]:
     penalties = total(each.amount for each in statement.charges.filter(code=NOMINATION_PENALTY))
     debt = position(bill.account).open_of(bill.entry_id) - penalties
     tiers: dict[int, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    used: dict[int, Decimal] = defaultdict(Decimal)
+    used = statement.therms_by_account
     for pk, place, therms in statement.customers:
         tiers[place][pk] += Decimal(therms)
-        used[pk] += Decimal(therms)
+
     served = in_order(statement.received, [tiers[place] for place in sorted(tiers)])
     short = {pk: therms - served[pk] for pk, therms in used.items() if therms > served[pk]}
     return {pk: share for pk, share in shared(debt, short or used).items() if share > 0}
@@ -206,6 +217,11 @@ def allocate_unpaid(*, statement: SupplierStatement, day: date, by: User | None 
         raise UnableToTransport("It has been allocated already, or the month has been settled again.")
     if day <= statement.bill.due_on or not (shares := unpaid_shares(statement)):
         raise UnableToTransport("Nothing is past due on its bill, other than nomination penalties.")
+    older = supplier.statements.filter(
+        settlement__status=Status.SETTLED, settlement__month__lt=statement.settlement.month, allocated=0
+    )
+    if first := next((each for each in older.order_by("settlement__month") if unpaid_shares(each)), None):
+        raise UnableToTransport(f"A credit settles the oldest bill first, so allocate {first} before this one.")
     statement.allocated, kind = total(shares.values()), Entry.Kind.TRANSPORT
     words = f"Charges that {supplier} left unpaid for {statement.settlement.month:%B %Y}"
     for account in accounts.values():

@@ -22,7 +22,7 @@ from utilitybo.errors import Refusal, counted, listed
 from utilitybo.models import User
 from utilitybo.money import ZERO, plain, total
 from utilitybo.operations import issue_api_key
-from utilitybo.periods import Period, add_months, in_force
+from utilitybo.periods import DAY, Period, add_months, in_force
 
 CYCLE = "SUPPLIERS"
 
@@ -174,9 +174,15 @@ def _check_eligible(account: Account, supplier: Supplier, starts: date, annual_t
 
 
 def _set_supply(account: Account, starts: date, supply: str, reason: str) -> None:
-    """Each later agreement keeps its schedule and its terms."""
+    """A bill has one supply, so it changes between two. Each later agreement keeps its schedule and its terms."""
+    if agreement_on(account, starts + DAY * account.utility.rules.reads.window_days).supply == supply:
+        return
+    if starts not in (account.starts, account.billed_through):
+        if (scheduled := account.cycle.calendar.first_after(starts - DAY)) != starts:
+            raise UnableToTransport(f"Its supply can change only on a read date. The next is {scheduled}.")
+        starts += DAY * account.utility.rules.reads.window_days  # However late the read comes, its bill keeps the old.
     later = account.agreements.filter(starts__gt=starts).select_related("schedule", "companion")
-    for each in [agreement_on(account, starts), *later] if agreement_on(account, starts).supply != supply else ():
+    for each in [agreement_on(account, starts), *later]:
         new = NewAgreement(each.schedule, each.companion, supply, each.figures)
         change_agreement(account=account, starts=max(starts, each.starts), new=new, reason=reason)
 

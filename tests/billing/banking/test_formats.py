@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from billing.banking.formats import lockbox, returns, statements
 from billing.bills.scanline import account_in, scan_line
+from billing.payments.operations.receiving import NewPayment, enter_batch
 from tests.billing.banking.files import advice, bai2_file, lockbox_file, nacha_file
 from tests.damage import damaged
 from tests.office import D, day
@@ -88,3 +89,14 @@ def test_a_damaged_file_is_read_or_refused(read, text, data):
     except Refusal as refusal:
         found = str(refusal)
     assert found is not None
+
+
+def test_a_statement_passes_over_only_an_unnamed_credit_for_a_batch_that_is_keyed(fcg):
+    fcg.open("RS-100", "2024-01-01", "1001")
+    keyed = [NewPayment("1001", day("2024-02-09"), D(50))]
+    enter_batch(
+        utility=fcg.utility, day=day("2024-02-09"), reference="Slip", count=1, control_total=D(50), payments=keyed
+    )
+    details = (921, 5000, "1001", "A BANK'S OWN CODE"), (301, 5000, "", "DEPOSIT"), (175, 600, "0000001001", "CHECK")
+    assert fcg.load("payments", bai2_file(*details)).stored == 2
+    assert (fcg.balance("1001"), fcg.books()["242"]) == (-100, "-6.00")

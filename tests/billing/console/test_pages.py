@@ -10,6 +10,7 @@ from django.utils.module_loading import import_string
 
 from accounts.models import Account
 from billing.bills.models import Bill, Hold
+from billing.console.search import search_accounts
 from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
 from billing.reports.verification import verify
@@ -93,3 +94,20 @@ def test_an_accounts_pages_take_a_fixed_number_of_queries(browser, client, djang
 
 def test_the_change_log_opens(browser):
     assert "Account" in text_of(browser().get("/admin/changes/"))
+
+
+def test_search_takes_an_address_as_it_is_printed_or_parts_of_a_name_and_a_street():
+    account = Account.objects.get(number="100002")
+    for text in (
+        str(account.premise),
+        f"{account.customer.name.split()[0]} {account.premise.address}",
+        account.customer.phone,
+    ):
+        assert account in search_accounts(Account.objects.all(), text)
+
+
+def test_revenue_by_its_parts_is_closed_to_those_who_may_not_see_contracts(api):
+    answers = [
+        api(role).get("/api/v1/reports/revenue/?utility=fcg").status_code for role in ("Customer service", "Auditor")
+    ]
+    assert answers == [403, 200]
