@@ -12,8 +12,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 SERVER = os.environ.get("TEST_DATABASE_URL", "")
+
+
+# Such a test brings its own SQLite database, so the pass on PostgreSQL would only repeat it.
+embedded = pytest.mark.skipif(bool(SERVER), reason="runs in the pass on SQLite")
 
 
 class Installation:

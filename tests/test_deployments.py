@@ -9,7 +9,9 @@ from contextlib import closing
 import pytest
 from django.db import connection
 
-from tests.installation import ROOT, Installation, eventually
+from tests.installation import ROOT, Installation, embedded, eventually
+
+pytestmark = embedded
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +52,7 @@ def test_a_run_that_is_killed_ends_the_same_and_so_does_its_backup(home, tmp_pat
 
 
 def test_a_new_database_has_what_the_migrations_make(home, db):
-    if connection.vendor != "sqlite":
-        pytest.skip("compares with the SQLite test database")
+
     objects = "SELECT type, name, tbl_name FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'"
     columns = 'SELECT t.name, c.name, c.type, c."notnull" FROM sqlite_master t, pragma_table_info(t.name) c'
     with closing(sqlite3.connect(home / "utilitybo.sqlite3")) as new, connection.cursor() as migrated:

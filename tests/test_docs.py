@@ -15,7 +15,7 @@ from django.core.management import get_commands
 
 from billing.imports.kinds import KINDS
 from billing.reports.catalog import REPORTS
-from tests.installation import Installation, serving
+from tests.installation import Installation, embedded, serving
 
 ROOT = Path(__file__).parent.parent
 
@@ -62,6 +62,7 @@ def test_every_command_and_setting_is_documented():
     assert ours | variables <= set(re.findall(r"`(\w+)", page("running")))
 
 
+@embedded
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
 def test_the_api_guides_examples_run(tmp_path):
     installation = Installation(tmp_path)

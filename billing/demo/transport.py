@@ -38,7 +38,9 @@ def add_suppliers(year: Year) -> None:
     elif utility.rules.transport.cashout_bands:
         pool = suppliers.add_supplier(name="Example Gas Marketing", **given).pools.get()
         for household in [each for each in year.households if 800 < each.monthly < 9000][:5]:
-            suppliers.enrol(pool=pool, account=household.account, starts=first)
+            suppliers.enrol(
+                pool=pool, account=household.account, starts=household.account.cycle.calendar.in_month(first)
+            )
 
 
 def settle_suppliers(year: Year) -> None:

@@ -8,11 +8,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from tests.installation import Installation, serving
+from tests.installation import Installation, embedded, serving
 from tests.pages import pdf_pages
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+pytestmark = [pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"), embedded]
 
 
 @pytest.fixture(scope="module")
