@@ -23,7 +23,7 @@ from benchmarks import population
 from billing.analysis.studies import start_study
 from billing.arrears.models import Lateness
 from billing.bills.documents import bill_html, pdf_of, store_pdfs
-from billing.bills.models import Bill, BillLine, BillUsage
+from billing.bills.models import Bill, BillLine, BillRun, BillUsage
 from billing.bills.operations.billing import bill_accounts
 from billing.bills.operations.runs import PDFS_PER_JOB, start_run
 from billing.daily.operations import run_daily
@@ -45,7 +45,7 @@ from utilitybo.periods import add_months
 from utilitybo.stamping.press import press
 
 Result = dict[str, Any]
-_WRITTEN = (Entry, Posting, Bill, BillLine, BillUsage, Lateness)
+_WRITTEN = (BillRun, Entry, Posting, Bill, BillLine, BillUsage, Lateness)
 
 
 def _utility() -> Utility:

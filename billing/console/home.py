@@ -135,7 +135,7 @@ def _running_out(request: HttpRequest) -> list[Panel]:
 
 def _totals(today: date) -> Any:
     """Dollars and therms by month, and what is owed by age. Where they are slow to add up, they are kept a while."""
-    if kept := cache.get("home totals"):
+    if kept := cache.get("home-totals"):
         return kept
     started = time.monotonic()
     recent = (
@@ -147,7 +147,7 @@ def _totals(today: date) -> Any:
     owing = [bands for utility in Utility.objects.all() for _, bands in aged(utility.entries.all(), today)]
     found = months, [(band, total(max(row[n], ZERO) for row in owing)) for n, band in enumerate([*BANDS, OLDEST])]
     if (took := time.monotonic() - started) > 0.5:
-        cache.set("home totals", found, min(took * 600, 6 * 3600))
+        cache.set("home-totals", found, min(took * 600, 6 * 3600))
     return found
 
 

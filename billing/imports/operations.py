@@ -132,7 +132,7 @@ def process_upload(*, batch_id: int) -> None:
         def tick(rows: int) -> None:
             # The import is one transaction, so its progress must be kept outside the database.
             with suppress(Exception):
-                caches["progress"].set(f"import {batch_id} {batch.status}", (rows, file.tell(), size))
+                caches["progress"].set(f"import:{batch_id}:{batch.status}", (rows, file.tell(), size))
 
         _read(batch, file, bad_rows, tick, dry_run=checking)
         _keep_rejects(batch, bad_rows)
@@ -146,7 +146,7 @@ def process_upload(*, batch_id: int) -> None:
 def progress_of(batch: ImportBatch) -> tuple[int, int, int]:
     """The rows so far, the bytes so far, and the bytes in all."""
     with suppress(Exception):
-        return cast(tuple[int, int, int], caches["progress"].get(f"import {batch.pk} {batch.status}", (0, 0, 0)))
+        return cast(tuple[int, int, int], caches["progress"].get(f"import:{batch.pk}:{batch.status}", (0, 0, 0)))
     return 0, 0, 0
 
 
