@@ -144,7 +144,7 @@ def _totals(today: date) -> Any:
     months = list(
         recent.values_list("month").annotate(billed=sum_of("charges"), used=sum_of("therms")).order_by("month")
     )
-    owing = [bands for utility in Utility.objects.all() for _, bands in aged(utility.entries.all(), today)]
+    owing = [bands for utility in Utility.objects.all() for _, bands in aged(utility.accounts.all(), today)]
     found = months, [(band, total(max(row[n], ZERO) for row in owing)) for n, band in enumerate([*BANDS, OLDEST])]
     if (took := time.monotonic() - started) > 0.5:
         cache.set("home-totals", found, min(took * 600, 6 * 3600))

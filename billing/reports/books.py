@@ -65,8 +65,8 @@ def _journal(scope: Scope) -> Iterator[Any]:
 
 
 def _aged(scope: Scope) -> Iterator[Any]:
-    entries = Entry.objects.filter(account=scope.account) if scope.account else scope.utility.entries.all()
-    return ((number, *bands, total(bands)) for number, bands in aged(entries, scope.day))
+    accounts = scope.utility.accounts.filter(Q(pk=scope.account.pk) if scope.account else Q())
+    return ((number, *bands, total(bands)) for number, bands in aged(accounts, scope.day))
 
 
 def _cash(scope: Scope) -> Iterator[Any]:

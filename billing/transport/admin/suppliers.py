@@ -120,7 +120,7 @@ class PoolAdmin(RecordAdmin):
         )
         chart = [replace(bar, caption="", marks=bar.marks if any(bar.marks) else ()) for bar in chart]
         around = [(f"{(other := add_months(month.start, step)):%B}", f"?month={other:%Y-%m}") for step in (-1, 1)]
-        legend = "Bars: therms consumed. Solid line: nominated. Dotted line: delivered."
+        legend = "Bars: therms consumed (the ADDQ, unless read daily). Solid line: nominated. Dotted line: delivered."
         return [
             *super().panels(request, pool),
             Panel(
