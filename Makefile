@@ -17,7 +17,7 @@ demo: install
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4
 
-# Needs PostgreSQL's and Redis's programs, 15 GB of disk and half an hour. PARTS="pdf billing" runs only those.
+# Needs PostgreSQL's and Redis's programs, 15 GB of disk and an hour. PARTS="pdf billing" runs only those.
 bench: install
 	FSYNC=on bash scripts/with-postgresql $(BIN)/python -m benchmarks $(PARTS)
 

@@ -36,7 +36,7 @@ def aged(accounts: QuerySet[Account], day: date) -> Iterator[tuple[str, list[Dec
 
 def _balances(entries: QuerySet[Entry], day: date) -> Iterable[tuple[Any, ...]]:
     """Each account's id, what it owes, and how much of its standing charges fell due within each band's reach."""
-    undone = entries.exclude(reverses=None).values("reverses")
+    undone = list(entries.exclude(reverses=None).values_list("reverses", flat=True))
     standing = Q(amount__gt=0, reverses=None) & ~Q(pk__in=undone)
     since = {
         f"in_{band}": sum_of("amount", standing & Q(due__gte=day - timedelta(days=days)))
