@@ -4,9 +4,8 @@ import os
 
 import pytest
 import schemathesis
-from django.core import signals
 from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
+from django.db import connections
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
@@ -19,13 +18,9 @@ pytestmark = pytest.mark.usefixtures("demo")
 
 
 @pytest.fixture
-def _one_connection():
+def _one_connection(monkeypatch):
     """Requests must stay within the test's transaction, as they do with Django's own client."""
-    for signal in (signals.request_started, signals.request_finished):
-        signal.disconnect(close_old_connections)
-    yield
-    for signal in (signals.request_started, signals.request_finished):
-        signal.connect(close_old_connections)
+    monkeypatch.setattr(connections["default"], "close_if_unusable_or_obsolete", lambda: None)
 
 
 def _real(case, operation, ids):

@@ -87,7 +87,8 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(okaloosa):
         return len(captured)
 
     queries([1])
-    assert queries(range(2, 4)) == queries(range(4, 30))
+    # On PostgreSQL a large batch draws its entries' ids first.
+    assert queries(range(2, 4)) + 1 >= queries(range(4, 30))
 
 
 def test_an_upload_is_checked_and_then_confirmed(okaloosa, browser):

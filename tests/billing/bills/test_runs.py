@@ -59,7 +59,8 @@ def test_the_number_of_queries_does_not_grow_with_a_chunk(okaloosa):
 
     crowd(okaloosa, 2)
     crowd(okaloosa, 30, first=3, cycle=2)
-    assert queries("1") == queries("2")
+    # On PostgreSQL a large batch draws its ids first, for its bills and for their entries.
+    assert queries("1") + 2 >= queries("2")
     assert Bill.objects.count() == 32
 
 
