@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -111,3 +112,8 @@ def test_uploaded_factors_wait_for_a_second_person(okaloosa, api):
     assert upload("Billing").status_code == 403
     assert upload("Rates").json()["status"] == "imported"
     assert RateChange.objects.first().status == "proposed"
+
+
+def test_the_accounts_template_shows_a_class_that_its_schedule_serves(okaloosa, command):
+    [row] = csv.DictReader(command("import_template", "accounts", "--utility", "okaloosa").splitlines())
+    assert (row["schedule"], row["class"]) == ("RES", "residential")

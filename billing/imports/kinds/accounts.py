@@ -70,10 +70,12 @@ class Accounts(Importer[Incoming]):
     def columns(self) -> list[Column]:
         schedule = one_of(self.schedules, "schedule")
         units = one_of(Unit, "unit", {"therms": Unit.THERM, "cubic feet": Unit.CF})
+        sample = next(iter(self.schedules.values()), None)
+        its_class = sample.classes[0] if sample and sample.classes else "commercial"
         return [
             Column("account", parse_identifier, True, ("account number", "account no", "acct"), 20, example="1001"),
             Column("name", str, True, ("customer", "customer name"), 120, example="Sample Customer"),
-            Column("class", one_of(CustomerClass, "class"), True, ("customer class",), example="commercial"),
+            Column("class", one_of(CustomerClass, "class"), True, ("customer class",), example=its_class),
             Column("address", str, True, ("service address", "street"), 100, example="1 Example Street"),
             Column("city", str, True, ("town",), 50, example="Sampleton"),
             Column("state", str.upper, True, example="FL"),
