@@ -11,6 +11,7 @@ from accounts.models import Account, Cycle, Read
 from billing.imports.models import ImportBatch
 from tariffs.models import RateChange
 from tests.pages import submit
+from tests.queries import count_of
 from utilitybo.errors import Refusal
 
 READS = "meter,date,reading\nM1,2025-12-01,20\nM9,2025-12-01,5\nM1,soon,30\n"
@@ -85,11 +86,10 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(okaloosa):
         with CaptureQueriesContext(connection) as captured:
             okaloosa.load_rows("accounts", accounts)
             okaloosa.load_rows("reads", [{"meter": f"M{n}", "date": "2025-12-01", "reading": 9} for n in numbers])
-        return len(captured)
+        return count_of(captured)
 
     queries([1])
-    # On PostgreSQL a large batch draws its entries' ids first.
-    assert queries(range(2, 4)) + 1 >= queries(range(4, 30))
+    assert queries(range(2, 4)) == queries(range(4, 30))
 
 
 def test_an_upload_is_checked_and_then_confirmed(okaloosa, browser):

@@ -80,7 +80,7 @@ class Accounts(Importer[Incoming]):
             Column("city", str, True, ("town",), 50, example="Sampleton"),
             Column("state", str.upper, True, example="FL"),
             Column("zip", _zip_code, True, ("zip code", "postal code"), example="00000"),
-            Column("schedule", schedule, True, ("rate schedule", "rate"), example=next(iter(self.schedules), "")),
+            Column("schedule", schedule, True, ("rate schedule", "rate"), example=sample.code if sample else ""),
             Column("cycle", cycle_code, True, ("billing cycle",), 20, example="1"),
             Column("meter", parse_identifier, True, ("meter number", "meter no"), 30, blank=True, example="M1001"),
             Column("start_date", parse_date, True, example="2026-01-01"),

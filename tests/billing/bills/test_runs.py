@@ -10,6 +10,7 @@ from billing.bills.operations.charges import charge_for_work, waive_charge
 from billing.bills.queries import summarize
 from billing.ledger.models import Entry, Posting
 from tests.office import D, Office, day
+from tests.queries import count_of
 from utilitybo.errors import Refusal
 
 
@@ -55,12 +56,11 @@ def test_the_number_of_queries_does_not_grow_with_a_chunk(okaloosa):
     def queries(cycle):
         with CaptureQueriesContext(connection) as captured:
             okaloosa.bill("2025-12-03", cycle=okaloosa.utility.cycles.get(code=cycle))
-        return len(captured)
+        return count_of(captured)
 
     crowd(okaloosa, 2)
     crowd(okaloosa, 30, first=3, cycle=2)
-    # On PostgreSQL a large batch draws its ids first, for its bills and for their entries.
-    assert queries("1") + 2 >= queries("2")
+    assert queries("1") == queries("2")
     assert Bill.objects.count() == 32
 
 
