@@ -1,7 +1,7 @@
 from rest_framework import serializers
 
+from utilitybo.actions import Input
 from utilitybo.api.fields import Text
-from utilitybo.api.views import Input
 
 
 class ReadCorrectionInput(Input):

@@ -109,7 +109,7 @@ def pdf() -> None:
 
 def scale() -> None:
     databases = create("scratch", small()), create("scratch_large", large())
-    for work in ("bill", "ageing", "books", "what_if", "daily", "reads"):
+    for work in ("bill", "aging", "books", "what_if", "daily", "reads"):
         few, many = (do(database, work) for database in databases)
         say(
             f"{work}: {many['seconds']:.1f} s at 54,500; {few['seconds']:.2f} s at 5,450 "

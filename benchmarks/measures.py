@@ -41,8 +41,8 @@ from utilitybo.admin.links import admin_url, list_url
 from utilitybo.batches import in_batches
 from utilitybo.db import rolled_back
 from utilitybo.models import User
+from utilitybo.pdf.fast.press import press
 from utilitybo.periods import add_months
-from utilitybo.stamping.press import press
 
 Result = dict[str, Any]
 _WRITTEN = (BillRun, Entry, Posting, Bill, BillLine, BillUsage, Lateness)
@@ -172,7 +172,7 @@ def reads(months: str = "1") -> Result:
     return timing | {"rows": Read.objects.count() - before}
 
 
-def ageing() -> Result:
+def aging() -> Result:
     return _timed(lambda: sum(1 for _ in REPORTS["aged_receivables"].rows(Scope(_utility(), through=population.TODAY))))
 
 

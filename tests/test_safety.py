@@ -26,10 +26,10 @@ from tests.pages import pdf_pages
 from utilitybo import logs
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.errors import Refusal
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.operations import reset_password
-from utilitybo.pdf import read_asset
-from utilitybo.sealing import seal
+from utilitybo.pdf.engine import read_asset
+from utilitybo.security.encryption import seal
 
 MARKUP = '<img src="x.png">=1+1'
 
@@ -143,5 +143,5 @@ def test_a_log_line_names_its_request_and_no_token(client, db, caplog):
     caplog.set_level("INFO", "utilitybo")
     caplog.handler.setFormatter(logs.Json())
     assert client.get("/portal/join/secret/", headers={"X-Request-ID": "request-42"})["X-Request-ID"] == "request-42"
-    [line] = [json.loads(each) for each in caplog.text.splitlines() if "utilitybo.middleware" in each]
+    [line] = [json.loads(each) for each in caplog.text.splitlines() if "utilitybo.web.middleware" in each]
     assert (line["request_id"], line["message"].split()[1]) == ("request-42", "/portal/join/<str:token>/")

@@ -5,7 +5,7 @@ from django.contrib.auth.models import AbstractUser
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from utilitybo.outbox import Outgoing
+from utilitybo.jobs.outbox import Outgoing
 
 
 class User(AbstractUser):

@@ -2,7 +2,7 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from utilitybo.celery import app
-from utilitybo.mail import send_queued_mail
+from utilitybo.jobs.mail import send_queued_mail
 from utilitybo.models import StoredResponse
 
 

@@ -6,7 +6,7 @@ from django.utils.module_loading import import_string
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from utilitybo import health, views
+from utilitybo.web import health, views
 
 router = SimpleRouter()
 for module in settings.API_MODULES:
@@ -24,7 +24,7 @@ urlpatterns = [
     path("admin/", include("billing.console.urls")),
     path("admin/", admin.site.urls),
     path("portal/", include("billing.portal.urls")),
-    path("portal/", include("utilitybo.sign_in_urls")),
+    path("portal/", include("utilitybo.security.urls")),
     path("api/v1/", views.api_index, name="api-index"),
     path("api/v1/", include((router.urls, "api"))),
     re_path(r"^api/v1/(?P<rest>.*/)$", views.api_not_found),

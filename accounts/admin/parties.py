@@ -11,10 +11,10 @@ from django.utils import timezone
 from unfold.admin import TabularInline
 
 from accounts.models import Account, Affidavit, Customer, Cycle, Premise, ReadDate, TaxExemption
+from tariffs.events import billing_inputs_changed
 from utilitybo.admin.base import TrackedAdmin
 from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.events import billing_inputs_changed
 from utilitybo.periods import DAY, add_months
 from utilitybo.roles import CONTRACT_TERMS
 
@@ -49,7 +49,7 @@ class PremiseAdmin(TrackedAdmin):
 
     def save_model(self, request: HttpRequest, obj: Premise, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
-        billing_inputs_changed.send(Premise, utility_id=obj.utility_id)
+        billing_inputs_changed(utility_id=obj.utility_id)
 
 
 class ReadDateForm(forms.ModelForm[ReadDate]):
@@ -108,7 +108,7 @@ class CertificateAdmin(TrackedAdmin):
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
-        billing_inputs_changed.send(self.model, utility_id=obj.account.utility_id)
+        billing_inputs_changed(utility_id=obj.account.utility_id)
 
 
 @admin.register(TaxExemption)

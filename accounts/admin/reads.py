@@ -19,7 +19,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import DayField, ReasonForm, TaskForm
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel, facts_of
-from utilitybo.admin.tasks import list_action, operation_button, record_action, staff_of
+from utilitybo.admin.tasks import list_view, operation_button, record_view, staff_of
 
 READS_SHOWN = 14
 _STATUS = status_column({"accepted": "good", "held": "warning", "rejected": "bad"})
@@ -107,13 +107,13 @@ class ReadAdmin(RecordAdmin):
             panels.insert(0, Panel("Held", f"{read.doubt} Accepting it bills {implied}.", "warning"))
         return panels
 
-    @list_action("Enter a read", "accounts.add_read", "add")
+    @list_view("Enter a read", "accounts.add_read", "add")
     def enter(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request, title="Enter a read", form=ReadForm, perform=lambda **given: enter_read(request, **given), done=""
         )
 
-    @record_action("Accept", "accounts.change_read", "check", when=lambda read: read.status == Read.Status.HELD)
+    @record_view("Accept", "accounts.change_read", "check", when=lambda read: read.status == Read.Status.HELD)
     def accept(self, request: HttpRequest, read: Read) -> HttpResponseBase:
         return self.task(
             request,
@@ -125,13 +125,13 @@ class ReadAdmin(RecordAdmin):
             done="The read is accepted. The next run bills it.",
         )
 
-    @record_action("Reject", "accounts.change_read", "close", when=lambda read: read.can_be_rejected)
+    @record_view("Reject", "accounts.change_read", "close", when=lambda read: read.can_be_rejected)
     def reject(self, request: HttpRequest, read: Read) -> HttpResponseBase:
         return self.task(
             request,
             read,
             title="Reject the read",
-            intro="Enter the right one afterwards; without it, the bill is estimated.",
+            intro="Enter the right one afterward; without it, the bill is estimated.",
             form=ReasonForm,
             perform=lambda reason: reads.reject_read(read=read, by=staff_of(request), note=reason),
             done="The read is rejected.",

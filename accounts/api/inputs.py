@@ -15,8 +15,8 @@ from accounts.queries import find_cycle, next_account_number
 from tariffs.api.fields import UtilityCode, by_code
 from tariffs.models import Utility
 from tariffs.vocabulary import CustomerClass, Supply
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Day, Figure
-from utilitybo.api.views import Input, Reason
 from utilitybo.db import choices_of
 from utilitybo.errors import Refusal
 
@@ -36,7 +36,7 @@ def new_agreement(utility: Utility, given: dict[str, Any]) -> NewAgreement:
 
 class AgreementChangeInput(AgreementInput, Reason):
     correcting = serializers.BooleanField(
-        default=False, help_text="It may reach into what is billed. Rebill afterwards."
+        default=False, help_text="It may reach into what is billed. Rebill afterward."
     )
     starts = Day()
 

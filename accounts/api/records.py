@@ -16,8 +16,9 @@ from accounts.operations import reads
 from accounts.operations.agreements import file_certificate
 from accounts.operations.notes import add_note
 from tariffs.api.fields import Code, UtilityCode, UtilityInput, utility_filter
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Day, IdFilter, RecordSerializer, Text, Username
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 from utilitybo.roles import CONTRACT_TERMS
 
 

@@ -10,13 +10,13 @@ from simple_history.models import HistoricalRecords
 from accounts.models.parties import Account
 from tariffs.models import RateElement, Schedule
 from tariffs.vocabulary import CONTRACT_MONTH, Group, Supply
-from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import choices_of
+from utilitybo.db.guards import NoOverlap, ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.periods import Period, whole_months
-from utilitybo.stamps import Stamped
 
 
-class ServiceAgreement(Stamped):
+class ServiceAgreement(Timestamped):
     """A bill is priced under the agreement in force on the last day that it covers."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="agreements")
@@ -51,7 +51,7 @@ class ServiceAgreement(Stamped):
         return self.figures | {CONTRACT_MONTH: Decimal(max(whole_months(self.contract_date, period.middle), 0) + 1)}
 
 
-class Affidavit(Stamped):
+class Affidavit(Timestamped):
     """A customer's monthly statement of its alternate fuel's cost. A flexible rate applies only with one accepted."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="affidavits")
@@ -78,7 +78,7 @@ class Affidavit(Stamped):
         return period.last_day.replace(day=1)
 
 
-class TaxExemption(Stamped):
+class TaxExemption(Timestamped):
     account = models.ForeignKey(Account, models.PROTECT, related_name="exemptions")
     tax = models.ForeignKey(RateElement, models.PROTECT, related_name="+", limit_choices_to={"group": Group.TAX.value})
     certificate = models.CharField(max_length=60)

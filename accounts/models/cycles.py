@@ -7,13 +7,13 @@ from simple_history.models import HistoricalRecords
 
 from accounts.metering import Calendar
 from tariffs.models import Utility
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 LAST_READ_DAY = 28
 FURTHEST_MOVE = 10
 
 
-class Cycle(Stamped):
+class Cycle(Timestamped):
     """Accounts that are read, and billed, together."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="cycles")

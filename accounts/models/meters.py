@@ -9,8 +9,8 @@ from simple_history.models import HistoricalRecords
 from accounts.metering import UNIT_NAMES, Reading, Register, Unit
 from accounts.models.parties import Account
 from tariffs.models import Utility
-from utilitybo.constraints import NoOverlap, ends_after_it_starts
-from utilitybo.stamps import Stamped
+from utilitybo.db.guards import NoOverlap, ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped
 
 UNIT_CHOICES = [(unit.value, name) for unit, name in UNIT_NAMES.items()]
 
@@ -27,7 +27,7 @@ class Meter(models.Model):
         return self.number
 
 
-class Installation(Stamped):
+class Installation(Timestamped):
     """A meter's time on one account. It has an opening read on `starts`, and a closing read on `ends`."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="installations")
@@ -59,7 +59,7 @@ class Installation(Stamped):
         return Register(self.dials, Unit(self.unit), self.pressure_factor)
 
 
-class Read(Stamped):
+class Read(Timestamped):
     """A read is never edited: a wrong one is rejected, and the right one entered."""
 
     class Type(models.TextChoices):

@@ -15,9 +15,9 @@ from simple_history.models import HistoricalRecords
 from accounts.models.cycles import Cycle
 from tariffs.models import Jurisdiction, Utility
 from tariffs.vocabulary import CustomerClass
-from utilitybo.constraints import Searchable
 from utilitybo.db import choices_of
-from utilitybo.stamps import Stamped
+from utilitybo.db.guards import Searchable
+from utilitybo.db.timestamps import Timestamped
 
 account_number = RegexValidator(
     r"\A[A-Za-z0-9][A-Za-z0-9.-]*\Z", "An account number is made of letters, digits, dots and hyphens."
@@ -37,7 +37,7 @@ def _digits_of(field: str) -> Any:
 PHONE_ENDING = Right(_digits_of("phone"), 7)
 
 
-class Customer(Stamped):
+class Customer(Timestamped):
     name = models.CharField(max_length=120, db_index=True)
     email = models.EmailField(blank=True)
     phone = models.CharField(max_length=30, blank=True)
@@ -53,7 +53,7 @@ class Customer(Stamped):
         return self.name
 
 
-class Premise(Stamped):
+class Premise(Timestamped):
     """A place that gas is delivered to. It outlasts its occupants' accounts."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="premises")
@@ -83,7 +83,7 @@ class Premise(Stamped):
         return [self.address, f"{self.city}, {self.state} {self.zip}"]
 
 
-class Account(Stamped):
+class Account(Timestamped):
     """One customer's service at one premise, with its own bills and balance."""
 
     class OffFor(models.TextChoices):
@@ -166,7 +166,7 @@ class Account(Stamped):
         return [line.strip() for line in self.mailing_address.splitlines() if line.strip()] or self.premise.lines
 
 
-class Note(Stamped):
+class Note(Timestamped):
     """What a member of staff wants the next one to know."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notes")

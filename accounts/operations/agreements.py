@@ -11,12 +11,12 @@ from django.db import transaction
 from accounts.models import Account, Affidavit, ServiceAgreement, TaxExemption
 from accounts.queries import agreement_on, lock_account
 from tariffs import rating
+from tariffs.events import billing_inputs_changed
 from tariffs.models import Schedule, Utility
 from tariffs.queries import load_book
 from tariffs.rating.pricing import check_agreement
 from tariffs.vocabulary import CONTRACT_MONTH
 from utilitybo.errors import Refusal, listed
-from utilitybo.events import billing_inputs_changed
 from utilitybo.models import User
 from utilitybo.money import plain
 from utilitybo.periods import add_months
@@ -124,7 +124,7 @@ def change_agreement(
         current.ends = starts
         current.save()
     agreement.save()
-    billing_inputs_changed.send(ServiceAgreement, utility_id=account.utility_id)
+    billing_inputs_changed(utility_id=account.utility_id)
     return agreement
 
 
@@ -143,5 +143,5 @@ def file_certificate(*, certificate: TaxExemption | Affidavit) -> TaxExemption |
     except ValidationError as error:
         raise UnableToAgree(" ".join(error.messages)) from error
     certificate.save()
-    billing_inputs_changed.send(type(certificate), utility_id=certificate.account.utility_id)
+    billing_inputs_changed(utility_id=certificate.account.utility_id)
     return certificate

@@ -9,10 +9,10 @@ from django.db import transaction
 
 from accounts.models import Installation, PastUsage
 from accounts.queries import lock_account_ids
+from tariffs.events import billing_inputs_changed
 from tariffs.models import Utility
 from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed
 from utilitybo.money import cents
 
 
@@ -40,7 +40,7 @@ def store_usage(*, utility: Utility, usage: Sequence[NewUsage]) -> list[Outcome[
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))
     PastUsage.objects.bulk_create(outcome.record for outcome in outcomes if outcome.stored and outcome.record)
-    billing_inputs_changed.send(PastUsage, utility_id=utility.pk)
+    billing_inputs_changed(utility_id=utility.pk)
     return outcomes
 
 

@@ -13,8 +13,8 @@ from accounts.metering import Register
 from accounts.models import Account, Installation, Meter, Read
 from accounts.operations.reads import ENTERED_TYPES, check_fits, check_reads, record_closing_read
 from accounts.queries import agreement_on, lock_account
+from tariffs.events import billing_inputs_changed
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed
 from utilitybo.models import User
 from utilitybo.money import decimals, plain
 
@@ -187,5 +187,5 @@ def _fit(fitting: Fitting, by: User | None) -> Installation:
     fitting.meter.check()
     check_free(meters_in_use(account.utility_id, [number]).get(number), fitting.starts)
     [installation] = store_fittings(account.utility_id, [fitting], by)
-    billing_inputs_changed.send(Installation, utility_id=account.utility_id)
+    billing_inputs_changed(utility_id=account.utility_id)
     return installation

@@ -10,16 +10,17 @@ from django.db import transaction
 from django.db.models import Model
 from simple_history.utils import bulk_create_with_history
 
+from accounts.events import service_ended
 from accounts.models import Account, Customer, Cycle, Installation, Premise, Read, ServiceAgreement
 from accounts.operations.agreements import NewAgreement
 from accounts.operations.meters import Fitting, NewMeter, check_free, meters_in_use, store_fittings, take_out
 from accounts.queries import lock_account
 from tariffs import rating
+from tariffs.events import billing_inputs_changed
 from tariffs.models import Utility
 from tariffs.queries import load_book, lock_tariff
 from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal, listed
-from utilitybo.events import billing_inputs_changed, service_ended
 from utilitybo.models import User
 
 
@@ -254,6 +255,6 @@ def end_service(*, account: Account, day: date, readings: Mapping[str, int], by:
     agreement.ends = account.ends = day
     agreement.save()
     account.save(update_fields=["ends"])
-    service_ended.send(Account, account=account, by=by)
-    billing_inputs_changed.send(Account, utility_id=account.utility_id)
+    service_ended(account=account, by=by)
+    billing_inputs_changed(utility_id=account.utility_id)
     return account

@@ -16,12 +16,12 @@ from django.utils import timezone
 from accounts import metering
 from accounts.models import Installation, PastUsage, Read
 from accounts.queries import lock_account, lock_account_ids
+from tariffs.events import billing_inputs_changed
 from tariffs.models import Utility
 from tariffs.rules import ReadRules
 from tariffs.vocabulary import BTU_PER_THERM
 from utilitybo.batches import Outcome, in_batches
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed
 from utilitybo.models import User
 
 Status, Type = Read.Status, Read.Type
@@ -129,7 +129,7 @@ def check_reads(*, utility: Utility) -> int:
     unchecked = Read.objects.filter(status=Status.UNCHECKED, installation__account__utility=utility)
     account_ids = sorted(set(unchecked.values_list("installation__account_id", flat=True).iterator()))
     held = sum(_check_accounts(batch, utility.rules.reads) for batch in in_batches(account_ids, 200))
-    billing_inputs_changed.send(Read, utility_id=utility.pk)
+    billing_inputs_changed(utility_id=utility.pk)
     return held
 
 
@@ -257,7 +257,7 @@ def _reject(ids: list[int], by: User | None, note: str) -> None:
 
 def _recheck(account_id: int, utility: Utility) -> None:
     _check_accounts([account_id], utility.rules.reads)
-    billing_inputs_changed.send(Read, utility_id=utility.pk)
+    billing_inputs_changed(utility_id=utility.pk)
 
 
 @transaction.atomic

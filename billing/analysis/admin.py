@@ -15,12 +15,12 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import DayField, TaskForm, picker
 from utilitybo.admin.links import admin_url, anchor, list_url
 from utilitybo.admin.panels import Panel, adds_to, facts_of
-from utilitybo.admin.tasks import list_action, record_action, staff_of
-from utilitybo.charts import bars
+from utilitybo.admin.tasks import list_view, record_view, staff_of
 from utilitybo.errors import Refusal, counted, listed
 from utilitybo.money import half_up, total
 from utilitybo.periods import add_months
 from utilitybo.tables.downloads import table_download
+from utilitybo.web.charts import bars
 
 ACCOUNTS_SHOWN = 15
 
@@ -98,7 +98,7 @@ class StudyAdmin(RecordAdmin):
         ]
         return [about, *found]
 
-    @list_action("Start a study", "analysis.add_study", "science")
+    @list_view("Start a study", "analysis.add_study", "science")
     def start(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request,
@@ -109,7 +109,7 @@ class StudyAdmin(RecordAdmin):
             done="",
         )
 
-    @record_action("Download every row", "analysis.view_study", "download")
+    @record_view("Download every row", "analysis.view_study", "download")
     def export(self, request: HttpRequest, study: Study) -> HttpResponseBase:
         return table_download(f"study-{study.pk}", queries.LINE_COLUMNS, queries.hardest_hit(study), "xlsx")
 

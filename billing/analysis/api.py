@@ -17,8 +17,9 @@ from tariffs.api.changes import RateChangeSerializer
 from tariffs.api.fields import UtilityCode, UtilityInput, by_code
 from tariffs.models import RateChange
 from tariffs.worksheets import WORKSHEETS
+from utilitybo.actions import Input
 from utilitybo.api.fields import Day
-from utilitybo.api.views import Actions, Input, Records
+from utilitybo.api.views import ApiView, Records
 from utilitybo.tables.downloads import table_download
 from utilitybo.tables.writer import CONTENT_TYPES
 
@@ -38,12 +39,12 @@ class FactorInput(WorksheetInput):
     draft = serializers.BooleanField(default=True)
 
 
-class Worksheets(Actions):
+class Worksheets(ApiView):
     lookup_field = "name"
     lookup_value_regex = r"\w+"
     permissions = {"run": "analysis.view_study", "factor": "tariffs.add_ratechange"}
 
-    def given(self, name: str, serializer: type[Input]) -> dict[str, Any]:
+    def worksheet_inputs(self, name: str, serializer: type[Input]) -> dict[str, Any]:
         if name not in WORKSHEETS:
             raise NotFound(f"There is no worksheet {name}.")
         return self.valid(serializer) | {"name": name}
@@ -52,13 +53,13 @@ class Worksheets(Actions):
     @action(detail=True, methods=["post"])
     def run(self, request: Request, name: str) -> Response:
         """Its named results, its `steps` and its `warnings`. Nothing is stored."""
-        return Response(as_json(run_worksheet(**self.given(name, WorksheetInput))))
+        return Response(as_json(run_worksheet(**self.worksheet_inputs(name, WorksheetInput))))
 
     @extend_schema(parameters=[_NAME], request=FactorInput, responses={201: RateChangeSerializer})
     @action(detail=True, methods=["post"])
     def factor(self, request: Request, name: str) -> Response:
         """Make its factor a rate change."""
-        given = self.given(name, FactorInput)
+        given = self.worksheet_inputs(name, FactorInput)
         given["schedules"] = [by_code(given["utility"].schedules.all(), code) for code in given["schedules"]]
         return Response(RateChangeSerializer(propose_factor(by=self.user, **given)).data, status=201)
 
@@ -126,7 +127,7 @@ class RunningOutSerializer(serializers.Serializer[Any]):
     schedules = serializers.ListField(child=serializers.CharField())
 
 
-class RunningOut(Actions):
+class RunningOut(ApiView):
     permissions = {"list": "tariffs.view_rate"}
     pagination_class = None
     filter_backends = ()

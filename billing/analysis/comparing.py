@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from accounts.models import Account
 from accounts.usage import daily_therms
-from billing.bills.dossiers import PastPeriod
+from billing.bills.billing_inputs import PastPeriod
 from billing.bills.repricing import Issued, load_issued
 from billing.contracts.reviews import peak_demand
 from tariffs import rating

@@ -4,10 +4,10 @@ from django.db import models
 from accounts.models import Account
 from tariffs.models import RateChange, Schedule
 from utilitybo.db import MoneyField
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 
-class Study(Stamped):
+class Study(Timestamped):
     """Past bills, priced again under a rate change. It alters none of them."""
 
     class Basis(models.TextChoices):

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from collections import Counter
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -52,7 +51,7 @@ def start_study(*, change: RateChange, basis: str, since: date, through: date, b
     return study
 
 
-def study_new_change(change: RateChange, **signal: Any) -> None:
+def study_new_change(change: RateChange) -> None:
     """Its effect on the last twelve months' use and, if it reaches back, on issued bills."""
     latest = Bill.objects.live().filter(utility=change.utility).aggregate(ends=Max("ends"), dated=Max("date"))
     if latest["ends"] is None:
@@ -72,7 +71,7 @@ def advance_study(*, study_id: int) -> None:
     if study.status != Study.Status.RUNNING:
         return
     left = study.change.utility.accounts.filter(pk__gt=study.reached).order_by("pk")
-    if ids := list(left.values_list("pk", flat=True)[: settings.BILLING_CHUNK_SIZE]):
+    if ids := list(left.values_list("pk", flat=True)[: settings.BATCH_SIZE]):
         _study_accounts(study, ids)
         study.reached = ids[-1]
     else:

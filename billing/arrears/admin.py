@@ -17,7 +17,7 @@ from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import DayField, ReasonForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, operation_button
+from utilitybo.admin.tasks import list_view, operation_button
 from utilitybo.templatetags.figures import dollars, percent
 
 
@@ -95,7 +95,7 @@ class ProtectionAdmin(AccountRecordAdmin):
         when=lambda each: not each.ends or each.ends > timezone.localdate(),
     )
 
-    @list_action("Hold shut-offs for weather", "arrears.add_protection", "ac_unit")
+    @list_view("Hold shut-offs for weather", "arrears.add_protection", "ac_unit")
     def weather(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request, title="Hold shut-offs for weather", form=WeatherForm, perform=safeguards.hold_for_weather
@@ -119,7 +119,7 @@ class ArrangementAdmin(AccountRecordAdmin):
 
     def panels(self, request: HttpRequest, arrangement: Arrangement) -> list[Panel]:
         standing = arrangement_standing(arrangement, timezone.localdate())
-        schedule = Panel("Instalments", standing, headings=["Due", "$Amount"], rows=arrangement.plan.schedule)
+        schedule = Panel("Installments", standing, headings=["Due", "$Amount"], rows=arrangement.plan.schedule)
         return [*super().panels(request, arrangement), schedule]
 
 

@@ -9,8 +9,9 @@ from billing.arrears.operations import debts, safeguards
 from billing.arrears.operations.late import waive_late_charge
 from billing.arrears.operations.notices import issue_notice
 from tariffs.api.fields import UtilityCode, utility_filter
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Moment
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 
 
 class LatenessSerializer(serializers.ModelSerializer[Lateness]):

@@ -4,18 +4,18 @@ from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
 from accounts.models import Account
-from billing.arrears.plans import Plan
+from billing.arrears.installments import InstallmentPlan
 from billing.bills.models import Bill
 from billing.ledger.models import Entry
 from billing.letters.models import Letter
 from tariffs.models import Utility
 from tariffs.vocabulary import Blemish
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
-from utilitybo.stamps import Stamped
 
 
-class Lateness(Stamped):
+class Lateness(Timestamped):
     """Whether a bill was paid in time, and its one late charge. A government bill is looked at again each month."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="lateness")
@@ -39,7 +39,7 @@ class Lateness(Stamped):
         return f"{self.bill}, late on {self.date}"
 
 
-class Incident(Stamped):
+class Incident(Timestamped):
     """Something on an account's record that the ledger does not show."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="incidents")
@@ -54,7 +54,7 @@ class Incident(Stamped):
         return f"{self.get_kind_display()} on {self.date}"
 
 
-class Notice(Stamped):
+class Notice(Timestamped):
     """A written warning of shut-off. It covers only what was past due on its date."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
@@ -77,7 +77,7 @@ class Notice(Stamped):
         return f"Notice of {self.date} for {dollars(self.amount)}"
 
 
-class Protection(Stamped):
+class Protection(Timestamped):
     """A reason not to shut an account off. A weather hold covers every account of its utility."""
 
     class Kind(models.TextChoices):
@@ -108,7 +108,7 @@ class Protection(Stamped):
         return f"{self.get_kind_display()} from {self.starts}"
 
 
-class Contact(Stamped):
+class Contact(Timestamped):
     """An attempt to reach a customer before a shut-off."""
 
     class How(models.TextChoices):
@@ -126,15 +126,15 @@ class Contact(Stamped):
         return f"{self.get_how_display()}, {'reached' if self.reached else 'not reached'}"
 
 
-class Arrangement(Stamped):
-    """A balance that is to be paid in monthly instalments, on top of the new bills."""
+class Arrangement(Timestamped):
+    """A balance that is to be paid in monthly installments, on top of the new bills."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="arrangements")
     amount = MoneyField()
     instalments = models.PositiveSmallIntegerField()
     first_due = models.DateField()
     starts = models.DateField()
-    ends = models.DateField("cancelled on", null=True)
+    ends = models.DateField("canceled on", null=True)
     note = models.CharField(max_length=300, blank=True)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
@@ -142,14 +142,14 @@ class Arrangement(Stamped):
         verbose_name = "payment arrangement"
 
     def __str__(self) -> str:
-        return f"{dollars(self.amount)} in {self.instalments} instalments"
+        return f"{dollars(self.amount)} in {self.instalments} installments"
 
     @property
-    def plan(self) -> Plan:
-        return Plan(self.amount, self.instalments, self.first_due, self.starts, self.ends)
+    def plan(self) -> InstallmentPlan:
+        return InstallmentPlan(self.amount, self.instalments, self.first_due, self.starts, self.ends)
 
 
-class Referral(Stamped):
+class Referral(Timestamped):
     account = models.OneToOneField(Account, models.PROTECT, related_name="referral")
     agency = models.CharField(max_length=100)
     date = models.DateField()

@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from accounts.models import Account
 from billing.arrears import shutoff
+from billing.arrears.installments import InstallmentPlan
 from billing.arrears.models import Arrangement, Contact, Incident, Lateness, Notice, Protection
-from billing.arrears.plans import Plan
 from billing.bills.models import Bill
 from billing.ledger.queries import movements, position
 from billing.payments.models import Payment
@@ -23,7 +23,7 @@ from utilitybo.money import dollars
 _by_account = attrgetter("account_id")
 
 
-def plans_of(account_ids: Iterable[int]) -> dict[int, list[Plan]]:
+def plans_of(account_ids: Iterable[int]) -> dict[int, list[InstallmentPlan]]:
     found = grouped(Arrangement.objects.filter(account__in=account_ids), _by_account)
     return defaultdict(list, {pk: [each.plan for each in same] for pk, same in found.items()})
 
@@ -94,6 +94,6 @@ def blemishes(utility: Utility, account_ids: Sequence[int]) -> dict[int, list[tu
 def arrangement_standing(arrangement: Arrangement, day: date) -> str:
     plan = arrangement.plan
     if not plan.runs_on(day):
-        return "It is cancelled." if plan.ends else "It has run its course."
+        return "It is canceled." if plan.ends else "It has run its course."
     behind = plan.behind(position(arrangement.account, day), day)
     return f"It is not being kept: {dollars(behind)} is overdue." if behind else "It is being kept."

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from billing.arrears.plans import Plan, kept_plan
-from billing.ledger.items import Item, Movement, replay
+from billing.arrears.installments import InstallmentPlan, kept_plan
+from billing.ledger.items import Movement, OpenItem, replay
 from tariffs.rules import Rules
 from utilitybo.money import ZERO, dollars, total
 from utilitybo.periods import DAY
@@ -43,7 +43,7 @@ class Facts:
     disputes: Sequence[Decimal] = ()
     medical: bool = False
     weather: str = ""
-    plans: Sequence[Plan] = ()
+    plans: Sequence[InstallmentPlan] = ()
     has_phone: bool = False
     attempts: Sequence[Attempt] = ()
 
@@ -64,13 +64,13 @@ class Verdict:
         return not self.why_not
 
 
-def grounds(entries: Sequence[Movement], day: date, due_before: date | None = None) -> list[Item]:
+def grounds(entries: Sequence[Movement], day: date, due_before: date | None = None) -> list[OpenItem]:
     """What is past due and is a ground. Payments go to it first, so that no other debt can cause a shut-off."""
     unpaid = replay(entries, day, last=NO_GROUND).unpaid
     return [item for item in unpaid if item.entry.kind not in NO_GROUND and item.is_past_due(due_before or day)]
 
 
-def debt_of(items: Sequence[Item]) -> Decimal:
+def debt_of(items: Sequence[OpenItem]) -> Decimal:
     return total(item.open for item in items)
 
 
@@ -81,7 +81,7 @@ def may_shut_off(facts: Facts, at: datetime, rules: Rules) -> Verdict:
     return Verdict(debt_of(owing), tuple(reasons), tuple(_hours(facts, at, rules)))
 
 
-def _debt(facts: Facts, owing: list[Item], day: date, rules: Rules) -> Iterator[str]:
+def _debt(facts: Facts, owing: list[OpenItem], day: date, rules: Rules) -> Iterator[str]:
     ours, debt = rules.shut_off, debt_of(owing)
     if not debt:
         if facts.notice and grounds(facts.entries, day):

@@ -9,12 +9,12 @@ from billing.banking import inputs
 from billing.banking.models import Authorization, BankAdvice, Debit, DebitFile, Origination
 from billing.banking.operations import advices, authorizing, debiting
 from tariffs.api.fields import UtilityInput
+from utilitybo.actions import Reason
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_button, operation_button, record_action
-from utilitybo.api.views import Reason
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 
 
 @admin.register(Origination)
@@ -23,7 +23,7 @@ class OriginationAdmin(RecordAdmin):
     list_select_related = ["utility"]
     facts = ["utility", "bank_name", "routing", "ending", "company_id", "origin", "balanced"]
     actions_list = ["set_up"]
-    set_up = list_button(
+    set_up = old_list_button(
         "Set up or change a bank", "banking.add_origination", authorizing.set_up_bank, inputs.OriginationInput
     )
 
@@ -91,7 +91,7 @@ class DebitFileAdmin(RecordAdmin):
     facts = ["utility", "date", "effective_on", "count", "total", "made_by", "withdrawn_at"]
     actions_list = ["make"]
     actions_detail = ["download", "withdraw"]
-    make = list_button(
+    make = old_list_button(
         "Make today's file",
         "banking.add_debitfile",
         debiting.make_debit_file,
@@ -112,7 +112,7 @@ class DebitFileAdmin(RecordAdmin):
     def panels(self, request: HttpRequest, file: DebitFile) -> list[Panel]:
         return [*super().panels(request, file), debits_panel(file.debits.all())]
 
-    @record_action("Download", "banking.download_debitfile", "download", when=lambda file: not file.withdrawn_at)
+    @record_view("Download", "banking.download_debitfile", "download", when=lambda file: not file.withdrawn_at)
     def download(self, request: HttpRequest, file: DebitFile) -> HttpResponseBase:
         return debiting.file_response(file)
 

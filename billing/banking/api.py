@@ -8,9 +8,10 @@ from billing.banking import inputs
 from billing.banking.models import Authorization, BankAdvice, Debit, DebitFile, Origination
 from billing.banking.operations import advices, authorizing, debiting
 from tariffs.api.fields import UtilityInput
+from utilitybo.actions import Reason
 from utilitybo.api import idempotency
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 from utilitybo.errors import Refusal
 
 

@@ -2,8 +2,8 @@ from rest_framework import serializers
 
 from billing.banking.models import BankAdvice
 from tariffs.api.fields import UtilityInput
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Pick, Text
-from utilitybo.api.views import Input
 
 
 class NumbersInput(Input):

@@ -11,11 +11,11 @@ from billing.bills.models import Bill
 from billing.payments.models import Payment
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import dollars
-from utilitybo.stamps import Stamped
 
 
-class BankAccount(Stamped):
+class BankAccount(Timestamped):
     routing = models.CharField("routing number", max_length=9)
     sealed_number = models.TextField()
     ending = models.CharField("account ending", max_length=4)
@@ -78,7 +78,7 @@ class Authorization(BankAccount):
         return "CCD" if self.business else "WEB" if self.online else "PPD"
 
 
-class DebitFile(Stamped):
+class DebitFile(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="debit_files")
     date = models.DateField("made")
     effective_on = models.DateField()
@@ -95,7 +95,7 @@ class DebitFile(Stamped):
         return f"Debit file {self.pk}"
 
 
-class Debit(Stamped):
+class Debit(Timestamped):
     class Status(models.TextChoices):
         SCHEDULED = "scheduled"
         SENT = "sent"
@@ -124,7 +124,7 @@ class Debit(Stamped):
         return f"Debit of {dollars(self.amount)}"
 
 
-class BankAdvice(Stamped):
+class BankAdvice(Timestamped):
     """A return, or a notice of change."""
 
     class Status(models.TextChoices):

@@ -30,7 +30,7 @@ def bills_add_up(utility: Utility) -> Iterator[str]:
     ):
         yield f"Entry {entry.pk} ({entry.description}) has no bill."
     for bill in bills.filter(cancellation__isnull=False).exclude(cancellation__reverses=F("entry")):
-        yield f"{bill} is marked as cancelled, but its entry is not reversed."
+        yield f"{bill} is marked as canceled, but its entry is not reversed."
 
 
 def periods_join(utility: Utility) -> Iterator[str]:

@@ -14,7 +14,7 @@ from billing.bills.models import Bill
 from billing.bills.models.bills import BillDocument
 from billing.bills.presentation import bill_context
 from utilitybo import pdf
-from utilitybo.stamping.press import press
+from utilitybo.pdf.fast.press import press
 
 
 def bill_html(bill: Bill, **extra: Any) -> str:

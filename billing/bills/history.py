@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.models import PastUsage
-from billing.bills.dossiers import PastPeriod
+from billing.bills.billing_inputs import PastPeriod
 from billing.bills.models import Bill
 from utilitybo.batches import grouped
 from utilitybo.money import cents, total

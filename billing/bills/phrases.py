@@ -10,7 +10,8 @@ from tariffs.models import Utility
 
 _KNOWN = (
     gettext_noop("Bill"),
-    gettext_noop("cancelled"),
+    gettext_noop("canceled"),
+    gettext_noop("cancelled"),  # As older ledger entries spell it.
     gettext_noop("Payment"),
     gettext_noop("Payment returned"),
     gettext_noop("Payment moved elsewhere"),

@@ -13,8 +13,8 @@ from billing.bills.scanline import scan_line
 from billing.bills.statements import CHART_PERIODS
 from tariffs.vocabulary import Kind
 from tariffs.wording import arithmetic
-from utilitybo.charts import Bar, bars
 from utilitybo.money import total
+from utilitybo.web.charts import Bar, bars
 
 _SECTIONS: list[tuple[str, frozenset[Kind]]] = [
     ("gas", frozenset({Kind.FUEL, Kind.POOL_GAS})),

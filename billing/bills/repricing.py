@@ -7,7 +7,7 @@ from datetime import date
 from accounts.metering import NOMINAL_BTU
 from accounts.models import Account
 from billing.bills import drafting, planning
-from billing.bills.dossiers import Dossier, load_dossiers
+from billing.bills.billing_inputs import BillingInputs, load_billing_inputs
 from billing.bills.models import Bill
 from tariffs import rating
 
@@ -15,18 +15,18 @@ from tariffs import rating
 @dataclass(frozen=True)
 class Issued:
     bill: Bill
-    dossier: Dossier
+    inputs: BillingInputs
     planned: planning.PlannedBill
 
     @property
     def service(self) -> rating.Service:
         """The period's service, without its one-off charges."""
-        return drafting.service_for(self.dossier, self.planned, self.bill.btu or NOMINAL_BTU, self.bill.priced_on)
+        return drafting.service_for(self.inputs, self.planned, self.bill.btu or NOMINAL_BTU, self.bill.priced_on)
 
-    def price(self, book: rating.Book) -> drafting.Draft:
+    def price(self, book: rating.Book) -> drafting.DraftBill:
         """The whole bill, as a run on its date would price it from this book."""
         return drafting.price(
-            self.dossier, self.planned, book, self.bill.priced_on, self.dossier.one_offs.get(self.bill.pk, [])
+            self.inputs, self.planned, book, self.bill.priced_on, self.inputs.one_offs.get(self.bill.pk, [])
         )
 
 
@@ -36,10 +36,10 @@ def load_issued(account_ids: Sequence[int], book: rating.Book, since: date, thro
     bills = found.select_related("schedule").defer("printed").in_bulk()
     accounts = Account.objects.filter(pk__in={bill.account_id for bill in bills.values()}).order_by("id")
     return [
-        Issued(bills[planned.bill_id], dossier, planned)
-        for dossier in load_dossiers(
+        Issued(bills[planned.bill_id], inputs, planned)
+        for inputs in load_billing_inputs(
             list(accounts.select_related("customer", "premise__jurisdiction")), book, since=since
         )
-        for planned in dossier.situation.bills
+        for planned in inputs.situation.bills
         if planned.bill_id in bills
     ]

@@ -10,8 +10,8 @@ from django.conf import settings
 from django.db.models import OuterRef, Q, Subquery
 
 from accounts.models import Account
-from billing.bills.dossiers import PastPeriod
-from billing.bills.drafting import Draft
+from billing.bills.billing_inputs import PastPeriod
+from billing.bills.drafting import DraftBill
 from billing.bills.history import merged
 from billing.bills.models import Bill, BudgetAmount
 from billing.ledger.chart import GL
@@ -121,7 +121,7 @@ def load_statements(account_ids: Sequence[int], today: date) -> dict[int, Statem
 def printed(
     utility: Utility,
     account: Account,
-    draft: Draft,
+    draft: DraftBill,
     statement: Statement,
     history: Sequence[PastPeriod],
     correction: str,

@@ -16,7 +16,7 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import DayField
 from utilitybo.admin.panels import Panel, badge
-from utilitybo.admin.tasks import list_action, staff_of
+from utilitybo.admin.tasks import list_view, staff_of
 from utilitybo.money import dollars, total
 from utilitybo.periods import DAY, Period
 
@@ -44,7 +44,7 @@ class ClosingAdmin(RecordAdmin):
         reports = [(REPORTS[name].title, f"{reverse('report', args=[name])}?{query}") for name in MONTH_END]
         return [*super().panels(request, closing), Panel("Its reports", links=reports)]
 
-    @list_action("Close a month", "ledger.add_closing", "lock")
+    @list_view("Close a month", "ledger.add_closing", "lock")
     def close(self, request: HttpRequest) -> HttpResponseBase:
         def perform(utility: Utility, month: date, lock: bool) -> object:
             if lock:

@@ -24,7 +24,7 @@ from billing.deposits.models import Reassessment, Security
 from billing.deposits.queries import expiring
 from billing.extensions.models.areas import AreaRate
 from billing.extensions.models.projects import ProjectRefund
-from billing.ledger.ageing import BANDS, OLDEST, aged
+from billing.ledger.aging import BANDS, OLDEST, aged
 from billing.orders.models import Order
 from billing.payments.models import Payment, Refund
 from billing.portal.models import ServiceRequest
@@ -32,12 +32,12 @@ from billing.transport.models.months import Settlement
 from tariffs.models import RateChange, Utility
 from utilitybo.admin.links import anchor, link, list_url
 from utilitybo.admin.panels import Panel, Tile, badge
-from utilitybo.charts import bars
 from utilitybo.db import sum_of
 from utilitybo.errors import listed
 from utilitybo.money import ZERO, total
 from utilitybo.periods import DAY, add_months
 from utilitybo.templatetags.figures import number
+from utilitybo.web.charts import bars
 from utilitybo.workdays import banking_day
 
 NEAR = timedelta(days=5)
@@ -167,7 +167,7 @@ def _billing(request: HttpRequest) -> list[Panel]:
     ]
     runs = BillRun.objects.select_related("utility").annotate(issued=Count("bills"))
     latest = BillRun.objects.values_list("pk", flat=True)[:5]
-    months, ageing = _totals(today)
+    months, aging = _totals(today)
     this_month = today.replace(day=1)
     return [
         Panel(
@@ -194,7 +194,7 @@ def _billing(request: HttpRequest) -> list[Panel]:
         Panel("Therms by month", chart=bars([(m, v, m == this_month) for m, _, v in months]), half=True),
         Panel(
             "Owed, by days past due",
-            chart=bars([(band.replace("_", " ").capitalize(), owed, False) for band, owed in ageing]),
+            chart=bars([(band.replace("_", " ").capitalize(), owed, False) for band, owed in aging]),
             half=True,
         ),
     ]

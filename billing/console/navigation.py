@@ -66,7 +66,7 @@ MENU: dict[str, list[tuple[str, str, str]]] = {
     "Transportation": [
         ("Suppliers", "local_shipping", "transport.Supplier"),
         ("Pools", "workspaces", "transport.Pool"),
-        ("Enrolments", "how_to_reg", "transport.Enrolment"),
+        ("Enrollments", "how_to_reg", "transport.Enrolment"),
         ("Gas days", "today", "transport.PoolDay"),
         ("Declared days", "campaign", "transport.Declaration"),
         ("Index prices", "show_chart", "transport.IndexPrice"),

@@ -14,7 +14,7 @@ from tariffs.admin.forms import UtilityForm
 from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.forms import DayField, ReasonForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_action, operation_button, staff_of
+from utilitybo.admin.tasks import list_view, operation_button, staff_of
 from utilitybo.errors import counted
 
 DECIDE = "contracts.change_proposal"
@@ -60,7 +60,7 @@ class ProposalAdmin(AccountRecordAdmin):
         for refusal in refusals:
             messages.warning(request, refusal)
 
-    @list_action("Run a review", "contracts.add_proposal", "fact_check")
+    @list_view("Run a review", "contracts.add_proposal", "fact_check")
     def review(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request,
@@ -84,7 +84,7 @@ class FinancingAdmin(AccountRecordAdmin):
         settle_financing,
         icon="done_all",
         when=lambda each: not each.settled_on,
-        intro="What is left of the cost goes on the next bill, in place of the later instalments.",
+        intro="What is left of the cost goes on the next bill, in place of the later installments.",
     )
 
     def panels(self, request: HttpRequest, financing: Financing) -> list[Panel]:
@@ -92,5 +92,5 @@ class FinancingAdmin(AccountRecordAdmin):
         rows = [[charge.date, charge, charge.amount, charge.standing] for charge in charges]
         return [
             *super().panels(request, financing),
-            Panel("Instalments", headings=["From", "", "$Amount", ""], rows=rows),
+            Panel("Installments", headings=["From", "", "$Amount", ""], rows=rows),
         ]

@@ -14,7 +14,7 @@ class Instalment:
 
 
 def amortize(cost: Decimal, annual_rate: Decimal, months: int) -> list[Instalment]:
-    """The last instalment takes up the rounding."""
+    """The last installment takes up the rounding."""
     rate = annual_rate / 12
     level = cents(cost * rate / (1 - (1 + rate) ** -months) if rate else cost / months)
     owed, instalments = cost, []

@@ -11,8 +11,9 @@ from billing.contracts.models import Financing, Proposal
 from billing.contracts.operations import proposals
 from billing.contracts.operations.financing import finance_equipment, settle_financing
 from tariffs.api.fields import Code, UtilityCode
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Figure
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 
 
 class ProposalSerializer(serializers.ModelSerializer[Proposal]):

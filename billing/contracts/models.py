@@ -5,11 +5,11 @@ from accounts.models import Account
 from billing.bills.models import OneOffCharge
 from tariffs.models import Schedule
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO
-from utilitybo.stamps import Stamped
 
 
-class Proposal(Stamped):
+class Proposal(Timestamped):
     """What a yearly review found. It changes nothing until staff accept it, and then only from that day on."""
 
     class Kind(models.TextChoices):
@@ -51,7 +51,7 @@ class Proposal(Stamped):
         return self.status == self.Status.OPEN
 
 
-class Financing(Stamped):
+class Financing(Timestamped):
     """Equipment or a conversion that the utility paid for, recovered with its carrying cost on the monthly bills."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="financings")

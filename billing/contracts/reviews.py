@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.models import ServiceAgreement
-from billing.bills.dossiers import PastPeriod
+from billing.bills.billing_inputs import PastPeriod
 from billing.bills.history import WHOLE_YEAR_DAYS, highest_daily_average, year_to
 from billing.contracts.models import Proposal
 from billing.contracts.pricing import a_month_of

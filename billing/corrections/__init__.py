@@ -1,1 +1,1 @@
-"""Putting bills right: cancelling and rebilling, adjustments, and meter error."""
+"""Putting bills right: canceling and rebilling, adjustments, and meter error."""

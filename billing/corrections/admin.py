@@ -16,7 +16,7 @@ from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel, Tile, adds_to, working_panel
-from utilitybo.admin.tasks import list_button, operation_button
+from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.errors import Refusal
 from utilitybo.money import dollars
 from utilitybo.templatetags.figures import number
@@ -34,7 +34,7 @@ class RebillAdmin(RecordAdmin):
     facts = ["utility", "account", "bill", "since", "reason", "date", "status", "started_by"]
     actions_list = ["start"]
     actions_detail = ["confirm", "resume"]
-    start = list_button(
+    start = old_list_button(
         "Preview a rebill",
         REBILL,
         rebilling.start_rebill,

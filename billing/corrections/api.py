@@ -5,8 +5,9 @@ from billing.corrections import inputs
 from billing.corrections.models import Adjustment, Difference, MeterTest, Rebill
 from billing.corrections.operations import adjusting, rebilling, testing
 from billing.corrections.queries import visible_lines
+from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 
 APPROVE = "corrections.approve_adjustment"
 

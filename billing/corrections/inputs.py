@@ -2,8 +2,8 @@ from rest_framework import serializers
 
 from billing.corrections.models import MeterTest, Rebill
 from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Pick, Text
-from utilitybo.api.views import Input
 
 
 class AccountRebillInput(Input):

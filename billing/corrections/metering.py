@@ -72,7 +72,7 @@ def window_of(test: MeterTest) -> Period:
 
 def _usual_therms(issued: Issued, before: date, days: int) -> Decimal:
     """By the same time in the last year before the fault, or else by the three periods before it."""
-    sound = [past for past in merged(issued.dossier.history) if past.period.end <= before and not past.estimated]
+    sound = [past for past in merged(issued.inputs.history) if past.period.end <= before and not past.estimated]
     middles = [add_months(issued.bill.period.middle, -12 * years) for years in range(1, 11)]
     like = [past for past in sound if any(day in past.period for day in middles)][-1:] or sound[-3:]
     return total(past.therms for past in like) * days / (sum(past.period.days for past in like) or 1)
@@ -107,7 +107,7 @@ def restate(test: MeterTest, today: date) -> list[Restatement]:
         if not (missed := _unregistered(test, issued, window)):
             continue
         bill, service = issued.bill, issued.service
-        result = found.setdefault(bill.account_id, Restatement(issued.dossier.account))
+        result = found.setdefault(bill.account_id, Restatement(issued.inputs.account))
         volume = service.cubic_feet and service.cubic_feet * (service.therms + missed) / service.therms
         right = rating.rate(book, replace(service, therms=service.therms + missed, cubic_feet=volume or None))
         billed = rating.rate(book, service)

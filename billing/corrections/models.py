@@ -8,14 +8,14 @@ from billing.bills.models.charges import PricedLine
 from billing.ledger.models import Entry
 from billing.letters.models import Letter
 from tariffs.models import Utility
-from utilitybo.constraints import AppendOnly
 from utilitybo.db import MoneyField
+from utilitybo.db.guards import AppendOnly
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
-from utilitybo.stamps import Stamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class Rebill(Stamped):
+class Rebill(Timestamped):
     """A job that compares bills with what they should have been and, once confirmed, reissues those that differ."""
 
     class Status(models.TextChoices):
@@ -44,7 +44,7 @@ class Rebill(Stamped):
         return self.status in (self.Status.PREVIEWING, self.Status.REBILLING)
 
 
-class Difference(Stamped):
+class Difference(Timestamped):
     rebill = models.ForeignKey(Rebill, models.CASCADE, related_name="differences")
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="+")
     therms = models.DecimalField("right therms", max_digits=14, decimal_places=2)
@@ -63,7 +63,7 @@ class Difference(Stamped):
         return str(self.bill)
 
 
-class Adjustment(Stamped):
+class Adjustment(Timestamped):
     class Status(models.TextChoices):
         WAITING = "waiting"
         POSTED = "posted"
@@ -92,7 +92,7 @@ class Adjustment(Stamped):
         return f"{'Credit' if self.amount < 0 else 'Charge'} of {dollars(abs(self.amount))}"
 
 
-class MeterTest(Stamped):
+class MeterTest(Timestamped):
     class Finding(models.TextChoices):
         TESTED = "tested", "Tested, with the error given"
         STOPPED = "stopped", "Stopped, or registering only in part"

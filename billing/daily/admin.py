@@ -9,7 +9,7 @@ from tariffs.admin.forms import UtilityForm
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, staff_of
+from utilitybo.admin.tasks import list_view, staff_of
 
 
 @admin.register(DailyRun)
@@ -25,7 +25,7 @@ class DailyRunAdmin(RecordAdmin):
         busy = None if run.finished_at or run.error else (0, 0)
         return [Panel(text=run.summary, progress=busy, links=letters), *super().panels(request, run)]
 
-    @list_action("Run it now", "daily.add_dailyrun", "play_arrow")
+    @list_view("Run it now", "daily.add_dailyrun", "play_arrow")
     def start(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request,

@@ -2,13 +2,13 @@ from django.conf import settings
 from django.db import models
 
 from tariffs.models import Utility
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.errors import counted, listed
-from utilitybo.stamps import Stamped
 
 _PLURALS = {"addition to the shut-off list": "additions to the shut-off list"}
 
 
-class DailyRun(Stamped):
+class DailyRun(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="daily_runs")
     date = models.DateField("up to")
     # How many of each thing it did.

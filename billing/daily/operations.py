@@ -12,7 +12,7 @@ from billing.daily.models import DailyRun
 from billing.deposits.operations.holding import DEPOSITS
 from billing.deposits.operations.reviewing import REVIEWS
 from billing.extensions.operations.daily import attend_extensions
-from billing.ledger.agenda import catch_up
+from billing.ledger.daily_tasks import catch_up
 from billing.plans.operations.budgets import BUDGET_REVIEWS
 from billing.plans.operations.summaries import attend_summaries
 from billing.transport.operations.capacity import share_due_capacity
@@ -21,7 +21,7 @@ from utilitybo import jobs
 from utilitybo.models import User
 
 # Payments come before late charges, and those before a deposit that falls due that day, as it goes by the record.
-DUTIES = [DEBITS, LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
+DAILY_TASKS = [DEBITS, LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
 
 
 def run_daily(*, utility: Utility, day: date) -> DailyRun:
@@ -39,7 +39,7 @@ def carry_out(*, run: DailyRun) -> DailyRun:
     utility, day = run.utility, run.date
     last = utility.daily_runs.exclude(finished_at=None).aggregate(last=Max("date"))["last"] or day
     try:
-        done = catch_up(DUTIES, utility, day)
+        done = catch_up(DAILY_TASKS, utility, day)
         done += attend_extensions(utility=utility, day=day)
         if day >= last:  # A notice for an earlier day would be backdated.
             done += share_due_capacity(utility=utility, day=day)

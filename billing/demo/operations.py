@@ -10,7 +10,7 @@ from django.utils import timezone
 from billing.demo import stories
 from billing.demo.history import Year
 from billing.demo.people import settle
-from billing.demo.plan import Plan
+from billing.demo.plan import DemoPlan
 from billing.demo.tariff import load_sample
 from billing.portal.models import Invitation
 from billing.portal.operations.access import accept_invitation
@@ -38,7 +38,7 @@ def is_built() -> bool:
 
 
 @transaction.atomic
-def build_demo(*, plan: Plan, today: date, tick: Callable[[], object] = lambda: None) -> None:
+def build_demo(*, plan: DemoPlan, today: date, tick: Callable[[], object] = lambda: None) -> None:
     if Utility.objects.exists() or User.objects.exists():
         raise Refusal(f"The database for {settings.DATA_HOME} is in use. Point UTILITYBO_HOME at an empty folder.")
     for username, roles in STAFF.items():

@@ -9,7 +9,7 @@ from accounts.models import Account, Customer, Cycle, Premise
 from accounts.operations.agreements import NewAgreement
 from accounts.operations.meters import NewMeter
 from accounts.operations.opening import NewAccount, open_accounts
-from billing.demo.plan import Group, Plan
+from billing.demo.plan import DemoPlan, Group
 from tariffs.models import Utility
 from tariffs.vocabulary import CustomerClass
 from utilitybo.periods import add_months
@@ -32,7 +32,7 @@ class Household:
         return self.reading
 
 
-def settle(plan: Plan, utility: Utility, first_number: int, first_month: date, dice: Random) -> list[Household]:
+def settle(plan: DemoPlan, utility: Utility, first_number: int, first_month: date, dice: Random) -> list[Household]:
     ours = plan.utilities[utility.code]
     cycles = [Cycle.objects.create(utility=utility, code=str(day), read_day=day) for day in ours.cycles]
     schedules = {schedule.code: schedule for schedule in utility.schedules.all()}
@@ -82,7 +82,7 @@ def settle(plan: Plan, utility: Utility, first_number: int, first_month: date, d
     ]
 
 
-def _name(plan: Plan, group: Group, dice: Random) -> str:
+def _name(plan: DemoPlan, group: Group, dice: Random) -> str:
     family = dice.choice(plan.family_names)
     if group.government:
         return f"Sampleton {family} School"

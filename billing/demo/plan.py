@@ -30,7 +30,7 @@ class UtilityPlan(Strict):
     accounts: list[Group]
 
 
-class Plan(Strict):
+class DemoPlan(Strict):
     seasons: dict[str, list[float]]
     jurisdictions: dict[str, Any]
     taxes: dict[str, Any]
@@ -42,9 +42,9 @@ class Plan(Strict):
     streets: list[str]
 
 
-def load_plan(at_most: int | None = None) -> Plan:
+def load_plan(at_most: int | None = None) -> DemoPlan:
     """`at_most` limits the accounts of each kind."""
     data = yaml.load(Path(__file__).with_name("plan.yaml").read_text("utf-8"), ExactLoader)
     for group in (group for utility in data["utilities"].values() for group in utility["accounts"]):
         group["count"] = min(group["count"], at_most or group["count"])
-    return Plan.model_validate(data)
+    return DemoPlan.model_validate(data)

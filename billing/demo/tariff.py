@@ -4,7 +4,7 @@ from datetime import date
 
 import yaml
 
-from billing.demo.plan import Plan
+from billing.demo.plan import DemoPlan
 from tariffs.files.reading import Document, ExactLoader, open_tariff
 from tariffs.files.writing import to_yaml
 from tariffs.models import Utility
@@ -15,7 +15,7 @@ from utilitybo.periods import add_months
 SAMPLE = "sample value"
 
 
-def load_sample(plan: Plan, code: str, first_month: date, months: int) -> Utility:
+def load_sample(plan: DemoPlan, code: str, first_month: date, months: int) -> Utility:
     ours = plan.utilities[code]
     data = yaml.load(open_tariff(code).text, ExactLoader)
     data["jurisdictions"] |= plan.jurisdictions

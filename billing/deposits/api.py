@@ -8,8 +8,9 @@ from billing.deposits.models import Deposit, Reassessment, Security
 from billing.deposits.operations import guarantees, reviewing, taking
 from billing.deposits.queries import outlook
 from tariffs.vocabulary import SecurityKind
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 from utilitybo.db import choices_of
 
 

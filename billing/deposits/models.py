@@ -7,13 +7,13 @@ from accounts.models import Account
 from billing.ledger.models import Entry
 from billing.letters.models import Letter
 from tariffs.vocabulary import SecurityKind
-from utilitybo.constraints import AppendOnly
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.db.guards import AppendOnly
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
-from utilitybo.stamps import Stamped
 
 
-class Deposit(Stamped):
+class Deposit(Timestamped):
     """One cash deposit. `held` and `accrued` are the sums of its transactions, which `verify` checks."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="deposits")
@@ -55,7 +55,7 @@ class Transaction(models.Model):
         return self.working
 
 
-class Security(Stamped):
+class Security(Timestamped):
     """Credit that is established without cash."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="securities")
@@ -77,7 +77,7 @@ class Security(Stamped):
         return f"{self.get_kind_display()}: {self.given_by}"
 
 
-class Reassessment(Stamped):
+class Reassessment(Timestamped):
     """A proposal to hold more (a positive amount) or less. More takes a notice, and is billed when that has run."""
 
     class Status(models.TextChoices):

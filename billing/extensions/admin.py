@@ -12,7 +12,7 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_button, operation_button, record_action
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 
 PROJECT, AREA, APPROVE = "extensions.change_project", "extensions.change_area", "extensions.approve_projectrefund"
 INVOICE = "extensions.change_invoice"
@@ -56,7 +56,7 @@ class ProjectAdmin(RecordAdmin):
         "in_service",
         {"title": "More", "items": ["revise", "recalculate", "assign", "remove", "cancel"]},
     ]
-    start = list_button("Start an estimate", "extensions.add_project", projects.start_project, inputs.ProjectInput)
+    start = old_list_button("Start an estimate", "extensions.add_project", projects.start_project, inputs.ProjectInput)
     add_premises = operation_button(
         "Add premises",
         PROJECT,
@@ -106,7 +106,7 @@ class ProjectAdmin(RecordAdmin):
         tiles, *rest = pages.project_panels(project, timezone.localdate())
         return [tiles, *super().panels(request, project), *rest]
 
-    @record_action("Open the PDF", "extensions.view_project", "picture_as_pdf")
+    @record_view("Open the PDF", "extensions.view_project", "picture_as_pdf")
     def pdf(self, request: HttpRequest, project: Project) -> HttpResponseBase:
         return pages.project_pdf(project, timezone.localdate())
 
@@ -191,7 +191,7 @@ class InvoiceAdmin(RecordAdmin):
     def panels(self, request: HttpRequest, invoice: Invoice) -> list[Panel]:
         return [*super().panels(request, invoice), working_panel(invoice.working)]
 
-    @record_action("Open the PDF", "extensions.view_invoice", "picture_as_pdf")
+    @record_view("Open the PDF", "extensions.view_invoice", "picture_as_pdf")
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
         return pages.invoice_pdf(invoice)
 
@@ -205,7 +205,7 @@ class AreaAdmin(RecordAdmin):
     facts = ["utility", "status", "in_service_on", "cost_of_capital", "guarantor"]
     actions_list = ["open"]
     actions_detail = ["pdf", "add_premises", "remove_premise"]
-    open = list_button(
+    open = old_list_button(
         "Open an area",
         "extensions.add_area",
         areas.open_area,
@@ -220,14 +220,14 @@ class AreaAdmin(RecordAdmin):
         AREA,
         areas.leave_area,
         inputs.PremiseInput,
-        intro="For one that was added in error. Rebill it afterwards.",
+        intro="For one that was added in error. Rebill it afterward.",
     )
 
     def panels(self, request: HttpRequest, area: Area) -> list[Panel]:
         tiles, *rest = pages.area_panels(area, timezone.localdate())
         return [tiles, *super().panels(request, area), *rest]
 
-    @record_action("Open the PDF", "extensions.view_area", "picture_as_pdf")
+    @record_view("Open the PDF", "extensions.view_area", "picture_as_pdf")
     def pdf(self, request: HttpRequest, area: Area) -> HttpResponseBase:
         return pages.area_pdf(area, timezone.localdate())
 

@@ -10,8 +10,9 @@ from billing.extensions import inputs, pages
 from billing.extensions.models import Area, AreaPremise, AreaRate, Event, Invoice, Load, Project, ProjectRefund
 from billing.extensions.operations import areas, premises, projects, records, refunds
 from billing.extensions.queries import amortization_of, area_deadline, forecast_of, project_deadline
+from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records, creation, pdf_route
+from utilitybo.api.views import OperationRoute, Records, creation, pdf_route
 
 PROJECT, AREA, APPROVE = "extensions.change_project", "extensions.change_area", "extensions.approve_projectrefund"
 

@@ -21,11 +21,11 @@ from billing.extensions.queries import (
 from tariffs.queries import load_book
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel, Tile, working_panel
-from utilitybo.charts import bars_against
-from utilitybo.documents import statement_pdf
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, dollars, total
+from utilitybo.pdf.statements import statement_pdf
 from utilitybo.periods import add_months
+from utilitybo.web.charts import bars_against
 
 
 def _deadline(found: tuple[date, str] | None) -> Tile:

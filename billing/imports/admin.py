@@ -19,7 +19,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import PairsField, TaskForm
 from utilitybo.admin.links import admin_url, anchor, list_url
 from utilitybo.admin.panels import Panel, Tile
-from utilitybo.admin.tasks import list_action, list_button, page, record_action, staff_of
+from utilitybo.admin.tasks import list_view, old_list_button, page, record_view, staff_of
 from utilitybo.errors import listed
 from utilitybo.tables.downloads import table_download
 from utilitybo.templatetags.figures import number
@@ -120,7 +120,7 @@ class ImportBatchAdmin(RecordAdmin):
             panels.append(Panel("Bad rows", headings=[">Line", "Cause"], rows=batch.problems))
         return [*panels, *_preview(batch) * request.user.has_perm(KINDS[batch.kind].permission)]
 
-    @list_action("Import a file", "imports.add_importbatch", "upload")
+    @list_view("Import a file", "imports.add_importbatch", "upload")
     def upload(self, request: HttpRequest) -> HttpResponseBase:
 
         return self.task(
@@ -134,7 +134,7 @@ class ImportBatchAdmin(RecordAdmin):
             done="",
         )
 
-    @record_action("Import", "imports.add_importbatch", "check", when=lambda batch: batch.status == Status.READY)
+    @record_view("Import", "imports.add_importbatch", "check", when=lambda batch: batch.status == Status.READY)
     def confirm(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
         def confirm(**given: Any) -> ImportBatch:
             return confirm_upload(batch=batch, by=staff_of(request), **given)
@@ -142,15 +142,15 @@ class ImportBatchAdmin(RecordAdmin):
         intro = f"This stores {batch.stored:,} of the file's {batch.read:,} rows."
         return self.task(request, batch, title="Import", intro=intro, form=ConfirmForm, perform=confirm, done="")
 
-    @record_action("Download the bad rows", "imports.add_importbatch", "download", when=lambda batch: batch.rejects)
+    @record_view("Download the bad rows", "imports.add_importbatch", "download", when=lambda batch: batch.rejects)
     def problems(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
         return _download(request, batch, rejects=True)
 
-    @record_action("Download the file", "imports.add_importbatch", "description")
+    @record_view("Download the file", "imports.add_importbatch", "description")
     def original(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
         return _download(request, batch, rejects=False)
 
-    @list_action("Templates", "imports.view_importbatch", "download")
+    @list_view("Templates", "imports.view_importbatch", "download")
     def template(self, request: HttpRequest) -> HttpResponseBase:
         utility, kind, wanted = Utility.objects.first(), request.GET.get("kind", ""), request.GET.get("format")
         if utility and kind in KINDS:
@@ -176,7 +176,7 @@ class SavedMappingAdmin(RecordAdmin):
     list_select_related = ["utility"]
     facts = ["utility", "name", "kind", "shape", "date_format", "skip_lines", "prefix"]
     actions_list = ["save"]
-    save = list_button("Save a mapping", "imports.add_savedmapping", save_mapping, MappingInput)
+    save = old_list_button("Save a mapping", "imports.add_savedmapping", save_mapping, MappingInput)
 
     def panels(self, request: HttpRequest, mapping: SavedMapping) -> list[Panel]:
         places = [*mapping.places.items(), *((name, f"always {value}") for name, value in mapping.constants.items())]

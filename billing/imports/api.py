@@ -14,9 +14,10 @@ from billing.imports.mappings import find_mapping, save_mapping, template_of
 from billing.imports.models import ImportBatch, SavedMapping
 from billing.imports.operations import confirm_upload, download, upload_file
 from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.actions import Input
 from utilitybo.api.fields import RecordSerializer, Username
 from utilitybo.api.permissions import allows
-from utilitybo.api.views import Input, Records, creation
+from utilitybo.api.views import Records, creation
 from utilitybo.tables.downloads import table_download
 
 

@@ -3,11 +3,11 @@ from django.db import models
 
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class SavedMapping(Stamped):
+class SavedMapping(Timestamped):
     """How to read the export of another program."""
 
     class Shape(models.TextChoices):
@@ -50,7 +50,7 @@ class OldBill(models.Model):
         return f"{self.number} to {self.ends}"
 
 
-class ImportBatch(Stamped):
+class ImportBatch(Timestamped):
     """A file that was brought in: by whom, and what came of it. An upload is checked first, and then confirmed."""
 
     class Status(models.TextChoices):

@@ -22,7 +22,7 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.errors import Refusal, counted
 from utilitybo.models import User
-from utilitybo.sealing import seal, unseal
+from utilitybo.security.encryption import seal, unseal
 
 Status = ImportBatch.Status
 

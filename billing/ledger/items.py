@@ -24,7 +24,7 @@ class Movement:
 
 
 @dataclass(slots=True)
-class Item:
+class OpenItem:
     entry: Movement
     # What is left of it, as a positive amount.
     open: Decimal
@@ -43,10 +43,10 @@ class Application:
 
 @dataclass
 class Position:
-    charges: dict[int, Item] = field(default_factory=dict)
+    charges: dict[int, OpenItem] = field(default_factory=dict)
     applications: list[Application] = field(default_factory=list)
-    unpaid: list[Item] = field(default_factory=list)
-    unused: list[Item] = field(default_factory=list)
+    unpaid: list[OpenItem] = field(default_factory=list)
+    unused: list[OpenItem] = field(default_factory=list)
 
     def past_due(self, day: date, leaving_out: Collection[str] = ()) -> Decimal:
         return total(item.open for item in self.unpaid if item.is_past_due(day) and item.entry.kind not in leaving_out)
@@ -66,7 +66,7 @@ def replay(entries: Iterable[Movement], through: date = date.max, *, last: Colle
     for entry in known:
         if not entry.amount or entry.id in undone or entry.reverses_id in undone:
             continue
-        item = Item(entry, abs(entry.amount))
+        item = OpenItem(entry, abs(entry.amount))
         if entry.amount > 0:
             position.charges[entry.id] = item
             position.unpaid.append(item)

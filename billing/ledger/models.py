@@ -6,12 +6,12 @@ from django.db import models
 from accounts.models import Account
 from billing.ledger.chart import GL
 from tariffs.models import Utility
-from utilitybo.constraints import AppendOnly, NotInClosedMonth
 from utilitybo.db import MoneyField
-from utilitybo.stamps import Stamped
+from utilitybo.db.guards import AppendOnly, NotInClosedMonth
+from utilitybo.db.timestamps import Timestamped
 
 
-class Closing(Stamped):
+class Closing(Timestamped):
     """The books are locked through the last day of a month."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="closings")

@@ -10,12 +10,12 @@ from typing import Any
 
 from accounts.models import Account
 from billing.ledger.chart import GL
+from billing.ledger.events import entries_posted
 from billing.ledger.models import Entry, Posting
 from billing.ledger.queries import first_open_day
 from tariffs.models import Utility
 from utilitybo.db import insert_records, insert_rows
 from utilitybo.errors import Refusal
-from utilitybo.events import balances_settled, entries_posted
 from utilitybo.models import User
 from utilitybo.money import LARGEST_AMOUNT, ZERO, decimals, total
 
@@ -61,8 +61,7 @@ def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = Non
 
 def announce(utility: Utility, entries: Sequence[Entry]) -> None:
     if changes := [entry for entry in entries if entry.amount or entry.kind == Entry.Kind.BILL]:
-        entries_posted.send(Entry, utility=utility, entries=changes)
-        balances_settled.send(Entry, utility=utility, entries=changes)
+        entries_posted(utility=utility, entries=changes)
 
 
 def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:

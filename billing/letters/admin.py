@@ -10,7 +10,7 @@ from billing.letters.writing import pdf_response
 from tariffs.admin.forms import UtilityForm
 from tariffs.models import Utility
 from utilitybo.admin.forms import DayField
-from utilitybo.admin.tasks import list_action, record_action
+from utilitybo.admin.tasks import list_view, record_view
 from utilitybo.errors import Refusal
 
 LETTERS_IN_A_PART = 100
@@ -31,11 +31,11 @@ class LetterAdmin(AccountRecordAdmin):
     actions_list = ["print_day"]
     actions_detail = ["pdf"]
 
-    @record_action("Open the PDF", "letters.view_letter", "picture_as_pdf")
+    @record_view("Open the PDF", "letters.view_letter", "picture_as_pdf")
     def pdf(self, request: HttpRequest, letter: Letter) -> HttpResponseBase:
         return pdf_response([letter], f"letter-{letter.pk}")
 
-    @list_action("Print a day's letters", "letters.view_letter", "print")
+    @list_view("Print a day's letters", "letters.view_letter", "print")
     def print_day(self, request: HttpRequest) -> HttpResponseBase:
         def perform(utility: Utility, day: date, part: int) -> HttpResponseBase:
             letters = Letter.objects.filter(account__utility=utility, date=day).order_by("id")

@@ -1,12 +1,12 @@
 from django.db import models
 
 from accounts.models import Account
-from utilitybo.constraints import AppendOnly
-from utilitybo.stamps import Stamped
+from utilitybo.db.guards import AppendOnly
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class Letter(Stamped):
+class Letter(Timestamped):
     """It copies all that it prints. Its words are in the template `letters/KIND.html`."""
 
     class Kind(models.TextChoices):

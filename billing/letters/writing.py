@@ -8,8 +8,8 @@ from django.template.loader import render_to_string
 from accounts.models import Account
 from billing.letters.models import Letter
 from utilitybo import pdf
-from utilitybo.documents import joined
-from utilitybo.stamping.press import press
+from utilitybo.pdf.fast.press import press
+from utilitybo.pdf.statements import joined
 
 
 def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **facts: Any) -> Letter:

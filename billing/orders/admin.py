@@ -25,7 +25,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import AmountField, FigureField, MomentField, ReasonForm, TaskForm
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel, facts_of, working_panel
-from utilitybo.admin.tasks import list_action, operation_button, record_action, staff_of, task_page
+from utilitybo.admin.tasks import list_view, operation_button, record_view, staff_of, task_page
 from utilitybo.errors import Refusal
 
 COMPLETE = "orders.change_order"
@@ -178,11 +178,11 @@ class OrderAdmin(AccountRecordAdmin):
             return [*panels, Panel("Fee", str(refusal), "warning")]
         return [*panels, lines_panel(lines, "Fee") if lines else Panel("Fee", "The tariff has none for this.")]
 
-    @list_action("Move someone in", "orders.add_order", "person_add")
+    @list_view("Move someone in", "orders.add_order", "person_add")
     def move_in(self, request: HttpRequest) -> HttpResponseBase:
         return move_in_page(request, None)
 
-    @record_action("Complete it", COMPLETE, "check", when=lambda order: order.is_scheduled)
+    @record_view("Complete it", COMPLETE, "check", when=lambda order: order.is_scheduled)
     def complete(self, request: HttpRequest, order: Order) -> HttpResponseBase:
         def perform(**given: Any) -> Account | None:
             done = complete_order(

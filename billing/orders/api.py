@@ -13,8 +13,9 @@ from billing.orders.operations.completing import Outcome, complete_order
 from billing.orders.operations.scheduling import cancel_order, schedule_move_in, schedule_order
 from tariffs.api.fields import UtilityCode, utility_filter
 from tariffs.vocabulary import Visit
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Figure, Moment
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 from utilitybo.db import choices_of
 
 

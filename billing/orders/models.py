@@ -7,7 +7,7 @@ from billing.bills.models import OneOffCharge
 from tariffs.models import Schedule, Utility
 from tariffs.vocabulary import CustomerClass, Visit
 from utilitybo.db import choices_of
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 VISITS = {
     Visit.MOVE_IN: "Move in",
@@ -26,7 +26,7 @@ VISITS = {
 }
 
 
-class Order(Stamped):
+class Order(Timestamped):
     class Status(models.TextChoices):
         SCHEDULED = "scheduled"
         COMPLETED = "completed"

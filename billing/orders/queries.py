@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from accounts.models import Account, Customer, Installation
 from accounts.operations.agreements import NewAgreement
-from billing.arrears.plans import kept_plan
+from billing.arrears.installments import kept_plan
 from billing.arrears.queries import plans_of
 from billing.arrears.shutoff import debt_of, grounds
 from billing.deposits import queries as deposits

@@ -1,3 +1,5 @@
+"""The routes of payments, batches and refunds."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -6,14 +8,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.fields import AccountFilter, AccountId, AccountInput
+from accounts.api.fields import AccountFilter
+from billing.payments import actions
 from billing.payments.models import Payment, PaymentBatch, Refund
-from billing.payments.operations import receiving, refunds
-from billing.payments.operations.returns import return_payment
 from billing.payments.queries import allocation
-from tariffs.api.fields import UtilityCode, UtilityInput, utility_filter
-from utilitybo.api.fields import Amount, Day, Username
-from utilitybo.api.views import Input, OperationRoute, Reason, Records, creation
+from tariffs.api.fields import UtilityCode, utility_filter
+from utilitybo.api.fields import Amount, Username
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class PaymentSerializer(serializers.ModelSerializer[Payment]):
@@ -25,26 +27,6 @@ class PaymentSerializer(serializers.ModelSerializer[Payment]):
             *("id", "utility", "account", "payer", "date", "amount", "method", "reference", "status", "returned_on"),
             *("note", "batch", "entry"),
         ]
-
-
-class PaymentFields(Input):
-    amount = Amount()
-    method = serializers.ChoiceField(Payment.Method.choices, default=Payment.Method.CHECK.value)
-    reference = serializers.CharField(max_length=60, default="", allow_blank=True)
-
-
-class PaymentInput(PaymentFields, AccountInput):
-    pass
-
-
-class MoveInput(Reason):
-    account = AccountId(allow_null=True, help_text="Null: into suspense")
-
-
-class ReturnInput(Input):
-    date = Day(past=True, source="day")
-    reason = serializers.CharField(max_length=200, default="", allow_blank=True)
-    waive_fee = serializers.BooleanField(default=False)
 
 
 class ShareSerializer(serializers.Serializer[Any]):
@@ -66,10 +48,10 @@ class Payments(Records):
     serializer_class = PaymentSerializer
     filterset_class = PaymentFilter
 
-    create = creation(receiving.take_payment, PaymentInput)
-    move = OperationRoute(receiving.move_payment, MoveInput)
-    send_back = OperationRoute(return_payment, ReturnInput)
-    void = OperationRoute(receiving.void_payment, Reason)
+    create = CreateRoute(actions.take_payment)
+    move = RecordRoute(actions.move_payment)
+    send_back = RecordRoute(actions.return_payment)
+    void = RecordRoute(actions.void_payment)
 
     @extend_schema(responses=ShareSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)
@@ -86,28 +68,11 @@ class BatchSerializer(serializers.ModelSerializer[PaymentBatch]):
         fields = ["id", "utility", "date", "reference", "count", "total", "payments"]
 
 
-class BatchLineInput(PaymentFields):
-    account = serializers.CharField(max_length=60, help_text="Its number. An unknown one goes to suspense.")
-
-
-class BatchInput(UtilityInput):
-    date = Day(past=True, source="day")
-    reference = serializers.CharField(max_length=60)
-    count = serializers.IntegerField(min_value=1)
-    control_total = Amount()
-    payments = BatchLineInput(many=True)
-
-
 class PaymentBatches(Records):
     queryset = PaymentBatch.objects.select_related("utility").prefetch_related("payments")
     serializer_class = BatchSerializer
 
-    @extend_schema(request=BatchInput)
-    def create(self, request: Request) -> Response:
-        """Post many payments at once, if they agree with the control count and total."""
-        given = self.valid(BatchInput)
-        given["payments"] = [receiving.NewPayment(date=given["day"], **each) for each in given["payments"]]
-        return self.answer(receiving.enter_batch(by=self.user, **given), 201)
+    create = CreateRoute(actions.enter_batch)
 
 
 class RefundSerializer(serializers.ModelSerializer[Refund]):
@@ -130,14 +95,6 @@ class RefundSerializer(serializers.ModelSerializer[Refund]):
         ]
 
 
-class RefundInput(AccountInput, Reason):
-    amount = Amount()
-
-
-class CheckInput(Input):
-    note = serializers.CharField(max_length=300, default="", allow_blank=True)
-
-
 class RefundFilter(AccountFilter):
     class Meta:
         model = Refund
@@ -149,10 +106,10 @@ class Refunds(Records):
     serializer_class = RefundSerializer
     filterset_class = RefundFilter
 
-    create = creation(refunds.request_refund, RefundInput)
-    approve = OperationRoute(refunds.approve_refund, CheckInput, "payments.approve_refund")
-    drop = OperationRoute(refunds.drop_refund, Reason, "payments.approve_refund")
-    take_back = OperationRoute(refunds.take_back_refund, Reason, "payments.approve_refund")
+    create = CreateRoute(actions.request_refund)
+    approve = RecordRoute(actions.approve_refund)
+    drop = RecordRoute(actions.drop_refund)
+    take_back = RecordRoute(actions.take_back_refund)
 
 
 ROUTES: dict[str, Any] = {"payments": Payments, "payment-batches": PaymentBatches, "refunds": Refunds}

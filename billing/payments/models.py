@@ -6,11 +6,11 @@ from accounts.models import Account
 from billing.ledger.models import Entry
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import dollars
-from utilitybo.stamps import Stamped
 
 
-class PaymentBatch(Stamped):
+class PaymentBatch(Timestamped):
     """Payments that were keyed together, and agreed with their control totals."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
@@ -28,7 +28,7 @@ class PaymentBatch(Stamped):
         return f"Batch {self.reference}"
 
 
-class Payment(Stamped):
+class Payment(Timestamped):
     class Method(models.TextChoices):
         CHECK = "check"
         CASH = "cash"
@@ -79,7 +79,7 @@ class Payment(Stamped):
         return self.status in (self.Status.POSTED, self.Status.SUSPENSE)
 
 
-class Refund(Stamped):
+class Refund(Timestamped):
     """A credit that waits to be paid out. While it waits, its amount never exceeds the credit."""
 
     class Status(models.TextChoices):

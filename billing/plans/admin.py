@@ -14,7 +14,7 @@ from utilitybo.admin.base import Admin, RecordAdmin
 from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.panels import Panel, Tile
-from utilitybo.admin.tasks import list_button, operation_button, record_action
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 from utilitybo.money import dollars, total
 
 BUDGET, SUMMARY = "plans.change_budget", "plans.change_summaryplan"
@@ -62,7 +62,7 @@ class SummaryPlanAdmin(RecordAdmin):
     facts = ["utility", "customer", "starts", "ends", "why_ended"]
     actions_list = ["start"]
     actions_detail = ["group", "drop", "end"]
-    start = list_button("Start a plan", "plans.add_summaryplan", summaries.start_summary, inputs.SummaryInput)
+    start = old_list_button("Start a plan", "plans.add_summaryplan", summaries.start_summary, inputs.SummaryInput)
     group = operation_button(
         "Put accounts in a group", SUMMARY, summaries.group_accounts, inputs.GroupInput, when=_running
     )
@@ -111,6 +111,6 @@ class SummaryStatementAdmin(RecordAdmin):
             table,
         ]
 
-    @record_action("Open the PDF", "plans.view_summarystatement", "picture_as_pdf")
+    @record_view("Open the PDF", "plans.view_summarystatement", "picture_as_pdf")
     def pdf(self, request: HttpRequest, statement: SummaryStatement) -> HttpResponseBase:
         return statement_response(statement, request.user)

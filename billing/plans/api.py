@@ -8,8 +8,9 @@ from billing.plans import inputs
 from billing.plans.models import Budget, SummaryGroup, SummaryPlan, SummaryStatement
 from billing.plans.operations import budgets, summaries
 from billing.plans.statements import statement_response
+from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 
 
 class BudgetSerializer(RecordSerializer):

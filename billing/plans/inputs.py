@@ -3,8 +3,8 @@ from rest_framework import serializers
 from accounts.models.cycles import LAST_READ_DAY
 from billing.payments.models import Payment
 from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Text
-from utilitybo.api.views import Input, Reason
 
 
 class JoinInput(Input):

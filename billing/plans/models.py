@@ -6,12 +6,12 @@ from accounts.models import Account
 from billing.bills.models import Bill
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
-from utilitybo.stamps import Stamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class DegreeDays(Stamped):
+class DegreeDays(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="degree_days")
     month = models.DateField(help_text="Any day of it.")
     actual = models.DecimalField(
@@ -32,7 +32,7 @@ class DegreeDays(Stamped):
             self.month = self.month.replace(day=1)
 
 
-class Budget(Stamped):
+class Budget(Timestamped):
     """One spell of an account on budget billing."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="budgets")
@@ -55,7 +55,7 @@ class Budget(Stamped):
         return f"Budget of {dollars(self.amount)} a month"
 
 
-class SummaryPlan(Stamped):
+class SummaryPlan(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="summary_plans")
     customer = models.TextField(max_length=200)
     starts = models.DateField()
@@ -90,7 +90,7 @@ class SummaryMember(models.Model):
         return str(self.account)
 
 
-class SummaryStatement(Stamped):
+class SummaryStatement(Timestamped):
     group = models.ForeignKey(SummaryGroup, models.PROTECT, related_name="statements")
     date = models.DateField()
     amount = MoneyField()

@@ -16,8 +16,8 @@ from utilitybo import pdf
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel, Tile
 from utilitybo.batches import grouped
-from utilitybo.documents import joined, statement_pdf
 from utilitybo.money import dollars, total
+from utilitybo.pdf.statements import joined, statement_pdf
 
 
 def statement_panels(statement: SummaryStatement) -> list[Panel]:

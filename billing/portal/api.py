@@ -7,8 +7,9 @@ from accounts.api.fields import AccountFilter, AccountId
 from billing.portal.inputs import AnswerInput, InvitationInput
 from billing.portal.models import Access, ServiceRequest
 from billing.portal.operations import access, requests
+from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records
+from utilitybo.api.views import OperationRoute, Records
 
 
 class AccessSerializer(RecordSerializer):

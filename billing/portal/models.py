@@ -6,10 +6,10 @@ from django.db import models
 from accounts.models import Account
 from billing.orders.models import Order
 from tariffs.models import Utility
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 
-class Access(Stamped):
+class Access(Timestamped):
     """Lets a login see one account. A later occupant has another account, and so sees nothing of this one."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="portal_access")
@@ -43,7 +43,7 @@ class Invitation(models.Model):
         return f"Invitation to {self.email}"
 
 
-class ServiceRequest(Stamped):
+class ServiceRequest(Timestamped):
     class Kind(models.TextChoices):
         START = "start", "Start service"
         STOP = "stop", "Stop service"

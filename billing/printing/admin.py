@@ -9,7 +9,7 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel, adds_to
-from utilitybo.admin.tasks import list_button, operation_button, record_action
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 
 PRINT = "printing.add_mailing"
 
@@ -26,7 +26,7 @@ class MailingAdmin(RecordAdmin):
     facts = ["utility", "run", "date", "status", "error", "pieces", "pages", "made_by"]
     actions_list = ["start"]
     actions_detail = ["pdf", "manifest", "again"]
-    start = list_button(
+    start = old_list_button(
         "Make a mailing",
         PRINT,
         operations.start_mailing,
@@ -42,11 +42,11 @@ class MailingAdmin(RecordAdmin):
             return [Panel("Making the PDF", progress=(mailing.done, mailing.pieces))]
         return super().panels(request, mailing)
 
-    @record_action("Download the PDF", "printing.view_mailing", "picture_as_pdf", when=_ready)
+    @record_view("Download the PDF", "printing.view_mailing", "picture_as_pdf", when=_ready)
     def pdf(self, request: HttpRequest, mailing: Mailing) -> HttpResponseBase:
         return operations.download(mailing, "pdf", request.user)
 
-    @record_action("Download the manifest", "printing.view_mailing", "download", when=_ready)
+    @record_view("Download the manifest", "printing.view_mailing", "download", when=_ready)
     def manifest(self, request: HttpRequest, mailing: Mailing) -> HttpResponseBase:
         return operations.download(mailing, "manifest", request.user)
 

@@ -5,10 +5,10 @@ from billing.bills.models import BillRun
 from billing.letters.models import Letter
 from billing.plans.models import SummaryStatement
 from tariffs.models import Utility
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 
-class Mailing(Stamped):
+class Mailing(Timestamped):
     """Paper for the mail house: one PDF in ZIP order, and its manifest."""
 
     class Status(models.TextChoices):

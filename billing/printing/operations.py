@@ -22,9 +22,9 @@ from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from utilitybo import jobs
 from utilitybo.batches import grouped, in_batches
-from utilitybo.binding import Binder
 from utilitybo.errors import Refusal
 from utilitybo.models import User
+from utilitybo.pdf.merge import PdfMerger
 from utilitybo.roles import CONTRACT_TERMS
 from utilitybo.tables.writer import write_table
 
@@ -82,7 +82,7 @@ def start_mailing(*, utility: Utility, day: date, run: BillRun | None = None, by
 
 
 def make_again(*, mailing: Mailing) -> Mailing:
-    """It leaves out any bill that has since been cancelled."""
+    """It leaves out any bill that has since been canceled."""
     Mailing.objects.filter(pk=mailing.pk).update(status=Status.MAKING, error="", done=0)
     jobs.enqueue(MAKE, mailing.pk)
     return mailing
@@ -112,7 +112,7 @@ def _documents(pieces: Sequence[_Piece]) -> Iterator[bytes]:
             yield bills[piece.pk] if piece.kind == "bill" else letters_pdf([letters[piece.pk]])
 
 
-def _bind(mailing: Mailing, pieces: Sequence[_Piece], binder: Binder) -> Iterator[dict[str, Any]]:
+def _bind(mailing: Mailing, pieces: Sequence[_Piece], binder: PdfMerger) -> Iterator[dict[str, Any]]:
     done = 0
     for batch in in_batches(pieces, 100):
         for piece, document in zip(batch, _documents(batch), strict=True):
@@ -126,7 +126,7 @@ def make_mailing(*, mailing_id: int) -> None:
     if mailing.status != Status.MAKING:
         return
     with tempfile.TemporaryFile() as bound, tempfile.TemporaryFile() as manifest:
-        pieces, binder = _pieces(mailing), Binder(bound)
+        pieces, binder = _pieces(mailing), PdfMerger(bound)
         write_table(manifest, MANIFEST, _bind(mailing, pieces, binder), "csv")
         binder.close()
         mailing.pdf.save(f"mailing-{mailing.pk}.pdf", File(bound), save=False)

@@ -15,7 +15,7 @@ from billing.reports.verification import verify
 from tariffs.api.fields import UtilityInput
 from utilitybo.api.fields import Day
 from utilitybo.api.permissions import allows
-from utilitybo.api.views import Actions
+from utilitybo.api.views import ApiView
 from utilitybo.tables.downloads import table_download
 from utilitybo.tables.writer import CONTENT_TYPES
 
@@ -27,7 +27,7 @@ class ScopeInput(UtilityInput):
     format = serializers.ChoiceField(list(CONTENT_TYPES), default="json")
 
 
-class Reports(Actions):
+class Reports(ApiView):
     lookup_field = "name"
     lookup_value_regex = r"\w+"
     permissions = {"retrieve": ""}
@@ -53,7 +53,7 @@ class FindingSerializer(serializers.Serializer[Any]):
     differences = serializers.ListField(child=serializers.CharField())
 
 
-class Verification(Actions):
+class Verification(ApiView):
     permissions = {"list": "ledger.view_entry"}
     pagination_class = None
     filter_backends = ()

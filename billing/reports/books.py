@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Q
 
-from billing.ledger.ageing import BANDS, OLDEST, aged
+from billing.ledger.aging import BANDS, OLDEST, aged
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
 from billing.ledger.queries import ledger_numbers, trial_balance

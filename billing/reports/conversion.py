@@ -10,7 +10,7 @@ from django.db.models import Count, F, Max, Min, Q, QuerySet
 from accounts.models import Installation, PastUsage
 from billing.deposits.models import Transaction
 from billing.extensions.models import Event
-from billing.ledger.ageing import BANDS, OLDEST
+from billing.ledger.aging import BANDS, OLDEST
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.queries import trial_balance

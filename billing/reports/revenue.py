@@ -1,4 +1,4 @@
-"""Reports on what bills charged. A bill counts on its date, and against itself on the day that it is cancelled."""
+"""Reports on what bills charged. A bill counts on its date, and against itself on the day that it is canceled."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -101,7 +101,7 @@ def _riders(scope: Scope) -> Iterator[Any]:
 
 BILLING_REGISTER = Report(
     "Billing register",
-    "Each bill issued, and each cancelled, by date.",
+    "Each bill issued, and each canceled, by date.",
     ("date", "number", "account", "schedule", "cancelled", "therms", "taxes", "charges"),
     _register,
     "bills.view_bill",

@@ -17,8 +17,9 @@ from billing.transport.models.suppliers import Enrolment, Pool, Supplier
 from billing.transport.operations import capacity, curtailing, days, settling, suppliers
 from billing.transport.pools import pool_month
 from billing.transport.statements import statement_response
+from utilitybo.actions import Reason
 from utilitybo.api.fields import Amount, Day, RecordSerializer
-from utilitybo.api.views import OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 from utilitybo.periods import Period
 from utilitybo.roles import CONTRACT_TERMS
 

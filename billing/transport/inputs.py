@@ -6,8 +6,8 @@ from rest_framework import serializers
 from billing.transport.balancing import Declared
 from billing.transport.models.suppliers import Enrolment, Pool, Supplier
 from tariffs.api.fields import UtilityCode, UtilityInput
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text
-from utilitybo.api.views import Input
 from utilitybo.db import choices_of
 from utilitybo.money import ZERO
 

@@ -12,7 +12,7 @@ from django.db.models import Q
 
 from accounts.models import Account, ServiceAgreement
 from accounts.usage import daily_therms
-from billing.bills.dossiers import PastPeriod
+from billing.bills.billing_inputs import PastPeriod
 from billing.bills.history import load_history
 from billing.transport.models.suppliers import Enrolment, Pool, Supplier
 from tariffs import rating
@@ -51,7 +51,7 @@ def days_of(period: Period) -> list[date]:
 
 
 def _near(utility: Utility, period: Period) -> tuple[list[ServiceAgreement], dict[int, list[Enrolment]], timedelta]:
-    """An agreement's supply changes a few days after its enrolment does, to let the closing read come late."""
+    """An agreement's supply changes a few days after its enrollment does, to let the closing read come late."""
     window = DAY * utility.rules.reads.window_days
     overlaps = Q(starts__lt=period.end + window) & (Q(ends=None) | Q(ends__gt=period.start - window))
     enrolments = Enrolment.objects.filter(overlaps, pool__utility=utility)
@@ -139,7 +139,7 @@ def _use(member: Member, history: Sequence[PastPeriod], read: Mapping[date, Deci
         # A customer who joins a pool during the month counts in the next one's true-up.
         use.missing = f"Account {number} has no bill or history yet." * (member.account.starts <= month.start)
     elif use.addq is None:
-        use.missing = f"Account {number} has no history, so its enrolment needs an ADDQ."
+        use.missing = f"Account {number} has no history, so its enrollment needs an ADDQ."
     use.daily = dict.fromkeys(days, use.addq or ZERO)
     unbilled = len(days) - sum(part.days for _, part in billed)
     use.therms = cents(

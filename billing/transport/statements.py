@@ -12,8 +12,8 @@ from billing.bills.queries import may_see_lines
 from billing.transport.models.months import SupplierStatement
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.documents import joined, statement_pdf
 from utilitybo.money import total
+from utilitybo.pdf.statements import joined, statement_pdf
 from utilitybo.templatetags.figures import number
 
 

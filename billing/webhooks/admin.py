@@ -11,8 +11,8 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.forms import TaskForm
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, operation_button, page
-from utilitybo.outbox import send_again
+from utilitybo.admin.tasks import list_view, operation_button, page
+from utilitybo.jobs.outbox import send_again
 
 
 class WebhookForm(TaskForm):
@@ -29,7 +29,7 @@ class WebhookAdmin(RecordAdmin):
         "Turn it on or off", "webhooks.change_webhook", switch_webhook, intro="While it is off, it hears of nothing."
     )
 
-    @list_action("Add a webhook", "webhooks.add_webhook", "add")
+    @list_view("Add a webhook", "webhooks.add_webhook", "add")
     def create(self, request: HttpRequest) -> HttpResponseBase:
         def perform(**given: Any) -> HttpResponseBase:
             facts, back = [("Signing secret", add_webhook(**given))], [("Back to the webhooks", list_url(Webhook))]

@@ -11,6 +11,7 @@ from billing.webhooks.models import Delivery, Webhook
 from billing.webhooks.sending import DELIVER
 from tariffs.models import Utility
 from utilitybo import jobs
+from utilitybo.models import User
 
 
 def _queue(utility: Utility, events: Callable[[], Iterable[tuple[str, dict[str, Any]]]]) -> None:
@@ -25,7 +26,7 @@ def _queue(utility: Utility, events: Callable[[], Iterable[tuple[str, dict[str, 
             jobs.enqueue(DELIVER)
 
 
-def announce_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def announce_entries(utility: Utility, entries: Sequence[Entry]) -> None:
     def events() -> Iterator[tuple[str, dict[str, Any]]]:
         for bill in (
             Bill.objects.filter(entry__in=entries)
@@ -43,11 +44,11 @@ def announce_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) 
     _queue(utility, events)
 
 
-def announce_order(order: Any, account: Account, **signal: Any) -> None:
+def announce_order(order: Any, account: Account, by: User | None) -> None:
     _queue(order.utility, lambda: [("order.completed", {"id": order.pk, "account": account.pk, "kind": order.kind})])
 
 
-def announce_refunds(utility: Utility, refunds: Sequence[Any], **signal: Any) -> None:
+def announce_refunds(utility: Utility, refunds: Sequence[Any]) -> None:
     def data(refund: Any) -> dict[str, Any]:
         owner = "account" if hasattr(refund, "account_id") else "project"
         return {"id": refund.pk, owner: getattr(refund, f"{owner}_id"), "amount": refund.amount}

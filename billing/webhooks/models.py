@@ -1,7 +1,7 @@
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from utilitybo.outbox import Outgoing
+from utilitybo.jobs.outbox import Outgoing
 from utilitybo.tables.writer import ExactEncoder
 
 EVENTS = ("bill.issued", "payment.posted", "payment.returned", "order.completed", "refund.due")

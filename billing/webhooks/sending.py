@@ -17,8 +17,8 @@ from django.utils import timezone
 from billing.webhooks.models import Delivery, Webhook
 from utilitybo import jobs
 from utilitybo.errors import Refusal
-from utilitybo.outbox import send_waiting
-from utilitybo.sealing import seal, unseal
+from utilitybo.jobs.outbox import send_waiting
+from utilitybo.security.encryption import seal, unseal
 from utilitybo.tables.writer import ExactEncoder
 
 DELIVER = "billing.webhooks.tasks.deliver"

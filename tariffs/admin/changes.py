@@ -14,7 +14,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import ReasonForm, TaskForm, picker
 from utilitybo.admin.links import admin_url, link
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_action, record_action, staff_of
+from utilitybo.admin.tasks import list_view, record_view, staff_of
 from utilitybo.errors import Refusal
 
 _STATUS = status_column({"proposed": "warning", "approved": "good", "rejected": "bad"})
@@ -77,7 +77,7 @@ class RateChangeAdmin(RecordAdmin):
         ]
         return Panel("Values", headings=["What", "For", "When", ">Before", ">New", "Status"], rows=rows)
 
-    @list_action("Enter new values", "tariffs.add_ratechange", "edit_calendar")
+    @list_view("Enter new values", "tariffs.add_ratechange", "edit_calendar")
     def enter(self, request: HttpRequest) -> HttpResponseBase:
         def go_on(element: RateElement) -> HttpResponseBase:
             return redirect(admin_url(element, "enter"))
@@ -85,7 +85,7 @@ class RateChangeAdmin(RecordAdmin):
         intro = "To enter many at once, upload a file of factors under Imports."
         return self.task(request, title="Enter new values", intro=intro, button="Next", form=ElementForm, perform=go_on)
 
-    @record_action("Send for approval", "tariffs.add_ratechange", "send", when=lambda change: change.status == "draft")
+    @record_view("Send for approval", "tariffs.add_ratechange", "send", when=lambda change: change.status == "draft")
     def submit(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
         return self.task(
             request,
@@ -95,7 +95,7 @@ class RateChangeAdmin(RecordAdmin):
             done="The change is waiting for a second person.",
         )
 
-    @record_action("Approve", "tariffs.approve_ratechange", "check", when=_is_waiting)
+    @record_view("Approve", "tariffs.approve_ratechange", "check", when=_is_waiting)
     def approve(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
         return self.task(
             request,
@@ -108,7 +108,7 @@ class RateChangeAdmin(RecordAdmin):
             done="The change is approved.",
         )
 
-    @record_action("Reject", "tariffs.approve_ratechange", "close", when=lambda change: change.is_undecided)
+    @record_view("Reject", "tariffs.approve_ratechange", "close", when=lambda change: change.is_undecided)
     def reject(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
         return self.task(
             request,

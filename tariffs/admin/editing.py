@@ -8,11 +8,11 @@ from django.db import models
 from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminTextInputWidget
 
+from tariffs.events import billing_inputs_changed
 from tariffs.files.writing import stored_tariff
 from utilitybo.admin.base import TrackedAdmin
 from utilitybo.db import rolled_back
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed
 
 
 class NamesField(forms.CharField):
@@ -59,4 +59,4 @@ class StructureAdmin(TrackedAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        billing_inputs_changed.send(self.model, utility_id=form.instance.utility_id)
+        billing_inputs_changed(utility_id=form.instance.utility_id)

@@ -12,7 +12,7 @@ from tariffs.admin.editing import StructureAdmin
 from tariffs.models import Jurisdiction, RateElement, Schedule
 from utilitybo.admin.links import admin_url, link
 from utilitybo.admin.panels import Panel, badge
-from utilitybo.admin.tasks import list_action, record_action
+from utilitybo.admin.tasks import list_view, record_view
 
 
 @admin.register(Jurisdiction)
@@ -64,7 +64,7 @@ class RateElementAdmin(StructureAdmin):
     def panels(self, request: HttpRequest, element: RateElement) -> list[Panel]:
         return values.timeline(element) if element.takes_values else []
 
-    @record_action("Enter new values", "tariffs.add_ratechange", "edit_calendar", when=lambda each: each.takes_values)
+    @record_view("Enter new values", "tariffs.add_ratechange", "edit_calendar", when=lambda each: each.takes_values)
     def enter(self, request: HttpRequest, element: RateElement) -> HttpResponseBase:
         return values.entry_page(request, element)
 
@@ -109,7 +109,7 @@ class ScheduleAdmin(StructureAdmin):
         ]
         return [Panel("What it charges", headings=["Charge or rider", "Latest value", "Source"], rows=rows)]
 
-    @list_action("Quote", "tariffs.view_rate", "calculate")
+    @list_view("Quote", "tariffs.view_rate", "calculate")
     def choose(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request,
@@ -119,10 +119,10 @@ class ScheduleAdmin(StructureAdmin):
             perform=lambda schedule: redirect(admin_url(schedule, "quote")),
         )
 
-    @record_action("Quote", "tariffs.view_rate", "calculate")
+    @record_view("Quote", "tariffs.view_rate", "calculate")
     def quote(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
         return quoting.quote_page(request, schedule)
 
-    @record_action("Change base rates", "tariffs.add_ratechange", "edit_calendar")
+    @record_view("Change base rates", "tariffs.add_ratechange", "edit_calendar")
     def enter(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
         return values.entry_page(request, schedule)

@@ -16,7 +16,7 @@ from utilitybo.admin.base import TrackedAdmin
 from utilitybo.admin.forms import TaskForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, record_action
+from utilitybo.admin.tasks import list_view, record_view
 from utilitybo.errors import Refusal
 
 
@@ -58,7 +58,7 @@ class UtilityAdmin(TrackedAdmin):
         unused = [(name, url + name) for name, section in utility.rules if url and not section.in_use]
         return [*panels, Panel("Rules that this tariff does not use", links=unused)] if unused else panels
 
-    @list_action("Add a utility", "tariffs.add_utility", "upload")
+    @list_view("Add a utility", "tariffs.add_utility", "upload")
     def load(self, request: HttpRequest) -> HttpResponseBase:
         def load(bundled: str, file: UploadedFile | None) -> Utility:
             if bool(bundled) == bool(file):
@@ -71,13 +71,13 @@ class UtilityAdmin(TrackedAdmin):
 
         return self.task(request, title="Add a utility", form=LoadForm, perform=load, done="The tariff is loaded.")
 
-    @record_action("Export the tariff", "tariffs.view_rate", "download")
+    @record_view("Export the tariff", "tariffs.view_rate", "download")
     def export(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
         disposition = f'attachment; filename="{utility.code}.yaml"'
         return HttpResponse(export_tariff(utility), "application/yaml", headers={"Content-Disposition": disposition})
 
     # Reached from each section's panel, so it has no button of its own.
-    @record_action("Change rules", "tariffs.change_utility", when=lambda utility: False)
+    @record_view("Change rules", "tariffs.change_utility", has_button=False)
     def rules(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
         if (name := request.GET.get("section", "billing")) not in Rules.model_fields:
             raise Http404

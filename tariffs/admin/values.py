@@ -18,8 +18,8 @@ from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, badge
 from utilitybo.admin.tasks import staff_of, task_page
 from utilitybo.batches import grouped
-from utilitybo.charts import bars
 from utilitybo.periods import add_months
+from utilitybo.web.charts import bars
 
 APPROVED_RATES = Prefetch(
     "rates", Rate.objects.filter(status=Rate.Status.APPROVED).select_related("schedule", "change")

@@ -11,8 +11,9 @@ from tariffs.api.fields import Code, UtilityCode, by_code, utility_filter
 from tariffs.models import Rate, RateChange, Utility
 from tariffs.operations.changes import NewRate, approve_change, propose_change, reject_change, submit_draft
 from tariffs.vocabulary import CustomerClass
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Day, Figure, Username
-from utilitybo.api.views import Input, Reason, Records
+from utilitybo.api.views import Records
 from utilitybo.db import choices_of
 
 

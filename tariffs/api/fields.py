@@ -6,8 +6,8 @@ from rest_framework import serializers
 
 from tariffs.models import Utility
 from tariffs.quotes import match_name
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Figure
-from utilitybo.api.views import Input
 
 M = TypeVar("M", bound=Model)
 

@@ -12,8 +12,9 @@ from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
 from tariffs.files.writing import export_tariff
 from tariffs.models import RateElement, Schedule, Utility
 from tariffs.quotes import quote
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure
-from utilitybo.api.views import Actions, Input, Records
+from utilitybo.api.views import ApiView, Records
 
 
 class UtilitySerializer(serializers.ModelSerializer[Utility]):
@@ -121,7 +122,7 @@ class QuoteSerializer(serializers.Serializer[Any]):
     warnings = serializers.ListField(child=serializers.CharField())
 
 
-class Quotes(Actions):
+class Quotes(ApiView):
     permissions = {"create": "tariffs.view_rate"}
 
     @extend_schema(request=QuoteInput, responses={200: QuoteSerializer})

@@ -123,7 +123,7 @@ charges:
     applies_to: [customer, distribution]
     optional: true
   # The minimum bill is the customer charge plus the daily quantity at the per-therm rates. The demand charge counts
-  # towards it, as part of the bill; the pool manager's gas does not.
+  # toward it, as part of the bill; the pool manager's gas does not.
   daily_minimum:
     name: Minimum daily quantity
     name_es: Cantidad mínima diaria

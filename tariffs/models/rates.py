@@ -8,13 +8,13 @@ from simple_history.models import HistoricalRecords
 from tariffs.models.structure import RateElement, Schedule
 from tariffs.models.utility import Utility
 from tariffs.vocabulary import CustomerClass
-from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import choices_of
+from utilitybo.db.guards import NoOverlap, ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.periods import DAY, Period
-from utilitybo.stamps import Stamped
 
 
-class RateChange(Stamped):
+class RateChange(Timestamped):
     """New values that are entered, and approved, together. Made at the command line, it names no users."""
 
     class Status(models.TextChoices):
@@ -54,7 +54,7 @@ class RateChange(Stamped):
         return self.status in (self.Status.DRAFT, self.Status.PROPOSED)
 
 
-class Rate(Stamped):
+class Rate(Timestamped):
     """An element's value over some dates, for one schedule or class, or for all. Only approved ones bill."""
 
     class Status(models.TextChoices):

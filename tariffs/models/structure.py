@@ -10,9 +10,9 @@ from simple_history.models import HistoricalRecords
 from tariffs.models.utility import Utility
 from tariffs.vocabulary import Group, Kind, Per
 from utilitybo import money
-from utilitybo.constraints import ends_after_it_starts
 from utilitybo.db import choices_of
-from utilitybo.stamps import Stamped
+from utilitybo.db.guards import ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped
 
 
 def _figure(help_text: str = "") -> "models.DecimalField[Any, Decimal | None]":
@@ -41,7 +41,7 @@ class Jurisdiction(models.Model):
         return self.name
 
 
-class RateElement(Stamped):
+class RateElement(Timestamped):
     """Anything with a dated value: a base charge, a rider's factor, a tax or a service fee."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="elements")
@@ -110,7 +110,7 @@ class RateElement(Stamped):
         return money.plain(value) if self.kind == Kind.REFERENCE else money.dollars(value)
 
 
-class Schedule(Stamped):
+class Schedule(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="schedules")
     code = models.CharField(max_length=30)
     name = models.CharField(max_length=100)

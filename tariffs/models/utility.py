@@ -4,12 +4,12 @@ from django.db import models
 from simple_history.models import HistoricalRecords
 
 from tariffs.rules import Rules, Term
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 _PRINTED = ("address", "phone", "emergency_phone")
 
 
-class Utility(Stamped):
+class Utility(Timestamped):
     code = models.SlugField(max_length=30, unique=True)
     name = models.CharField(max_length=100)
     tariff = models.CharField(max_length=200, blank=True, help_text="The filing that the rates come from.")

@@ -9,12 +9,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from tariffs import rating
+from tariffs.events import billing_inputs_changed, rate_change_entered
 from tariffs.models import Rate, RateChange, RateElement, Schedule, Utility
 from tariffs.operations.placing import Placement, place_all
 from tariffs.queries import load_book, lock_tariff
 from utilitybo.db import rolled_back
 from utilitybo.errors import Refusal
-from utilitybo.events import billing_inputs_changed, rate_change_entered
 from utilitybo.models import User
 from utilitybo.periods import DAY
 
@@ -64,7 +64,7 @@ def _enter(utility: Utility, values: Sequence[NewRate], reason: str, cut_short: 
 def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> list[Placement]:
     """Store and approve the values that fit, on the authority of whoever holds the server."""
     placements = _enter(utility, values, reason, cut_short=False)
-    billing_inputs_changed.send(Rate, utility_id=utility.pk)
+    billing_inputs_changed(utility_id=utility.pk)
     return placements
 
 
@@ -103,7 +103,7 @@ def propose_change(
     for value, placement in zip(values, placements, strict=True):
         if placement.stored:
             value.record(change).save()
-    rate_change_entered.send(RateChange, change=change)
+    rate_change_entered(change=change)
     return change
 
 
@@ -125,7 +125,7 @@ def approve_change(*, change: RateChange, by: User, note: str = "") -> RateChang
     _refuse_problems(_place_change(change))
     # What is still only proposed was meanwhile entered by another change.
     change.rates.filter(status=Rate.Status.PROPOSED).update(status=Rate.Status.SUPERSEDED)
-    billing_inputs_changed.send(Rate, utility_id=change.utility_id)
+    billing_inputs_changed(utility_id=change.utility_id)
     return change
 
 

@@ -1,10 +1,10 @@
 from django.db import transaction
 
+from tariffs.events import billing_inputs_changed
 from tariffs.files.writing import stored_tariff
 from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from tariffs.rules import Section
-from utilitybo.events import billing_inputs_changed
 
 
 @transaction.atomic
@@ -15,5 +15,5 @@ def change_rules(*, utility: Utility, section: str, values: Section) -> Utility:
     utility.rule_values[section] = values.model_dump(mode="json")
     utility.save()
     stored_tariff(utility)  # Rules name factors, terms and schedules, which must exist.
-    billing_inputs_changed.send(Utility, utility_id=utility.pk)
+    billing_inputs_changed(utility_id=utility.pk)
     return utility

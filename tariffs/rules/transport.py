@@ -21,7 +21,7 @@ class TransportRules(Section):
         "", description="The unmetered schedule that a supplier's account takes. Blank: no suppliers."
     )
     customers_term: str = Field("", description="The term by which that schedule charges for each customer served.")
-    classes: list[CustomerClass] = Field([], description="The classes that may enrol with a supplier. None: all.")
+    classes: list[CustomerClass] = Field([], description="The classes that may enroll with a supplier. None: all.")
     over_annual_therms: Figure | None = Field(None, description="They must use more than this in a year.")
     sales_months: Days = Field(0, description="After a return to sales service, it lasts this many months.")
     most_shrinkage: Share = Field(Decimal(0), description="The most of each delivery that may be kept for losses.")

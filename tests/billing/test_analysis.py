@@ -28,7 +28,7 @@ def propose(office, by, starts, code="COG", value="0.60"):
 
 
 def test_a_proposal_is_studied_on_the_last_years_use(billed, staff, settings):
-    settings.BILLING_CHUNK_SIZE = 1
+    settings.BATCH_SIZE = 1
     study = propose(billed, staff("Rates"), "2026-02-01").studies.get()
     [row] = by_schedule(study)
     assert (study.status, row["bills"], row["revenue_change"]) == ("finished", 4, D("44.00"))  # 220 × 0.20

@@ -14,7 +14,7 @@ from billing.portal.operations.requests import accept_request
 from tariffs.models import Utility
 from tests.office import day
 from tests.pages import pdf_pages, text_of
-from utilitybo.mail import send_queued_mail
+from utilitybo.jobs.mail import send_queued_mail
 from utilitybo.models import User
 
 PASSWORD = "a long sample phrase"
@@ -114,7 +114,7 @@ def test_a_customers_read_makes_a_paperless_bill_that_is_mailed_once_though_the_
 ):
     client.post(f"{home}settings/", {"paperless": "on"})
     client.post(f"{home}read/", {"meter": "M1", "reading": 110})
-    with mock.patch("utilitybo.mail.send_mail", side_effect=OSError("No server")):
+    with mock.patch("utilitybo.jobs.mail.send_mail", side_effect=OSError("No server")):
         office.bill("2026-01-01")
     time_machine.shift(timedelta(minutes=2))
     for _ in range(2):

@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 @pytest.fixture
 def report(okaloosa, command):
-    """An estimate of 62 therms in January, cancelled in February."""
+    """An estimate of 62 therms in January, canceled in February."""
     okaloosa.open("RES", "2025-11-01", service_since="2020-01-01")
     okaloosa.load("usage", "meter,from,to,therms\nM1,2025-10-02,2025-11-01,60\n")
     okaloosa.read("2025-12-01", 60)

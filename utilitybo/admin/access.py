@@ -20,10 +20,10 @@ from utilitybo.admin.base import Admin, RecordAdmin
 from utilitybo.admin.forms import DayField, TaskForm, picker
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_action, operation_button, page, record_action
-from utilitybo.mail import SEND
+from utilitybo.admin.tasks import list_view, operation_button, page, record_view
+from utilitybo.jobs.mail import SEND
+from utilitybo.jobs.outbox import send_again
 from utilitybo.models import ApiKey, Mail, User
-from utilitybo.outbox import send_again
 from utilitybo.periods import add_months
 from utilitybo.roles import SCOPES
 
@@ -73,7 +73,7 @@ class ApiKeyAdmin(RecordAdmin):
     actions_list = ["issue"]
     actions_detail = ["revoke"]
 
-    @list_action("Issue a key", "utilitybo.add_apikey", "key")
+    @list_view("Issue a key", "utilitybo.add_apikey", "key")
     def issue(self, request: HttpRequest) -> HttpResponseBase:
         def issue(owner: User, **given: Any) -> HttpResponseBase:
             secret = Panel(
@@ -85,7 +85,7 @@ class ApiKeyAdmin(RecordAdmin):
 
         return self.task(request, title="Issue a key", form=KeyForm, perform=issue)
 
-    @record_action("Revoke", "utilitybo.change_apikey", "block", when=lambda key: not key.revoked_at)
+    @record_view("Revoke", "utilitybo.change_apikey", "block", when=lambda key: not key.revoked_at)
     def revoke(self, request: HttpRequest, key: ApiKey) -> HttpResponseBase:
         return self.task(
             request,

@@ -36,9 +36,9 @@ class Admin(ModelAdmin):
         return [*self.readonly_fields, *(self.fixed_fields if obj else ())]
 
     def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
-        actions = super().get_actions_detail(request, object_id)
+        actions = [each for each in super().get_actions_detail(request, object_id) if each.method.has_button]
         record = self.get_object(request, object_id) if any(each.method.when for each in actions) else None
-        return [each for each in actions if not each.method.when or (record and each.method.when(record))]
+        return [each for each in actions if not each.method.when or (record and each.method.when.holds(record))]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         if (wanted := request.GET.get("export")) in ("csv", "xlsx") and self.has_view_permission(request):

@@ -79,7 +79,8 @@ class DayField(forms.DateField):
 class MomentField(forms.DateTimeField):
     def __init__(self, **options: Any) -> None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-        super().__init__(widget=widget, initial=timezone.now, **options)
+        options.setdefault("initial", timezone.now)
+        super().__init__(widget=widget, **options)
 
     def validate(self, value: datetime | None) -> None:
         super().validate(value)

@@ -6,9 +6,9 @@ from django import forms
 from rest_framework import serializers
 from rest_framework.fields import empty
 
+from utilitybo.actions import Input
 from utilitybo.admin.forms import AmountField, DayField, FigureField, PairsField, SeriesField, TaskForm, picker
 from utilitybo.api.fields import Amount, Day, Figure
-from utilitybo.api.views import Input
 
 
 def _form_field(field: Any) -> forms.Field:

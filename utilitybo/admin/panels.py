@@ -13,10 +13,10 @@ from django.utils.html import format_html
 from django.utils.text import capfirst
 
 from utilitybo.admin.links import link
-from utilitybo.charts import Bar
 from utilitybo.db import MoneyField
 from utilitybo.models import User
 from utilitybo.templatetags import figures
+from utilitybo.web.charts import Bar
 
 Tone = Literal["", "good", "warning", "bad"]
 
@@ -82,7 +82,7 @@ def shown(value: object, *, as_dollars: bool = False) -> object:
 
 
 def facts_of(record: Model, *names: str) -> list[tuple[str, object]]:
-    """A record's fields, labelled, without the empty ones."""
+    """A record's fields, labeled, without the empty ones."""
     facts: list[tuple[str, object]] = []
     for name in names:
         field: Any = record._meta.get_field(name)

@@ -1,8 +1,9 @@
 """Task pages: a form that asks for one operation's arguments, calls it, and shows any refusal."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial, wraps
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django.contrib import admin, messages
 from django.db.models import Model
@@ -11,16 +12,18 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from unfold.decorators import action
 
+from utilitybo.actions import Action, Condition, Given, Input
 from utilitybo.admin.forms import TaskForm
+from utilitybo.admin.input_forms import InputForm
 from utilitybo.admin.inputs import form_for
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.api.views import Input
 from utilitybo.calling import Operation, call_for
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
 View = Callable[..., HttpResponseBase]
+Form = TypeVar("Form", bound=TaskForm)
 
 
 def staff_of(request: HttpRequest) -> User:
@@ -33,69 +36,117 @@ def page(request: HttpRequest, title: str, panels: Sequence[Panel] = (), **conte
     return TemplateResponse(request, "admin/page.html", context)
 
 
-def task_page(
-    request: HttpRequest,
-    *,
-    title: str,
-    perform: Callable[..., Any],
-    back: str,
-    form: type[TaskForm] | type[Input] = TaskForm,
-    target: Any = None,
-    intro: str = "",
-    button: str = "",
-    done: str = "Done.",
-    panels: Sequence[Panel] = (),
-    stay: bool = False,
-) -> HttpResponseBase:
-    """`perform` takes the form's values by name.
+@dataclass(frozen=True, kw_only=True)
+class TaskPage:
+    """A page with one form. It shows a refusal above the form, and keeps what was typed."""
 
-    It may return a response; panels, to show beside the form; or a record, whose page comes next unless `stay` is
-    set. Otherwise we go `back`.
-    """
-    posted = request.method == "POST"
-    bound = form_for(form)(
-        request.POST if posted else None,
-        request.FILES if posted else None,
-        initial=request.GET.dict(),
-        target=target,
-        user=request.user,
-    )
-    if posted and bound.is_valid():
+    request: HttpRequest
+    title: str
+    # Where "Back" leads, and where we go when the task has no other page to show.
+    back: str
+    # The record that the task is about, if any.
+    target: Any = None
+    intro: str = ""
+    # The submit button's text, if it is not the title.
+    button: str = ""
+    done: str = "Done."
+    panels: Sequence[Panel] = ()
+    # Go `back` even if the result is a record with a page of its own.
+    stay: bool = False
+
+    def for_action(self, action: Action, then: Callable[[Any], Any] | None = None) -> HttpResponseBase:
+        """Ask for an action's input, and do it. `then` may turn its result into a response, or into panels."""
+        record = self.target if action.takes_record else None
+        form = self._bind(partial(InputForm, input=action.input, input_context=action.input_context(record)))
+
+        def perform() -> Any:
+            result = action.perform(form.given, record)
+            return then(result) if then else result
+
+        return self._respond(form, perform)
+
+    def for_input(self, input: type[Input], perform: Callable[[Given], Any]) -> HttpResponseBase:
+        """Ask for an input that is no action's, as a page that only works something out does."""
+        form = self._bind(partial(InputForm, input=input, input_context={"target": self.target}))
+        return self._respond(form, lambda: perform(form.given))
+
+    def for_form(self, form_class: type[TaskForm], perform: Callable[[dict[str, Any]], Any]) -> HttpResponseBase:
+        """Show a form whose fields come from a tariff, and so are not an input's. `perform` gets its cleaned data."""
+        form = self._bind(form_class)
+        return self._respond(form, lambda: perform(form.cleaned_data))
+
+    def _bind(self, make_form: Callable[..., Form]) -> Form:
+        request = self.request
+        posted = (request.POST, request.FILES) if request.method == "POST" else ()
+        return make_form(*posted, initial=request.GET.dict(), target=self.target, user=request.user)
+
+    def _respond(self, form: TaskForm, perform: Callable[[], Any]) -> HttpResponseBase:
+        """`perform` may return a response; panels, to show beside the form; or a record, whose page comes next."""
+        if not form.is_valid():
+            return self._show(form, self.panels)
         try:
-            result = perform(**bound.cleaned_data)
+            result = perform()
         except Refusal as refusal:
             for line in str(refusal).splitlines():
-                bound.add_error(None, line)
-        else:
-            if isinstance(result, HttpResponseBase):
-                return result
-            if isinstance(result, list) and result and isinstance(result[0], Panel):
-                panels = result
-            else:
-                if done:
-                    messages.success(request, done)
-                has_page = isinstance(result, Model) and admin.site.is_registered(type(result))
-                return redirect(admin_url(result) if has_page and not stay else back)
-    return page(request, title, panels, form=bound, back=back, target=target, intro=intro, button=button or title)
+                form.add_error(None, line)
+            return self._show(form, self.panels)
+
+        if isinstance(result, HttpResponseBase):
+            return result
+        if isinstance(result, list) and result and isinstance(result[0], Panel):
+            return self._show(form, result)
+        if self.done:
+            messages.success(self.request, self.done)
+        has_page = isinstance(result, Model) and admin.site.is_registered(type(result))
+        return redirect(admin_url(result) if has_page and not self.stay else self.back)
+
+    def _show(self, form: TaskForm, panels: Sequence[Panel]) -> HttpResponse:
+        return page(
+            self.request,
+            self.title,
+            panels,
+            form=form,
+            back=self.back,
+            target=self.target,
+            intro=self.intro,
+            button=self.button or self.title,
+        )
 
 
-def list_action(label: str, permission: str, icon: str | None = None) -> Callable[[View], View]:
-    """A button above a list."""
+def task_page(
+    request: HttpRequest, *, perform: Callable[..., Any], form: Any = TaskForm, **options: Any
+) -> HttpResponseBase:
+    return TaskPage(request=request, **options).for_form(form_for(form), lambda values: perform(**values))
+
+
+def list_view(label: str, permission: str, icon: str | None = None) -> Callable[[View], View]:
+    """A button above a list, which leads to the decorated view."""
     return cast(Callable[[View], View], action(description=label, icon=icon, permissions=[permission]))
 
 
-def record_action(
-    label: str, permission: str, icon: str | None = None, when: Callable[[Any], object] | None = None
+def record_view(
+    label: str, permission: str, icon: str | None = None, when: Any = None, has_button: bool = True
 ) -> Callable[[View], View]:
-    """A button on a record's page, shown `when` it makes sense. The view is handed the record."""
+    """A button on a record's page, which leads to the decorated view. The view is handed the record.
+
+    Unless `when` holds, the button is hidden and the view is refused: a page may have been open for hours.
+    A view that only a link leads to says `has_button=False`.
+    """
+    if when and not isinstance(when, Condition):
+        when = Condition(when, "That cannot be done to this record as it now stands.")
 
     def decorate(view: View) -> View:
         @wraps(view)
         def with_record(model_admin: Any, request: HttpRequest, object_id: str) -> HttpResponseBase:
-            return view(model_admin, request, model_admin.find(request, object_id))
+            record = model_admin.find(request, object_id)
+            if when and not when.holds(record):
+                messages.error(request, when.otherwise)
+                return redirect(admin_url(record))
+            return view(model_admin, request, record)
 
         with_record.when = when  # type: ignore[attr-defined]
-        return list_action(label, permission, icon)(with_record)
+        with_record.has_button = has_button  # type: ignore[attr-defined]
+        return list_view(label, permission, icon)(with_record)
 
     return decorate
 
@@ -107,7 +158,7 @@ def operation_button(
     form: type[TaskForm] | type[Input] = TaskForm,
     *,
     icon: str | None = None,
-    when: Callable[[Any], object] | None = None,
+    when: Any = None,
     **page_options: Any,
 ) -> View:
     """A button on a record's page that asks for an operation's other arguments, and calls it."""
@@ -118,10 +169,10 @@ def operation_button(
             HttpResponseBase, model_admin.task(request, record, title=label, form=form, perform=perform, **page_options)
         )
 
-    return record_action(label, permission, icon, when)(view)
+    return record_view(label, permission, icon, when)(view)
 
 
-def list_button(
+def old_list_button(
     label: str, permission: str, operation: Operation, form: type[Input], icon: str = "add", **page_options: Any
 ) -> View:
     """A button above a list that asks for an operation's arguments, and calls it."""
@@ -132,4 +183,4 @@ def list_button(
             HttpResponseBase, model_admin.task(request, title=label, form=form, perform=perform, **page_options)
         )
 
-    return list_action(label, permission, icon)(view)
+    return list_view(label, permission, icon)(view)

@@ -83,7 +83,8 @@ class Pick(serializers.PrimaryKeyRelatedField[Any]):
 class Text(serializers.CharField):
     def __init__(self, max_length: int, *, lines: bool = False, **options: Any) -> None:
         blank = options.get("required") is False
-        super().__init__(max_length=max_length, allow_blank=blank, style={"lines": lines}, **options)
+        style = {"lines": lines} | options.pop("style", {})
+        super().__init__(max_length=max_length, allow_blank=blank, style=style, **options)
 
 
 class RecordSerializer(serializers.ModelSerializer[Any]):

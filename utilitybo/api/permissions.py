@@ -5,7 +5,7 @@ from rest_framework.request import Request
 
 from utilitybo.models import ApiKey
 from utilitybo.roles import scopes_allow
-from utilitybo.signing_in import lacks_authenticator
+from utilitybo.security.sign_in import lacks_authenticator
 
 _VERBS = {"create": "add", "destroy": "delete"}
 

@@ -8,13 +8,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from utilitybo.actions import Action, Given, Input, Nothing
 from utilitybo.api import idempotency
 from utilitybo.api.filters import Filters, UpdatedSince
 from utilitybo.calling import Operation, call_for
 from utilitybo.models import User
 
 
-class Actions(viewsets.GenericViewSet[Any]):
+class ApiView(viewsets.GenericViewSet[Any]):
     """Helpers for a view that validates its input, calls one operation, and answers with the record."""
 
     lookup_value_regex = r"\d{1,18}"
@@ -41,11 +42,23 @@ class Actions(viewsets.GenericViewSet[Any]):
         given.is_valid(raise_exception=True)
         return cast(dict[str, Any], given.validated_data)
 
+    def given(self, input: type[Input], data: Any = None, **context: Any) -> Given:
+        """Validate the request's body, or other `data` such as its query."""
+        if data is None:
+            data = self.request.data
+        valid = input(data=data, context={**self.get_serializer_context(), "user": self.user, **context})
+        valid.is_valid(raise_exception=True)
+        return Given(valid, self.user)
+
+    def perform(self, action: Action, record: Any = None) -> Any:
+        """Validate the request's body, and do the action."""
+        return action.perform(self.given(action.input, **action.input_context(record)), record)
+
     def answer(self, record: Any, code: int = status.HTTP_200_OK) -> Response:
         return Response(self.get_serializer(self.get_queryset().get(pk=record.pk)).data, status=code)
 
 
-class Records(Actions, viewsets.ReadOnlyModelViewSet[Any]):
+class Records(ApiView, viewsets.ReadOnlyModelViewSet[Any]):
     """Records that are listed and read here, and changed only through operations."""
 
     filter_backends = [Filters, UpdatedSince]
@@ -57,23 +70,6 @@ class Records(Actions, viewsets.ReadOnlyModelViewSet[Any]):
         return self.serializer_class if self.action == "list" else self.detail_serializer or self.serializer_class
 
 
-class Input(serializers.Serializer[Any]):
-    """The arguments of an operation. An unknown field is refused, so that a misspelt one is not lost."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys() - {"csrfmiddlewaretoken"}):
-            raise serializers.ValidationError({name: ["There is no such field."] for name in sorted(unknown)})
-        return super().to_internal_value(data)
-
-
-class Reason(Input):
-    reason = serializers.CharField(max_length=300)
-
-
-class Nothing(Input):
-    pass
-
-
 class OperationRoute:
     """`POST ID/NAME/` validates the input, calls an operation on the record, and answers with the record."""
 
@@ -81,7 +77,7 @@ class OperationRoute:
         self.operation, self.given, self.permission = operation, given, permission
 
     def __set_name__(self, owner: Any, name: str) -> None:
-        def view(viewset: Actions, request: Request, pk: str) -> Response:
+        def view(viewset: ApiView, request: Request, pk: str) -> Response:
             record = viewset.get_object()
             result = call_for(request.user, self.operation, record, **viewset.valid(self.given, target=record))
             return viewset.answer(result if type(result) is type(record) else record)
@@ -97,7 +93,7 @@ def creation(operation: Operation, given: type[Input]) -> Any:
     """A `create` that validates the input, calls an operation, and answers with the new record."""
 
     @extend_schema(request=given, description=operation.__doc__ or "")
-    def create(viewset: Actions, request: Request) -> Response:
+    def create(viewset: ApiView, request: Request) -> Response:
         return viewset.answer(call_for(request.user, operation, **viewset.valid(given)), status.HTTP_201_CREATED)
 
     return create
@@ -108,7 +104,7 @@ def pdf_route(respond: Callable[[Any], HttpResponse]) -> Any:
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)
-    def pdf(viewset: Actions, request: Request, pk: str) -> HttpResponse:
+    def pdf(viewset: ApiView, request: Request, pk: str) -> HttpResponse:
         return respond(viewset.get_object())
 
     return pdf

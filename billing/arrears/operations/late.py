@@ -6,19 +6,18 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import zip_longest
-from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.queries import lock_account
+from billing.arrears.installments import InstallmentPlan, kept_plan
 from billing.arrears.models import Lateness
-from billing.arrears.plans import Plan, kept_plan
 from billing.arrears.queries import plans_of
 from billing.bills.models import Bill
-from billing.ledger.agenda import Duty
 from billing.ledger.chart import GL
+from billing.ledger.daily_tasks import DailyTask
 from billing.ledger.items import Movement, replay
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, announce, charge, reversal_of, store
@@ -47,7 +46,7 @@ def _with_bills(found: QuerySet[Lateness]) -> QuerySet[Lateness]:
 
 
 def _assess(
-    utility: Utility, late: Lateness, entries: Sequence[Movement], plans: Sequence[Plan], *, leads: bool
+    utility: Utility, late: Lateness, entries: Sequence[Movement], plans: Sequence[InstallmentPlan], *, leads: bool
 ) -> Decimal:
     """Note what was unpaid, and return the charge. Of bills due together, the one that `leads` bears the arrears."""
     rules, bill = utility.rules.late_charges, late.bill
@@ -148,10 +147,10 @@ def _charge_late_bills(utility: Utility, lates: list[Lateness], day: date) -> Co
     return Counter({"late charge": sum(entry.kind == Kind.LATE_CHARGE for entry in posted)})
 
 
-LATE_CHARGES = Duty(lambda: _with_bills(Lateness.objects.all()), _charge_late_bills)
+LATE_CHARGES = DailyTask(lambda: _with_bills(Lateness.objects.all()), _charge_late_bills)
 
 
-def follow_entries(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def follow_entries(utility: Utility, entries: Sequence[Entry]) -> None:
     """Watch each new bill; and where an entry reaches back before a bill was judged, judge it again."""
     if issued := [entry for entry in entries if entry.kind == Kind.BILL]:
         bills = Bill.objects.filter(entry__in=issued).order_by("id").values_list("account", "id", "due_on")

@@ -13,8 +13,8 @@ from simple_history.utils import bulk_create_with_history
 
 from accounts.models import Account
 from accounts.queries import lock_account, lock_account_ids
+from billing.arrears.installments import kept_plan
 from billing.arrears.models import Incident, Notice, Protection
-from billing.arrears.plans import kept_plan
 from billing.arrears.queries import plans_of, verdicts
 from billing.arrears.shutoff import debt_of, grounds
 from billing.ledger.items import replay
@@ -103,14 +103,14 @@ def issue_due_notices(*, utility: Utility, day: date) -> Counter[str]:
     unwarned = _in_service(utility).exclude(pk__in=Notice.objects.filter(cleared_on=None).values("account"))
     done: Counter[str] = Counter()
     ids = sorted(owing.filter(account__in=unwarned).values_list("account", flat=True))
-    for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE):
+    for batch in in_batches(ids, settings.BATCH_SIZE):
         with transaction.atomic():
             done["shut-off notice"] += len(_notify(utility, batch, day))
 
     run_out = Notice.objects.filter(
         account__in=_in_service(utility), cleared_on=None, listed_on=None, earliest__lte=day
     )
-    for batch in in_batches(sorted(run_out.values_list("account", flat=True)), settings.BILLING_CHUNK_SIZE):
+    for batch in in_batches(sorted(run_out.values_list("account", flat=True)), settings.BATCH_SIZE):
         with transaction.atomic():
             accounts = list(lock_account_ids(batch).values())
             found = verdicts(utility, accounts, timezone.make_aware(datetime.combine(day, time(12))))
@@ -121,7 +121,7 @@ def issue_due_notices(*, utility: Utility, day: date) -> Counter[str]:
     return done
 
 
-def clear_paid_notices(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def clear_paid_notices(utility: Utility, entries: Sequence[Entry]) -> None:
     """A notice is spent once its own debt is no longer a ground, even if that payment later comes back."""
     days = {entry.account_id: entry.date for entry in entries if entry.amount < 0}
     if notices := list(Notice.objects.filter(account__in=days, cleared_on=None)):

@@ -8,12 +8,12 @@ from django.utils import timezone
 
 from accounts.models import Account
 from accounts.queries import lock_account
+from billing.arrears.events import credit_history_changed
 from billing.arrears.models import Arrangement, Contact, Incident, Protection
 from billing.arrears.operations.notices import extend_for_medical_need
 from billing.ledger.queries import position
 from tariffs.models import Utility
 from utilitybo.errors import Refusal
-from utilitybo.events import record_changed
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, total
 
@@ -76,7 +76,7 @@ def record_contact(
 @transaction.atomic
 def record_incident(*, account: Account, kind: str, day: date, note: str = "") -> Incident:
     incident = lock_account(account).incidents.create(kind=kind, date=day, note=note)
-    record_changed.send(Incident, changed_on={account.pk: day})
+    credit_history_changed(changed_on={account.pk: day})
     return incident
 
 
@@ -85,7 +85,7 @@ def withdraw_incident(*, incident: Incident, reason: str, day: date) -> Incident
     lock_account(incident.account)
     incident.withdrawn, incident.note = True, f"{incident.note} Withdrawn: {reason}".strip()[:300]
     incident.save()
-    record_changed.send(Incident, changed_on={incident.account_id: day})
+    credit_history_changed(changed_on={incident.account_id: day})
     return incident
 
 
@@ -99,9 +99,9 @@ def arrange_payments(
     if not owed:
         raise UnableToArrange("The account owes nothing.")
     if not 1 <= instalments <= MOST_INSTALMENTS:
-        raise UnableToArrange(f"An arrangement has 1 to {MOST_INSTALMENTS} instalments.")
+        raise UnableToArrange(f"An arrangement has 1 to {MOST_INSTALMENTS} installments.")
     if first_due < day:
-        raise UnableToArrange(f"The first instalment cannot be due before {day}.")
+        raise UnableToArrange(f"The first installment cannot be due before {day}.")
     if any(each.plan.runs_on(max(day, each.starts)) for each in account.arrangements.filter(ends=None)):
         raise UnableToArrange("The account already has an arrangement. Cancel that one first.")
     return account.arrangements.create(
@@ -110,7 +110,7 @@ def arrange_payments(
 
 
 def cancel_arrangement(*, arrangement: Arrangement, reason: str, day: date) -> Arrangement:
-    note = f"{arrangement.note} Cancelled: {reason}".strip()[:300]
+    note = f"{arrangement.note} Canceled: {reason}".strip()[:300]
     if not Arrangement.objects.filter(pk=arrangement.pk, ends=None).update(ends=day, note=note):
-        raise UnableToArrange("This arrangement is already cancelled.")
+        raise UnableToArrange("This arrangement is already canceled.")
     return Arrangement.objects.get(pk=arrangement.pk)

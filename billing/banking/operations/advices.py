@@ -19,7 +19,7 @@ from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import dollars
-from utilitybo.sealing import unseal
+from utilitybo.security.encryption import unseal
 
 Status = BankAdvice.Status
 # After these, NACHA's rules allow no further debit without a new authorization.

@@ -23,7 +23,7 @@ from tariffs.models import Utility
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
-from utilitybo.sealing import seal
+from utilitybo.security.encryption import seal
 
 Status = Debit.Status
 
@@ -128,7 +128,7 @@ def drop_debit(*, debit: Debit, reason: str) -> Debit:
     return debit
 
 
-def schedule_debits(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def schedule_debits(utility: Utility, entries: Sequence[Entry]) -> None:
     issued = [entry.pk for entry in entries if entry.kind == Entry.Kind.BILL]
     live = Q(account__authorizations__recurring=True, account__authorizations__ends=None)
     found = Bill.objects.filter(live, entry__in=issued)

@@ -15,7 +15,7 @@ from billing.banking.formats.nacha import LARGEST_ENTRY
 from billing.banking.models import Debit, DebitFile, Origination
 from billing.banking.operations.authorizing import UnableToDebit
 from billing.banking.queries import under_way
-from billing.ledger.agenda import Duty
+from billing.ledger.daily_tasks import DailyTask
 from billing.ledger.items import replay
 from billing.ledger.queries import movements
 from billing.payments.models import Payment
@@ -26,7 +26,7 @@ from utilitybo.db import update_rows
 from utilitybo.models import User
 from utilitybo.money import total
 from utilitybo.periods import DAY
-from utilitybo.sealing import seal, unseal
+from utilitybo.security.encryption import seal, unseal
 from utilitybo.workdays import banking_day
 
 Status = Debit.Status
@@ -46,7 +46,7 @@ def _trim(debits: Sequence[Debit]) -> None:
             if bill.cancellation_id or amount <= 0:
                 debit.status, debit.note = (
                     Status.DROPPED,
-                    "The bill was cancelled" if bill.cancellation_id else "Already paid",
+                    "The bill was canceled" if bill.cancellation_id else "Already paid",
                 )
             elif amount > LARGEST_ENTRY:
                 debit.status, debit.note = Status.DROPPED, "Too large for a bank debit"
@@ -159,7 +159,7 @@ def post_debits(utility: Utility, debits: list[Debit], day: date | None = None) 
     return Counter({"bank payment": len(debits)})
 
 
-DEBITS = Duty(Debit.objects.all, post_debits)
+DEBITS = DailyTask(Debit.objects.all, post_debits)
 
 
 def file_response(file: DebitFile) -> HttpResponse:

@@ -19,13 +19,13 @@ from utilitybo.admin.columns import money_column
 from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import admin_url, link
 from utilitybo.admin.panels import Panel, Tile, badge, facts_of
-from utilitybo.admin.tasks import operation_button, page, record_action
+from utilitybo.admin.tasks import operation_button, page, record_view
 from utilitybo.templatetags.figures import dollars, number
 
 
 def bill_marks(bill: Bill) -> str:
     if bill.cancellation_id:
-        return badge("Cancelled", "bad")
+        return badge("Canceled", "bad")
     if bill.estimated:
         return badge("Estimated", "warning")
     return badge("Corrected") if bill.replaces_id else "" if bill.kind == "regular" else badge(bill.get_kind_display())
@@ -73,13 +73,13 @@ class BillAdmin(RecordAdmin):
             lines = Panel("Charges", "They show a contract's terms, which your roles do not let you see.")
         return [Panel(tiles=tiles), Panel(facts=facts, half=True), _summary(bill), lines, _reads(bill)]
 
-    @record_action("Open the PDF", "bills.view_bill", "picture_as_pdf")
+    @record_view("Open the PDF", "bills.view_bill", "picture_as_pdf")
     def pdf(self, request: HttpRequest, bill: Bill) -> HttpResponseBase:
         if not may_see_lines(request.user, bill):
             raise PermissionDenied
         return pdf_response(bill)
 
-    @record_action("Why is it higher?", "bills.view_bill", "troubleshoot")
+    @record_view("Why is it higher?", "bills.view_bill", "troubleshoot")
     def why(self, request: HttpRequest, bill: Bill) -> HttpResponseBase:
         changes = changes_for(bill)
         panels = [_change(name, change) for name, change in changes.items()] or [

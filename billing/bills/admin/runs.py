@@ -17,7 +17,7 @@ from utilitybo.admin.columns import status_column
 from utilitybo.admin.forms import DayField
 from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, Tile, facts_of
-from utilitybo.admin.tasks import list_action, record_action, staff_of
+from utilitybo.admin.tasks import list_view, record_view, staff_of
 from utilitybo.templatetags.figures import dollars, number
 
 HELD_SHOWN = 200
@@ -100,7 +100,7 @@ class BillRunAdmin(RecordAdmin):
             ),
         ]
 
-    @list_action("Start a run", "bills.add_billrun", "play_arrow")
+    @list_view("Start a run", "bills.add_billrun", "play_arrow")
     def start(self, request: HttpRequest) -> HttpResponseBase:
         return self.task(
             request,
@@ -111,7 +111,7 @@ class BillRunAdmin(RecordAdmin):
             done="",
         )
 
-    @record_action("Resume", "bills.add_billrun", "replay", when=lambda run: run.status != BillRun.Status.FINISHED)
+    @record_view("Resume", "bills.add_billrun", "replay", when=lambda run: run.status != BillRun.Status.FINISHED)
     def resume(self, request: HttpRequest, run: BillRun) -> HttpResponseBase:
         intro = "Starts again whatever the run has left to do."
         return self.task(request, run, title="Resume", intro=intro, perform=lambda: resume_run(run=run), done="")

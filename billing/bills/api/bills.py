@@ -16,8 +16,9 @@ from billing.bills.models import Bill, BillUsage, OneOffCharge
 from billing.bills.operations.charges import charge_for_work, waive_charge
 from billing.bills.queries import may_see_lines
 from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
+from utilitybo.actions import Reason
 from utilitybo.api.fields import Amount, Figure, IdFilter
-from utilitybo.api.views import OperationRoute, Reason, Records, creation
+from utilitybo.api.views import OperationRoute, Records, creation
 
 
 class UsageSerializer(serializers.ModelSerializer[BillUsage]):
@@ -74,7 +75,7 @@ class BillFilter(FilterSet):
     utility = utility_filter()
     account = IdFilter()
     run = IdFilter()
-    live = BooleanFilter("cancellation", "isnull", label="Not cancelled")
+    live = BooleanFilter("cancellation", "isnull", label="Not canceled")
 
     class Meta:
         model = Bill

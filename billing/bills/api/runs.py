@@ -14,8 +14,9 @@ from billing.bills.models import BillRun, Hold
 from billing.bills.operations.runs import resume_run, start_run
 from billing.bills.queries import summarize
 from tariffs.api.fields import Code, UtilityCode, utility_filter
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day
-from utilitybo.api.views import Input, Records
+from utilitybo.api.views import Records
 
 
 class TotalSerializer(serializers.Serializer[Any]):

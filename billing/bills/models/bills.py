@@ -14,8 +14,8 @@ from billing.bills.planning import Basis, Measured
 from billing.ledger.models import Entry
 from tariffs.models import Schedule, Utility
 from tariffs.vocabulary import CustomerClass, PeriodKind, Supply
-from utilitybo.constraints import AppendOnly, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.db.guards import AppendOnly, ends_after_it_starts
 from utilitybo.money import ZERO, cents
 from utilitybo.periods import Period
 

@@ -7,10 +7,10 @@ from accounts.models import Account, Premise
 from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.vocabulary import Kind
-from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.db.guards import NoOverlap, ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped, TimestampedQuerySet
 from utilitybo.money import dollars
-from utilitybo.stamps import Stamped, StampedQuerySet
 
 
 class PricedLine(models.Model):
@@ -48,7 +48,7 @@ class PricedLine(models.Model):
         )
 
 
-class ChargeQuerySet(StampedQuerySet):
+class ChargeQuerySet(TimestampedQuerySet):
     def with_standing(self) -> "ChargeQuerySet":
         """Mark each as Waived, Billed or Waiting."""
         billed = self.model.objects.filter(
@@ -63,7 +63,7 @@ class ChargeQuerySet(StampedQuerySet):
         )
 
 
-class OneOffCharge(PricedLine, Stamped):
+class OneOffCharge(PricedLine, Timestamped):
     """A charge or credit that waits for the account's next bill. This is how other apps reach a bill."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="one_off_charges")

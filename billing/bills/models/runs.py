@@ -5,10 +5,10 @@ from accounts.models import Account, Cycle
 from billing.bills.planning.facts import Cause
 from tariffs.models import Utility
 from utilitybo.db import choices_of
-from utilitybo.stamps import Stamped
+from utilitybo.db.timestamps import Timestamped
 
 
-class BillRun(Stamped):
+class BillRun(Timestamped):
     class Status(models.TextChoices):
         RUNNING = "running"
         FINISHED = "finished"
@@ -52,7 +52,7 @@ class RunChunk(models.Model):
         return f"{self.size} accounts"
 
 
-class Hold(Stamped):
+class Hold(Timestamped):
     """Why an account's next bill cannot be issued. It clears when the cause is gone."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="holds")

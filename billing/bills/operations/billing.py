@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from accounts.models import Account
 from accounts.queries import lock_accounts
-from billing.bills.dossiers import Dossier, load_dossiers
-from billing.bills.drafting import Drafted, draft_bills
+from billing.bills.billing_inputs import BillingInputs, load_billing_inputs
+from billing.bills.drafting import AccountDrafts, draft_bills
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.operations.issuing import issue_bills
 from billing.bills.planning.facts import Cause, Held
@@ -36,14 +36,14 @@ def bill_accounts(
     run: BillRun | None = None,
     dry_run: bool = False,
     by: User | None = None,
-) -> list[Drafted]:
+) -> list[AccountDrafts]:
     """Issue whatever these accounts are due, in a fixed number of queries. A held account does not stop the rest."""
     accounts = lock_accounts(Account.objects.filter(utility=utility, pk__in=account_ids))
     book = load_book(utility)
     drafted = _draft_all(accounts, book, day)
-    standing = load_statements([each.dossier.account.pk for each in drafted if each.drafts], day)
+    standing = load_statements([each.inputs.account.pk for each in drafted if each.drafts], day)
     for place, each in enumerate(drafted):
-        if each.drafts and day < (last := standing[each.dossier.account.pk].last_date):
+        if each.drafts and day < (last := standing[each.inputs.account.pk].last_date):
             reason = f"Its last bill is dated {last}, so the next cannot be dated {day}."
             drafted[place] = replace(each, drafts=(), held=Held(Cause.OTHER, reason))
     if not dry_run:
@@ -61,38 +61,38 @@ def bill_account(*, account: Account, day: date, by: User | None = None) -> list
     return list(account.bills.order_by("-sequence")[: len(drafted.drafts)])[::-1]
 
 
-def _draft_all(accounts: Sequence[Account], book: rating.Book, day: date) -> list[Drafted]:
+def _draft_all(accounts: Sequence[Account], book: rating.Book, day: date) -> list[AccountDrafts]:
     """Few accounts need their history, for an estimate or to settle one, so only those are loaded again with it."""
     found, again = {}, []
-    for dossier in load_dossiers(accounts, book, brief=True):
-        drafted = _draft(dossier, book, day) if all(bill.is_firm for bill in dossier.situation.bills) else None
+    for inputs in load_billing_inputs(accounts, book, brief=True):
+        drafted = _draft(inputs, book, day) if all(bill.is_firm for bill in inputs.situation.bills) else None
         if drafted and not drafted.held and all(draft.planned.is_firm for draft in drafted.drafts):
-            found[dossier.account.pk] = drafted
+            found[inputs.account.pk] = drafted
         else:
-            again.append(dossier.account)
-    found |= {each.account.pk: _draft(each, book, day) for each in (load_dossiers(again, book) if again else ())}
+            again.append(inputs.account)
+    found |= {each.account.pk: _draft(each, book, day) for each in (load_billing_inputs(again, book) if again else ())}
     return [found[account.pk] for account in accounts]
 
 
-def _draft(dossier: Dossier, book: rating.Book, day: date) -> Drafted:
+def _draft(inputs: BillingInputs, book: rating.Book, day: date) -> AccountDrafts:
     try:
-        return draft_bills(dossier, book, day)
+        return draft_bills(inputs, book, day)
     except Exception as error:
-        logger.exception("Account %s could not be billed.", dossier.account.number)
-        return Drafted(dossier, (), Held(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}"))
+        logger.exception("Account %s could not be billed.", inputs.account.number)
+        return AccountDrafts(inputs, (), Held(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}"))
 
 
-def _record_holds(drafted: Sequence[Drafted], day: date) -> None:
-    found = Hold.objects.filter(account__in=[each.dossier.account for each in drafted], cleared_at=None)
+def _record_holds(drafted: Sequence[AccountDrafts], day: date) -> None:
+    found = Hold.objects.filter(account__in=[each.inputs.account for each in drafted], cleared_at=None)
     open_holds = {hold.account_id: hold for hold in found}
     new, changed = [], []
     for each in drafted:
-        hold = open_holds.get(each.dossier.account.pk)
+        hold = open_holds.get(each.inputs.account.pk)
         if hold is None:
             if each.held:
                 reason = str(each.held)
                 new.append(
-                    Hold(account=each.dossier.account, cause=each.held.cause, reason=reason, since=day, run_date=day)
+                    Hold(account=each.inputs.account, cause=each.held.cause, reason=reason, since=day, run_date=day)
                 )
         elif day >= hold.run_date:  # A run for an earlier date never reached the cause.
             if each.held:
@@ -109,6 +109,6 @@ def review_holds(*, utility: Utility) -> None:
     holds = Hold.objects.filter(account__utility=utility, cleared_at=None).exclude(cause=Cause.OTHER)
     for day in set(holds.values_list("run_date", flat=True)):
         ids = list(holds.filter(run_date=day).values_list("account_id", flat=True))
-        for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE):
+        for batch in in_batches(ids, settings.BATCH_SIZE):
             with transaction.atomic():
                 _record_holds(bill_accounts(utility=utility, account_ids=batch, day=day, dry_run=True), day)

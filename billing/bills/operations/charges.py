@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from accounts.models import Account
 from accounts.queries import agreement_on, lock_account
-from billing.bills.dossiers import is_waiting
+from billing.bills.billing_inputs import is_waiting
 from billing.bills.models import OneOffCharge
 from billing.bills.posting import ledger_account_for
 from billing.bills.queries import has_final_bill

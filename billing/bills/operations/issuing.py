@@ -10,8 +10,8 @@ from django.db.models import OuterRef, Subquery
 
 from accounts.models import Account
 from billing.bills import statements
-from billing.bills.dossiers import PastPeriod
-from billing.bills.drafting import Draft, Drafted
+from billing.bills.billing_inputs import PastPeriod
+from billing.bills.drafting import AccountDrafts, DraftBill
 from billing.bills.models import Bill, BillLine, BillRun, BillUsage
 from billing.bills.posting import ledger_account_for
 from billing.ledger.chart import GL
@@ -37,7 +37,7 @@ _line_values, _usage_values = attrgetter(*_LINE_COLUMNS), attrgetter(*_USAGE_COL
 
 
 @dataclass
-class _Pile:
+class _UnsavedRows:
     """Unsaved rows. Each entry is beside the bill that it issues or cancels."""
 
     entries: list[tuple[NewEntry, Bill]] = field(default_factory=list)
@@ -47,7 +47,7 @@ class _Pile:
 
 def issue_bills(
     utility: Utility,
-    accounts: Sequence[Drafted],
+    accounts: Sequence[AccountDrafts],
     standing: dict[int, statements.Statement],
     *,
     day: date,
@@ -60,11 +60,11 @@ def issue_bills(
         check_open(utility, day)
     revised = [draft.planned.bill_id for each in accounts for draft in each.drafts if draft.planned.bill_id]
     old = Bill.objects.select_related("entry", "account").prefetch_related("entry__postings").in_bulk(revised)
-    pile = _Pile()
+    pile = _UnsavedRows()
     for each in accounts:
-        account, statement = each.dossier.account, standing[each.dossier.account.pk]
+        account, statement = each.inputs.account, standing[each.inputs.account.pk]
         for bill in (old[draft.planned.bill_id] for draft in each.drafts if draft.planned.bill_id):
-            description = f"Bill {bill.number} cancelled"
+            description = f"Bill {bill.number} canceled"
             entry = reversal_of(bill.entry, day=day, kind=Entry.Kind.BILL_CANCELLED, description=description)
             statement.note(entry, day)
             statement.deferred_balance -= bill.deferred
@@ -109,12 +109,12 @@ def _why(replaced: Bill) -> str:
     return "Service ended on its closing date." if ended else "An actual read has settled the estimate."
 
 
-def _history(drafted: Drafted) -> list[PastPeriod]:
+def _history(drafted: AccountDrafts) -> list[PastPeriod]:
     new = [PastPeriod(draft.planned.period, draft.priced.therms, draft.planned.estimated) for draft in drafted.drafts]
-    return [past for past in drafted.dossier.history if not any(past.period.overlaps(n.period) for n in new)] + new
+    return [past for past in drafted.inputs.history if not any(past.period.overlaps(n.period) for n in new)] + new
 
 
-def _levelled(draft: Draft, statement: statements.Statement, old: Bill | None) -> tuple[Decimal, Decimal]:
+def _levelled(draft: DraftBill, statement: statements.Statement, old: Bill | None) -> tuple[Decimal, Decimal]:
     """The budget amount, and what the bill defers. One-off charges are due in full, and leaving settles the rest."""
     if draft.planned.kind == PeriodKind.FINAL or not (old or statement.budget):
         return ZERO, -statement.deferred_balance
@@ -124,7 +124,9 @@ def _levelled(draft: Draft, statement: statements.Statement, old: Bill | None) -
     return amount, draft.priced.total - total(charge.amount for charge in draft.one_offs) - amount
 
 
-def _add_bill(pile: _Pile, bill: Bill, draft: Draft, statement: statements.Statement, old: Bill | None) -> None:
+def _add_bill(
+    pile: _UnsavedRows, bill: Bill, draft: DraftBill, statement: statements.Statement, old: Bill | None
+) -> None:
     account, planned = bill.account, draft.planned
     bill.number = f"{account.number}-{statement.sequence + 1:03}"
     bill.due_on = bill.date + timedelta(days=bill.utility.rules.days_to_pay(government=account.government))

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Cycle
-from billing.bills.drafting import Drafted
+from billing.bills.drafting import AccountDrafts
 from billing.bills.models import BillRun, RunChunk
 from billing.bills.operations.billing import bill_accounts
 from billing.bills.queries import bills_without_pdf, still_billed
@@ -21,7 +21,7 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
 
 PDFS_PER_JOB = 100
@@ -54,7 +54,7 @@ def start_run(
     )
     ids = still_billed((cycle or utility).accounts.filter(starts__lt=day)).order_by("id").values_list("id", flat=True)
     RunChunk.objects.bulk_create(
-        RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in in_batches(ids, settings.BILLING_CHUNK_SIZE)
+        RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in in_batches(ids, settings.BATCH_SIZE)
     )
     return resume_run(run=run)
 
@@ -110,9 +110,7 @@ def bill_chunk(*, chunk_id: int) -> None:
         by=run.started_by,
     )
     chunk.done, chunk.totals = True, _totals(drafted)
-    chunk.held = [
-        [each.dossier.account.pk, each.dossier.account.number, str(each.held)] for each in drafted if each.held
-    ]
+    chunk.held = [[each.inputs.account.pk, each.inputs.account.number, str(each.held)] for each in drafted if each.held]
     chunk.save()
     _queue_pdfs(run, chunk.account_ids)
 
@@ -144,7 +142,7 @@ def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None) -> None:
             jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, tuple(batch))
 
 
-def _totals(drafted: Sequence[Drafted]) -> dict[str, list[str]]:
+def _totals(drafted: Sequence[AccountDrafts]) -> dict[str, list[str]]:
     totals: dict[str, list[Decimal]] = {}
     for draft in (draft for each in drafted for draft in each.drafts):
         so_far = totals.setdefault(draft.agreement.schedule.code, [Decimal(0)] * 3)

@@ -14,7 +14,7 @@ from utilitybo.periods import Period, in_force
 
 
 @dataclass(frozen=True)
-class Plan:
+class BillingPlan:
     """The bills to issue, oldest first, and what stops the one after them."""
 
     bills: tuple[PlannedBill, ...]
@@ -25,8 +25,8 @@ class _NotYet(Exception):
     """The next bill is not due, or may still get its read."""
 
 
-def plan(situation: Situation, run_date: date, rules: Rules, *, at_most: int | None = None) -> Plan:
-    """Plan every bill that is due, or `at_most` so many new periods."""
+def plan(situation: Situation, run_date: date, rules: Rules, *, at_most: int | None = None) -> BillingPlan:
+    """BillingPlan every bill that is due, or `at_most` so many new periods."""
     bills, held = _as_final(situation, settle(situation.meters, situation.bills, run_date)), None
     while at_most is None or len(bills) - len(situation.bills) < at_most:
         try:
@@ -36,7 +36,7 @@ def plan(situation: Situation, run_date: date, rules: Rules, *, at_most: int | N
         except Held as reason:
             held = reason
             break
-    return Plan(tuple(bill for bill in bills if bill.bill_id is None or bill.revised), held)
+    return BillingPlan(tuple(bill for bill in bills if bill.bill_id is None or bill.revised), held)
 
 
 def _as_final(situation: Situation, bills: list[PlannedBill]) -> list[PlannedBill]:

@@ -26,7 +26,7 @@ from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import AmountField, DayField, FigureField, TaskForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import operation_button, page, record_action, staff_of
+from utilitybo.admin.tasks import operation_button, page, record_view, staff_of
 from utilitybo.calling import call_for
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO
@@ -57,7 +57,7 @@ class ChargingTasks(Admin):
     )
     budget = operation_button("Start budget billing", "plans.add_budget", join_budget, JoinInput, when=is_open)
 
-    @record_action("Cancel and rebill", "corrections.add_rebill", when=lambda account: account.billed_through)
+    @record_view("Cancel and rebill", "corrections.add_rebill", when=lambda account: account.billed_through)
     def rebill(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         wanted = request.GET.get("bill", "")
         bill = account.bills.filter(pk=wanted).first() if wanted.isdecimal() else None
@@ -82,7 +82,7 @@ class ChargingTasks(Admin):
     )
     bank_payment = operation_button("Debit a bank account once", "banking.add_debit", pay_from_bank, BankPaymentInput)
 
-    @record_action("Finance equipment", "contracts.add_financing", when=is_open)
+    @record_view("Finance equipment", "contracts.add_financing", when=is_open)
     def finance(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return self.task(
             request,
@@ -93,7 +93,7 @@ class ChargingTasks(Admin):
             perform=lambda **given: finance_equipment(account=account, by=staff_of(request), **given),
         )
 
-    @record_action("Compare schedules", "analysis.view_study", when=lambda account: account.billed_through)
+    @record_view("Compare schedules", "analysis.view_study", when=lambda account: account.billed_through)
     def compare(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         try:
             options = compare_schedules(account)
@@ -114,7 +114,7 @@ class ChargingTasks(Admin):
             panel = Panel(str(account), text, headings=["Schedule", "$Bills", "$Difference", ""], rows=rows)
         return page(request, "Compare schedules", [panel, Panel(links=[("Back", admin_url(account))])])
 
-    @record_action("Bill it now", "bills.add_billrun")
+    @record_view("Bill it now", "bills.add_billrun")
     def bill_now(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return self.task(
             request,
@@ -125,7 +125,7 @@ class ChargingTasks(Admin):
             done="The bill is issued.",
         )
 
-    @record_action("Add a charge to the next bill", "bills.add_oneoffcharge")
+    @record_view("Add a charge to the next bill", "bills.add_oneoffcharge")
     def add_charge(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(**given: Any) -> None:
             charge_for_work(account=account, by=staff_of(request), **given)

@@ -17,15 +17,14 @@ from billing.deposits.operations import guarantees, taking
 from billing.deposits.operations.holding import return_deposits
 from billing.deposits.operations.reviewing import ask_for_deposit
 from billing.deposits.queries import required
-from billing.payments.admin import PaymentForm
-from billing.payments.operations.receiving import take_payment
-from billing.payments.operations.refunds import request_refund
+from billing.payments import actions as payment_actions
 from tariffs.vocabulary import Blemish
 from utilitybo.admin.base import Admin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.forms import AmountField, DayField, MomentField, ReasonForm, TaskForm, picker
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import operation_button, page, record_action, staff_of
+from utilitybo.admin.tasks import operation_button, page, record_view, staff_of
 from utilitybo.errors import Refusal
 from utilitybo.periods import add_months
 
@@ -83,7 +82,7 @@ class ContactForm(TaskForm):
 
 
 class ArrangementForm(TaskForm):
-    instalments = forms.IntegerField(label="Monthly instalments", initial=3)
+    instalments = forms.IntegerField(label="Monthly installments", initial=3)
     first_due = DayField(initial=lambda: add_months(timezone.localdate(), 1))
     note = forms.CharField(max_length=200, required=False)
 
@@ -112,18 +111,10 @@ class ReferralForm(TaskForm):
 
 
 class CreditTasks(Admin):
-    pay = operation_button(
-        "Take a payment",
-        "payments.add_payment",
-        take_payment,
-        PaymentForm,
-        icon="payments",
-        stay=True,
-        done="The payment is posted.",
+    pay = record_button(
+        "Take a payment", payment_actions.take_payment, icon="payments", stay=True, done="The payment is posted."
     )
-    refund = operation_button(
-        "Ask for a refund", "payments.add_refund", request_refund, AmountForm, intro="A second person must approve it."
-    )
+    refund = record_button("Ask for a refund", payment_actions.request_refund, intro="A second person must approve it.")
     other_debt = operation_button(
         "Add a debt that is not for gas",
         "bills.add_oneoffcharge",
@@ -152,7 +143,7 @@ class CreditTasks(Admin):
     )
     contact = operation_button("Record a call or visit", "arrears.add_contact", safeguards.record_contact, ContactForm)
     arrange = operation_button(
-        "Arrange instalments",
+        "Arrange installments",
         "arrears.add_arrangement",
         safeguards.arrange_payments,
         ArrangementForm,
@@ -176,7 +167,7 @@ class CreditTasks(Admin):
         "Write off", "arrears.write_off", debts.write_off, ReasonForm, when=has_ended, stay=True
     )
 
-    @record_action("Take or bill a deposit", "deposits.add_deposit", when=is_open)
+    @record_view("Take or bill a deposit", "deposits.add_deposit", when=is_open)
     def deposit(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(**given: Any) -> object:
             return taking.take_deposit(account=account, by=staff_of(request), **given)
@@ -187,6 +178,6 @@ class CreditTasks(Admin):
             working = Panel("What the tariff requires", str(refusal))
         return self.task(request, account, title="Take a deposit", form=DepositForm, panels=[working], perform=perform)
 
-    @record_action("May it be shut off?", "arrears.view_notice", when=is_open)
+    @record_view("May it be shut off?", "arrears.view_notice", when=is_open)
     def verdict(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return page(request, str(account), [verdict_panel(account), Panel(links=[("Back", admin_url(account))])])

@@ -16,7 +16,7 @@ from billing.corrections.inputs import TestInput
 from billing.corrections.operations.testing import request_test
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import DayField, TaskForm
-from utilitybo.admin.tasks import operation_button, record_action, staff_of
+from utilitybo.admin.tasks import operation_button, record_view, staff_of
 
 
 class InstalledForm(TaskForm):
@@ -65,7 +65,7 @@ class MeterTasks(Admin):
         "Test a meter, or record tampering", "corrections.add_metertest", request_test, TestInput
     )
 
-    @record_action("Correct a meter", "accounts.change_installation", when=is_open)
+    @record_view("Correct a meter", "accounts.change_installation", when=is_open)
     def correct_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(installation: Installation, billed: bool, **given: Any) -> None:
             meter = take_meter(given | {"meter": installation.meter.number})
@@ -86,14 +86,14 @@ class MeterTasks(Admin):
         latest = reads_panel(Read.objects.filter(installation__account=account))
         return self.task(request, account, panels=[latest], stay=True, **options)
 
-    @record_action("Enter a read", "accounts.add_read", when=is_open)
+    @record_view("Enter a read", "accounts.add_read", when=is_open)
     def enter_read(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(installation: Installation, **given: Any) -> Read:
             return enter_read(request, account.utility, installation.meter.number, **given)
 
         return self.meter_task(request, account, title="Enter a read", form=AccountReadForm, perform=perform, done="")
 
-    @record_action("Exchange a meter", "accounts.change_installation", when=is_open)
+    @record_view("Exchange a meter", "accounts.change_installation", when=is_open)
     def exchange_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(**given: Any) -> None:
             meters.exchange_meter(meter=take_meter(given), by=staff_of(request), **given)
@@ -103,7 +103,7 @@ class MeterTasks(Admin):
             request, account, title="Exchange a meter", intro=intro, form=ExchangeForm, perform=perform
         )
 
-    @record_action("Add a meter", "accounts.add_installation", when=is_open)
+    @record_view("Add a meter", "accounts.add_installation", when=is_open)
     def add_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(day: date, **given: Any) -> None:
             meters.add_meter(account=account, meter=take_meter(given), day=day, by=staff_of(request))
@@ -111,7 +111,7 @@ class MeterTasks(Admin):
         intro = "Its use is added to that of the account's other meters, on one bill."
         return self.meter_task(request, account, title="Add a meter", intro=intro, form=AdditionForm, perform=perform)
 
-    @record_action("Remove a meter", "accounts.change_installation", when=is_open)
+    @record_view("Remove a meter", "accounts.change_installation", when=is_open)
     def remove_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def perform(**given: Any) -> None:
             meters.remove_meter(by=staff_of(request), **given)

@@ -8,7 +8,7 @@ from django.utils.html import format_html
 
 from accounts.models import Account
 from accounts.queries import agreement_on, visible_terms
-from billing.bills.dossiers import is_waiting
+from billing.bills.billing_inputs import is_waiting
 from billing.bills.models import Bill
 from billing.bills.presentation import usage_chart
 from billing.console.account import standing

@@ -23,7 +23,7 @@ from tariffs.vocabulary import Visit
 from utilitybo.admin.base import Admin
 from utilitybo.admin.forms import DayField, TaskForm
 from utilitybo.admin.links import admin_url, list_url
-from utilitybo.admin.tasks import list_action, operation_button, record_action, staff_of
+from utilitybo.admin.tasks import list_view, operation_button, record_view, staff_of
 
 ORDER = "orders.add_order"
 
@@ -38,7 +38,7 @@ def change_form(schedule: Schedule) -> type[TaskForm]:
         customer_class = fields.class_field(schedule)
         reason = forms.CharField(max_length=300)
         correcting = forms.BooleanField(
-            label="It corrects what is billed", required=False, help_text="Rebill afterwards."
+            label="It corrects what is billed", required=False, help_text="Rebill afterward."
         )
 
         def prepare(self) -> None:
@@ -82,15 +82,15 @@ class ServiceTasks(Admin):
         intro="It goes on the next bill, and the old one stops working.",
     )
 
-    @list_action("Move someone in", ORDER, "person_add")
+    @list_view("Move someone in", ORDER, "person_add")
     def move_in(self, request: HttpRequest) -> HttpResponseBase:
         return move_in_page(request, None)
 
-    @record_action("Change of occupant", ORDER, when=is_open)
+    @record_view("Change of occupant", ORDER, when=is_open)
     def change_occupant(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return move_in_page(request, account)
 
-    @list_action("Add one without an order", "accounts.add_account", "add")
+    @list_view("Add one without an order", "accounts.add_account", "add")
     def open(self, request: HttpRequest) -> HttpResponseBase:
         title = "Add an account"
 
@@ -116,7 +116,7 @@ class ServiceTasks(Admin):
 
         return fields.ask_for_schedule(request, None, title, list_url(Account), ask)
 
-    @record_action("Change the schedule or terms", "accounts.add_serviceagreement", when=is_open)
+    @record_view("Change the schedule or terms", "accounts.add_serviceagreement", when=is_open)
     def change_agreement(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         def ask(schedule: Schedule) -> HttpResponseBase:
             def perform(starts: date, **given: Any) -> None:
@@ -129,6 +129,6 @@ class ServiceTasks(Admin):
 
         return fields.ask_for_schedule(request, account, "Change the schedule or terms", admin_url(account), ask)
 
-    @record_action("Invite to the portal", "portal.add_access")
+    @record_view("Invite to the portal", "portal.add_access")
     def invite(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return invitation_page(request, account)

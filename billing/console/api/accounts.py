@@ -30,8 +30,9 @@ from billing.ledger.queries import with_balance
 from billing.transport.inputs import UnauthorizedInput
 from billing.transport.operations.curtailing import charge_unauthorized
 from tariffs.api.fields import Code, UtilityCode, utility_filter
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Figure
-from utilitybo.api.views import Input, OperationRoute, Reason, Records
+from utilitybo.api.views import OperationRoute, Records
 from utilitybo.errors import Refusal
 
 

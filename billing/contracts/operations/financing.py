@@ -5,7 +5,7 @@ from django.db import transaction
 
 from accounts.models import Account
 from accounts.queries import lock_account
-from billing.bills.dossiers import is_waiting
+from billing.bills.billing_inputs import is_waiting
 from billing.bills.operations.charges import add_charge, flat_line, waive_charge
 from billing.contracts.amortizing import amortize
 from billing.contracts.models import Financing
@@ -32,7 +32,7 @@ def finance_equipment(
     day: date,
     by: User | None = None,
 ) -> Financing:
-    """Put an instalment on each of the account's next bills. When they end, it pays its schedule's rates alone."""
+    """Put an installment on each of the account's next bills. When they end, it pays its schedule's rates alone."""
     account = lock_account(account)
     check_amount(cost)
     if account.ends:
@@ -56,12 +56,12 @@ def finance_equipment(
 
 @transaction.atomic
 def settle_financing(*, financing: Financing, day: date, by: User | None = None) -> Financing:
-    """Replace the instalments that are not yet due with what is left of the cost, free of further carrying cost."""
+    """Replace the installments that are not yet due with what is left of the cost, free of further carrying cost."""
     account = lock_account(financing.account)
     financing.refresh_from_db()
     ahead = list(financing.instalments.filter(is_waiting(), date__gt=day).order_by("date"))
     if financing.settled_on or not ahead:
-        raise UnableToFinance("No instalment is left to settle.")
+        raise UnableToFinance("No installment is left to settle.")
     for charge in ahead:
         waive_charge(charge=charge, reason="Settled early", by=by)
     earlier = financing.instalments.filter(date__lt=ahead[0].date).count()

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from accounts.models import Account
 from accounts.queries import agreement_on
-from billing.bills.dossiers import is_waiting
+from billing.bills.billing_inputs import is_waiting
 from billing.bills.operations.charges import add_charge, flat_line
 from billing.contracts.operations.financing import settle_financing
 from billing.contracts.pricing import a_month_of
@@ -20,7 +19,7 @@ from utilitybo.money import ZERO
 from utilitybo.periods import DAY, add_months, whole_months
 
 
-def charge_for_leaving(account: Account, by: User | None, **signal: Any) -> None:
+def charge_for_leaving(account: Account, by: User | None) -> None:
     assert account.ends
     _charge_rest_of_term(account, account.ends, by)
     for financing in account.financings.filter(settled_on=None):

@@ -14,8 +14,8 @@ from accounts.models import Account
 from accounts.queries import lock_account_ids
 from billing.arrears.models import Arrangement
 from billing.arrears.operations.safeguards import arrange_payments
-from billing.bills.dossiers import Dossier
-from billing.bills.drafting import Draft, Drafted
+from billing.bills.billing_inputs import BillingInputs
+from billing.bills.drafting import AccountDrafts, DraftBill
 from billing.bills.models import Bill, BillLine
 from billing.bills.operations.issuing import issue_bills
 from billing.bills.planning.remeasuring import remeasure
@@ -69,7 +69,7 @@ def rebill_account(*, account: Account, since: date, reason: str, day: date, by:
 
 def rebill_bill(*, bill: Bill, reason: str, day: date, by: User | None = None) -> Rebill:
     if bill.cancellation_id:
-        raise UnableToRebill("This bill is already cancelled.")
+        raise UnableToRebill("This bill is already canceled.")
     return start_rebill(
         utility=bill.utility, account=bill.account, bill=bill, since=bill.ends, reason=reason, day=day, by=by
     )
@@ -98,7 +98,7 @@ def _by_line(lines: Iterable[Any]) -> dict[str, Decimal]:
 
 def _compare(
     rebill: Rebill, issued: Issued, billed: Sequence[BillLine], book: rating.Book
-) -> tuple[Difference, Draft | None] | None:
+) -> tuple[Difference, DraftBill | None] | None:
     bill = issued.bill
     found = Difference(rebill=rebill, bill=bill, therms=bill.therms, charges=bill.charges, lines=[])
     try:
@@ -119,16 +119,16 @@ def _compare(
     return found, None if found.left_because else draft
 
 
-def _differences(rebill: Rebill, ids: list[int]) -> list[tuple[Difference, Dossier, Draft | None]]:
+def _differences(rebill: Rebill, ids: list[int]) -> list[tuple[Difference, BillingInputs, DraftBill | None]]:
     book, found = load_book(rebill.utility), []
     issued = load_issued(ids, book, rebill.since, rebill.bill.ends if rebill.bill else LATEST)
     lines = grouped(BillLine.objects.filter(bill__in=[each.bill for each in issued]), lambda line: line.bill_id)
     for same in grouped(issued, lambda each: each.bill.account_id).values():
-        situation = same[0].dossier.situation
+        situation = same[0].inputs.situation
         measured = {bill.bill_id: bill for bill in remeasure(situation.meters, situation.bills)}
         for each in same:
             if compared := _compare(rebill, replace(each, planned=measured[each.bill.pk]), lines[each.bill.pk], book):
-                found.append((compared[0], each.dossier, compared[1]))
+                found.append((compared[0], each.inputs, compared[1]))
     return found
 
 
@@ -137,13 +137,13 @@ def _reissue(rebill: Rebill, ids: list[int]) -> None:
     previewed = rebill.differences.filter(bill__account__in=ids)
     wanted, standing = set(previewed.values_list("bill", flat=True)), load_statements(ids, rebill.date)
     found = [each for each in _differences(rebill, ids) if each[0].bill_id in wanted]
-    drafted: dict[int, Drafted] = {}
-    for difference, dossier, draft in found:
-        pk = dossier.account.pk
+    drafted: dict[int, AccountDrafts] = {}
+    for difference, inputs, draft in found:
+        pk = inputs.account.pk
         if draft and rebill.date < standing[pk].last_date:
             difference.left_because = f"The account's last bill is dated {standing[pk].last_date}, which is later."
         elif draft:
-            drafted[pk] = Drafted(dossier, [*(drafted[pk].drafts if pk in drafted else ()), draft])
+            drafted[pk] = AccountDrafts(inputs, [*(drafted[pk].drafts if pk in drafted else ()), draft])
     bills = issue_bills(
         rebill.utility, list(drafted.values()), standing, day=rebill.date, reason=rebill.reason, by=rebill.started_by
     )
@@ -164,7 +164,7 @@ def advance_rebill(*, rebill_id: int) -> bool:
     accounts = rebill.utility.accounts.filter(pk__gt=rebill.reached, billed_through__gte=rebill.since)
     accounts = accounts.filter(pk=rebill.account_id) if rebill.account_id else accounts
     accounts = accounts if previewing else accounts.filter(pk__in=rebill.differences.values("bill__account"))
-    ids = list(accounts.order_by("id").values_list("id", flat=True)[: settings.BILLING_CHUNK_SIZE])
+    ids = list(accounts.order_by("id").values_list("id", flat=True)[: settings.BATCH_SIZE])
     if not ids:
         rebill.status = Status.READY if previewing else Status.DONE
     elif previewing:

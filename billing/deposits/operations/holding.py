@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 
@@ -15,8 +14,8 @@ from billing.arrears.operations.late import LATE_CHARGES
 from billing.arrears.queries import blemishes
 from billing.deposits import terms
 from billing.deposits.models import Deposit, Reassessment, Transaction
-from billing.ledger.agenda import Duty, catch_up
 from billing.ledger.chart import GL
+from billing.ledger.daily_tasks import DailyTask, catch_up
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, charge, store
 from tariffs.models import Utility
@@ -141,10 +140,10 @@ def _attend(utility: Utility, deposits: list[Deposit], day: date) -> Counter[str
     return Counter({"interest credit": kinds[Kind.DEPOSIT_INTEREST], "returned deposit": kinds[Kind.DEPOSIT_APPLIED]})
 
 
-DEPOSITS = Duty(Deposit.objects.all, _attend)
+DEPOSITS = DailyTask(Deposit.objects.all, _attend)
 
 
-def review_records(changed_on: Mapping[int, date], **signal: Any) -> None:
+def review_records(changed_on: Mapping[int, date]) -> None:
     """A record may have turned good, so look again at the deposits that it has been holding up."""
     waiting = Deposit.objects.filter(
         account__in=changed_on, returned_on=None, received_on__isnull=False, higher_from=None
@@ -158,7 +157,7 @@ def review_records(changed_on: Mapping[int, date], **signal: Any) -> None:
     update_rows(Deposit, due, ["next_on"])
 
 
-def review_after_entries(entries: Sequence[Entry], **signal: Any) -> None:
+def review_after_entries(utility: Utility, entries: Sequence[Entry]) -> None:
     forgiving = (Kind.PAYMENT, Kind.BILL_CANCELLED, Kind.LATE_CHARGE_REVERSED)
     latest_first = sorted(entries, key=lambda entry: entry.effective_on, reverse=True)
     review_records(
@@ -186,7 +185,7 @@ def return_deposits(
     return register.save(deposits, day, by)
 
 
-def return_at_move_out(account: Account, by: User | None, **signal: Any) -> None:
+def return_at_move_out(account: Account, by: User | None) -> None:
     """The deposit and its interest go to the final bill."""
     assert account.ends
     catch_up([LATE_CHARGES, DEPOSITS], account.utility, account.ends - DAY, account)

@@ -13,7 +13,7 @@ from billing.deposits import queries
 from billing.deposits.models import Deposit, Reassessment, Transaction
 from billing.deposits.operations.holding import return_deposits
 from billing.deposits.operations.taking import add_deposits, check_within_required, schedule_reviews
-from billing.ledger.agenda import Duty
+from billing.ledger.daily_tasks import DailyTask
 from billing.letters.models import Letter
 from billing.letters.writing import letter
 from tariffs.models import Utility
@@ -64,7 +64,7 @@ def _attend(utility: Utility, reviews: list[Reassessment], day: date) -> Counter
     )
 
 
-REVIEWS = Duty(Reassessment.objects.all, _attend)
+REVIEWS = DailyTask(Reassessment.objects.all, _attend)
 
 
 def _give_notice(account: Account, review: Reassessment, day: date, by: User | None) -> Reassessment:

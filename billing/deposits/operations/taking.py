@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 
@@ -108,7 +107,7 @@ def add_deposits(
             deposit.charge = stored
         Deposit.objects.bulk_update(deposits, ["charge"])
         Letter.objects.bulk_create(bills)
-        notice_payments(entries)  # The account may have been in credit.
+        notice_payments(utility, entries)  # The account may have been in credit.
     schedule_reviews(utility, [(deposit.account, day) for deposit in deposits])
     return deposits
 
@@ -194,7 +193,7 @@ def bring_in_deposits(utility: Utility, brought: Sequence[Brought], by: User | N
         schedule_reviews(utility, [(each.account, each.account.starts) for each in brought])
 
 
-def notice_payments(entries: Sequence[Entry], **signal: Any) -> None:
+def notice_payments(utility: Utility, entries: Sequence[Entry]) -> None:
     """A billed deposit is received on the day that its charge is paid, and is not if that payment comes back."""
     billed = Deposit.objects.filter(account__in={e.account_id for e in entries}, charge__isnull=False, returned_on=None)
     if not (deposits := list(billed.select_related("account__customer", "account__premise", "account__utility"))):

@@ -7,12 +7,12 @@ from accounts.models import Premise
 from billing.ledger.models import Entry
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
 from utilitybo.periods import add_months
-from utilitybo.stamps import Stamped
 
 
-class Area(Stamped):
+class Area(Timestamped):
     """Premises whose bills carry a surcharge until the excess cost of reaching them is recovered."""
 
     class Status(models.TextChoices):
@@ -62,7 +62,7 @@ class AreaPremise(models.Model):
         return str(self.premise)
 
 
-class AreaRate(Stamped):
+class AreaRate(Timestamped):
     """The first surcharge, or a reassessment of it."""
 
     class Status(models.TextChoices):

@@ -7,12 +7,12 @@ from django.db.models import F, Q
 from accounts.models import Premise
 from tariffs.models import Schedule, Utility
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
 from utilitybo.periods import add_months
-from utilitybo.stamps import Stamped
 
 
-class Project(Stamped):
+class Project(Timestamped):
     """Work that an applicant asks for. `held` is what account 252 has for it, which `verify` checks."""
 
     class Kind(models.TextChoices):
@@ -77,7 +77,7 @@ class Project(Stamped):
         return add_months(self.in_service_on, self.window_months) if self.in_service_on and self.window_months else None
 
 
-class Load(Stamped):
+class Load(Timestamped):
     """A premise on a project, and the gas that it is forecast to use."""
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="loads")
@@ -102,7 +102,7 @@ class Load(Stamped):
         return self.premise.address
 
 
-class ProjectRefund(Stamped):
+class ProjectRefund(Timestamped):
     class Status(models.TextChoices):
         WAITING = "waiting"
         PAID = "paid"

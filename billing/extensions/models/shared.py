@@ -5,10 +5,10 @@ from django.db.models import Q
 
 from billing.ledger.models import Entry
 from tariffs.models import Utility
-from utilitybo.constraints import AppendOnly
 from utilitybo.db import MoneyField
+from utilitybo.db.guards import AppendOnly
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO
-from utilitybo.stamps import Stamped
 
 
 class _OfProjectOrArea(models.Model):
@@ -36,7 +36,7 @@ class Event(_OfProjectOrArea):
         constraints = [AppendOnly(name="extension_events_are_final")]
 
 
-class Invoice(_OfProjectOrArea, Stamped):
+class Invoice(_OfProjectOrArea, Timestamped):
     """Applicants and guarantors often have no gas account, so what they owe is kept in account 143."""
 
     class Purpose(models.TextChoices):

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 
@@ -26,7 +25,7 @@ from utilitybo.money import ZERO, dollars, percent, total
 Status = Area.Status
 
 
-def review_after_bills(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def review_after_bills(utility: Utility, entries: Sequence[Entry]) -> None:
     if billed := {
         entry.account_id: entry.date for entry in entries if entry.kind in (Entry.Kind.BILL, Entry.Kind.METER_ERROR)
     }:

@@ -20,9 +20,9 @@ from tariffs.worksheets import WORKSHEETS
 from tariffs.worksheets.extensions import Aep, aep
 from utilitybo import jobs
 from utilitybo.db import update_rows
-from utilitybo.documents import addressee
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, plain
+from utilitybo.pdf.statements import addressee
 from utilitybo.periods import whole_months
 
 Status = Area.Status
@@ -139,7 +139,7 @@ def join_area(*, area: Area, premises: Sequence[Premise], annual_therms: Decimal
 
 @transaction.atomic
 def leave_area(*, area: Area, premise: Premise, day: date) -> Area:
-    """For a premise that was added in error. Rebill it afterwards to give back what it was charged."""
+    """For a premise that was added in error. Rebill it afterward to give back what it was charged."""
     area = lock(area)
     if not area.premises.filter(premise=premise).delete()[0]:
         raise UnableToExtend("That premise is not in this area.")

@@ -25,10 +25,10 @@ from tariffs.worksheets.base import Working
 from tariffs.worksheets.extensions import Macc, macc
 from utilitybo.batches import grouped
 from utilitybo.db import sum_of
-from utilitybo.documents import addressee
 from utilitybo.errors import counted
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, plain
+from utilitybo.pdf.statements import addressee
 from utilitybo.periods import DAY, whole_months
 
 Kind, Status = Project.Kind, Project.Status
@@ -274,9 +274,9 @@ def cancel_project(*, project: Project, reason: str, day: date, by: User | None 
         cancel_invoice(invoice=invoice, reason=reason, day=day, by=by)
     project.refresh_from_db()
     if project.status == Status.AGREED and project.amount:
-        queue_refund(project, date=day, reason="The project was cancelled", amount=project.amount, raised_by=by)
+        queue_refund(project, date=day, reason="The project was canceled", amount=project.amount, raised_by=by)
     project.loads.all().delete()  # Its premises may join another.
     project.status = Status.CANCELLED
     project.save()
-    note(project, day, f"Cancelled: {reason}")
+    note(project, day, f"Canceled: {reason}")
     return project

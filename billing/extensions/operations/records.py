@@ -10,8 +10,8 @@ from billing.extensions.models import Area, Event, Invoice, Project, ProjectRefu
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, store
+from billing.payments.events import refunds_queued
 from utilitybo.errors import Refusal
-from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
 
@@ -110,7 +110,7 @@ def cancel_invoice(*, invoice: Invoice, reason: str, day: date, by: User | None 
     note(
         owner,
         day,
-        f"{invoice} cancelled: {reason}",
+        f"{invoice} canceled: {reason}",
         Transfer(_credited(invoice), GL.OTHER_RECEIVABLE, invoice.unpaid),
         by,
     )
@@ -125,5 +125,5 @@ def cancel_invoice(*, invoice: Invoice, reason: str, day: date, by: User | None 
 
 def queue_refund(project: Project, **particulars: Any) -> ProjectRefund:
     refund = project.refunds.create(**particulars)
-    refunds_queued.send(ProjectRefund, utility=project.utility, refunds=[refund])
+    refunds_queued(utility=project.utility, refunds=[refund])
     return refund

@@ -96,7 +96,7 @@ def connect_loads(project: Project, day: date, by: User | None = None) -> int:
     return raised
 
 
-def connect_after_move_in(order: Any, account: Account, by: User | None, **signal: Any) -> None:
+def connect_after_move_in(order: Any, account: Account, by: User | None) -> None:
     if order.opens_account and (load := Load.objects.filter(premise=account.premise_id, connected_on=None).first()):
         connect_loads(lock(load.project), account.starts, by)
 

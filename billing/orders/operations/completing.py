@@ -23,6 +23,7 @@ from billing.deposits.queries import good_former_account
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import charge, post
+from billing.orders.events import order_completed
 from billing.orders.fees import fee_lines
 from billing.orders.models import Order
 from billing.orders.operations.scheduling import SHUT_OFFS, UnableToOrder, check_applicant, check_visit, lock_order
@@ -30,7 +31,6 @@ from billing.orders.queries import agreement_of, meters_for
 from tariffs.queries import load_book, lock_tariff
 from tariffs.vocabulary import Blemish, SecurityKind, Visit
 from utilitybo.errors import listed
-from utilitybo.events import order_completed
 from utilitybo.models import User
 from utilitybo.money import check_amount
 
@@ -89,7 +89,7 @@ def complete_order(*, order: Order, outcome: Outcome, today: date, by: User | No
     order.status, order.completed_at, order.closed_by = Order.Status.COMPLETED, outcome.at, by
     order.readings, order.waiver_reason = dict(outcome.readings), outcome.waiver_reason
     order.save()
-    order_completed.send(Order, order=order, account=payer, by=by)
+    order_completed(order=order, account=payer, by=by)
     return order
 
 

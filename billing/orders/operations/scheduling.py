@@ -167,7 +167,7 @@ def cancel_order(*, order: Order, reason: str, by: User | None = None) -> Order:
     order.status, order.closed_by, order.note = (
         Order.Status.CANCELLED,
         by,
-        f"{order.note} Cancelled: {reason}".strip()[:300],
+        f"{order.note} Canceled: {reason}".strip()[:300],
     )
     order.save()
     return order

@@ -3,26 +3,25 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
 
 from billing.bills.models import Bill
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, store
 from billing.ledger.queries import balances
+from billing.payments.events import refunds_queued
 from billing.payments.models import Refund
 from billing.payments.queries import written_off
 from tariffs.models import Utility
 from tariffs.vocabulary import PeriodKind
 from utilitybo.db import update_rows
-from utilitybo.events import refunds_queued
 from utilitybo.money import ZERO
 
 # Credits that are the customer's own money, and so are paid out unasked.
 _REFUNDED = (Entry.Kind.DEPOSIT_APPLIED, Entry.Kind.BUDGET_SETTLED)
 
 
-def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def tidy_balances(utility: Utility, entries: Sequence[Entry]) -> None:
     """Keep the refund queue true: a closed account's credit, and what is left of a returned deposit."""
     days = {entry.account_id: entry.date for entry in sorted(entries, key=lambda each: each.date) if entry.account_id}
     finals = Bill.objects.live().filter(account__in=days, account__ends__isnull=False, kind=PeriodKind.FINAL)
@@ -55,7 +54,7 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry], **signal: Any) -> 
     changed = [each for pk, each in waiting.items() if (each.amount, each.deadline, each.status) != before[pk]]
     update_rows(Refund, changed, ["amount", "deadline", "status", "note"])
     if Refund.objects.bulk_create(new):
-        refunds_queued.send(Refund, utility=utility, refunds=new)
+        refunds_queued(utility=utility, refunds=new)
 
 
 def _close(pk: int, owed: Decimal, lost: Decimal, smallest: Decimal, day: date) -> list[NewEntry]:

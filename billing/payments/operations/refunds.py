@@ -11,9 +11,9 @@ from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import announce, charge, post, reversal_of, store
 from billing.ledger.queries import balance
+from billing.payments.events import refunds_queued
 from billing.payments.models import Refund
 from utilitybo.errors import Refusal
-from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
 
@@ -40,7 +40,7 @@ def request_refund(*, account: Account, amount: Decimal, reason: str, day: date,
     if account.refunds.filter(status=Status.WAITING).exists():
         raise UnableToRefund("A refund is already waiting on this account.")
     refund = account.refunds.create(amount=amount, reason=reason, date=day, requested_by=by)
-    refunds_queued.send(Refund, utility=account.utility, refunds=[refund])
+    refunds_queued(utility=account.utility, refunds=[refund])
     return refund
 
 

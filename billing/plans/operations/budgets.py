@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -14,13 +13,13 @@ from django.utils.translation import gettext
 from accounts.models import Account
 from accounts.queries import agreement_on, lock_account
 from billing.bills.models.charges import BudgetAmount
-from billing.ledger.agenda import Duty
 from billing.ledger.chart import GL
+from billing.ledger.daily_tasks import DailyTask
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, post
 from billing.ledger.queries import balances_in, position
 from billing.orders.models import Order
-from billing.plans.levelling import Averager
+from billing.plans.leveling import Averager
 from billing.plans.models import Budget
 from tariffs.models import Utility
 from tariffs.rules.plans import BudgetRules
@@ -108,12 +107,12 @@ def leave_budget(*, budget: Budget, reason: str, day: date, for_arrears: bool = 
     return budget
 
 
-def end_with_service(account: Account, **signal: Any) -> None:
+def end_with_service(account: Account, by: User | None) -> None:
     for budget in account.budgets.filter(ends=None):
         leave_budget(budget=budget, reason="Service ended", day=account.ends or budget.starts)
 
 
-def end_after_collection(order: Order, account: Account, **signal: Any) -> None:
+def end_after_collection(order: Order, account: Account, by: User | None) -> None:
     cut_off, allowed = order.cause == Account.OffFor.NON_PAYMENT, account.utility.rules.budget.collections_allowed
     if (cut_off or order.kind == Visit.COLLECTION) and (budget := account.budgets.filter(ends=None).first()):
         day = timezone.localdate(order.completed_at)
@@ -184,4 +183,4 @@ def _review(utility: Utility, budgets: list[Budget], day: date) -> Counter[str]:
     return Counter({"new budget amount": changed})
 
 
-BUDGET_REVIEWS = Duty(Budget.objects.all, _review)
+BUDGET_REVIEWS = DailyTask(Budget.objects.all, _review)

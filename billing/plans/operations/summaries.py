@@ -18,10 +18,10 @@ from billing.payments.models import Payment
 from billing.payments.operations.receiving import NewPayment, store_payments
 from billing.plans.models import SummaryGroup, SummaryMember, SummaryPlan, SummaryStatement
 from tariffs.models import Utility
-from utilitybo.documents import addressee
 from utilitybo.errors import Refusal, listed
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, share_out, total
+from utilitybo.pdf.statements import addressee
 from utilitybo.periods import DAY
 
 

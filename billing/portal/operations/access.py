@@ -16,7 +16,7 @@ from accounts.models.parties import new_sign_up_code
 from accounts.queries import lock_account
 from billing.portal.models import Access, Invitation
 from utilitybo.errors import Refusal
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import ApiKey, User
 
 

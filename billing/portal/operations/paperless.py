@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from typing import Any
 
 from django.conf import settings
 from django.template.loader import render_to_string
@@ -11,10 +10,10 @@ from billing.ledger.models import Entry
 from billing.portal.models import Access
 from tariffs.models import Utility
 from utilitybo.batches import grouped
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 
 
-def mail_new_bills(utility: Utility, entries: Sequence[Entry], **signal: Any) -> None:
+def mail_new_bills(utility: Utility, entries: Sequence[Entry]) -> None:
     """Tell each login of a paperless account, once, that its bill is ready."""
     issued = [entry for entry in entries if entry.kind == Entry.Kind.BILL]
     bills = list(Bill.objects.filter(entry__in=issued, account__paperless=True))

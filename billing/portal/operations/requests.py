@@ -15,7 +15,7 @@ from billing.portal.models import ServiceRequest
 from tariffs.models import Utility
 from tariffs.vocabulary import Visit
 from utilitybo.errors import Refusal
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
 from utilitybo.periods import add_months
 

@@ -20,10 +20,10 @@ from billing.ledger.queries import position, running_balance, with_balance
 from billing.letters import writing
 from billing.letters.models import Letter
 from billing.portal.views.base import account_view, own_accounts, signed_in
-from utilitybo.charts import Bar, bars_against
 from utilitybo.money import total
 from utilitybo.periods import add_months
 from utilitybo.tables.downloads import table_download
+from utilitybo.web.charts import Bar, bars_against
 
 ROWS_SHOWN = 13
 

@@ -14,7 +14,7 @@ from accounts.models import Account
 from billing.portal.operations import access
 from billing.portal.views.base import account_view, form_page
 from utilitybo.models import User
-from utilitybo.views import refuse
+from utilitybo.web.views import refuse
 
 
 class CodeForm(forms.Form):

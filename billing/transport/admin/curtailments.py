@@ -10,7 +10,7 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_button, operation_button
+from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.db import sum_of
 
 CHANGE = "transport.change_curtailment"
@@ -24,7 +24,7 @@ class CurtailmentAdmin(RecordAdmin):
     facts = ["utility", "status", "starts", "last_day", "shortfall", "reason", "ordered_by"]
     actions_list = ["plan"]
     actions_detail = ["order", "charge"]
-    plan = list_button(
+    plan = old_list_button(
         "Plan a curtailment",
         "transport.add_curtailment",
         curtailing.plan_curtailment,
@@ -73,6 +73,6 @@ class CurtailedAdmin(AccountRecordAdmin):
 class ServicePriorityAdmin(AccountRecordAdmin):
     list_display = facts = ["account", "priority", "reason"]
     actions_list = ["enter"]
-    enter = list_button(
+    enter = old_list_button(
         "Set an account's priority", "transport.add_servicepriority", curtailing.set_priority, inputs.PriorityInput
     )

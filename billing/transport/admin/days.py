@@ -8,7 +8,7 @@ from billing.transport.models.days import Declaration, IndexPrice, MonthPrices, 
 from billing.transport.operations import days
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column
-from utilitybo.admin.tasks import list_button, operation_button
+from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.roles import CONTRACT_TERMS
 
 
@@ -20,7 +20,7 @@ class DatedAdmin(RecordAdmin):
 
 
 def _withdraw(permission: str) -> Any:
-    intro = "If its month is settled, settle it again afterwards."
+    intro = "If its month is settled, settle it again afterward."
     return operation_button("Withdraw", permission, days.withdraw, when=lambda each: not each.withdrawn, intro=intro)
 
 
@@ -35,7 +35,9 @@ class PoolDayAdmin(RecordAdmin):
 @admin.register(IndexPrice)
 class IndexPriceAdmin(DatedAdmin):
     list_display = facts = ["day", "utility", "index_price", "transport", "overrun_penalty"]
-    enter = list_button("Enter or correct a day's", "transport.add_indexprice", days.record_price, inputs.PriceInput)
+    enter = old_list_button(
+        "Enter or correct a day's", "transport.add_indexprice", days.record_price, inputs.PriceInput
+    )
 
 
 @admin.register(MonthPrices)
@@ -43,7 +45,7 @@ class MonthPricesAdmin(DatedAdmin):
     list_display = ["__str__", "utility", "under_price", "over_price", "shrinkage"]
     facts = list_display[1:]
     ordering = ["-month", "-id"]
-    enter = list_button(
+    enter = old_list_button(
         "Enter or correct a month's", "transport.add_monthprices", days.set_month_prices, inputs.MonthPricesInput
     )
 
@@ -54,7 +56,7 @@ class DeclarationAdmin(DatedAdmin):
     list_select_related = ["utility", "supplier"]
     facts = [*list_display, "tolerance", "pipeline_penalty", "cost", "note"]
     actions_detail = ["withdraw"]
-    enter = list_button("Declare a day", "transport.add_declaration", days.declare_day, inputs.DeclarationInput)
+    enter = old_list_button("Declare a day", "transport.add_declaration", days.declare_day, inputs.DeclarationInput)
     withdraw = _withdraw("transport.change_declaration")
 
 
@@ -64,7 +66,7 @@ class PipelineChargeAdmin(DatedAdmin):
     list_select_related = ["utility", "supplier"]
     facts = ["utility", "day", "description", "supplier", "amount", "withdrawn"]
     actions_detail = ["withdraw"]
-    enter = list_button(
+    enter = old_list_button(
         "Enter a charge", "transport.add_pipelinecharge", days.record_pipeline_charge, inputs.PipelineChargeInput
     )
     withdraw = _withdraw("transport.change_pipelinecharge")
@@ -75,7 +77,7 @@ class OffSystemSaleAdmin(DatedAdmin):
     list_display = facts = ["day", "supplier", "therms", "price", "cost", "withdrawn"]
     list_select_related = ["supplier"]
     actions_detail = ["withdraw"]
-    enter = list_button("Enter a sale", "transport.add_offsystemsale", days.sell_off_system, inputs.SaleInput)
+    enter = old_list_button("Enter a sale", "transport.add_offsystemsale", days.sell_off_system, inputs.SaleInput)
     withdraw = _withdraw("transport.change_offsystemsale")
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:

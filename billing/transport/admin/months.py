@@ -10,12 +10,12 @@ from billing.transport import inputs
 from billing.transport.models.months import Capacity, Release, Settlement, SupplierStatement
 from billing.transport.operations import capacity, settling
 from billing.transport.statements import statement_panels, statement_response
+from utilitybo.actions import Reason
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_button, operation_button, record_action
-from utilitybo.api.views import Reason
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 from utilitybo.calling import call_for
 
 SETTLE = "transport.add_settlement"
@@ -29,7 +29,7 @@ class SettlementAdmin(RecordAdmin):
     ordering = ["-month", "-id"]
     facts = ["utility", "status", "date", "settled_by", "entry"]
     actions_list = ["settle"]
-    settle = list_button(
+    settle = old_list_button(
         "Settle a month",
         SETTLE,
         settling.settle_month,
@@ -68,11 +68,11 @@ class SupplierStatementAdmin(RecordAdmin):
         )
         return [*old, *super().panels(request, statement), *statement_panels(statement)]
 
-    @record_action("Open the PDF", "transport.view_supplierstatement", "picture_as_pdf")
+    @record_view("Open the PDF", "transport.view_supplierstatement", "picture_as_pdf")
     def pdf(self, request: HttpRequest, statement: SupplierStatement) -> HttpResponseBase:
         return statement_response(statement, request.user)
 
-    @record_action(
+    @record_view(
         "Allocate what is unpaid",
         SETTLE,
         when=lambda each: each.bill.due_on < timezone.localdate() and not each.allocated,
@@ -97,7 +97,7 @@ class CapacityAdmin(RecordAdmin):
     ordering = ["-month", "-id"]
     facts = list_display[1:]
     actions_list = ["enter"]
-    enter = list_button(
+    enter = old_list_button(
         "Enter or change a month's", "transport.add_capacity", capacity.set_capacity, inputs.CapacityInput
     )
 

@@ -9,16 +9,16 @@ from billing.transport import inputs
 from billing.transport.models.suppliers import Enrolment, Pool, Supplier
 from billing.transport.operations import days, suppliers
 from billing.transport.pools import pool_month
+from utilitybo.actions import Reason
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_button, operation_button, record_action
-from utilitybo.api.views import Reason
-from utilitybo.charts import bars_against
+from utilitybo.admin.tasks import old_list_button, operation_button, record_view
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO
 from utilitybo.periods import Period, add_months
 from utilitybo.tables.values import parse_month
+from utilitybo.web.charts import bars_against
 
 CHANGE = "transport.change_supplier"
 
@@ -40,7 +40,7 @@ class SupplierAdmin(RecordAdmin):
     ]
     actions_list = ["open"]
     actions_detail = ["terms", "pool", "key", "suspend", "reinstate", "end"]
-    open = list_button("Add a supplier", "transport.add_supplier", suppliers.add_supplier, inputs.SupplierInput)
+    open = old_list_button("Add a supplier", "transport.add_supplier", suppliers.add_supplier, inputs.SupplierInput)
     terms = operation_button("Change its terms", CHANGE, suppliers.change_terms, inputs.TermsInput)
     pool = operation_button(
         "Add a pool", CHANGE, suppliers.add_pool, inputs.PoolInput, when=lambda each: each.kind == "supplier"
@@ -80,7 +80,7 @@ class SupplierAdmin(RecordAdmin):
             ),
         ]
 
-    @record_action("Issue an API key", "utilitybo.add_apikey", "key")
+    @record_view("Issue an API key", "utilitybo.add_apikey", "key")
     def key(self, request: HttpRequest, supplier: Supplier) -> HttpResponseBase:
         def perform() -> list[Panel]:
             secret = suppliers.issue_supplier_key(supplier=supplier, day=timezone.localdate())
@@ -99,7 +99,7 @@ class PoolAdmin(RecordAdmin):
     actions_detail = ["enter", "enrol"]
     enter = operation_button("Enter gas days", "transport.add_poolday", days.record_days, inputs.FiguresInput)
     enrol = operation_button(
-        "Enrol a customer",
+        "Enroll a customer",
         "transport.add_enrolment",
         suppliers.enrol,
         inputs.EnrolInput,
@@ -127,7 +127,7 @@ class PoolAdmin(RecordAdmin):
                 f"{month.start:%B %Y}",
                 legend,
                 chart=chart,
-                links=[*around, ("Its enrolments", list_url(Enrolment, pool__id__exact=pool.pk))],
+                links=[*around, ("Its enrollments", list_url(Enrolment, pool__id__exact=pool.pk))],
             ),
             Panel(
                 headings=["Gas day", ">ADDQ", ">Nominated", ">Delivered", ">Consumed"],

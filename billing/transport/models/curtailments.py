@@ -5,11 +5,11 @@ from simple_history.models import HistoricalRecords
 from accounts.models import Account
 from billing.transport.models.suppliers import therms_field
 from tariffs.models import Utility
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import plain
-from utilitybo.stamps import Stamped
 
 
-class ServicePriority(Stamped):
+class ServicePriority(Timestamped):
     """For an account whose class and schedule do not say it, such as a hospital. Priority 1 is essential use."""
 
     account = models.OneToOneField(Account, models.PROTECT, related_name="service_priority")
@@ -24,7 +24,7 @@ class ServicePriority(Stamped):
         return f"Priority {self.priority}"
 
 
-class Curtailment(Stamped):
+class Curtailment(Timestamped):
     class Status(models.TextChoices):
         PLANNED = "planned"
         ORDERED = "ordered"
@@ -41,7 +41,7 @@ class Curtailment(Stamped):
         return f"Curtailment from {self.starts}"
 
 
-class Curtailed(Stamped):
+class Curtailed(Timestamped):
     """Its quantities are therms a day."""
 
     curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="accounts")

@@ -7,11 +7,11 @@ from billing.transport.balancing import Declared
 from billing.transport.models.suppliers import Pool, Supplier, price_field, therms_field
 from tariffs.models import Utility
 from utilitybo.db import MoneyField, choices_of
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO
-from utilitybo.stamps import Stamped
 
 
-class PoolDay(Stamped):
+class PoolDay(Timestamped):
     pool = models.ForeignKey(Pool, models.PROTECT, related_name="days", db_index=False)
     day = models.DateField("gas day")
     nominated = therms_field(null=True)
@@ -30,7 +30,7 @@ class PoolDay(Stamped):
         return f"Gas day {self.day}"
 
 
-class IndexPrice(Stamped):
+class IndexPrice(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="index_prices", db_index=False)
     day = models.DateField()
     index_price = price_field()
@@ -45,7 +45,7 @@ class IndexPrice(Stamped):
         return f"Index price of {self.day}"
 
 
-class MonthPrices(Stamped):
+class MonthPrices(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="month_prices", db_index=False)
     month = models.DateField()
     under_price = price_field()
@@ -61,7 +61,7 @@ class MonthPrices(Stamped):
         return f"Prices of {self.month:%B %Y}"
 
 
-class Withdrawable(Stamped):
+class Withdrawable(Timestamped):
     withdrawn = models.BooleanField(default=False)
 
     class Meta:

@@ -12,12 +12,12 @@ from billing.transport.models.suppliers import Supplier, therms_field
 from tariffs.models import Utility
 from utilitybo.batches import grouped
 from utilitybo.db import MoneyField
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, total
-from utilitybo.stamps import Stamped
 from utilitybo.tables.writer import ExactEncoder
 
 
-class Settlement(Stamped):
+class Settlement(Timestamped):
     """A month of all of a utility's suppliers, as their days are netted together."""
 
     class Status(models.TextChoices):
@@ -46,7 +46,7 @@ class Settlement(Stamped):
         return f"Settlement of {self.month:%B %Y}"
 
 
-class SupplierStatement(Stamped):
+class SupplierStatement(Timestamped):
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="statements")
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="statements")
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="+")
@@ -73,7 +73,7 @@ class SupplierStatement(Stamped):
         }
 
 
-class Capacity(Stamped):
+class Capacity(Timestamped):
     """The pipeline capacity that is free to release, in a month and until another is entered."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="capacities")
@@ -89,7 +89,7 @@ class Capacity(Stamped):
         return f"Capacity for {self.month:%B %Y}"
 
 
-class Release(Stamped):
+class Release(Timestamped):
     capacity = models.ForeignKey(Capacity, models.PROTECT, related_name="releases")
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="releases")
     # Therms a day: of those read by cycle, of essential use read daily, and of the rest.

@@ -6,10 +6,10 @@ from simple_history.models import HistoricalRecords
 
 from accounts.models import Account
 from tariffs.models import Utility
-from utilitybo.constraints import NoOverlap, ends_after_it_starts
 from utilitybo.db import MoneyField
+from utilitybo.db.guards import NoOverlap, ends_after_it_starts
+from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO
-from utilitybo.stamps import Stamped
 
 
 def therms_field(name: str | None = None, **options: Any) -> Any:
@@ -20,7 +20,7 @@ def price_field(name: str | None = None, **options: Any) -> Any:
     return models.DecimalField(name, max_digits=18, decimal_places=6, **options)
 
 
-class Supplier(Stamped):
+class Supplier(Timestamped):
     """Its bills, payments, deposit and securities are those of its account."""
 
     class Kind(models.TextChoices):
@@ -48,7 +48,7 @@ class Supplier(Stamped):
         return self.name
 
 
-class Pool(Stamped):
+class Pool(Timestamped):
     """A supplier's customers in one part of the system."""
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="pools")
@@ -64,7 +64,7 @@ class Pool(Stamped):
         return f"Pool {self.code}"
 
 
-class Enrolment(Stamped):
+class Enrolment(Timestamped):
     """A pool manager's customers need none: their agreements say that they are in its pool."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="enrolments")
@@ -83,4 +83,4 @@ class Enrolment(Stamped):
         ]
 
     def __str__(self) -> str:
-        return f"Enrolment from {self.starts}"
+        return f"Enrollment from {self.starts}"

@@ -33,7 +33,7 @@ from tariffs.vocabulary import Kind, Per
 from utilitybo.batches import in_batches
 from utilitybo.db import in_force_on, update_rows
 from utilitybo.errors import counted
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
 from utilitybo.money import cents, plain, total
 from utilitybo.periods import DAY, Period, add_months

@@ -18,7 +18,7 @@ from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal
-from utilitybo.mail import mail, queue_mail
+from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, decimals, percent, plain
 from utilitybo.periods import DAY, Period

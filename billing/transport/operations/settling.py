@@ -14,7 +14,7 @@ from django.utils import timezone
 from accounts.models import Account
 from accounts.queries import lock_account_ids
 from billing.bills import drafting
-from billing.bills.drafting import Drafted
+from billing.bills.drafting import AccountDrafts
 from billing.bills.models import OneOffCharge
 from billing.bills.operations.billing import bill_account
 from billing.bills.operations.issuing import issue_bills
@@ -24,6 +24,7 @@ from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, post, reversal_of, store
 from billing.ledger.queries import balance, check_open, position
+from billing.payments.events import refunds_queued
 from billing.payments.models import Refund
 from billing.transport.balancing import NOMINATION_PENALTY, in_order, shared
 from billing.transport.drafting import MonthDraft, SupplierMonth
@@ -37,7 +38,6 @@ from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from utilitybo.batches import grouped
 from utilitybo.db import sum_of
-from utilitybo.events import refunds_queued
 from utilitybo.models import User
 from utilitybo.money import ZERO, total
 from utilitybo.periods import Period
@@ -174,10 +174,10 @@ def _reissue(
     if settlement.date < standing[pk].last_date:
         raise UnableToTransport(f"The last bill of {old.supplier} is dated {standing[pk].last_date}, which is later.")
     old.charges.update(waived_at=timezone.now(), waived_by=by, waiver_reason=reason)
-    others = [each for each in issued.dossier.one_offs.get(issued.bill.pk, []) if each not in gone]
-    draft = drafting.price(issued.dossier, issued.planned, book, issued.bill.priced_on, [*others, *charges])
+    others = [each for each in issued.inputs.one_offs.get(issued.bill.pk, []) if each not in gone]
+    draft = drafting.price(issued.inputs, issued.planned, book, issued.bill.priced_on, [*others, *charges])
     issue_bills(
-        settlement.utility, [Drafted(issued.dossier, [draft])], standing, day=settlement.date, reason=reason, by=by
+        settlement.utility, [AccountDrafts(issued.inputs, [draft])], standing, day=settlement.date, reason=reason, by=by
     )
 
 
@@ -187,7 +187,7 @@ def _queue_credit(account: Account, day: date) -> None:
         amount=credit
     ):
         refund = account.refunds.create(amount=credit, reason="Owed on its monthly settlement", date=day)
-        refunds_queued.send(Refund, utility=account.utility, refunds=[refund])
+        refunds_queued(utility=account.utility, refunds=[refund])
 
 
 def unpaid_shares(statement: SupplierStatement) -> dict[int, Decimal]:

@@ -122,7 +122,7 @@ def end_supplier(*, supplier: Supplier, month: date, by: User | None = None) -> 
         .exclude(account__ends__lte=ends)
         .count()
     ):
-        raise UnableToTransport(f"It has {counted(left, 'customer')} after that. End their enrolments first.")
+        raise UnableToTransport(f"It has {counted(left, 'customer')} after that. End their enrollments first.")
     end_service(account=supplier.account, day=ends, readings={}, by=by)
     return supplier
 
@@ -150,7 +150,9 @@ def _check_eligible(account: Account, supplier: Supplier, starts: date, annual_t
         or supplier.utility_id != account.utility_id
         or hasattr(account, "supplier")
     ):
-        raise UnableToTransport("Choose a customer, and a supplier of its utility. A pool manager's need no enrolment.")
+        raise UnableToTransport(
+            "Choose a customer, and a supplier of its utility. A pool manager's need no enrollment."
+        )
     check_active(supplier, starts)
     if rules.classes and account.customer_class not in rules.classes:
         raise UnableToTransport(f"Transportation is for {listed(rules.classes)} customers.")
@@ -197,7 +199,7 @@ def enrol(
     addq: Decimal | None = None,
     annual_therms: Decimal | None = None,
 ) -> Enrolment:
-    """From that day its gas is the supplier's. Any enrolment with another supplier ends then."""
+    """From that day its gas is the supplier's. Any enrollment with another supplier ends then."""
     account = lock_account(account)
     _check_eligible(account, pool.supplier, starts, annual_therms)
     if not in_force(account.starts, account.ends, starts):
@@ -228,5 +230,5 @@ def end_enrolment(*, enrolment: Enrolment, ends: date, by_supplier: bool = False
     enrolment.ends, enrolment.ended_by_supplier = ends, by_supplier
     enrolment.save()
     if in_force(account.starts, account.ends, ends):
-        _set_supply(account, ends, agreement_on(account, ends).schedule.supplies[0], "Its enrolment ended")
+        _set_supply(account, ends, agreement_on(account, ends).schedule.supplies[0], "Its enrollment ended")
     return enrolment

@@ -13,7 +13,7 @@ from tests.office import D, day
 from tests.pages import pdf_pages
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.sealing import unseal
+from utilitybo.security.encryption import unseal
 from utilitybo.workdays import banking_day
 
 BANK = {"routing": "011000015", "number": "99887766", "holder": "José Sample", "evidence": "Form 12, signed"}

@@ -6,7 +6,7 @@ from billing.bills.operations.charges import charge_for_work
 from billing.bills.scanline import check_digit, scan_line
 from tests.office import D, day
 from tests.pages import pdf_pages
-from utilitybo.pdf import read_asset
+from utilitybo.pdf.engine import read_asset
 
 
 def test_a_bill_shows_what_the_rules_require(okaloosa):

@@ -65,7 +65,7 @@ def test_the_number_of_queries_does_not_grow_with_a_chunk(okaloosa):
 
 
 def test_a_run_is_split_into_chunks_that_may_each_run_twice(okaloosa, settings):
-    settings.BILLING_CHUNK_SIZE = 2
+    settings.BATCH_SIZE = 2
     crowd(okaloosa, 5)
     run = okaloosa.bill("2025-12-03")
     RunChunk.objects.update(done=False)
@@ -94,8 +94,8 @@ def test_a_hold_names_every_missing_factor_and_clears_with_the_last():
 
 
 def test_a_fault_in_one_account_does_not_stop_the_rest(okaloosa, monkeypatch):
-    def faulty(dossier, *args, real=billing.draft_bills):
-        return 1 / 0 if dossier.account.number == "1" else real(dossier, *args)
+    def faulty(inputs, *args, real=billing.draft_bills):
+        return 1 / 0 if inputs.account.number == "1" else real(inputs, *args)
 
     crowd(okaloosa, 2)
     monkeypatch.setattr(billing, "draft_bills", faulty)

@@ -9,7 +9,7 @@ from billing.bills.documents import bill_html
 from billing.bills.presentation import bill_context
 from tests.pages import pdf_pages
 from utilitybo import pdf
-from utilitybo.stamping.press import Press
+from utilitybo.pdf.fast.press import Press
 
 
 def assert_alike(stamped, source):

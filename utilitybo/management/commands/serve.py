@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from utilitybo.management import base
-from utilitybo.server import serve
+from utilitybo.web.server import serve
 
 
 class Command(base.Command):

@@ -7,7 +7,7 @@ from tariffs.queries import find_utility
 from utilitybo.errors import counted
 from utilitybo.management import base
 from utilitybo.money import dollars
-from utilitybo.sealing import unseal
+from utilitybo.security.encryption import unseal
 
 
 class Command(base.Command):

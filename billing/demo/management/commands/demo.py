@@ -7,7 +7,7 @@ from django.utils import timezone
 from billing.demo.operations import MONTHS, build_demo, is_built, renew_logins
 from billing.demo.plan import load_plan
 from utilitybo.management import base
-from utilitybo.server import serve
+from utilitybo.web.server import serve
 
 
 class Command(base.Command):

@@ -1,0 +1,42 @@
+"""The arithmetic of a payment arrangement. Pure: no database and no clock."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from billing.ledger.items import Position
+from utilitybo.money import share_out, total
+from utilitybo.periods import add_months, in_force
+
+
+@dataclass(frozen=True)
+class InstallmentPlan:
+    amount: Decimal
+    instalments: int
+    first_due: date
+    starts: date
+    ends: date | None = None
+
+    @property
+    def schedule(self) -> list[tuple[date, Decimal]]:
+        shares = share_out(self.amount, [1] * self.instalments)
+        return [(add_months(self.first_due, month), share) for month, share in enumerate(shares)]
+
+    def deferred(self, day: date) -> Decimal:
+        """The installments that are not yet past due."""
+        return total(share for due, share in self.schedule if due >= day)
+
+    def runs_on(self, day: date) -> bool:
+        return in_force(self.starts, self.ends, day) and day <= self.schedule[-1][0]
+
+    def behind(self, position: Position, day: date) -> Decimal:
+        """What is overdue under it, new bills included. It is being kept while this is nothing."""
+        owed = total(
+            item.open for item in position.unpaid if item.entry.effective_on <= self.starts or item.is_past_due(day)
+        )
+        return max(owed - self.deferred(day), Decimal(0))
+
+
+def kept_plan(plans: Iterable[InstallmentPlan], position: Position, day: date) -> InstallmentPlan | None:
+    return next((plan for plan in plans if plan.runs_on(day) and not plan.behind(position, day)), None)

@@ -1,0 +1,99 @@
+"""What staff and programs can do with payments and refunds."""
+
+from accounts.models import Account
+from billing.payments import inputs
+from billing.payments.models import Payment, PaymentBatch, Refund
+from billing.payments.operations import receiving, refunds, returns
+from utilitybo.actions import Condition, Given, Reason, list_action, record_action
+
+CHANGE_PAYMENT = "payments.change_payment"
+APPROVE_REFUND = "payments.approve_refund"
+
+PAYMENT_STANDS = Condition(lambda payment: payment.stands, "This payment was already returned or voided.")
+REFUND_IS_WAITING = Condition(lambda refund: refund.is_waiting, "This refund is no longer waiting.")
+REFUND_IS_PAID = Condition(lambda refund: refund.status == Refund.Status.PAID, "This refund has not been paid.")
+
+
+@record_action(inputs.PaymentInput, "payments.add_payment", record_field="account")
+def take_payment(account: Account, given: Given) -> Payment:
+    """Post a payment to an account."""
+    return receiving.take_payment(
+        account=account,
+        day=given["day"],
+        amount=given["amount"],
+        method=given["method"],
+        reference=given["reference"],
+        by=given.user,
+    )
+
+
+@record_action(inputs.MoveInput, CHANGE_PAYMENT, when=PAYMENT_STANDS)
+def move_payment(payment: Payment, given: Given) -> Payment:
+    """Move a payment to another account, or into suspense."""
+    return receiving.move_payment(
+        payment=payment, account=given["account"], reason=given["reason"], day=given.today, by=given.user
+    )
+
+
+@record_action(inputs.ReturnInput, CHANGE_PAYMENT, when=PAYMENT_STANDS)
+def return_payment(payment: Payment, given: Given) -> Payment:
+    """Record that the bank sent a payment back, and charge the tariff's fee."""
+    return returns.return_payment(
+        payment=payment, day=given["day"], reason=given["reason"], waive_fee=given["waive_fee"], by=given.user
+    )
+
+
+@record_action(Reason, CHANGE_PAYMENT, when=PAYMENT_STANDS)
+def void_payment(payment: Payment, given: Given) -> Payment:
+    """Take back a payment that was keyed in error."""
+    return receiving.void_payment(payment=payment, reason=given["reason"], day=given.today, by=given.user)
+
+
+@list_action(inputs.BatchInput, "payments.add_paymentbatch")
+def enter_batch(given: Given) -> PaymentBatch:
+    """Post many payments at once, if they agree with the control count and total."""
+    payments = [
+        receiving.NewPayment(
+            account=line["account"],
+            date=given["day"],
+            amount=line["amount"],
+            reference=line["reference"],
+            method=line.get("method", given["method"]),
+        )
+        for line in given["lines"]
+    ]
+    return receiving.enter_batch(
+        utility=given["utility"],
+        day=given["day"],
+        reference=given["reference"],
+        count=given["count"],
+        control_total=given["control_total"],
+        payments=payments,
+        by=given.user,
+    )
+
+
+@record_action(inputs.RefundInput, "payments.add_refund", record_field="account")
+def request_refund(account: Account, given: Given) -> Refund:
+    """Ask for part of an account's credit to be paid out. A second person must approve it."""
+    return refunds.request_refund(
+        account=account, amount=given["amount"], reason=given["reason"], day=given["day"], by=given.user
+    )
+
+
+@record_action(inputs.CheckInput, APPROVE_REFUND, when=REFUND_IS_WAITING)
+def approve_refund(refund: Refund, given: Given) -> Refund:
+    """Pay a refund out."""
+    return refunds.approve_refund(refund=refund, note=given["note"], day=given.today, by=given.user)
+
+
+@record_action(Reason, APPROVE_REFUND, when=REFUND_IS_WAITING)
+def drop_refund(refund: Refund, given: Given) -> Refund:
+    """Leave the credit on the account."""
+    return refunds.drop_refund(refund=refund, reason=given["reason"], by=given.user)
+
+
+@record_action(Reason, APPROVE_REFUND, when=REFUND_IS_PAID)
+def take_back_refund(refund: Refund, given: Given) -> Refund:
+    """Put a refund whose check came back uncashed on the account again."""
+    return refunds.take_back_refund(refund=refund, reason=given["reason"], day=given.today, by=given.user)

@@ -1,0 +1,26 @@
+"""Changes to prices that other apps act on. `billing/follow_ups.py` lists what follows each."""
+
+from typing import Protocol
+
+from tariffs.models import RateChange
+from utilitybo.follow_ups import steps_of
+
+
+class AfterInputsChange(Protocol):
+    def __call__(self, *, utility_id: int) -> object: ...
+
+
+def billing_inputs_changed(*, utility_id: int) -> None:
+    """Call this when a price, a rule, a read or an agreement has changed."""
+    for step in steps_of("AFTER_BILLING_INPUTS_CHANGE"):
+        step(utility_id=utility_id)
+
+
+class AfterRateChange(Protocol):
+    def __call__(self, *, change: RateChange) -> object: ...
+
+
+def rate_change_entered(*, change: RateChange) -> None:
+    """Call this when new values have been drafted or proposed."""
+    for step in steps_of("AFTER_RATE_CHANGE_IS_ENTERED"):
+        step(change=change)

@@ -1,0 +1,78 @@
+"""An action: an input, a permission, and one call of an operation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from utilitybo.actions.given import Given
+from utilitybo.actions.inputs import Input
+from utilitybo.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Condition:
+    """When an action makes sense for a record. At other times its button is hidden, and it is refused."""
+
+    holds: Callable[[Any], object]
+    # The refusal, as a sentence.
+    otherwise: str
+
+    def check(self, record: Any) -> None:
+        if not self.holds(record):
+            raise Refusal(self.otherwise)
+
+
+@dataclass(frozen=True)
+class Action:
+    """Made by `record_action` or `list_action`."""
+
+    function: Callable[..., Any]
+    input: type[Input]
+    permission: str
+    takes_record: bool
+    when: Condition | None = None
+    record_field: str = ""
+
+    @property
+    def description(self) -> str:
+        return self.function.__doc__ or ""
+
+    def input_context(self, record: Any) -> dict[str, Any]:
+        """What the input needs to know when the action starts from a record's own page or route."""
+        if record is None:
+            return {}
+        return {"target": record, "known_field": self.record_field}
+
+    def perform(self, given: Given, record: Any = None) -> Any:
+        """Call the operation. With no `record`, an action on one takes the record that its input names."""
+        if not self.takes_record:
+            return self.function(given)
+        if record is None:
+            record = given[self.record_field]
+        if self.when:
+            self.when.check(record)
+        return self.function(record, given)
+
+
+def record_action(
+    input: type[Input], permission: str, *, when: Condition | None = None, record_field: str = ""
+) -> Callable[[Callable[[Any, Given], Any]], Action]:
+    """Describe something that is done to a record. The function's docstring describes the API's route.
+
+    `record_field` is the input's field that names the record, for an action that can also start from a list:
+    "Take a payment" asks for the account above the list of payments, and not on the account's own page.
+    """
+
+    def describe(function: Callable[[Any, Given], Any]) -> Action:
+        return Action(function, input, permission, takes_record=True, when=when, record_field=record_field)
+
+    return describe
+
+
+def list_action(input: type[Input], permission: str) -> Callable[[Callable[[Given], Any]], Action]:
+    """Describe something that starts from no record, such as a bill run."""
+
+    def describe(function: Callable[[Given], Any]) -> Action:
+        return Action(function, input, permission, takes_record=False)
+
+    return describe

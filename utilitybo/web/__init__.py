@@ -1,0 +1,1 @@
+"""What every web request shares: the server, middleware, error pages, health checks and charts."""
