@@ -1,3 +1,5 @@
+"""The app's name in the admin."""
+
 from django.apps import AppConfig
 
 

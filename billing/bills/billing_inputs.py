@@ -1,12 +1,12 @@
 """Everything that billing needs to know about many accounts, read in a fixed number of queries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
@@ -22,12 +22,20 @@ from utilitybo.periods import Period, in_force
 
 # Far enough back for the same period last year, and for a bill's chart.
 HISTORY = timedelta(days=400)
-_BASES = {Read.Type.ESTIMATED.value: planning.Basis.ESTIMATED, Read.Type.CUSTOMER.value: planning.Basis.CUSTOMER}
-_period = lru_cache(maxsize=1024)(Period)
+
+# Every other type of read is an actual one.
+_BASIS_OF_READ_TYPE = {
+    Read.Type.ESTIMATED.value: planning.Basis.ESTIMATED,
+    Read.Type.CUSTOMER.value: planning.Basis.CUSTOMER,
+}
+# The accounts of a cycle have the same dozen periods, so each is made once.
+_shared_period = lru_cache(maxsize=1024)(Period)
 _by_account = attrgetter("account_id")
 
 
 class PastPeriod(NamedTuple):
+    """The gas of one earlier period, billed here or in an earlier system."""
+
     period: Period
     therms: Decimal
     estimated: bool = False
@@ -35,144 +43,209 @@ class PastPeriod(NamedTuple):
 
 @dataclass(frozen=True)
 class BillingInputs:
+    """What it takes to plan and price one account's bills, with no further query."""
+
     account: Account
-    situation: planning.Situation
+    # What the planner goes by.
+    situation: planning.AccountFacts
     agreements: Sequence[ServiceAgreement]
     exemptions: Sequence[TaxExemption]
     affidavit_months: frozenset[date]
-    # By the live bill that carries them, and under None while they wait for one.
-    one_offs: dict[int | None, list[OneOffCharge]]
+    waiting_one_offs: Sequence[OneOffCharge]
+    # Those already billed, by the id of the live bill that carries them.
+    one_offs: dict[int, list[OneOffCharge]]
     history: Sequence[PastPeriod]
     surcharges: Sequence[Surcharge]
 
     def agreement_for(self, period: Period) -> ServiceAgreement:
-        return next(each for each in self.agreements if in_force(each.starts, each.ends, period.last_day))
+        """A whole period is billed under the agreement that is in force on its last day."""
+        last_day = period.last_day
+        return next(agreement for agreement in self.agreements if in_force(agreement.starts, agreement.ends, last_day))
+
+
+class _BillRow(NamedTuple):
+    """The columns that are needed of an earlier bill. Making a model of each would slow a run down."""
+
+    id: int
+    account_id: int
+    starts: date
+    ends: date
+    kind: str
+    therms: Decimal
+    estimated: bool
+
+
+def is_waiting() -> Q:
+    """Match the one-off charges that are neither waived nor on a live bill."""
+    live_lines = BillLine.objects.filter(one_off=OuterRef("pk"), bill__cancellation=None)
+    return Q(~Exists(live_lines), waived_at=None)
 
 
 def load_billing_inputs(
-    accounts: Sequence[Account], book: rating.Book, *, since: date | None = None, brief: bool = False
+    accounts: Sequence[Account], book: rating.Book, *, since: date | None = None, last_bill_only: bool = False
 ) -> list[BillingInputs]:
-    """`since` asks for all bills from a year before that date, rather than each account's last year.
+    """Load each account with its last year of bills or, given `since`, with all from a year before that date.
 
-    With `brief`, the planner gets only the last bill, which is enough while every read is an actual one.
+    With `last_bill_only`, the planner gets just that bill, which is enough while every read is an actual one.
     """
-    ids = [account.pk for account in accounts]
-    cycles = Cycle.objects.filter(pk__in={account.cycle_id for account in accounts}).prefetch_related("read_dates")
-    calendars: dict[int, Calendar] = {cycle.pk: cycle.calendar for cycle in cycles}
-    agreements = grouped(
-        ServiceAgreement.objects.filter(account_id__in=ids).select_related("schedule", "companion"), _by_account
-    )
-    exemptions = grouped(TaxExemption.objects.filter(account_id__in=ids).select_related("tax"), _by_account)
-    affidavits = grouped(Affidavit.objects.filter(account_id__in=ids, accepted=True), _by_account)
-    past_usage = grouped(PastUsage.objects.filter(account_id__in=ids), _by_account)
+    account_ids = [account.pk for account in accounts]
+    calendars = _load_calendars(accounts)
+    all_agreements = ServiceAgreement.objects.filter(account_id__in=account_ids)
+    agreements = grouped(all_agreements.select_related("schedule", "companion"), _by_account)
+    exemptions = grouped(TaxExemption.objects.filter(account_id__in=account_ids).select_related("tax"), _by_account)
+    affidavits = grouped(Affidavit.objects.filter(account_id__in=account_ids, accepted=True), _by_account)
+    past_usage = grouped(PastUsage.objects.filter(account_id__in=account_ids), _by_account)
+    surcharges = _load_surcharges(accounts)
 
-    premises = {account.premise_id for account in accounts}
-    surcharges = grouped(Surcharge.objects.filter(premise__in=premises).order_by("code"), attrgetter("premise_id"))
-    recent = Q(ends__gt=since - HISTORY) if since else Q(ends__gt=F("account__billed_through") - HISTORY)
-    live = Bill.objects.live().filter(recent | Q(estimated=True), account_id__in=ids)
-    bills = grouped(live.order_by("starts").values_list(*_BILL_COLUMNS, named=True), _by_account)
-    wanted = {pk: bills[pk][-1:] if brief else bills[pk] for pk in ids}
-    live = Bill.objects.filter(pk__in=[bill.id for last in wanted.values() for bill in last]) if brief else live
-    usage = grouped(BillUsage.objects.filter(bill__in=live), attrgetter("bill_id"))
-    planned = {
-        pk: [
-            planning.PlannedBill(
-                Period(bill.starts, bill.ends),
-                PeriodKind(bill.kind),
-                tuple(u.measured for u in usage[bill.id]),
-                bill.id,
-            )
-            for bill in wanted[pk]
-        ]
-        for pk in ids
-    }
-    meters = _load_meters(accounts, planned, since)
-    one_offs = _load_one_offs(ids, live)
+    bills = _recent_bills(account_ids, since)
+    rows = bills.order_by("starts").values_list(*_BillRow._fields)
+    bill_rows = grouped(map(_BillRow._make, rows), _by_account)
+    rows_to_plan: Mapping[int, list[_BillRow]] = bill_rows
+    if last_bill_only:
+        rows_to_plan = {account_id: its_rows[-1:] for account_id, its_rows in bill_rows.items()}
+        bills = Bill.objects.filter(pk__in=[its_rows[-1].id for its_rows in bill_rows.values()])
 
-    return [
-        BillingInputs(
+    planned_bills = _load_planned_bills(account_ids, rows_to_plan, bills)
+    meters = _load_meters(accounts, planned_bills, since)
+    waiting = OneOffCharge.objects.filter(is_waiting(), account_id__in=account_ids).order_by("date", "id")
+    waiting_one_offs = grouped(waiting, _by_account)
+    billed_one_offs = _load_billed_one_offs(account_ids, bills)
+
+    loaded = []
+    for account in accounts:
+        facts = planning.AccountFacts(
+            starts=account.starts,
+            ends=account.ends,
+            calendar=calendars[account.cycle_id],
+            meters=meters[account.pk],
+            bills=planned_bills[account.pk],
+            past_usage=[_in_cubic_feet(usage, book) for usage in past_usage[account.pk]],
+            metered=agreements[account.pk][-1].schedule.metered,
+            off_since=account.turned_off_on,
+            brought_in=account.service_since < account.starts,
+        )
+        inputs = BillingInputs(
             account=account,
-            situation=planning.Situation(
-                starts=account.starts,
-                ends=account.ends,
-                calendar=calendars[account.cycle_id],
-                meters=meters[account.pk],
-                bills=planned[account.pk],
-                past_usage=[_as_volume(past, book) for past in past_usage[account.pk]],
-                metered=agreements[account.pk][-1].schedule.metered,
-                off_since=account.turned_off_on,
-                brought_in=account.service_since < account.starts,
-            ),
+            situation=facts,
             agreements=agreements[account.pk],
             exemptions=exemptions[account.pk],
             affidavit_months=frozenset(affidavit.month for affidavit in affidavits[account.pk]),
-            one_offs=one_offs[account.pk],
+            waiting_one_offs=waiting_one_offs[account.pk],
+            one_offs=billed_one_offs[account.pk],
             surcharges=surcharges[account.premise_id],
-            history=[
-                *(PastPeriod(Period(past.starts, past.ends), past.therms) for past in past_usage[account.pk]),
-                *(PastPeriod(_period(b.starts, b.ends), b.therms, b.estimated) for b in bills[account.pk]),
-            ],
+            history=_history(past_usage[account.pk], bill_rows[account.pk]),
         )
-        for account in accounts
-    ]
+        loaded.append(inputs)
+    return loaded
 
 
-_BILL_COLUMNS = ("id", "account_id", "starts", "ends", "kind", "therms", "estimated")
+def _load_calendars(accounts: Sequence[Account]) -> dict[int, Calendar]:
+    """By cycle."""
+    cycles = Cycle.objects.filter(pk__in={account.cycle_id for account in accounts})
+    return {cycle.pk: cycle.calendar for cycle in cycles.prefetch_related("read_dates")}
+
+
+def _load_surcharges(accounts: Sequence[Account]) -> dict[int, list[Surcharge]]:
+    """By premise."""
+    surcharges = Surcharge.objects.filter(premise__in={account.premise_id for account in accounts})
+    return grouped(surcharges.order_by("code"), attrgetter("premise_id"))
+
+
+def _recent_bills(account_ids: Sequence[int], since: date | None) -> QuerySet[Bill]:
+    """The live bills that are recent, and estimates of any age, as a read may still settle those."""
+    history_ends = since or F("account__billed_through")
+    recent = Q(ends__gt=history_ends - HISTORY)
+    return Bill.objects.live().filter(recent | Q(estimated=True), account_id__in=account_ids)
+
+
+def _load_planned_bills(
+    account_ids: Sequence[int], bill_rows: Mapping[int, list[_BillRow]], bills: QuerySet[Bill]
+) -> dict[int, list[planning.PlannedBill]]:
+    """Each account's issued bills, as the planner sees them. `bills` selects the same bills as `bill_rows` holds."""
+    usage_by_bill = grouped(BillUsage.objects.filter(bill__in=bills), attrgetter("bill_id"))
+    planned_bills: dict[int, list[planning.PlannedBill]] = {account_id: [] for account_id in account_ids}
+    for account_id, rows in bill_rows.items():
+        for row in rows:
+            planned = planning.PlannedBill(
+                period=Period(row.starts, row.ends),
+                kind=PeriodKind(row.kind),
+                measured=tuple(usage.measured for usage in usage_by_bill[row.id]),
+                bill_id=row.id,
+            )
+            planned_bills[account_id].append(planned)
+    return planned_bills
 
 
 def _load_meters(
     accounts: Sequence[Account], bills: dict[int, list[planning.PlannedBill]], since: date | None
 ) -> dict[int, list[planning.MeterFacts]]:
-    # Reads matter from an account's last bill on actual reads. Its meters may have been read some days apart.
-    settled = {
-        account.pk: max((b.period.start for b in bills[account.pk] if b.is_firm), default=account.starts)
-        for account in accounts
-    }
-    if since:
-        settled = {pk: min(day, since - HISTORY) for pk, day in settled.items()}
-    installations = [
-        installation
-        for installation in Installation.objects.filter(account_id__in=settled).select_related("meter")
-        if installation.ends is None or installation.ends > settled[installation.account_id]
-    ]
-    rows = Read.objects.filter(installation__in=installations, date__gte=min(settled.values(), default=date.max))
-    rows = rows.exclude(status=Read.Status.REJECTED).order_by("date")
-    columns = ("installation_id", "date", "reading", "type", "status", "doubt")
-    reads: dict[int, list[Any]] = grouped(rows.values_list(*columns, named=True), attrgetter("installation_id"))
-    meters: dict[int, list[planning.MeterFacts]] = {pk: [] for pk in settled}
-    for each in installations:
-        found = [
-            planning.MeterRead(
-                read.date,
-                read.reading,
-                _BASES.get(read.type, planning.Basis.ACTUAL),
-                "" if read.status == Read.Status.ACCEPTED else read.doubt,
-            )
-            for read in reads[each.pk]
-        ]
-        facts = planning.MeterFacts(
-            each.pk, each.meter.number, each.point, each.register, each.starts, each.ends, found
+    """Each account's meters and their reads, leaving out those that can no longer bear on a bill."""
+    matter_from = {account.pk: _reads_matter_from(account, bills[account.pk], since) for account in accounts}
+
+    installations = []
+    for installation in Installation.objects.filter(account_id__in=matter_from).select_related("meter"):
+        if installation.ends is None or installation.ends > matter_from[installation.account_id]:
+            installations.append(installation)
+    reads = _load_reads(installations, since=min(matter_from.values(), default=date.max))
+
+    meters: dict[int, list[planning.MeterFacts]] = {account_id: [] for account_id in matter_from}
+    for installation in installations:
+        meter = planning.MeterFacts(
+            installation_id=installation.pk,
+            number=installation.meter.number,
+            point=installation.point,
+            register=installation.register,
+            starts=installation.starts,
+            ends=installation.ends,
+            reads=reads[installation.pk],
         )
-        meters[each.account_id].append(facts)
+        meters[installation.account_id].append(meter)
     return meters
 
 
-def _load_one_offs(ids: list[int], bills: QuerySet[Bill]) -> dict[int, dict[int | None, list[OneOffCharge]]]:
-    found: dict[int, dict[int | None, list[OneOffCharge]]] = {pk: {} for pk in ids}
-    for charge in OneOffCharge.objects.filter(is_waiting(), account_id__in=ids).order_by("date", "id"):
-        found[charge.account_id].setdefault(None, []).append(charge)
-    billed = BillLine.objects.filter(bill__in=bills, one_off__isnull=False)
-    for line in billed.select_related("one_off"):
+def _reads_matter_from(account: Account, bills: Sequence[planning.PlannedBill], since: date | None) -> date:
+    """The start of the last bill on actual reads. Its end would not do, as its meters may have been read days apart."""
+    day = max((bill.period.start for bill in bills if bill.is_firm), default=account.starts)
+    if since:
+        return min(day, since - HISTORY)
+    return day
+
+
+def _load_reads(installations: Sequence[Installation], since: date) -> dict[int, list[planning.MeterRead]]:
+    """Accepted and held reads, oldest first, by installation."""
+    unrejected = Read.objects.filter(installation__in=installations, date__gte=since).exclude(
+        status=Read.Status.REJECTED
+    )
+    columns = ("installation_id", "date", "reading", "type", "status", "doubt")
+    reads: dict[int, list[planning.MeterRead]] = {installation.pk: [] for installation in installations}
+    for row in unrejected.order_by("date").values_list(*columns, named=True):
+        basis = _BASIS_OF_READ_TYPE.get(row.type, planning.Basis.ACTUAL)
+        # A read that was held and then accepted still records why it was held.
+        doubt = "" if row.status == Read.Status.ACCEPTED else row.doubt
+        reads[row.installation_id].append(planning.MeterRead(row.date, row.reading, basis, doubt))
+    return reads
+
+
+def _load_billed_one_offs(
+    account_ids: Sequence[int], bills: QuerySet[Bill]
+) -> dict[int, dict[int, list[OneOffCharge]]]:
+    """By account, and then by bill."""
+    one_offs: dict[int, dict[int, list[OneOffCharge]]] = {account_id: {} for account_id in account_ids}
+    lines = BillLine.objects.filter(bill__in=bills, one_off__isnull=False)
+    for line in lines.select_related("one_off"):
         if line.one_off:
-            found[line.one_off.account_id].setdefault(line.bill_id, []).append(line.one_off)
-    return found
+            by_bill = one_offs[line.one_off.account_id]
+            by_bill.setdefault(line.bill_id, []).append(line.one_off)
+    return one_offs
 
 
-def is_waiting() -> Q:
-    """Match the one-off charges that are neither waived nor on a live bill."""
-    return Q(~Exists(BillLine.objects.filter(one_off=OuterRef("pk"), bill__cancellation=None)), waived_at=None)
+def _in_cubic_feet(usage: PastUsage, book: rating.Book) -> planning.PointUsage:
+    """An earlier system's use comes in therms, and estimates are made in cubic feet."""
+    cubic_feet = usage.therms * BTU_PER_THERM / heat_near(book, usage.ends)
+    return planning.PointUsage(usage.point, Period(usage.starts, usage.ends), cubic_feet)
 
 
-def _as_volume(past: PastUsage, book: rating.Book) -> planning.Usage:
-    cubic_feet = past.therms * BTU_PER_THERM / heat_near(book, past.ends)
-    return planning.Usage(past.point, Period(past.starts, past.ends), cubic_feet)
+def _history(past_usage: Sequence[PastUsage], bills: Sequence[_BillRow]) -> list[PastPeriod]:
+    brought_in = [PastPeriod(Period(usage.starts, usage.ends), usage.therms) for usage in past_usage]
+    billed = [PastPeriod(_shared_period(bill.starts, bill.ends), bill.therms, bill.estimated) for bill in bills]
+    return brought_in + billed

@@ -1,6 +1,5 @@
 """Why is this bill higher? The earlier bill is priced again with one thing changed at a time."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
@@ -30,44 +29,74 @@ class Change:
         return self.after.charges - self.before.charges
 
 
-def _one_offs(bill: Bill) -> Decimal:
-    return total(line.amount for line in bill.lines.all() if line.one_off_id)
+@dataclass(frozen=True)
+class _Repricings:
+    """The earlier bill's charges at its own prices, three ways."""
 
-
-def _steps(book: rating.Book, before: Bill, after: Bill) -> list[Decimal]:
-    """The earlier bill as it was; with the later one's days at its own daily use; and with the later one's therms."""
-    therms = [before.therms, before.therms * after.period.days / before.period.days, after.therms]
-    with suppress(rating.CannotPrice, ValueError):
-        [issued] = load_issued([before.account_id], book, before.ends, before.ends)
-        first = replace(issued.service, cubic_feet=None)
-        longer = replace(
-            first,
-            period=Period(before.ends - timedelta(days=after.period.days), before.ends),
-            kind=PeriodKind(after.kind),
-        )
-        return [
-            rating.rate(book, replace(each, therms=used)).total
-            for each, used in zip((first, longer, longer), therms, strict=True)
-        ]
-    # Its prices are no longer on file, so its average stands in for them.
-    by_use = total(line.amount for line in before.lines.all() if line.unit in (Per.THERM, Per.DEKATHERM, Per.MCF))
-    return [cents(used * by_use / (before.therms or 1)) for used in therms]
-
-
-def explain(before: Bill, after: Bill, book: rating.Book) -> Change:
-    first, longer, used = _steps(book, before, after)
-    one_off = _one_offs(after) - _one_offs(before)
-    return Change(
-        before, after, longer - first, used - longer, after.charges - before.charges - (used - first) - one_off, one_off
-    )
+    as_billed: Decimal
+    # With the later bill's days, at its own daily use.
+    with_later_days: Decimal
+    # With the later bill's days and therms.
+    with_later_therms: Decimal
 
 
 def changes_for(bill: Bill) -> dict[str, Change]:
     """Against `last_month` and `last_year`, where the account has those bills."""
-    live, year_ago = bill.account.bills.live().defer("printed"), add_months(bill.period.middle, -12)
+    live = bill.account.bills.live().defer("printed")
+    year_ago = add_months(bill.period.middle, -12)
     earlier = {
         "last_month": live.filter(ends=bill.starts).first(),
         "last_year": live.filter(starts__lte=year_ago, ends__gt=year_ago, ends__lte=bill.starts).first(),
     }
     book = load_book(bill.utility)
     return {name: explain(before, bill, book) for name, before in earlier.items() if before}
+
+
+def explain(before: Bill, after: Bill, book: rating.Book) -> Change:
+    """Whatever days, usage and one-off charges do not account for is put down to prices."""
+    try:
+        repriced = _reprice(before, after, book)
+    except (rating.CannotPrice, ValueError):
+        repriced = _reprice_at_average(before, after)
+    days = repriced.with_later_days - repriced.as_billed
+    usage = repriced.with_later_therms - repriced.with_later_days
+    one_off = _one_off_total(after) - _one_off_total(before)
+    price = after.charges - before.charges - days - usage - one_off
+    return Change(before=before, after=after, days=days, usage=usage, price=price, one_off=one_off)
+
+
+def _reprice(before: Bill, after: Bill, book: rating.Book) -> _Repricings:
+    """Raises `ValueError` if the earlier bill is no longer live."""
+    [issued] = load_issued([before.account_id], book, before.ends, before.ends)
+    # The volume is left out, so that it follows the therms as they change.
+    service = replace(issued.service, cubic_feet=None)
+    later_days = Period(before.ends - timedelta(days=after.period.days), before.ends)
+    stretched = replace(service, period=later_days, kind=PeriodKind(after.kind))
+    return _Repricings(
+        as_billed=rating.rate(book, replace(service, therms=before.therms)).total,
+        with_later_days=rating.rate(book, replace(stretched, therms=_therms_in_later_days(before, after))).total,
+        with_later_therms=rating.rate(book, replace(stretched, therms=after.therms)).total,
+    )
+
+
+def _reprice_at_average(before: Bill, after: Bill) -> _Repricings:
+    """For a bill whose prices are no longer on file: its average charge for a therm stands in for them."""
+    gas_units = (Per.THERM, Per.DEKATHERM, Per.MCF)
+    charged_by_use = total(line.amount for line in before.lines.all() if line.unit in gas_units)
+
+    def charges_for(therms: Decimal) -> Decimal:
+        return cents(therms * charged_by_use / (before.therms or 1))
+
+    return _Repricings(
+        as_billed=charges_for(before.therms),
+        with_later_days=charges_for(_therms_in_later_days(before, after)),
+        with_later_therms=charges_for(after.therms),
+    )
+
+
+def _therms_in_later_days(before: Bill, after: Bill) -> Decimal:
+    return before.therms * after.period.days / before.period.days
+
+
+def _one_off_total(bill: Bill) -> Decimal:
+    return total(line.amount for line in bill.lines.all() if line.one_off_id)

@@ -15,20 +15,24 @@ from utilitybo.db import Cents, sum_of
 def bills_add_up(utility: Utility) -> Iterator[str]:
     """Each bill equals its lines and its entry."""
     bills: Any = Bill.objects.filter(utility=utility).defer("printed")
-    for bill in bills.annotate(lines_total=sum_of("lines__amount")).exclude(lines_total=F("charges")):
+
+    with_line_totals = bills.annotate(lines_total=sum_of("lines__amount"))
+    for bill in with_line_totals.exclude(lines_total=F("charges")):
         yield f"{bill} charges {bill.charges}, but its lines add up to {bill.lines_total}."
-    for bill in bills.exclude(
-        entry__amount=Cents(F("charges") - F("deferred")), entry__account=F("account")
-    ).select_related("entry"):
+
+    misposted = bills.exclude(entry__amount=Cents(F("charges") - F("deferred")), entry__account=F("account"))
+    for bill in misposted.select_related("entry"):
         yield f"{bill} charges {bill.charges}, but its entry posts {bill.entry.amount}."
+
     summary = Cents(F("previous_balance") + F("payments") + F("adjustments") + F("charges") - F("deferred"))
     for bill in bills.annotate(summed=summary).exclude(summed=F("amount_due")):
         yield f"{bill} asks for {bill.amount_due}, but its summary adds up to {bill.summed}."
-    entries = Entry.objects.filter(utility=utility)
-    for entry in entries.filter(
-        Q(kind=Entry.Kind.BILL, bill=None) | Q(kind=Entry.Kind.BILL_CANCELLED, cancelled_bill=None)
-    ):
+
+    issues_no_bill = Q(kind=Entry.Kind.BILL, bill=None)
+    cancels_no_bill = Q(kind=Entry.Kind.BILL_CANCELLED, cancelled_bill=None)
+    for entry in Entry.objects.filter(utility=utility).filter(issues_no_bill | cancels_no_bill):
         yield f"Entry {entry.pk} ({entry.description}) has no bill."
+
     for bill in bills.filter(cancellation__isnull=False).exclude(cancellation__reverses=F("entry")):
         yield f"{bill} is marked as canceled, but its entry is not reversed."
 
@@ -36,12 +40,13 @@ def bills_add_up(utility: Utility) -> Iterator[str]:
 def periods_join(utility: Utility) -> Iterator[str]:
     """Each account's live bills follow one another, with no day missed or billed twice."""
     live = Bill.objects.live().filter(utility=utility)
-    chained = live.annotate(before=Window(Lag("ends"), partition_by="account", order_by="starts"))
-    for number, starts, before in chained.values_list("number", "starts", "before").iterator():
-        if before and before != starts:
-            yield f"Bill {number} starts on {starts}, but the one before it ended on {before}."
-    last = live.filter(account=OuterRef("pk")).values("account").annotate(last=Max("ends")).values("last")
-    accounts = utility.accounts.annotate(last=Subquery(last))
-    for number, noted, actual in accounts.values_list("number", "billed_through", "last").iterator():
-        if noted != actual:
-            yield f"Account {number} is marked as billed through {noted}, but its bills end on {actual}."
+    chained = live.annotate(previous_end=Window(Lag("ends"), partition_by="account", order_by="starts"))
+    for number, starts, previous_end in chained.values_list("number", "starts", "previous_end").iterator():
+        if previous_end and previous_end != starts:
+            yield f"Bill {number} starts on {starts}, but the one before it ended on {previous_end}."
+
+    latest = live.filter(account=OuterRef("pk")).values("account").annotate(last=Max("ends")).values("last")
+    accounts = utility.accounts.annotate(last_end=Subquery(latest))
+    for number, billed_through, last_end in accounts.values_list("number", "billed_through", "last_end").iterator():
+        if billed_through != last_end:
+            yield f"Account {number} is marked as billed through {billed_through}, but its bills end on {last_end}."

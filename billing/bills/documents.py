@@ -10,14 +10,14 @@ from django.http import HttpResponse
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from billing.bills.models import Bill
-from billing.bills.models.bills import BillDocument
+from billing.bills.models import Bill, BillDocument
 from billing.bills.presentation import bill_context
 from utilitybo import pdf
 from utilitybo.pdf.fast.press import press
 
 
 def bill_html(bill: Bill, **extra: Any) -> str:
+    """The bill in the language that it was issued in. `extra` is added to the template's context."""
     with translation.override(bill.printed["language"]):
         return render_to_string("bills/bill.html", bill_context(bill) | extra)
 
@@ -27,23 +27,29 @@ def render_bill(bill: Bill, **extra: Any) -> bytes:
 
 
 def store_pdfs(bill_ids: Sequence[int]) -> None:
+    """Render and keep the PDF of each of these bills that has none. Two jobs may safely do the same bills."""
     bills = Bill.objects.filter(pk__in=bill_ids, document=None).select_related("replaces")
-    made = {bill.pk: _save(bill, render_bill(bill)) for bill in bills.prefetch_related("utility", "lines", "usage")}
-    BillDocument.objects.bulk_create(
-        (BillDocument(bill_id=pk, file=name) for pk, name in made.items()), ignore_conflicts=True
-    )
-    for name in {*made.values()} - {*BillDocument.objects.filter(bill__in=made).values_list("file", flat=True)}:
-        default_storage.delete(name)  # Another job got there first.
+    file_names = {}
+    for bill in bills.prefetch_related("utility", "lines", "usage"):
+        file_names[bill.pk] = _save_file(bill, render_bill(bill))
+    documents = [BillDocument(bill_id=bill_id, file=name) for bill_id, name in file_names.items()]
+    BillDocument.objects.bulk_create(documents, ignore_conflicts=True)
+
+    # Where another job got there first, its file stands and ours goes.
+    kept = set(BillDocument.objects.filter(bill__in=file_names).values_list("file", flat=True))
+    for name in set(file_names.values()) - kept:
+        default_storage.delete(name)
 
 
 def pdfs_of(bill_ids: Sequence[int]) -> dict[int, bytes]:
     """The PDFs as they were issued. One that was never made, or was lost, is made now from the bill's own copy."""
-    found = _stored(bill_ids)
-    if missing := [pk for pk in bill_ids if pk not in found]:
+    pdfs = _read_files(bill_ids)
+    missing = [bill_id for bill_id in bill_ids if bill_id not in pdfs]
+    if missing:
         BillDocument.objects.filter(bill__in=missing).delete()
         store_pdfs(missing)
-        found |= _stored(missing)
-    return found
+        pdfs |= _read_files(missing)
+    return pdfs
 
 
 def pdf_of(bill: Bill) -> bytes:
@@ -51,22 +57,22 @@ def pdf_of(bill: Bill) -> bytes:
 
 
 def pdf_response(bill: Bill) -> HttpResponse:
-    """The caller has checked who is asking."""
+    """A canceled bill is rendered afresh, with a banner that says so. The caller has checked who is asking."""
     if bill.cancellation_id:
         content = render_bill(bill, cancelled=bill.cancellation)
         return pdf.response(content, f"bill-{bill.number}-cancelled")
     return pdf.response(pdf_of(bill), f"bill-{bill.number}")
 
 
-def _stored(bill_ids: Sequence[int]) -> dict[int, bytes]:
-    found = {}
-    for pk, name in BillDocument.objects.filter(bill__in=bill_ids).values_list("bill", "file"):
+def _read_files(bill_ids: Sequence[int]) -> dict[int, bytes]:
+    pdfs = {}
+    for bill_id, name in BillDocument.objects.filter(bill__in=bill_ids).values_list("bill", "file"):
         with suppress(FileNotFoundError), default_storage.open(name, "rb") as file:
-            found[pk] = bytes(file.read())
-    return found
+            pdfs[bill_id] = bytes(file.read())
+    return pdfs
 
 
-def _save(bill: Bill, content: bytes) -> str:
-    return default_storage.save(
-        f"bills/{bill.utility.code}/{bill.date:%Y/%m/%d}/{bill.number}.pdf", ContentFile(content)
-    )
+def _save_file(bill: Bill, content: bytes) -> str:
+    """Returns the name that the storage gave it."""
+    name = f"bills/{bill.utility.code}/{bill.date:%Y/%m/%d}/{bill.number}.pdf"
+    return default_storage.save(name, ContentFile(content))

@@ -10,17 +10,23 @@ from accounts.models import Affidavit, ServiceAgreement
 from billing.bills import planning
 from billing.bills.billing_inputs import BillingInputs
 from billing.bills.models import OneOffCharge
-from billing.bills.planning.facts import Cause, Held
+from billing.bills.planning.facts import CannotBill, Cause
 from tariffs import rating
 from tariffs.vocabulary import HEAT_FACTOR, PeriodKind
 from utilitybo.money import LARGEST_AMOUNT, cents, total
-from utilitybo.periods import in_force
+from utilitybo.periods import Period, in_force
+
+# A bill of more dollars or therms than this comes from a mistyped read or price, and is held.
+LARGEST_BILL = LARGEST_AMOUNT / 100
 
 
 @dataclass(frozen=True)
 class DraftBill:
+    """One period, measured and priced."""
+
     planned: planning.PlannedBill
     agreement: ServiceAgreement
+    # Btu per cubic foot. None if no meter measures volume.
     btu: Decimal | None
     priced: rating.Priced
     one_offs: Sequence[OneOffCharge]
@@ -33,63 +39,50 @@ class AccountDrafts:
 
     inputs: BillingInputs
     drafts: Sequence[DraftBill]
-    held: Held | None = None
+    held: CannotBill | None = None
 
 
 def draft_bills(inputs: BillingInputs, book: rating.Book, run_date: date) -> AccountDrafts:
-    """Draft what is due, up to the first period that cannot be priced."""
-    at_most, unpriced = None, None
+    """Plan and price what is due, up to the first period that cannot be priced."""
+    # A supplier's account is billed only as far as its months have been settled.
+    plan_through = min(run_date, inputs.account.settled_through or run_date)
+    at_most = None
+    unpriced = None
     while True:
-        plan = planning.plan(
-            inputs.situation, min(run_date, inputs.account.settled_through or run_date), book.rules, at_most=at_most
-        )
-        last = bool(plan.bills) and plan.bills[-1].kind == PeriodKind.FINAL  # No later bill could carry a charge.
-        waiting = [charge for charge in inputs.one_offs.get(None, []) if last or charge.date <= run_date]
+        plan = planning.plan_bills(inputs.situation, plan_through, book.rules, at_most=at_most)
         drafts = []
         try:
             for planned in plan.bills:
-                carried = inputs.one_offs.get(planned.bill_id, []) if planned.bill_id else []
-                one_offs = carried + waiting if planned is plan.bills[-1] else carried
+                one_offs = _one_offs_for(inputs, planned, run_date, is_last=planned is plan.bills[-1])
                 drafts.append(price(inputs, planned, book, run_date, one_offs))
         except rating.CannotPrice as refusal:
-            # BillingPlan again, up to the period before it.
-            new = [bill for bill in plan.bills if bill.bill_id is None]
-            unpriced = Held(Cause.NO_PRICE, f"The bill for {planned.period} cannot be priced. {refusal}")
-            if planned not in new:
-                return AccountDrafts(inputs, (), unpriced)
-            at_most = new.index(planned)
+            unpriced = CannotBill(Cause.NO_PRICE, f"The bill for {planned.period} cannot be priced. {refusal}")
+            if planned.bill_id is not None:
+                # It corrects an issued bill, and the later periods rest on that.
+                return AccountDrafts(inputs, drafts=(), held=unpriced)
+            # Plan again, stopping before this period, so that the waiting one-off charges go on the bill before it.
+            new_periods = [bill for bill in plan.bills if bill.bill_id is None]
+            at_most = new_periods.index(planned)
         else:
-            return AccountDrafts(inputs, drafts, unpriced or plan.held)
+            return AccountDrafts(inputs, drafts, held=unpriced or plan.held)
 
 
-def service_for(
-    inputs: BillingInputs,
-    planned: planning.PlannedBill,
-    btu: Decimal,
-    bill_date: date,
-    one_offs: Sequence[OneOffCharge] = (),
-) -> rating.Service:
-    account, period, agreement = inputs.account, planned.period, inputs.agreement_for(planned.period)
-    jurisdiction = account.premise.jurisdiction
-    by_volume = bool(planned.measured) and all(part.register.unit != Unit.THERM for part in planned.measured)
-    return rating.Service(
-        schedule=agreement.schedule.code,
-        companion=agreement.companion.code if agreement.companion else "",
-        period=period,
-        kind=planned.kind,
-        therms=cents(total(part.register.therms(part.units, btu) for part in planned.measured)),
-        cubic_feet=total(part.cubic_feet for part in planned.measured) if by_volume else None,
-        supply=agreement.supply,
-        terms=agreement.figures_for(period),
-        affidavit=Affidavit.month_for(period) in inputs.affidavit_months,
-        customer_class=account.customer_class,
-        government=account.government,
-        jurisdiction=jurisdiction.code if jurisdiction else "",
-        exempt_taxes=frozenset(e.tax.code for e in inputs.exemptions if in_force(e.starts, e.ends, period.end)),
-        bill_date=bill_date,
-        surcharges=[each.as_rated for each in inputs.surcharges if in_force(each.starts, each.ends, period.last_day)],
-        extra_lines=[charge.as_line for charge in one_offs],
-    )
+def _one_offs_for(
+    inputs: BillingInputs, planned: planning.PlannedBill, run_date: date, *, is_last: bool
+) -> list[OneOffCharge]:
+    """A bill that is issued again keeps the one-off charges that it had. Waiting ones go on the run's last bill."""
+    one_offs: list[OneOffCharge] = []
+    if planned.bill_id:
+        one_offs += inputs.one_offs.get(planned.bill_id, [])
+    if not is_last:
+        return one_offs
+
+    if planned.kind == PeriodKind.FINAL:
+        # No later bill could carry those that are dated ahead.
+        one_offs += inputs.waiting_one_offs
+    else:
+        one_offs += [charge for charge in inputs.waiting_one_offs if charge.date <= run_date]
+    return one_offs
 
 
 def price(
@@ -99,20 +92,86 @@ def price(
     bill_date: date,
     one_offs: Sequence[OneOffCharge],
 ) -> DraftBill:
-    agreement, end = inputs.agreement_for(planned.period), planned.period.end
-    btu, problems = None, []
+    """Price one planned bill. Raises `rating.CannotPrice`, naming every factor that is missing."""
+    agreement = inputs.agreement_for(planned.period)
+    closing_date = planned.period.end
+    problems = []
+
+    btu = None
     if any(part.register.unit != Unit.THERM for part in planned.measured):
-        if heat := book.elements[HEAT_FACTOR].value_on(end, agreement.schedule.code, inputs.account.customer_class):
+        heat = book.elements[HEAT_FACTOR].value_on(closing_date, agreement.schedule.code, inputs.account.customer_class)
+        if heat:
             btu = heat.value
         else:
-            problems.append(f"{HEAT_FACTOR} has no value on {end}.")
+            problems.append(f"{HEAT_FACTOR} has no value on {closing_date}.")
+
     try:
         # Even without a heat content, pricing goes ahead so that the hold can name all that is missing.
-        priced = rating.rate(book, service_for(inputs, planned, btu or NOMINAL_BTU, bill_date, one_offs))
+        service = service_for(inputs, planned, btu or NOMINAL_BTU, bill_date, one_offs)
+        priced = rating.rate(book, service)
     except rating.CannotPrice as refusal:
         raise rating.CannotPrice(" ".join([*problems, str(refusal)])) from refusal
-    if max(priced.therms, total(abs(line.amount) for line in priced.lines)) > LARGEST_AMOUNT / 100:
+
+    gross_amount = total(abs(line.amount) for line in priced.lines)
+    if max(priced.therms, gross_amount) > LARGEST_BILL:
         problems.append(f"It comes to {priced.total} for {priced.therms} therms, which cannot be right.")
     if problems:
         raise rating.CannotPrice(" ".join(problems))
-    return DraftBill(planned, agreement, btu, priced, one_offs, bill_date)
+    return DraftBill(
+        planned=planned, agreement=agreement, btu=btu, priced=priced, one_offs=one_offs, priced_on=bill_date
+    )
+
+
+def service_for(
+    inputs: BillingInputs,
+    planned: planning.PlannedBill,
+    btu: Decimal,
+    bill_date: date,
+    one_offs: Sequence[OneOffCharge] = (),
+) -> rating.Service:
+    """Describe a period in the terms that `tariffs.rating` prices. This is where meter units become therms."""
+    account = inputs.account
+    period = planned.period
+    agreement = inputs.agreement_for(period)
+    jurisdiction = account.premise.jurisdiction
+    return rating.Service(
+        schedule=agreement.schedule.code,
+        companion=agreement.companion.code if agreement.companion else "",
+        period=period,
+        kind=planned.kind,
+        therms=cents(total(part.register.therms(part.units, btu) for part in planned.measured)),
+        cubic_feet=_cubic_feet(planned),
+        supply=agreement.supply,
+        terms=agreement.figures_for(period),
+        affidavit=Affidavit.month_for(period) in inputs.affidavit_months,
+        customer_class=account.customer_class,
+        government=account.government,
+        jurisdiction=jurisdiction.code if jurisdiction else "",
+        exempt_taxes=_exempt_taxes(inputs, period),
+        bill_date=bill_date,
+        surcharges=_surcharges(inputs, period),
+        extra_lines=[charge.as_line for charge in one_offs],
+    )
+
+
+def _cubic_feet(planned: planning.PlannedBill) -> Decimal | None:
+    """The period's volume, which is known only if every meter measures volume."""
+    if not planned.measured or any(part.register.unit == Unit.THERM for part in planned.measured):
+        return None
+    return total(part.cubic_feet for part in planned.measured)
+
+
+def _exempt_taxes(inputs: BillingInputs, period: Period) -> frozenset[str]:
+    codes = set()
+    for exemption in inputs.exemptions:
+        if in_force(exemption.starts, exemption.ends, period.end):
+            codes.add(exemption.tax.code)
+    return frozenset(codes)
+
+
+def _surcharges(inputs: BillingInputs, period: Period) -> list[rating.Surcharge]:
+    surcharges = []
+    for surcharge in inputs.surcharges:
+        if in_force(surcharge.starts, surcharge.ends, period.last_day):
+            surcharges.append(surcharge.as_rated)
+    return surcharges

@@ -40,18 +40,27 @@ _KNOWN = (
     gettext_noop("Rule"),
     gettext_noop("Florida Statutes"),
 )
+# The "of" in "6% of $20", or the "at" in "2 Mcf at $24". Elsewhere these words are left alone.
+_BETWEEN_FIGURES = re.compile(r"(?<=[\d%f] )(of|at)(?= [$\d])")
 
 
 def translator(utility: Utility) -> Callable[[str], str]:
-    """Tariff names take their `name_es`. Whatever is unknown stays as it was written."""
+    """A function that puts stored text into the active language.
+
+    Tariff names take their `name_es`. Whatever is unknown stays as it was written.
+    """
     if get_language() == settings.LANGUAGE_CODE:
         return str
-    words = {phrase: gettext(phrase) for phrase in _KNOWN} | dict(
-        utility.elements.exclude(name_es="").values_list("name", "name_es")
-    )
-    known = re.compile("|".join(rf"(?<!\w){re.escape(each)}(?!\w)" for each in sorted(words, key=len, reverse=True)))
-    joints = {"of": gettext("of"), "at": gettext("at")}
-    between_figures = re.compile(r"(?<=[\d%f] )(of|at)(?= [$\d])")
-    return lambda text: between_figures.sub(
-        lambda found: joints[found[0]], known.sub(lambda found: words[found[0]], text)
-    )
+
+    phrases = {phrase: gettext(phrase) for phrase in _KNOWN}
+    phrases.update(utility.elements.exclude(name_es="").values_list("name", "name_es"))
+    connectives = {"of": gettext("of"), "at": gettext("at")}
+    # Longest first, so that "Payment returned" is not taken for "Payment".
+    longest_first = sorted(phrases, key=len, reverse=True)
+    any_phrase = re.compile("|".join(rf"(?<!\w){re.escape(phrase)}(?!\w)" for phrase in longest_first))
+
+    def translate(text: str) -> str:
+        text = any_phrase.sub(lambda match: phrases[match[0]], text)
+        return _BETWEEN_FIGURES.sub(lambda match: connectives[match[0]], text)
+
+    return translate

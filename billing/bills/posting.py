@@ -14,10 +14,13 @@ _BY_KIND = {
 
 
 def ledger_account_for(kind: Kind, account: Account, supply: str) -> GL:
+    """A few kinds of line have an account of their own. The rest are revenue, by who supplies the gas and to whom."""
     if kind in _BY_KIND:
         return _BY_KIND[kind]
     if supply != Supply.COMPANY:
         return GL.TRANSPORTATION
     if account.government:
         return GL.PUBLIC_SALES
-    return GL.RESIDENTIAL_SALES if account.is_residential else GL.COMMERCIAL_SALES
+    if account.is_residential:
+        return GL.RESIDENTIAL_SALES
+    return GL.COMMERCIAL_SALES

@@ -9,24 +9,27 @@ from typing import Any
 from accounts.metering import Unit
 from billing.bills.models import Bill, BillLine
 from billing.bills.phrases import translator
+from billing.bills.printed import CHART_PERIODS
 from billing.bills.scanline import scan_line
-from billing.bills.statements import CHART_PERIODS
 from tariffs.vocabulary import Kind
 from tariffs.wording import arithmetic
 from utilitybo.money import total
 from utilitybo.web.charts import Bar, bars
 
-_SECTIONS: list[tuple[str, frozenset[Kind]]] = [
-    ("gas", frozenset({Kind.FUEL, Kind.POOL_GAS})),
-    ("other", frozenset({Kind.SERVICE})),
-    ("taxes", frozenset({Kind.TAX})),
-]
+_SECTION_ORDER = ("delivery", "gas", "other", "taxes")
+
+# The summary has room for a few short payments and adjustments. More get a table of their own.
+_SUMMARY_ITEMS = 3
+_SUMMARY_ITEM_LENGTH = 28
 
 
 @dataclass(frozen=True)
 class Row:
+    """A line, with its words in the reader's language."""
+
     line: BillLine
     description: str
+    # Its quantity times its rate.
     working: str
     source: str
 
@@ -42,38 +45,61 @@ class Section:
         return total(row.line.amount for row in self.rows)
 
 
-def sections(lines: Sequence[BillLine], say: Callable[[str], str]) -> list[Section]:
-    found = {name: Section(name, []) for name in ("delivery", *(name for name, _ in _SECTIONS))}
+def sections(lines: Sequence[BillLine], translate: Callable[[str], str]) -> list[Section]:
+    """A bill's lines under their headings, leaving out a heading that has none."""
+    by_name = {name: Section(name, rows=[]) for name in _SECTION_ORDER}
     for line in lines:
-        name = next(
-            (name for name, kinds in _SECTIONS if line.kind in kinds), "other" if line.one_off_id else "delivery"
+        row = Row(
+            line=line,
+            description=translate(line.description),
+            working=translate(arithmetic(line.quantity, line.unit, line.rate)),
+            source=translate(line.source),
         )
-        found[name].rows.append(
-            Row(line, *map(say, (line.description, arithmetic(line.quantity, line.unit, line.rate), line.source)))
-        )
-    return [section for section in found.values() if section.rows]
+        by_name[_section_of(line)].rows.append(row)
+    return [section for section in by_name.values() if section.rows]
+
+
+def _section_of(line: BillLine) -> str:
+    if line.kind in (Kind.FUEL, Kind.POOL_GAS):
+        return "gas"
+    if line.kind == Kind.TAX:
+        return "taxes"
+    if line.kind == Kind.SERVICE or line.one_off_id:
+        return "other"
+    return "delivery"
 
 
 def usage_chart(bill: Bill) -> list[Bar]:
-    return bars([(date.fromisoformat(end), Decimal(therms), guess) for end, therms, guess in bill.printed["chart"]])
+    points = [(date.fromisoformat(end), Decimal(therms), estimated) for end, therms, estimated in bill.printed["chart"]]
+    return bars(points)
 
 
 def bill_context(bill: Bill) -> dict[str, Any]:
-    usage, say = list(bill.usage.all()), translator(bill.utility)
-    activity = [[day, say(description), amount] for day, description, amount in bill.printed["activity"]]
+    """What templates/bills/bill.html gets. Utilities keep their own copies of it, so no name here may change."""
+    usage = list(bill.usage.all())
+    translate = translator(bill.utility)
+    activity = [[day, translate(description), amount] for day, description, amount in bill.printed["activity"]]
+    chart = usage_chart(bill)
+    # Every PDF has as many slots, so that all can share a layout.
+    empty_slots = [None] * (CHART_PERIODS - len(chart))
     return {
         "bill": bill,
-        "printed": bill.printed | {"activity": activity, "correction": say(bill.printed["correction"])},
-        "sections": sections(list(bill.lines.all()), say),
-        # The summary has room for a few short items. More get a table of their own.
-        "activity_fits": 0 < len(activity) <= 3 and all(len(description) <= 28 for _, description, _ in activity),
+        "printed": bill.printed | {"activity": activity, "correction": translate(bill.printed["correction"])},
+        "sections": sections(list(bill.lines.all()), translate),
+        "activity_fits": _fits_in_summary(activity),
         "usage": usage,
         "cubic_feet": total(row.measured.cubic_feet for row in usage if row.unit != Unit.THERM),
         "metered_therms": total(row.units * row.pressure_factor for row in usage if row.unit == Unit.THERM),
-        "chart": (chart := usage_chart(bill)),
-        # As many on every PDF, so that they share a layout.
-        "chart_slots": [None] * (CHART_PERIODS - len(chart)) + [*chart],
+        "chart": chart,
+        "chart_slots": [*empty_slots, *chart],
+        # What budget billing adds to the amount due.
         "levelling": -bill.deferred,
         "credit": -bill.amount_due if bill.amount_due < 0 else None,
         "scan_line": scan_line(bill.printed["account"], bill.amount_due),
     }
+
+
+def _fits_in_summary(activity: Sequence[Sequence[str]]) -> bool:
+    if not 0 < len(activity) <= _SUMMARY_ITEMS:
+        return False
+    return all(len(description) <= _SUMMARY_ITEM_LENGTH for _day, description, _amount in activity)

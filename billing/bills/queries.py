@@ -1,3 +1,5 @@
+"""Questions about bills and runs: who is still to be billed, who may see a bill, and how far a run has got."""
+
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -15,32 +17,55 @@ from utilitybo.roles import CONTRACT_TERMS
 
 
 def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:
+    """A run's bills whose PDFs have not been stored yet."""
     return run.bills.filter(document=None)
 
 
 def still_billed(accounts: QuerySet[Account]) -> QuerySet[Account]:
-    """Those that have not had their final bill."""
+    """Those of these accounts that have not had their final bill."""
     final = Bill.objects.live().filter(account=OuterRef("pk"), kind=PeriodKind.FINAL)
     return accounts.filter(Q(ends=None) | ~Exists(final))
 
 
 def has_final_bill(account: Account) -> bool:
-    return account.ends is not None and not still_billed(Account.objects.filter(pk=account.pk)).exists()
+    """Whether no bill is to come, to carry a new charge."""
+    if account.ends is None:
+        return False
+    return not still_billed(Account.objects.filter(pk=account.pk)).exists()
 
 
 def cycles_due(today: date) -> list[tuple[Cycle, date, int]]:
     """Each cycle whose latest scheduled read has come, with how many of its accounts are not billed through it."""
-    latest = {}
-    for cycle in Cycle.objects.select_related("utility").prefetch_related("read_dates"):
-        days = (cycle.calendar.in_month(add_months(today, back)) for back in (1, 0, -1, -2))
-        latest[cycle] = next(day for day in days if day <= today)
-    behind = Q(pk__in=[])
-    for cycle, day in latest.items():
-        behind |= Q(cycle=cycle, reached__lt=day - timedelta(days=cycle.utility.rules.reads.window_days))
+    cycles = Cycle.objects.select_related("utility").prefetch_related("read_dates")
+    read_dates = {cycle: _latest_read_date(cycle, today) for cycle in cycles}
+
+    is_behind = Q(pk__in=[])
+    for cycle, read_date in read_dates.items():
+        window = timedelta(days=cycle.utility.rules.reads.window_days)
+        is_behind |= Q(cycle=cycle, reached__lt=read_date - window)
+    has_more_to_bill = Q(ends=None) | Q(ends__gt=F("reached"))
     accounts = Account.objects.annotate(reached=Coalesce("billed_through", "starts"))
-    accounts = accounts.filter(behind, Q(ends=None) | Q(ends__gt=F("reached")))
-    counts = dict(accounts.values_list("cycle").annotate(Count("id")).order_by())
-    return [(cycle, day, counts[cycle.pk]) for cycle, day in latest.items() if cycle.pk in counts]
+    behind = accounts.filter(is_behind, has_more_to_bill)
+    counts = dict(behind.values_list("cycle").annotate(Count("id")).order_by())
+    return [(cycle, read_date, counts[cycle.pk]) for cycle, read_date in read_dates.items() if cycle.pk in counts]
+
+
+def _latest_read_date(cycle: Cycle, today: date) -> date:
+    # A read date may be moved out of its own month, so next month's may have come, and last month's may not.
+    newest_first = (cycle.calendar.in_month(add_months(today, months)) for months in (1, 0, -1, -2))
+    return next(day for day in newest_first if day <= today)
+
+
+def is_billed_to(accounts: QuerySet[Account], day: date) -> bool:
+    """Whether every period that is scheduled to close by a day has its bill."""
+    unfinished = still_billed(accounts).select_related("cycle", "utility").prefetch_related("cycle__read_dates")
+    for account in unfinished:
+        reached = account.billed_through or account.starts
+        window = timedelta(days=account.utility.rules.reads.window_days)
+        next_read_date = account.cycle.calendar.first_after(reached + window)
+        if min(next_read_date, account.ends or date.max) <= day:
+            return False
+    return True
 
 
 def may_see_lines(user: Any, bill: Bill) -> bool:
@@ -85,26 +110,35 @@ class RunSummary:
 
 
 def summarize(run: BillRun) -> RunSummary:
+    """A run's progress and totals so far, from what its chunks have recorded."""
     chunks = list(run.chunks.defer("account_ids").order_by("id"))
+
     by_schedule = []
     for code in run.utility.schedules.values_list("code", flat=True):
-        if rows := [chunk.totals[code] for chunk in chunks if code in chunk.totals]:
-            bills, therms, charges = (total(map(Decimal, column)) for column in zip(*rows, strict=True))
-            by_schedule.append(ScheduleTotal(code, int(bills), therms, charges))
+        rows = [chunk.totals[code] for chunk in chunks if code in chunk.totals]
+        if rows:
+            by_schedule.append(_add_up(code, rows))
+
+    held = []
+    for chunk in chunks:
+        for account_id, number, reason in chunk.held:
+            held.append(HeldAccount(id=account_id, number=number, reason=reason))
+
     return RunSummary(
         accounts=sum(chunk.size for chunk in chunks),
         accounts_done=sum(chunk.size for chunk in chunks if chunk.done),
         pdfs_done=run.bills.filter(document__isnull=False).count() if run.make_pdfs else 0,
         by_schedule=by_schedule,
-        held=[HeldAccount(*held) for chunk in chunks for held in chunk.held],
+        held=held,
     )
 
 
-def is_billed_to(accounts: QuerySet[Account], day: date) -> bool:
-    """Whether every period that is scheduled to close by a day has its bill."""
-    waiting = still_billed(accounts).select_related("cycle", "utility").prefetch_related("cycle__read_dates")
-    for account in waiting:
-        reached = (account.billed_through or account.starts) + timedelta(days=account.utility.rules.reads.window_days)
-        if min(account.cycle.calendar.first_after(reached), account.ends or date.max) <= day:
-            return False
-    return True
+def _add_up(schedule: str, rows: list[list[str]]) -> ScheduleTotal:
+    """`rows` has one schedule's totals from each chunk."""
+    bills, therms, charges = zip(*rows, strict=True)
+    return ScheduleTotal(
+        schedule=schedule,
+        bills=sum(int(count) for count in bills),
+        therms=total(Decimal(figure) for figure in therms),
+        charges=total(Decimal(amount) for amount in charges),
+    )

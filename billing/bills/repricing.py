@@ -14,6 +14,8 @@ from tariffs import rating
 
 @dataclass(frozen=True)
 class Issued:
+    """A live bill, with its account's inputs as they stand today and its period as it was measured."""
+
     bill: Bill
     inputs: BillingInputs
     planned: planning.PlannedBill
@@ -25,21 +27,20 @@ class Issued:
 
     def price(self, book: rating.Book) -> drafting.DraftBill:
         """The whole bill, as a run on its date would price it from this book."""
-        return drafting.price(
-            self.inputs, self.planned, book, self.bill.priced_on, self.inputs.one_offs.get(self.bill.pk, [])
-        )
+        one_offs = self.inputs.one_offs.get(self.bill.pk, [])
+        return drafting.price(self.inputs, self.planned, book, self.bill.priced_on, one_offs)
 
 
 def load_issued(account_ids: Sequence[int], book: rating.Book, since: date, through: date) -> list[Issued]:
     """The live bills that close between two dates, both included, by account and period."""
-    found = Bill.objects.live().filter(account_id__in=account_ids, ends__range=(since, through))
-    bills = found.select_related("schedule").defer("printed").in_bulk()
-    accounts = Account.objects.filter(pk__in={bill.account_id for bill in bills.values()}).order_by("id")
-    return [
-        Issued(bills[planned.bill_id], inputs, planned)
-        for inputs in load_billing_inputs(
-            list(accounts.select_related("customer", "premise__jurisdiction")), book, since=since
-        )
-        for planned in inputs.situation.bills
-        if planned.bill_id in bills
-    ]
+    closing = Bill.objects.live().filter(account_id__in=account_ids, ends__range=(since, through))
+    bills = closing.select_related("schedule").defer("printed").in_bulk()
+    billed = Account.objects.filter(pk__in={bill.account_id for bill in bills.values()}).order_by("id")
+    accounts = list(billed.select_related("customer", "premise__jurisdiction"))
+
+    issued = []
+    for inputs in load_billing_inputs(accounts, book, since=since):
+        for planned in inputs.situation.bills:
+            if planned.bill_id in bills:
+                issued.append(Issued(bill=bills[planned.bill_id], inputs=inputs, planned=planned))
+    return issued

@@ -1,151 +1,134 @@
-"""The part of a bill that looks back: the previous balance, what happened since, and the usage chart."""
+"""The part of a bill that looks back: the previous balance, and what has been posted since."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypedDict
+from typing import NamedTuple
 
-from django.conf import settings
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from accounts.models import Account
-from billing.bills.billing_inputs import PastPeriod
-from billing.bills.drafting import DraftBill
-from billing.bills.history import merged
 from billing.bills.models import Bill, BudgetAmount
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry
 from billing.ledger.queries import balances_in
-from tariffs.models import Utility
-from utilitybo.batches import grouped
-from utilitybo.money import ZERO, cents, total
-from utilitybo.periods import add_months
+from utilitybo.money import ZERO, total
 
-CHART_PERIODS = 13
+# What a bill's summary counts as payments. Every other entry is an adjustment.
 PAYMENT_KINDS = frozenset({Entry.Kind.PAYMENT, Entry.Kind.PAYMENT_MOVED})
 
 
-class Printed(TypedDict):
-    """What `Bill.printed` holds. Dates and decimals are text."""
+@dataclass(frozen=True, slots=True)
+class AccountSummary:
+    """The figures that lead from one bill's amount due to the next one's."""
 
-    utility: dict[str, str]
-    account: str
-    name: str
-    mail_to: list[str]
-    service_at: list[str]
-    schedule: str
-    message: str
-    # [date, description, amount]
-    activity: list[list[str]]
-    # [end date, therms, estimated]
-    chart: list[list[Any]]
-    daily_year_ago: str | None
-    # Why this bill replaces another.
-    correction: str
-    # It is a final bill whose balance is neither collected nor refunded.
-    too_small: bool
-    language: str
-    sign_up_code: str
-    # The day that autopay will collect it.
-    debit_on: str | None
+    previous_balance: Decimal
+    payments: Decimal
+    adjustments: Decimal
+    amount_due: Decimal
+    past_due: Decimal
 
 
 @dataclass
 class Statement:
-    """Where an account stands. It moves on as each of its new bills is added."""
+    """Where an account stands since its last bill. It moves on as each of its new bills is added."""
 
+    # The last bill's sequence, date and amount due.
     sequence: int = 0
     last_date: date = date.min
     previous_balance: Decimal = ZERO
     # Entries that no bill has shown yet.
     activity: list[Entry | NewEntry] = field(default_factory=list)
+    # What has been charged but has not fallen due, and so cannot be past due.
     not_yet_due: Decimal = ZERO
-    budget: Decimal = ZERO
+    # What budget billing asks for each month, or zero, and what it has put off so far.
+    budget_amount: Decimal = ZERO
     deferred_balance: Decimal = ZERO
 
-    def note(self, entry: Entry | NewEntry, today: date, *, shown: bool = False) -> None:
-        if not shown and entry.amount:
+    def add_entry(self, entry: Entry | NewEntry, today: date, *, already_shown: bool = False) -> None:
+        if entry.amount and not already_shown:
             self.activity.append(entry)
         if entry.due_on and entry.due_on >= today:
             self.not_yet_due += entry.amount
 
-    def close(self, bill_entry: NewEntry, charges: Decimal) -> dict[str, Any]:
-        """The figures for the next bill."""
+    def add_bill(self, bill_entry: NewEntry) -> AccountSummary:
+        """Sum the account up for a new bill, which then becomes the last one."""
+        billed = bill_entry.amount
         payments = total(entry.amount for entry in self.activity if entry.kind in PAYMENT_KINDS)
         adjustments = total(entry.amount for entry in self.activity) - payments
-        forward = self.previous_balance + payments + adjustments
-        figures = {
-            "sequence": self.sequence + 1,
-            "previous_balance": self.previous_balance,
-            "payments": payments,
-            "adjustments": adjustments,
-            "charges": charges,
-            "amount_due": forward + bill_entry.amount,
-            "past_due": max(min(forward - self.not_yet_due, forward + min(bill_entry.amount, ZERO)), ZERO),
-        }
-        self.sequence, self.previous_balance, self.activity = self.sequence + 1, forward + bill_entry.amount, []
-        self.note(bill_entry, bill_entry.date, shown=True)
-        return figures
+        balance_forward = self.previous_balance + payments + adjustments
+        amount_due = balance_forward + billed
+
+        # A bill that is a credit lowers what is past due, which is never more than the whole amount due.
+        past_due = min(balance_forward - self.not_yet_due, balance_forward + min(billed, ZERO))
+        summary = AccountSummary(
+            previous_balance=self.previous_balance,
+            payments=payments,
+            adjustments=adjustments,
+            amount_due=amount_due,
+            past_due=max(past_due, ZERO),
+        )
+
+        self.sequence += 1
+        self.previous_balance = amount_due
+        self.activity = []
+        self.add_entry(bill_entry, bill_entry.date, already_shown=True)
+        return summary
+
+
+class _LastBill(NamedTuple):
+    """The columns that are needed of an account's newest bill, canceled or not."""
+
+    account_id: int
+    sequence: int
+    date: date
+    amount_due: Decimal
+    entry_id: int
+
+    def showed(self, entry: Entry) -> bool:
+        """A bill showed the entries that were both posted and dated by then."""
+        return entry.pk <= self.entry_id and entry.date <= self.date
 
 
 def load_statements(account_ids: Sequence[int], today: date) -> dict[int, Statement]:
-    newest = Bill.objects.filter(account=OuterRef("pk")).order_by("-sequence").values("pk")[:1]
-    last_ids = Account.objects.filter(pk__in=account_ids).annotate(last=Subquery(newest)).values("last")
-    columns = ("account_id", "sequence", "date", "amount_due", "entry_id")
-    last = {bill.account_id: bill for bill in Bill.objects.filter(pk__in=last_ids).values_list(*columns, named=True)}
+    """Where each account stands for a bill dated `today`, in a fixed number of queries."""
+    statements = {account_id: Statement() for account_id in account_ids}
+    last_bills = _load_last_bills(account_ids)
+    for bill in last_bills.values():
+        statements[bill.account_id] = Statement(
+            sequence=bill.sequence, last_date=bill.date, previous_balance=bill.amount_due
+        )
 
-    # A bill showed the entries that were both posted and dated by then.
-    unseen = Q(account_id__in=set(account_ids) - last.keys()) | Q(due_on__gte=today)
-    if last:
-        unseen |= Q(id__gt=min(b.entry_id for b in last.values())) | Q(date__gt=min(b.date for b in last.values()))
-    found = Entry.objects.filter(unseen, account_id__in=account_ids, date__lte=today).order_by("date", "id")
-    entries = grouped(found, key=lambda entry: entry.account_id)
+    for entry in _recent_entries(account_ids, last_bills.values(), today):
+        assert entry.account_id is not None
+        last_bill = last_bills.get(entry.account_id)
+        already_shown = last_bill is not None and last_bill.showed(entry)
+        statements[entry.account_id].add_entry(entry, today, already_shown=already_shown)
 
-    statements = {}
-    for pk in account_ids:
-        bill = last.get(pk)
-        statements[pk] = Statement(bill.sequence, bill.date, bill.amount_due) if bill else Statement()
-        for entry in entries[pk]:
-            statements[pk].note(
-                entry, today, shown=bool(bill and entry.pk <= bill.entry_id and entry.date <= bill.date)
-            )
-    if budgets := dict(BudgetAmount.objects.filter(account__in=account_ids).values_list("account", "amount")):
-        deferred = balances_in(GL.BUDGET, budgets)
-        for pk, amount in budgets.items():
-            statements[pk].budget, statements[pk].deferred_balance = amount, deferred[pk]
+    budget_amounts = dict(BudgetAmount.objects.filter(account__in=account_ids).values_list("account", "amount"))
+    if budget_amounts:
+        deferred_balances = balances_in(GL.BUDGET, budget_amounts)
+        for account_id, amount in budget_amounts.items():
+            statements[account_id].budget_amount = amount
+            statements[account_id].deferred_balance = deferred_balances[account_id]
     return statements
 
 
-def printed(
-    utility: Utility,
-    account: Account,
-    draft: DraftBill,
-    statement: Statement,
-    history: Sequence[PastPeriod],
-    correction: str,
-) -> Printed:
-    """`history` is the account's periods, this one included."""
-    period, agreement = draft.planned.period, draft.agreement
-    since = add_months(period.end, -CHART_PERIODS)
-    shown = merged([past for past in history if since < past.period.end <= period.end])
-    middle_last_year = add_months(period.middle, -12)
-    year_ago = next((past for past in shown if middle_last_year in past.period), None)
-    return {
-        "utility": utility.letterhead,
-        "account": account.number,
-        "name": account.customer.name,
-        "mail_to": account.mailing_lines,
-        "service_at": account.premise.lines,
-        "schedule": str(agreement.schedule) + (f", with {agreement.companion.code}" if agreement.companion else ""),
-        "message": utility.bill_message,
-        "activity": [[str(entry.date), entry.description, str(entry.amount)] for entry in statement.activity],
-        "chart": [[str(past.period.end), str(past.therms), past.estimated] for past in shown[-CHART_PERIODS:]],
-        "daily_year_ago": str(cents(year_ago.therms / year_ago.period.days)) if year_ago else None,
-        "correction": correction,
-        "too_small": False,
-        "debit_on": None,
-        "language": account.language if utility.spanish else settings.LANGUAGE_CODE,
-        "sign_up_code": account.sign_up_code,
-    }
+def _load_last_bills(account_ids: Sequence[int]) -> dict[int, _LastBill]:
+    newest = Bill.objects.filter(account=OuterRef("pk")).order_by("-sequence").values("pk")[:1]
+    bill_ids = Account.objects.filter(pk__in=account_ids).annotate(last=Subquery(newest)).values("last")
+    rows = Bill.objects.filter(pk__in=bill_ids).values_list(*_LastBill._fields)
+    return {bill.account_id: bill for bill in map(_LastBill._make, rows)}
+
+
+def _recent_entries(account_ids: Sequence[int], last_bills: Collection[_LastBill], today: date) -> QuerySet[Entry]:
+    """Every entry that is not yet due or not yet shown. One query serves all accounts, so it finds some others too."""
+    never_billed = set(account_ids) - {bill.account_id for bill in last_bills}
+    wanted = Q(account_id__in=never_billed) | Q(due_on__gte=today)
+    if last_bills:
+        posted_since = Q(id__gt=min(bill.entry_id for bill in last_bills))
+        dated_since = Q(date__gt=min(bill.date for bill in last_bills))
+        wanted |= posted_since | dated_since
+    return Entry.objects.filter(wanted, account_id__in=account_ids, date__lte=today).order_by("date", "id")

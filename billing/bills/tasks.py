@@ -1,3 +1,5 @@
+"""The jobs of a bill run, and those that the scheduler starts."""
+
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +17,8 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def _part_of(run_id: int) -> Iterator[None]:
+def _job_of_run(run_id: int) -> Iterator[None]:
+    """Tag the log with the run. A job that fails marks the run as failed, and the last to end finishes it."""
     with tagged(run_id=run_id):
         try:
             yield
@@ -29,14 +32,14 @@ def _part_of(run_id: int) -> Iterator[None]:
 
 @app.task
 def bill_chunk(run_id: int, chunk_id: int) -> None:
-    with _part_of(run_id):
+    with _job_of_run(run_id):
         runs.bill_chunk(chunk_id=chunk_id)
         logger.info("Chunk %d is billed.", chunk_id)
 
 
 @app.task
 def render_pdfs(run_id: int, bill_ids: list[int]) -> None:
-    with _part_of(run_id):
+    with _job_of_run(run_id):
         documents.store_pdfs(bill_ids)
 
 
@@ -47,6 +50,7 @@ def review_holds(utility_id: int) -> None:
 
 @app.task
 def bill_what_is_due() -> None:
+    """Every evening, start a run for each utility that bills automatically."""
     for utility in Utility.objects.filter(bills_automatically=True):
         runs.start_run(utility=utility, day=timezone.localdate())
 

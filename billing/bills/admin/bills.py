@@ -1,3 +1,5 @@
+"""The admin of bills and one-off charges."""
+
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,27 +10,34 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.formats import date_format
 
 from accounts.admin.base import AccountRecordAdmin
+from billing.bills import actions
 from billing.bills.changes import Change, changes_for
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, OneOffCharge
-from billing.bills.operations.charges import waive_charge
 from billing.bills.queries import may_see_lines
 from tariffs.admin.quoting import lines_panel
+from tariffs.vocabulary import PeriodKind
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import money_column
-from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import admin_url, link
 from utilitybo.admin.panels import Panel, Tile, badge, facts_of
-from utilitybo.admin.tasks import operation_button, page, record_view
+from utilitybo.admin.tasks import page, record_view
+from utilitybo.headings import Dollars, Figures
 from utilitybo.templatetags.figures import dollars, number
 
 
 def bill_marks(bill: Bill) -> str:
+    """A badge for the most notable thing about a bill, or nothing for an ordinary one."""
     if bill.cancellation_id:
         return badge("Canceled", "bad")
     if bill.estimated:
         return badge("Estimated", "warning")
-    return badge("Corrected") if bill.replaces_id else "" if bill.kind == "regular" else badge(bill.get_kind_display())
+    if bill.replaces_id:
+        return badge("Corrected")
+    if bill.kind != PeriodKind.REGULAR:
+        return badge(bill.get_kind_display())
+    return ""
 
 
 @admin.register(Bill)
@@ -68,7 +77,7 @@ class BillAdmin(RecordAdmin):
         )
         facts += [("Replaced by", link(other)) for other in bill.replacements.all()]
         if may_see_lines(request.user, bill):
-            lines = lines_panel([line.as_line for line in bill.lines.all()], "Charges")
+            lines = _lines(bill, "Charges")
         else:
             lines = Panel("Charges", "They show a contract's terms, which your roles do not let you see.")
         return [Panel(tiles=tiles), Panel(facts=facts, half=True), _summary(bill), lines, _reads(bill)]
@@ -82,19 +91,25 @@ class BillAdmin(RecordAdmin):
     @record_view("Why is it higher?", "bills.view_bill", "troubleshoot")
     def why(self, request: HttpRequest, bill: Bill) -> HttpResponseBase:
         changes = changes_for(bill)
-        panels = [_change(name, change) for name, change in changes.items()] or [
-            Panel(text="There is no earlier bill.")
-        ]
-        for each in (bill, *(change.before for change in changes.values())):
-            if may_see_lines(request.user, each):
-                panels.append(
-                    lines_panel([line.as_line for line in each.lines.all()], f"{each}, to {date_format(each.ends)}")
-                )
-        return page(request, f"Why {bill} differs", [*panels, Panel(links=[("Back", admin_url(bill))])])
+        panels = [_change(name, change) for name, change in changes.items()]
+        if not panels:
+            panels.append(Panel(text="There is no earlier bill."))
+
+        earlier_bills = [change.before for change in changes.values()]
+        for compared in [bill, *earlier_bills]:
+            if may_see_lines(request.user, compared):
+                panels.append(_lines(compared, f"{compared}, to {date_format(compared.ends)}"))
+        panels.append(Panel(links=[("Back", admin_url(bill))]))
+        return page(request, f"Why {bill} differs", panels)
+
+
+def _lines(bill: Bill, title: str) -> Panel:
+    return lines_panel([line.as_line for line in bill.lines.all()], title)
 
 
 def _change(name: str, change: Change) -> Panel:
-    before, after = change.before, change.after
+    before = change.before
+    after = change.after
     rows = [
         ["Days", f"{after.period.days}, against {before.period.days}", change.days],
         ["Usage", f"{after.daily_therms} therms a day, against {before.daily_therms}", change.usage],
@@ -102,40 +117,35 @@ def _change(name: str, change: Change) -> Panel:
         ["One-off items", "", change.one_off],
     ]
     footer = ["Change", f"{dollars(after.charges)}, against {dollars(before.charges)}", change.total]
-    return Panel(f"Against {name.replace('_', ' ')}", headings=["", "", "$Effect"], rows=rows, footer=footer, half=True)
+    return Panel(
+        f"Against {name.replace('_', ' ')}", headings=["", "", Dollars("Effect")], rows=rows, footer=footer, half=True
+    )
 
 
 def _summary(bill: Bill) -> Panel:
-    activity = [[date.fromisoformat(day), what, Decimal(amount)] for day, what, amount in bill.printed["activity"]]
-    deferral = [["", f"Budget billing: {dollars(bill.deferred_balance)} is now deferred", -bill.deferred]] * bool(
-        bill.deferred
-    )
-    return Panel(
-        headings=["Date", "", "$Amount"],
-        rows=[
-            ["", "Previous balance", bill.previous_balance],
-            *activity,
-            [bill.date, "New charges", bill.charges],
-            *deferral,
-        ],
-        footer=["", "Amount due", bill.amount_due],
-        half=True,
-    )
+    rows: list[list[object]] = [["", "Previous balance", bill.previous_balance]]
+    for day, description, amount in bill.printed["activity"]:
+        rows.append([date.fromisoformat(day), description, Decimal(amount)])
+    rows.append([bill.date, "New charges", bill.charges])
+    if bill.deferred:
+        rows.append(["", f"Budget billing: {dollars(bill.deferred_balance)} is now deferred", -bill.deferred])
+    footer = ["", "Amount due", bill.amount_due]
+    return Panel(headings=["Date", "", Dollars("Amount")], rows=rows, footer=footer, half=True)
 
 
 def _reads(bill: Bill) -> Panel:
     rows = [
         [
-            each.meter,
-            f"{each.start_reading} on {date_format(each.starts)}",
-            f"{each.end_reading} on {date_format(each.ends)}",
-            each.get_basis_display(),
-            f"{each.units:,} {each.get_unit_display()}",
-            each.pressure_factor,
+            usage.meter,
+            f"{usage.start_reading} on {date_format(usage.starts)}",
+            f"{usage.end_reading} on {date_format(usage.ends)}",
+            usage.get_basis_display(),
+            f"{usage.units:,} {usage.get_unit_display()}",
+            usage.pressure_factor,
         ]
-        for each in bill.usage.all()
+        for usage in bill.usage.all()
     ]
-    headings = ["Meter", "Opening read", "Closing read", "Basis", ">Used", ">Pressure factor"]
+    headings = ["Meter", "Opening read", "Closing read", "Basis", Figures("Used"), Figures("Pressure factor")]
     return Panel("Reads", headings=headings, rows=rows, empty="The service is unmetered.")
 
 
@@ -150,13 +160,6 @@ class OneOffChargeAdmin(AccountRecordAdmin):
         return super().get_queryset(request).with_standing()
 
     def standing(self, charge: Any) -> str:
-        return badge(charge.standing, "warning" if charge.standing == "Waiting" else "")
+        return badge(charge.standing, "warning" if charge.standing == OneOffCharge.WAITING else "")
 
-    waive = operation_button(
-        "Waive the charge",
-        "bills.change_oneoffcharge",
-        waive_charge,
-        ReasonForm,
-        icon="money_off",
-        when=lambda charge: charge.standing == "Waiting",
-    )
+    waive = record_button("Waive the charge", actions.waive_charge, icon="money_off")

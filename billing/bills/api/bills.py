@@ -1,3 +1,5 @@
+"""The routes of bills and one-off charges."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -9,16 +11,16 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.fields import AccountFilter, AccountInput
+from accounts.api.fields import AccountFilter
+from billing.bills import actions
 from billing.bills.changes import changes_for
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, BillUsage, OneOffCharge
-from billing.bills.operations.charges import charge_for_work, waive_charge
 from billing.bills.queries import may_see_lines
 from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
-from utilitybo.actions import Reason
 from utilitybo.api.fields import Amount, Figure, IdFilter
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class UsageSerializer(serializers.ModelSerializer[BillUsage]):
@@ -49,16 +51,41 @@ class BillSerializer(serializers.ModelSerializer[Bill]):
     class Meta:
         model = Bill
         fields = [
-            *("id", "utility", "account", "number", "date", "due_on", "starts", "ends", "kind", "schedule"),
-            *("estimated", "btu", "therms", "previous_balance", "payments", "adjustments", "charges", "amount_due"),
-            *("budget_amount", "deferred", "deferred_balance"),
-            *("past_due", "run", "entry", "replaces", "cancellation", "usage", "lines"),
+            "id",
+            "utility",
+            "account",
+            "number",
+            "date",
+            "due_on",
+            "starts",
+            "ends",
+            "kind",
+            "schedule",
+            "estimated",
+            "btu",
+            "therms",
+            "previous_balance",
+            "payments",
+            "adjustments",
+            "charges",
+            "amount_due",
+            "budget_amount",
+            "deferred",
+            "deferred_balance",
+            "past_due",
+            "run",
+            "entry",
+            "replaces",
+            "cancellation",
+            "usage",
+            "lines",
         ]
 
     @extend_schema_field(LineSerializer(many=True, allow_null=True))
     def get_lines(self, bill: Bill) -> Any:
-        allowed = may_see_lines(self.context["request"].user, bill)
-        return LineSerializer(bill.lines.all(), many=True).data if allowed else None
+        if not may_see_lines(self.context["request"].user, bill):
+            return None
+        return LineSerializer(bill.lines.all(), many=True).data
 
 
 class ChangeSerializer(serializers.Serializer[Any]):
@@ -92,13 +119,15 @@ class Bills(Records):
     @action(detail=True, pagination_class=None)
     def why(self, request: Request, pk: str) -> Response:
         """The change from earlier bills, split into days, usage, price and one-off items."""
-        found = [{"against": name, "change": change} for name, change in changes_for(self.get_object()).items()]
-        return Response(ChangeSerializer(found, many=True).data)
+        changes = changes_for(self.get_object())
+        rows = [{"against": name, "change": change} for name, change in changes.items()]
+        return Response(ChangeSerializer(rows, many=True).data)
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
-        if not may_see_lines(request.user, bill := self.get_object()):
+        bill = self.get_object()
+        if not may_see_lines(request.user, bill):
             raise PermissionDenied("This bill shows contract terms that you may not see.")
         return pdf_response(bill)
 
@@ -109,17 +138,12 @@ class ChargeSerializer(serializers.ModelSerializer[OneOffCharge]):
         fields = ["id", "account", "date", "code", "description", "amount", "waived_at", "waiver_reason"]
 
 
-class ChargeInput(AccountInput):
-    description = serializers.CharField(max_length=120)
-    amount = Amount()
-
-
 class Charges(Records):
     """One-off charges, each of which goes on its account's next bill."""
 
-    queryset = OneOffCharge.objects.all()
+    queryset = OneOffCharge.objects.with_standing()
     serializer_class = ChargeSerializer
     filterset_class = AccountFilter
 
-    create = creation(charge_for_work, ChargeInput)
-    waive = OperationRoute(waive_charge, Reason)
+    create = CreateRoute(actions.charge_for_work)
+    waive = RecordRoute(actions.waive_charge)

@@ -1,21 +1,20 @@
+"""The routes of bill runs and held accounts."""
+
 from typing import Any
 
-from django.utils import timezone
 from django_filters import BooleanFilter, FilterSet
 from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import serializers
-from rest_framework.decorators import action
+from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.fields import AccountFilter
-from accounts.queries import find_cycle
+from billing.bills import actions
 from billing.bills.models import BillRun, Hold
-from billing.bills.operations.runs import resume_run, start_run
 from billing.bills.queries import summarize
 from tariffs.api.fields import Code, UtilityCode, utility_filter
-from utilitybo.actions import Input
-from utilitybo.api.fields import Amount, Day
+from utilitybo.api.fields import Amount
+from utilitybo.api.routes import RecordRoute
 from utilitybo.api.views import Records
 
 
@@ -62,14 +61,6 @@ class RunDetailSerializer(RunSerializer):
         return SummarySerializer(summarize(run)).data
 
 
-class RunInput(Input):
-    utility = UtilityCode()
-    date = Day(source="day")
-    cycle = serializers.CharField(default=None, allow_null=True)
-    dry_run = serializers.BooleanField(default=False)
-    make_pdfs = serializers.BooleanField(default=True)
-
-
 class RunFilter(FilterSet):
     utility = utility_filter()
 
@@ -80,23 +71,20 @@ class RunFilter(FilterSet):
 
 class Runs(Records):
     queryset = BillRun.objects.select_related("utility", "cycle")
+    serializer_class = RunSerializer
+    detail_serializer = RunDetailSerializer
     filterset_class = RunFilter
-    permissions = {"resume": "bills.add_billrun"}
+    permissions = {"create": actions.start_run.permission}
 
-    def get_serializer_class(self) -> type[RunSerializer]:
-        return RunSerializer if self.action == "list" else RunDetailSerializer
+    resume = RecordRoute(actions.resume_run)
 
-    @extend_schema(request=RunInput, responses={202: RunDetailSerializer})
+    @extend_schema(
+        request=actions.start_run.input,
+        responses={status.HTTP_202_ACCEPTED: RunDetailSerializer},
+        description=actions.start_run.description,
+    )
     def create(self, request: Request) -> Response:
-        """Start a bill run. Ask for it again until its status is no longer `running`."""
-        given = self.valid(RunInput)
-        given["cycle"] = given["cycle"] and find_cycle(given["utility"], given["cycle"])
-        return self.answer(start_run(today=timezone.localdate(), by=self.user, **given), 202)
-
-    @extend_schema(request=None)
-    @action(detail=True, methods=["post"])
-    def resume(self, request: Request, pk: str) -> Response:
-        return self.answer(resume_run(run=self.get_object()))
+        return self.answer(self.perform(actions.start_run), status.HTTP_202_ACCEPTED)
 
 
 class HoldSerializer(serializers.ModelSerializer[Hold]):

@@ -1,3 +1,5 @@
+"""Issued bills, what waits to go on a bill, and the runs that issue them."""
+
 from billing.bills.models.bills import Bill, BillDocument, BillLine, BillUsage
 from billing.bills.models.charges import BudgetAmount, OneOffCharge, Surcharge
 from billing.bills.models.runs import BillRun, Hold, RunChunk

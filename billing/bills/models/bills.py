@@ -24,6 +24,7 @@ LIVE = models.Q(cancellation=None)
 
 class BillQuerySet(models.QuerySet["Bill"]):
     def live(self) -> "BillQuerySet":
+        """The bills that have not been canceled."""
         return self.filter(LIVE)
 
     def live_on(self, day: datetime.date) -> "BillQuerySet":
@@ -32,9 +33,11 @@ class BillQuerySet(models.QuerySet["Bill"]):
 
 
 class Bill(models.Model):
+    """One period of one account. A mistake is put right by canceling the bill and issuing another."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="bills", db_index=False)
     account = models.ForeignKey(Account, models.PROTECT, related_name="bills", db_index=False)
-    # Counted within the account, under its lock: no gaps, no contention, and the same on any database.
+    # Counted within the account, under its lock, so that numbers have no gaps and two runs never wait for one.
     sequence = models.PositiveIntegerField()
     number = models.CharField(max_length=30, db_index=True)
     date = models.DateField()
@@ -50,9 +53,10 @@ class Bill(models.Model):
     estimated = models.BooleanField()
     btu = models.DecimalField("Btu per cubic foot", max_digits=10, decimal_places=6, null=True)
     therms = models.DecimalField(max_digits=14, decimal_places=2)
-    # Its lines show a contract's terms.
+    # Its lines show a contract's terms, which not all staff may see.
     confidential = models.BooleanField(default=False)
 
+    # amount_due = previous_balance + payments + adjustments + charges - deferred. Payments are negative.
     previous_balance = MoneyField()
     payments = MoneyField()
     adjustments = MoneyField()
@@ -63,7 +67,7 @@ class Bill(models.Model):
     deferred_balance = MoneyField(default=ZERO)
     amount_due = MoneyField()
     past_due = MoneyField()
-    # Names, addresses, account activity and usage history as they stood: see `statements.Printed`.
+    # Names, addresses, account activity and usage history as they stood: see `printed.PrintedDetails`.
     printed = models.JSONField()
 
     run = models.ForeignKey(BillRun, models.PROTECT, null=True, related_name="bills")
@@ -100,6 +104,8 @@ class Bill(models.Model):
 
 
 class BillLine(PricedLine):
+    """One charge, credit or tax on a bill."""
+
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="lines")
     one_off = models.ForeignKey(OneOffCharge, models.PROTECT, null=True, related_name="lines")
 
@@ -135,15 +141,15 @@ class BillUsage(models.Model):
     @property
     def measured(self) -> Measured:
         return Measured(
-            self.installation_id,
-            self.meter,
-            self.point,
-            Register(self.dials, Unit(self.unit), self.pressure_factor),
-            Period(self.starts, self.ends),
-            self.start_reading,
-            self.end_reading,
-            self.units,
-            Basis(self.basis),
+            installation_id=self.installation_id,
+            meter=self.meter,
+            point=self.point,
+            register=Register(self.dials, Unit(self.unit), self.pressure_factor),
+            period=Period(self.starts, self.ends),
+            start_reading=self.start_reading,
+            end_reading=self.end_reading,
+            units=self.units,
+            basis=Basis(self.basis),
         )
 
 

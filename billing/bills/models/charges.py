@@ -1,3 +1,5 @@
+"""What other apps leave for billing to find: one-off charges, surcharges and budget amounts."""
+
 from typing import Any, ClassVar
 
 from django.conf import settings
@@ -14,7 +16,7 @@ from utilitybo.money import dollars
 
 
 class PricedLine(models.Model):
-    """The columns of a `rating.Line`."""
+    """The columns of a `rating.Line`, and the ledger account that it is credited to."""
 
     code = models.CharField(max_length=30)
     description = models.CharField(max_length=250)
@@ -36,35 +38,40 @@ class PricedLine(models.Model):
     @property
     def as_line(self) -> rating.Line:
         return rating.Line(
-            self.code,
-            self.description,
-            Kind(self.kind),
-            self.quantity,
-            self.unit,
-            self.rate,
-            self.amount,
-            self.source,
-            self.confidential,
+            code=self.code,
+            description=self.description,
+            kind=Kind(self.kind),
+            quantity=self.quantity,
+            unit=self.unit,
+            rate=self.rate,
+            amount=self.amount,
+            source=self.source,
+            confidential=self.confidential,
         )
 
 
 class ChargeQuerySet(TimestampedQuerySet):
     def with_standing(self) -> "ChargeQuerySet":
-        """Mark each as Waived, Billed or Waiting."""
+        """Give each charge a `standing`: waived, billed or waiting."""
         billed = self.model.objects.filter(
             pk=models.OuterRef("pk"), lines__isnull=False, lines__bill__cancellation=None
         )
         return self.annotate(
             standing=models.Case(
-                models.When(waived_at__isnull=False, then=models.Value("Waived")),
-                models.When(models.Exists(billed), then=models.Value("Billed")),
-                default=models.Value("Waiting"),
+                models.When(waived_at__isnull=False, then=models.Value(OneOffCharge.WAIVED)),
+                models.When(models.Exists(billed), then=models.Value(OneOffCharge.BILLED)),
+                default=models.Value(OneOffCharge.WAITING),
             )
         )
 
 
 class OneOffCharge(PricedLine, Timestamped):
-    """A charge or credit that waits for the account's next bill. This is how other apps reach a bill."""
+    """A charge or credit that waits for the account's next bill. It is posted only when it is billed."""
+
+    # The values of `standing`, as they are shown.
+    WAITING = "Waiting"
+    BILLED = "Billed"
+    WAIVED = "Waived"
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="one_off_charges")
     date = models.DateField()
@@ -82,7 +89,7 @@ class OneOffCharge(PricedLine, Timestamped):
 
 
 class Surcharge(models.Model):
-    """A charge on the bills of one premise whose periods close between two dates. Other apps keep these rows."""
+    """A charge on the bills of one premise whose periods close between two dates. `billing.extensions` keeps them."""
 
     premise = models.ForeignKey(Premise, models.PROTECT, related_name="surcharges")
     code = models.CharField(max_length=30, db_index=True)
@@ -108,7 +115,10 @@ class Surcharge(models.Model):
 
 
 class BudgetAmount(models.Model):
-    """What an account's next bills ask for, in place of their charges. Zero: the next settles what was deferred."""
+    """What an account's next bills ask for, in place of their charges. `billing.plans` keeps it.
+
+    It is zero once the plan has ended, and the next bill then settles what was deferred.
+    """
 
     account = models.OneToOneField(Account, models.PROTECT, primary_key=True, related_name="budget_amount")
     amount = MoneyField()

@@ -1,3 +1,5 @@
+"""Bill runs, their chunks, and the accounts that they could not bill."""
+
 from django.conf import settings
 from django.db import models
 
@@ -9,6 +11,8 @@ from utilitybo.db.timestamps import Timestamped
 
 
 class BillRun(Timestamped):
+    """The billing of a utility, or of one of its cycles, on one date."""
+
     class Status(models.TextChoices):
         RUNNING = "running"
         FINISHED = "finished"
@@ -33,7 +37,8 @@ class BillRun(Timestamped):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{'Dry run' if self.dry_run else 'Run'} {self.pk}, {self.date}"
+        name = "Dry run" if self.dry_run else "Run"
+        return f"{name} {self.pk}, {self.date}"
 
 
 class RunChunk(models.Model):
@@ -45,7 +50,7 @@ class RunChunk(models.Model):
     done = models.BooleanField(default=False)
     # By schedule: [bills, therms, charges]. A dry run stores nothing else.
     totals = models.JSONField(default=dict)
-    # [account id, account number, reason]
+    # For each account that was held: [account id, account number, reason].
     held = models.JSONField(default=list)
 
     def __str__(self) -> str:

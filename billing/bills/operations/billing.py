@@ -15,8 +15,8 @@ from billing.bills.billing_inputs import BillingInputs, load_billing_inputs
 from billing.bills.drafting import AccountDrafts, draft_bills
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.operations.issuing import issue_bills
-from billing.bills.planning.facts import Cause, Held
-from billing.bills.statements import load_statements
+from billing.bills.planning.facts import CannotBill, Cause
+from billing.bills.statements import Statement, load_statements
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
@@ -37,78 +37,129 @@ def bill_accounts(
     dry_run: bool = False,
     by: User | None = None,
 ) -> list[AccountDrafts]:
-    """Issue whatever these accounts are due, in a fixed number of queries. A held account does not stop the rest."""
+    """Issue whatever these accounts are due on `day`, in a fixed number of queries.
+
+    An account that cannot be billed gets a `Hold`, and does not stop the rest. A dry run stores neither bills nor
+    holds. `issue_bills` says what is posted and what follows. Refuses to issue a bill into a closed month.
+    """
     accounts = lock_accounts(Account.objects.filter(utility=utility, pk__in=account_ids))
     book = load_book(utility)
-    drafted = _draft_all(accounts, book, day)
-    standing = load_statements([each.inputs.account.pk for each in drafted if each.drafts], day)
-    for place, each in enumerate(drafted):
-        if each.drafts and day < (last := standing[each.inputs.account.pk].last_date):
-            reason = f"Its last bill is dated {last}, so the next cannot be dated {day}."
-            drafted[place] = replace(each, drafts=(), held=Held(Cause.OTHER, reason))
+    all_drafted = _draft_all(accounts, book, day)
+
+    ids_with_drafts = [drafted.inputs.account.pk for drafted in all_drafted if drafted.drafts]
+    statements = load_statements(ids_with_drafts, day)
+    all_drafted = [_hold_if_backdated(drafted, statements, day) for drafted in all_drafted]
+
     if not dry_run:
-        issue_bills(utility, [each for each in drafted if each.drafts], standing, day=day, run=run, by=by)
-        _record_holds(drafted, day)
-    return drafted
+        to_issue = [drafted for drafted in all_drafted if drafted.drafts]
+        issue_bills(utility, to_issue, statements, day=day, run=run, by=by)
+        _record_holds(all_drafted, day)
+    return all_drafted
 
 
 @transaction.atomic
 def bill_account(*, account: Account, day: date, by: User | None = None) -> list[Bill]:
-    """Issue what one account is due, or say why nothing is."""
+    """Issue what one account is due, as `bill_accounts` does, and return the bills, oldest first.
+
+    Refuses, with the reason, if the account is held or nothing is due.
+    """
     [drafted] = bill_accounts(utility=account.utility, account_ids=[account.pk], day=day, by=by)
-    if not drafted.drafts:
-        raise Refusal(str(drafted.held or "No bill is due: the next period has not ended, or may still get its read."))
-    return list(account.bills.order_by("-sequence")[: len(drafted.drafts)])[::-1]
+    if drafted.drafts:
+        newest_first = list(account.bills.order_by("-sequence")[: len(drafted.drafts)])
+        return list(reversed(newest_first))
+    if drafted.held:
+        raise Refusal(str(drafted.held))
+    raise Refusal("No bill is due: the next period has not ended, or may still get its read.")
+
+
+def review_holds(*, utility: Utility) -> None:
+    """Clear each hold whose cause is gone, by a dry run on the date of the run that met it.
+
+    It issues and posts nothing: the next run bills the account.
+    """
+    holds = Hold.objects.filter(account__utility=utility, cleared_at=None).exclude(cause=Cause.OTHER)
+    for day in set(holds.values_list("run_date", flat=True)):
+        account_ids = list(holds.filter(run_date=day).values_list("account_id", flat=True))
+        for batch in in_batches(account_ids, settings.BATCH_SIZE):
+            with transaction.atomic():
+                all_drafted = bill_accounts(utility=utility, account_ids=batch, day=day, dry_run=True)
+                _record_holds(all_drafted, day)
 
 
 def _draft_all(accounts: Sequence[Account], book: rating.Book, day: date) -> list[AccountDrafts]:
     """Few accounts need their history, for an estimate or to settle one, so only those are loaded again with it."""
-    found, again = {}, []
-    for inputs in load_billing_inputs(accounts, book, brief=True):
-        drafted = _draft(inputs, book, day) if all(bill.is_firm for bill in inputs.situation.bills) else None
-        if drafted and not drafted.held and all(draft.planned.is_firm for draft in drafted.drafts):
-            found[inputs.account.pk] = drafted
+    by_account = {}
+    needing_history = []
+    for inputs in load_billing_inputs(accounts, book, last_bill_only=True):
+        drafted = _draft_on_actual_reads(inputs, book, day)
+        if drafted:
+            by_account[inputs.account.pk] = drafted
         else:
-            again.append(inputs.account)
-    found |= {each.account.pk: _draft(each, book, day) for each in (load_billing_inputs(again, book) if again else ())}
-    return [found[account.pk] for account in accounts]
+            needing_history.append(inputs.account)
+
+    if needing_history:
+        for inputs in load_billing_inputs(needing_history, book):
+            by_account[inputs.account.pk] = _draft(inputs, book, day)
+    return [by_account[account.pk] for account in accounts]
+
+
+def _draft_on_actual_reads(inputs: BillingInputs, book: rating.Book, day: date) -> AccountDrafts | None:
+    """The account's drafts, or None if an estimate or a hold is involved, as its history could change those."""
+    if not all(bill.is_firm for bill in inputs.situation.bills):
+        return None
+    drafted = _draft(inputs, book, day)
+    if drafted.held or not all(draft.planned.is_firm for draft in drafted.drafts):
+        return None
+    return drafted
 
 
 def _draft(inputs: BillingInputs, book: rating.Book, day: date) -> AccountDrafts:
+    """Even a fault in our own code holds only the account that met it."""
     try:
         return draft_bills(inputs, book, day)
     except Exception as error:
         logger.exception("Account %s could not be billed.", inputs.account.number)
-        return AccountDrafts(inputs, (), Held(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}"))
+        held = CannotBill(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}")
+        return AccountDrafts(inputs, drafts=(), held=held)
 
 
-def _record_holds(drafted: Sequence[AccountDrafts], day: date) -> None:
-    found = Hold.objects.filter(account__in=[each.inputs.account for each in drafted], cleared_at=None)
-    open_holds = {hold.account_id: hold for hold in found}
-    new, changed = [], []
-    for each in drafted:
-        hold = open_holds.get(each.inputs.account.pk)
+def _hold_if_backdated(drafted: AccountDrafts, statements: dict[int, Statement], day: date) -> AccountDrafts:
+    """Each bill carries on from the one before, so it cannot be dated earlier."""
+    if not drafted.drafts:
+        return drafted
+    last_date = statements[drafted.inputs.account.pk].last_date
+    if day >= last_date:
+        return drafted
+    reason = f"Its last bill is dated {last_date}, so the next cannot be dated {day}."
+    return replace(drafted, drafts=(), held=CannotBill(Cause.OTHER, reason))
+
+
+def _record_holds(all_drafted: Sequence[AccountDrafts], day: date) -> None:
+    """Open, update or clear each account's hold, by what billing on `day` has found."""
+    accounts = [drafted.inputs.account for drafted in all_drafted]
+    open_holds = {hold.account_id: hold for hold in Hold.objects.filter(account__in=accounts, cleared_at=None)}
+
+    new_holds = []
+    changed_holds = []
+    for drafted in all_drafted:
+        account = drafted.inputs.account
+        held = drafted.held
+        hold = open_holds.get(account.pk)
         if hold is None:
-            if each.held:
-                reason = str(each.held)
-                new.append(
-                    Hold(account=each.inputs.account, cause=each.held.cause, reason=reason, since=day, run_date=day)
-                )
-        elif day >= hold.run_date:  # A run for an earlier date never reached the cause.
-            if each.held:
-                hold.cause, hold.reason, hold.run_date = each.held.cause, str(each.held), day
-            else:
-                hold.cleared_at = timezone.now()
-            changed.append(hold)
-    Hold.objects.bulk_create(new)
-    Hold.objects.bulk_update(changed, ["cause", "reason", "run_date", "cleared_at"])
+            if held:
+                new_holds.append(Hold(account=account, cause=held.cause, reason=str(held), since=day, run_date=day))
+            continue
+        if day < hold.run_date:
+            # A run for an earlier date may not have reached the cause, so it proves nothing.
+            continue
 
+        if held:
+            hold.cause = held.cause
+            hold.reason = str(held)
+            hold.run_date = day
+        else:
+            hold.cleared_at = timezone.now()
+        changed_holds.append(hold)
 
-def review_holds(*, utility: Utility) -> None:
-    """Clear each hold whose cause is gone. The account is then billed by the next run."""
-    holds = Hold.objects.filter(account__utility=utility, cleared_at=None).exclude(cause=Cause.OTHER)
-    for day in set(holds.values_list("run_date", flat=True)):
-        ids = list(holds.filter(run_date=day).values_list("account_id", flat=True))
-        for batch in in_batches(ids, settings.BATCH_SIZE):
-            with transaction.atomic():
-                _record_holds(bill_accounts(utility=utility, account_ids=batch, day=day, dry_run=True), day)
+    Hold.objects.bulk_create(new_holds)
+    Hold.objects.bulk_update(changed_holds, ["cause", "reason", "run_date", "cleared_at"])

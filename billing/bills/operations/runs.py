@@ -1,9 +1,9 @@
 """The bill run: a job made of short chunks, any of which may safely run twice."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
@@ -23,8 +23,11 @@ from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
 from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
+from utilitybo.money import total
 
+# Fewer than a batch of accounts: a PDF takes far longer than its bill, and short jobs keep every worker busy.
 PDFS_PER_JOB = 100
+# How often a failed run is tried again before it is left for a person.
 MOST_RETRIES = 20
 
 
@@ -43,40 +46,48 @@ def start_run(
     today: date = date.max,
     by: User | None = None,
 ) -> BillRun:
-    """Start issuing every bill that is due on `day`. Given `today`, only a dry run may look ahead of it."""
+    """Start issuing every bill that is due on `day`. It posts nothing itself, but queues a `bill_chunk` for each batch.
+
+    Refuses another utility's cycle, a day in a closed month, and a day after `today` unless it is a dry run.
+    """
     if cycle and cycle.utility_id != utility.pk:
         raise UnableToRun(f"{cycle} is not one of {utility}'s.")
     if day > today and not dry_run:
         raise UnableToRun(f"Bills cannot be dated in the future ({day}). A dry run can look ahead.")
     check_open(utility, day)
+
     run = BillRun.objects.create(
         utility=utility, cycle=cycle, date=day, dry_run=dry_run, make_pdfs=make_pdfs and not dry_run, started_by=by
     )
-    ids = still_billed((cycle or utility).accounts.filter(starts__lt=day)).order_by("id").values_list("id", flat=True)
-    RunChunk.objects.bulk_create(
-        RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in in_batches(ids, settings.BATCH_SIZE)
-    )
+    accounts = cycle.accounts if cycle else utility.accounts
+    account_ids = still_billed(accounts.filter(starts__lt=day)).order_by("id").values_list("id", flat=True)
+    batches = in_batches(account_ids, settings.BATCH_SIZE)
+    RunChunk.objects.bulk_create(RunChunk(run=run, account_ids=batch, size=len(batch)) for batch in batches)
     return resume_run(run=run)
 
 
 @transaction.atomic
 def resume_run(*, run: BillRun) -> BillRun:
-    """Start a job for whatever the run has left to do."""
+    """Queue a job for each chunk and each PDF that the run has left to do. Refuses a run that has finished."""
     unfinished = BillRun.objects.filter(pk=run.pk).exclude(status=BillRun.Status.FINISHED)
-    if not unfinished.update(status=BillRun.Status.RUNNING, error="", active_at=timezone.now()):
+    resumed = unfinished.update(status=BillRun.Status.RUNNING, error="", active_at=timezone.now())
+    if not resumed:
         raise UnableToRun("This run has finished.")
-    _queue_pdfs(run, None)
-    for chunk_id in list(run.chunks.filter(done=False).order_by("id").values_list("id", flat=True)):
+
+    _queue_pdfs(run)
+    chunk_ids = list(run.chunks.filter(done=False).order_by("id").values_list("id", flat=True))
+    for chunk_id in chunk_ids:
         jobs.enqueue("billing.bills.tasks.bill_chunk", run.pk, chunk_id)
+    # A run with nothing to do has no job to finish it.
     note_progress(run_id=run.pk)
     run.refresh_from_db()
     return run
 
 
 def resume_stalled_runs() -> None:
-    """A run that failed is tried again too, as most causes pass."""
-    stuck = BillRun.objects.filter(finished_at=None, active_at__lt=jobs.stalled_before())
-    for run in stuck.filter(Q(status=BillRun.Status.RUNNING) | Q(retries__lt=MOST_RETRIES)):
+    """Resume each run that has been quiet for too long. One that failed is tried again too, as most causes pass."""
+    quiet = BillRun.objects.filter(finished_at=None, active_at__lt=jobs.stalled_before())
+    for run in quiet.filter(Q(status=BillRun.Status.RUNNING) | Q(retries__lt=MOST_RETRIES)):
         if run.status == BillRun.Status.RUNNING:
             _tell_staff(run, "has stalled", "No job has got anything done for a while. Are the workers running?")
         else:
@@ -85,23 +96,14 @@ def resume_stalled_runs() -> None:
             resume_run(run=run)
 
 
-def _tell_staff(run: BillRun, what: str, why: str) -> None:
-    """Once for each run: the administrators, and whoever started it."""
-    staff = User.objects.filter(Q(is_superuser=True) | Q(pk=run.started_by_id or 0), is_active=True).exclude(email="")
-    url = settings.SITE_URL + reverse("admin:bills_billrun_change", args=[run.pk])
-    body = f"{why}\n\nBills already issued stand, and the rest will be tried again.\n{url}\n"
-    queue_mail(
-        [mail(each.email, f"{run.utility}: {run} {what}", body, f"run:{run.pk}:{what}:{each.pk}") for each in staff]
-    )
-
-
 @transaction.atomic
 def bill_chunk(*, chunk_id: int) -> None:
+    """Bill one chunk's accounts with `bill_accounts`, keep its totals, and queue its PDFs. A repeat does nothing."""
     chunk = RunChunk.objects.select_for_update(of=["self"]).select_related("run__utility").get(pk=chunk_id)
     if chunk.done:
         return
     run = chunk.run
-    drafted = bill_accounts(
+    all_drafted = bill_accounts(
         utility=run.utility,
         account_ids=chunk.account_ids,
         day=run.date,
@@ -109,42 +111,92 @@ def bill_chunk(*, chunk_id: int) -> None:
         dry_run=run.dry_run,
         by=run.started_by,
     )
-    chunk.done, chunk.totals = True, _totals(drafted)
-    chunk.held = [[each.inputs.account.pk, each.inputs.account.number, str(each.held)] for each in drafted if each.held]
+    chunk.done = True
+    chunk.totals = _totals_by_schedule(all_drafted)
+    chunk.held = _held_accounts(all_drafted)
     chunk.save()
-    _queue_pdfs(run, chunk.account_ids)
+    _queue_pdfs(run, account_ids=chunk.account_ids)
 
 
 def note_progress(*, run_id: int) -> None:
-    """Called after each job commits, so that whichever ends last sees that nothing is left."""
-    run = BillRun.objects.get(pk=run_id)
-    # Newest first: those are the last to get a PDF, so the search ends at once until the run does.
-    unprinted = bills_without_pdf(run).order_by("-id").values_list("id", flat=True)
-    left = run.chunks.filter(done=False).exists() or (run.make_pdfs and unprinted.first() is not None)
+    """Record that the run is alive, and finish it if nothing is left.
+
+    It is called after each job commits, so that whichever job ends last sees the work of all the others.
+    """
+    has_work_left = _has_work_left(BillRun.objects.get(pk=run_id))
     now = timezone.now()
-    ending = {} if left else {"status": BillRun.Status.FINISHED, "finished_at": now, "error": ""}
-    BillRun.objects.filter(pk=run_id, finished_at=None).update(active_at=now, **ending)
+    unfinished = BillRun.objects.filter(pk=run_id, finished_at=None)
+    if has_work_left:
+        unfinished.update(active_at=now)
+    else:
+        unfinished.update(active_at=now, status=BillRun.Status.FINISHED, finished_at=now, error="")
 
 
 def fail_run(*, run_id: int, error: Exception) -> None:
-    said = str(error) if isinstance(error, Refusal) else f"{type(error).__name__}: {error}"
+    """Mark an unfinished run as failed, and mail its staff. The bills that it has issued stand."""
+    message = str(error) if isinstance(error, Refusal) else f"{type(error).__name__}: {error}"
     unfinished = BillRun.objects.filter(pk=run_id, finished_at=None)
-    if unfinished.update(status=BillRun.Status.FAILED, error=said, active_at=timezone.now()):
-        _tell_staff(BillRun.objects.get(pk=run_id), "has failed", said)
+    failed = unfinished.update(status=BillRun.Status.FAILED, error=message, active_at=timezone.now())
+    if failed:
+        _tell_staff(BillRun.objects.get(pk=run_id), "has failed", message)
 
 
-def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None) -> None:
-    if run.make_pdfs:
-        bills = (
-            bills_without_pdf(run) if account_ids is None else bills_without_pdf(run).filter(account__in=account_ids)
-        )
-        for batch in in_batches(list(bills.order_by("id").values_list("id", flat=True)), PDFS_PER_JOB):
-            jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, tuple(batch))
+def _has_work_left(run: BillRun) -> bool:
+    if run.chunks.filter(done=False).exists():
+        return True
+    if not run.make_pdfs:
+        return False
+    # The newest bills are the last to get a PDF, so looking there first finds one at once.
+    return bills_without_pdf(run).order_by("-id").values_list("id", flat=True).first() is not None
 
 
-def _totals(drafted: Sequence[AccountDrafts]) -> dict[str, list[str]]:
-    totals: dict[str, list[Decimal]] = {}
-    for draft in (draft for each in drafted for draft in each.drafts):
-        so_far = totals.setdefault(draft.agreement.schedule.code, [Decimal(0)] * 3)
-        so_far[:] = [a + b for a, b in zip(so_far, (Decimal(1), draft.priced.therms, draft.priced.total), strict=True)]
-    return {code: [str(figure) for figure in figures] for code, figures in totals.items()}
+def _queue_pdfs(run: BillRun, account_ids: Sequence[int] | None = None) -> None:
+    """Queue the missing PDFs of the whole run, or of some of its accounts."""
+    if not run.make_pdfs:
+        return
+    bills = bills_without_pdf(run)
+    if account_ids is not None:
+        bills = bills.filter(account__in=account_ids)
+    bill_ids = list(bills.order_by("id").values_list("id", flat=True))
+    for batch in in_batches(bill_ids, PDFS_PER_JOB):
+        jobs.enqueue("billing.bills.tasks.render_pdfs", run.pk, tuple(batch))
+
+
+def _tell_staff(run: BillRun, event: str, explanation: str) -> None:
+    """Mail the administrators and whoever started the run. The key keeps each from hearing of an event twice."""
+    concerned = Q(is_superuser=True)
+    if run.started_by_id:
+        concerned |= Q(pk=run.started_by_id)
+    url = settings.SITE_URL + reverse("admin:bills_billrun_change", args=[run.pk])
+    body = f"{explanation}\n\nBills already issued stand, and the rest will be tried again.\n{url}\n"
+
+    messages = []
+    for user in User.objects.filter(concerned, is_active=True).exclude(email=""):
+        key = f"run:{run.pk}:{event}:{user.pk}"
+        messages.append(mail(user.email, f"{run.utility}: {run} {event}", body, key))
+    queue_mail(messages)
+
+
+def _totals_by_schedule(all_drafted: Sequence[AccountDrafts]) -> dict[str, list[str]]:
+    """As `RunChunk.totals` keeps them."""
+    priced_by_schedule = defaultdict(list)
+    for drafted in all_drafted:
+        for draft in drafted.drafts:
+            priced_by_schedule[draft.agreement.schedule.code].append(draft.priced)
+
+    totals = {}
+    for code, bills in priced_by_schedule.items():
+        therms = total(priced.therms for priced in bills)
+        charges = total(priced.total for priced in bills)
+        totals[code] = [str(len(bills)), str(therms), str(charges)]
+    return totals
+
+
+def _held_accounts(all_drafted: Sequence[AccountDrafts]) -> list[list[int | str]]:
+    """As `RunChunk.held` keeps them."""
+    held: list[list[int | str]] = []
+    for drafted in all_drafted:
+        if drafted.held:
+            account = drafted.inputs.account
+            held.append([account.pk, account.number, str(drafted.held)])
+    return held

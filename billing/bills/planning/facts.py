@@ -17,7 +17,7 @@ class Basis(StrEnum):
     ACTUAL = "actual"
     CUSTOMER = "customer"
     ESTIMATED = "estimated"
-    # Between two actual reads, by days.
+    # The use between two actual reads, shared out by days.
     PRORATED = "prorated"
 
 
@@ -30,7 +30,9 @@ class Cause(StrEnum):
     OTHER = "other"
 
 
-class Held(Exception):
+class CannotBill(Exception):
+    """An account's next bill is due, but cannot be issued. The account is held, with this reason."""
+
     def __init__(self, cause: Cause, reason: str) -> None:
         super().__init__(reason)
         self.cause = cause
@@ -44,13 +46,18 @@ class MeterRead:
     # Why it is held; empty for an accepted read.
     doubt: str = ""
 
+    @property
+    def is_accepted(self) -> bool:
+        return not self.doubt
+
 
 @dataclass(frozen=True, slots=True)
 class MeterFacts:
-    """One installation, with its reads since it was last billed on an actual one."""
+    """One installation of a meter, with its reads since it was last billed on an actual one, oldest first."""
 
-    id: int
+    installation_id: int
     number: str
+    # The point of delivery. A meter that replaces another takes its point.
     point: int
     register: Register
     starts: date
@@ -59,10 +66,17 @@ class MeterFacts:
 
     @property
     def actual_reads(self) -> list[MeterRead]:
-        return [read for read in self.reads if not read.doubt and read.basis != Basis.ESTIMATED]
+        """The accepted reads that someone took from the dials, whether staff or the customer."""
+        return [read for read in self.reads if read.is_accepted and read.basis != Basis.ESTIMATED]
+
+    def actual_readings_between(self, after: date, before: date) -> list[int]:
+        return [read.reading for read in self.actual_reads if after < read.date < before]
 
     def accepted_on(self, day: date) -> MeterRead | None:
-        return next((read for read in self.reads if read.date == day and not read.doubt), None)
+        for read in self.reads:
+            if read.date == day and read.is_accepted:
+                return read
+        return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +90,7 @@ class Measured:
     period: Period
     start_reading: int
     end_reading: int
+    # In the meter's own unit, such as CCF.
     units: int
     basis: Basis
 
@@ -83,9 +98,16 @@ class Measured:
     def cubic_feet(self) -> Decimal:
         return self.register.cubic_feet(self.units)
 
+    @property
+    def is_firm(self) -> bool:
+        """It closes on an actual read, so no later one can revise it."""
+        return self.basis in (Basis.ACTUAL, Basis.CUSTOMER)
+
 
 @dataclass(frozen=True, slots=True)
 class PlannedBill:
+    """A period and its gas, with no prices yet."""
+
     period: Period
     kind: PeriodKind
     measured: tuple[Measured, ...]
@@ -99,12 +121,11 @@ class PlannedBill:
 
     @property
     def is_firm(self) -> bool:
-        """It closes on actual reads, so no later one can revise it."""
-        return all(part.basis in (Basis.ACTUAL, Basis.CUSTOMER) for part in self.measured)
+        return all(part.is_firm for part in self.measured)
 
 
 @dataclass(frozen=True, slots=True)
-class Usage:
+class PointUsage:
     """One point of delivery's gas in one earlier period."""
 
     point: int
@@ -114,16 +135,30 @@ class Usage:
 
 
 @dataclass(frozen=True, slots=True)
-class Situation:
+class AccountFacts:
+    """An account's dates, meters, reads and earlier bills."""
+
     starts: date
+    # When its cycle is scheduled to be read.
     calendar: Calendar
     meters: Sequence[MeterFacts] = ()
     # Live bills, oldest first: the last year's, and every estimate that is not yet settled.
     bills: Sequence[PlannedBill] = ()
-    past_usage: Sequence[Usage] = ()
+    # What an earlier system billed.
+    past_usage: Sequence[PointUsage] = ()
     ends: date | None = None
     metered: bool = True
     # The gas has been off since then, so there is nothing to estimate.
     off_since: date | None = None
     # Service began in an earlier system, so the first bill here is a regular one.
     brought_in: bool = False
+
+
+def parts_billed(meter: MeterFacts, bills: Sequence[PlannedBill]) -> list[Measured]:
+    """One meter's parts of some bills, in their order."""
+    parts = []
+    for bill in bills:
+        for part in bill.measured:
+            if part.installation_id == meter.installation_id:
+                parts.append(part)
+    return parts

@@ -1,56 +1,100 @@
-"""One meter's use up to a date."""
+"""One meter's use up to a date: from a read if there is one, and otherwise from an estimate."""
 
 from collections.abc import Sequence
 from datetime import date
 
 from billing.bills.planning.estimates import estimate, history_of
-from billing.bills.planning.facts import Basis, Cause, Held, Measured, MeterFacts, PlannedBill, Situation
+from billing.bills.planning.facts import (
+    AccountFacts,
+    Basis,
+    CannotBill,
+    Cause,
+    Measured,
+    MeterFacts,
+    MeterRead,
+    PlannedBill,
+    parts_billed,
+)
 from billing.bills.planning.settling import unsettled
 from tariffs.rules import ReadRules
 from utilitybo.periods import Period
 
 
 def measure(
-    meter: MeterFacts, until: date, situation: Situation, bills: Sequence[PlannedBill], rules: ReadRules
+    meter: MeterFacts, until: date, facts: AccountFacts, bills: Sequence[PlannedBill], rules: ReadRules
 ) -> Measured | None:
-    """What the meter adds to the next bill. Estimates that proved too high must be settled first."""
-    earlier = [part for bill in bills for part in bill.measured if part.installation_id == meter.id]
-    start = earlier[-1].period.end if earlier else meter.starts
+    """What the meter adds to the bill after `bills`, or None if it is already billed up to that date.
+
+    Estimates that proved too high must be settled first.
+    """
+    earlier_parts = parts_billed(meter, bills)
+    start = earlier_parts[-1].period.end if earlier_parts else meter.starts
     if until <= start:
         return None
     period = Period(start, until)
-    start_reading = earlier[-1].end_reading if earlier else _opening_reading(meter)
+    start_reading = earlier_parts[-1].end_reading if earlier_parts else _opening_reading(meter)
 
-    def part(units: int, basis: Basis) -> Measured:
-        end_reading = (start_reading + units) % meter.register.range
-        return Measured(
-            meter.id, meter.number, meter.point, meter.register, period, start_reading, end_reading, units, basis
-        )
+    closing_read = meter.accepted_on(until)
+    if closing_read:
+        units = _units_read(meter, period, start_reading, closing_read, unsettled(earlier_parts))
+        basis = closing_read.basis
+    elif facts.off_since and facts.off_since <= until:
+        # The gas is off, so nothing has been used since the last actual read.
+        units = meter.register.advance([start_reading, *meter.actual_readings_between(start, until)])
+        basis = Basis.ESTIMATED
+    else:
+        units = _units_estimated(meter, period, facts, bills, rules)
+        basis = Basis.ESTIMATED
 
-    read = meter.accepted_on(until)
-    if read is None and situation.off_since and situation.off_since <= until:
-        shown = [each.reading for each in meter.actual_reads if start < each.date < until]
-        return part(meter.register.advance([start_reading, *shown]), Basis.ESTIMATED)
-    if read is None:
-        cubic_feet = estimate(period, history_of(meter.point, situation.past_usage, bills), rules)
-        if cubic_feet is None:
-            raise Held(Cause.NO_READ, f"Meter {meter.number} has no read for {until}, and no history to estimate from.")
-        return part(meter.register.units(cubic_feet), Basis.ESTIMATED)
-
-    guessed = unsettled(earlier)
-    since, first = (guessed[0].period.start, guessed[0].start_reading) if guessed else (start, start_reading)
-    between = [each.reading for each in meter.actual_reads if since < each.date < until]
-    units = meter.register.advance([first, *between, read.reading]) - sum(each.units for each in guessed)
-    if units < 0:
-        raise Held(
-            Cause.HELD_READ,
-            f"The estimated read {read.reading} of meter {meter.number} on {until} is below the {start_reading} "
-            "already billed. Reject it, or enter an actual read.",
-        )
-    return part(units, read.basis)
+    return Measured(
+        installation_id=meter.installation_id,
+        meter=meter.number,
+        point=meter.point,
+        register=meter.register,
+        period=period,
+        start_reading=start_reading,
+        end_reading=(start_reading + units) % meter.register.range,
+        units=units,
+        basis=basis,
+    )
 
 
 def _opening_reading(meter: MeterFacts) -> int:
-    if opening := meter.accepted_on(meter.starts):
-        return opening.reading
-    raise Held(Cause.NO_READ, f"Meter {meter.number} has no opening read on {meter.starts}.")
+    opening_read = meter.accepted_on(meter.starts)
+    if opening_read is None:
+        raise CannotBill(Cause.NO_READ, f"Meter {meter.number} has no opening read on {meter.starts}.")
+    return opening_read.reading
+
+
+def _units_read(
+    meter: MeterFacts, period: Period, start_reading: int, closing_read: MeterRead, estimated_parts: list[Measured]
+) -> int:
+    """How far the dials have turned since the last firm reading, less what estimates have billed of that."""
+    firm_date = period.start
+    firm_reading = start_reading
+    if estimated_parts:
+        firm_date = estimated_parts[0].period.start
+        firm_reading = estimated_parts[0].start_reading
+
+    # The reads in between show each time that the dials rolled over.
+    readings = [firm_reading, *meter.actual_readings_between(firm_date, period.end), closing_read.reading]
+    already_billed = sum(part.units for part in estimated_parts)
+    units = meter.register.advance(readings) - already_billed
+    if units < 0:
+        raise CannotBill(
+            Cause.HELD_READ,
+            f"The estimated read {closing_read.reading} of meter {meter.number} on {period.end} is below the "
+            f"{start_reading} already billed. Reject it, or enter an actual read.",
+        )
+    return units
+
+
+def _units_estimated(
+    meter: MeterFacts, period: Period, facts: AccountFacts, bills: Sequence[PlannedBill], rules: ReadRules
+) -> int:
+    history = history_of(meter.point, facts.past_usage, bills)
+    cubic_feet = estimate(period, history, rules)
+    if cubic_feet is None:
+        reason = f"Meter {meter.number} has no read for {period.end}, and no history to estimate from."
+        raise CannotBill(Cause.NO_READ, reason)
+    return meter.register.units(cubic_feet)

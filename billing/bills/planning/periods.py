@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from billing.bills.planning.facts import Basis, Cause, Held, MeterFacts, PlannedBill, Situation
+from billing.bills.planning.facts import AccountFacts, Basis, CannotBill, Cause, MeterFacts, MeterRead, PlannedBill
 from billing.bills.planning.measuring import measure
 from billing.bills.planning.settling import settle
 from tariffs.rules import Rules
@@ -18,84 +18,143 @@ class BillingPlan:
     """The bills to issue, oldest first, and what stops the one after them."""
 
     bills: tuple[PlannedBill, ...]
-    held: Held | None = None
+    held: CannotBill | None = None
 
 
 class _NotYet(Exception):
     """The next bill is not due, or may still get its read."""
 
 
-def plan(situation: Situation, run_date: date, rules: Rules, *, at_most: int | None = None) -> BillingPlan:
-    """BillingPlan every bill that is due, or `at_most` so many new periods."""
-    bills, held = _as_final(situation, settle(situation.meters, situation.bills, run_date)), None
-    while at_most is None or len(bills) - len(situation.bills) < at_most:
+def plan_bills(facts: AccountFacts, run_date: date, rules: Rules, *, at_most: int | None = None) -> BillingPlan:
+    """Plan each issued bill that must be issued again, and each new period that is due, or `at_most` so many."""
+    bills = settle(facts.meters, facts.bills, run_date)
+    bills = _with_last_bill_final(facts, bills)
+
+    held = None
+    new_periods = 0
+    while at_most is None or new_periods < at_most:
         try:
-            bills = settle(situation.meters, [*bills, _next_bill(situation, bills, run_date, rules)], run_date)
+            next_bill = _next_bill(facts, bills, run_date, rules)
         except _NotYet:
             break
-        except Held as reason:
+        except CannotBill as reason:
             held = reason
             break
-    return BillingPlan(tuple(bill for bill in bills if bill.bill_id is None or bill.revised), held)
+        # The new bill may itself be an estimate that a later read has already contradicted.
+        bills = settle(facts.meters, [*bills, next_bill], run_date)
+        new_periods += 1
+
+    to_issue = tuple(bill for bill in bills if bill.bill_id is None or bill.revised)
+    return BillingPlan(to_issue, held)
 
 
-def _as_final(situation: Situation, bills: list[PlannedBill]) -> list[PlannedBill]:
+def _with_last_bill_final(facts: AccountFacts, bills: list[PlannedBill]) -> list[PlannedBill]:
     """Service that ended on the day that its last bill closed has that bill issued again, as the final one."""
-    if bills and bills[-1].period.end == situation.ends and bills[-1].kind != PeriodKind.FINAL:
-        return [*bills[:-1], replace(bills[-1], kind=PeriodKind.FINAL, revised=True)]
+    if not bills:
+        return bills
+    last = bills[-1]
+    if last.period.end == facts.ends and last.kind != PeriodKind.FINAL:
+        return [*bills[:-1], replace(last, kind=PeriodKind.FINAL, revised=True)]
     return bills
 
 
-def _next_bill(situation: Situation, bills: list[PlannedBill], run_date: date, rules: Rules) -> PlannedBill:
-    start = bills[-1].period.end if bills else situation.starts
-    window = timedelta(days=rules.reads.window_days)
-    kind = PeriodKind.REGULAR if bills or situation.brought_in else PeriodKind.INITIAL
-    scheduled = situation.calendar.first_after(start + window)
-    short = (scheduled - start).days < rules.billing.short_period_days
-    if kind == PeriodKind.INITIAL and short and rules.billing.fold_short_initial:
-        scheduled = situation.calendar.first_after(scheduled)
-    if situation.ends and situation.ends <= scheduled + window:
-        kind, scheduled = PeriodKind.FINAL, situation.ends
+def _next_bill(facts: AccountFacts, bills: list[PlannedBill], run_date: date, rules: Rules) -> PlannedBill:
+    """The bill that follows `bills`. Raises `_NotYet` if there is none so far, and `CannotBill` if it is held."""
+    start = bills[-1].period.end if bills else facts.starts
+    is_initial = not bills and not facts.brought_in
+    kind, scheduled = _next_on_the_calendar(facts, start, rules, is_initial=is_initial)
     if not start < scheduled <= run_date:
         raise _NotYet
-    if not situation.metered:
-        return PlannedBill(Period(start, scheduled), kind, ())
+    if not facts.metered:
+        return PlannedBill(Period(start, scheduled), kind, measured=())
 
-    points = grouped(situation.meters, key=lambda meter: meter.point)
-    closings = dict.fromkeys(points, scheduled)
-    end = scheduled
-    if kind != PeriodKind.FINAL:
-        read_dates = {
-            point: _closing_date(meters, start, scheduled, run_date, window)
-            for point, meters in points.items()
-            if any(in_force(meter.starts, meter.ends, scheduled) for meter in meters)
-        }
-        if not read_dates:
-            raise Held(Cause.NO_READ, f"The account has no meter on {scheduled}.")
-        end = max(read_dates.values())
-        # A point that came or went in the period adds only what an actual read closes.
-        closings = {
-            point: read_dates.get(point) or max((m.ends for m in meters if m.ends and m.ends <= end), default=date.min)
-            for point, meters in points.items()
-        }
-    parts = [
-        measure(meter, min(closings[meter.point], meter.ends or date.max), situation, bills, rules.reads)
-        for meter in situation.meters
-    ]
-    return PlannedBill(Period(start, end), kind, tuple(part for part in parts if part))
+    if kind == PeriodKind.FINAL:
+        end = scheduled
+        closing_dates = {meter.point: scheduled for meter in facts.meters}
+    else:
+        closing_dates = _closing_dates(facts.meters, start, scheduled, run_date, _read_window(rules))
+        end = max(closing_dates.values())
+
+    parts = []
+    for meter in facts.meters:
+        until = min(closing_dates[meter.point], meter.ends or date.max)
+        part = measure(meter, until, facts, bills, rules.reads)
+        if part:
+            parts.append(part)
+    return PlannedBill(Period(start, end), kind, tuple(parts))
+
+
+def _read_window(rules: Rules) -> timedelta:
+    """How far from its scheduled date a read may be, either way, and still close the period."""
+    return timedelta(days=rules.reads.window_days)
+
+
+def _next_on_the_calendar(
+    facts: AccountFacts, start: date, rules: Rules, *, is_initial: bool
+) -> tuple[PeriodKind, date]:
+    """The kind of the period that begins on `start`, and the date on which it is scheduled to close."""
+    window = _read_window(rules)
+    scheduled = facts.calendar.first_after(start + window)
+
+    is_short = (scheduled - start).days < rules.billing.short_period_days
+    if is_initial and is_short and rules.billing.fold_short_initial:
+        scheduled = facts.calendar.first_after(scheduled)
+
+    if facts.ends and facts.ends <= scheduled + window:
+        return PeriodKind.FINAL, facts.ends
+    if is_initial:
+        return PeriodKind.INITIAL, scheduled
+    return PeriodKind.REGULAR, scheduled
+
+
+def _closing_dates(
+    meters: Sequence[MeterFacts], start: date, scheduled: date, run_date: date, window: timedelta
+) -> dict[int, date]:
+    """The date up to which each point of delivery is billed. They may have been read on different days."""
+    meters_by_point = grouped(meters, key=lambda meter: meter.point)
+    closing_dates = {}
+    for point, its_meters in meters_by_point.items():
+        if any(in_force(meter.starts, meter.ends, scheduled) for meter in its_meters):
+            closing_dates[point] = _closing_date(its_meters, start, scheduled, run_date, window)
+    if not closing_dates:
+        raise CannotBill(Cause.NO_READ, f"The account has no meter on {scheduled}.")
+
+    # A point with no meter on the scheduled date is billed up to its meter's removal, and otherwise not at all.
+    end = max(closing_dates.values())
+    for point, its_meters in meters_by_point.items():
+        if point not in closing_dates:
+            removals = [meter.ends for meter in its_meters if meter.ends and meter.ends <= end]
+            closing_dates[point] = max(removals, default=date.min)
+    return closing_dates
 
 
 def _closing_date(
     meters: Sequence[MeterFacts], start: date, scheduled: date, run_date: date, window: timedelta
 ) -> date:
     """The date of the read that closes one point's period. With none, the scheduled date, to be estimated."""
+    earliest = scheduled - window
     latest = min(scheduled + window, run_date)
-    reads = [(meter, read) for meter in meters for read in meter.reads if start < read.date <= latest]
-    if usable := [read for _, read in reads if not read.doubt and read.date >= scheduled - window]:
-        return min(usable, key=lambda r: (abs(r.date - scheduled), r.basis == Basis.ESTIMATED, r.date)).date
-    for meter, read in reads:
-        if read.doubt:
-            raise Held(Cause.HELD_READ, f"The read of meter {meter.number} on {read.date} is held: {read.doubt}")
+
+    usable_reads = []
+    reasons_to_hold = []
+    for meter in meters:
+        for read in meter.reads:
+            if not start < read.date <= latest:
+                continue
+            if not read.is_accepted:
+                reasons_to_hold.append(f"The read of meter {meter.number} on {read.date} is held: {read.doubt}")
+            elif read.date >= earliest:
+                usable_reads.append(read)
+
+    if usable_reads:
+        return _nearest(usable_reads, scheduled).date
+    if reasons_to_hold:
+        raise CannotBill(Cause.HELD_READ, reasons_to_hold[0])
     if run_date <= scheduled + window:
         raise _NotYet
     return scheduled
+
+
+def _nearest(reads: Sequence[MeterRead], scheduled: date) -> MeterRead:
+    """A tie goes to an actual read, and then to the earlier one."""
+    return min(reads, key=lambda read: (abs(read.date - scheduled), read.basis == Basis.ESTIMATED, read.date))

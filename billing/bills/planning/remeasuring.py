@@ -3,38 +3,75 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import accumulate, pairwise
 
-from billing.bills.planning.facts import Basis, Measured, MeterFacts, PlannedBill
+from billing.bills.planning.facts import Basis, Measured, MeterFacts, PlannedBill, parts_billed
 from utilitybo.money import share_out
 
 
 def remeasure(meters: Sequence[MeterFacts], bills: Sequence[PlannedBill]) -> list[PlannedBill]:
     """The periods stay as they were. An estimate keeps its units, unless the real use no longer has room for it."""
-    swaps: dict[Measured, Measured] = {}
+    revisions: dict[Measured, Measured] = {}
     for meter in meters:
-        run: list[Measured] = []
-        for part in (part for bill in bills for part in bill.measured if part.installation_id == meter.id):
-            run.append(part)
-            if part.basis in (Basis.ACTUAL, Basis.CUSTOMER):
-                swaps, run = swaps | _between_reads(meter, run), []
-        swaps |= _between_reads(meter, run) if run else {}
-    return [replace(bill, measured=tuple(swaps.get(part, part) for part in bill.measured)) for bill in bills]
+        for stretch in _stretches(parts_billed(meter, bills)):
+            revisions |= _remeasure_stretch(meter, stretch)
+
+    remeasured = []
+    for bill in bills:
+        measured = tuple(revisions.get(part, part) for part in bill.measured)
+        remeasured.append(replace(bill, measured=measured))
+    return remeasured
 
 
-def _between_reads(meter: MeterFacts, parts: list[Measured]) -> dict[Measured, Measured]:
-    start, end, register = parts[0].period.start, parts[-1].period.end, meter.register
-    reads = {read.date: read.reading for read in meter.actual_reads if start <= read.date <= end}
-    if start not in reads:
+def _stretches(parts: Sequence[Measured]) -> list[list[Measured]]:
+    """One meter's parts, cut after each that closes on an actual read. The last stretch may end in an estimate."""
+    stretches = []
+    stretch = []
+    for part in parts:
+        stretch.append(part)
+        if part.is_firm:
+            stretches.append(stretch)
+            stretch = []
+    if stretch:
+        stretches.append(stretch)
+    return stretches
+
+
+def _remeasure_stretch(meter: MeterFacts, parts: list[Measured]) -> dict[Measured, Measured]:
+    """What each part should be, by the reads as they now stand. Without an opening read, nothing changes."""
+    start = parts[0].period.start
+    end = parts[-1].period.end
+    register = meter.register
+    readings = {read.date: read.reading for read in meter.actual_reads if start <= read.date <= end}
+    if start not in readings:
         return {}
-    units = [part.units for part in parts]
-    if end in reads:
-        used, guessed = register.advance(reads.values()), sum(units[:-1])
-        by_days = used < guessed or (used != sum(units) and parts[0].basis == Basis.PRORATED)
+
+    if end in readings:
+        units_by_part = _share_among(parts, used=register.advance(readings.values()))
+    else:
+        units_by_part = [part.units for part in parts]
+
+    revisions = {}
+    reading = readings[start]
+    for part, units in zip(parts, units_by_part, strict=True):
+        revisions[part] = replace(
+            part,
+            register=register,
+            units=units,
+            start_reading=reading % register.range,
+            end_reading=(reading + units) % register.range,
+        )
+        reading += units
+    return revisions
+
+
+def _share_among(parts: Sequence[Measured], used: int) -> list[int]:
+    """Each part's units: by days, or else the estimates stand and the last part takes the rest."""
+    estimates = [part.units for part in parts[:-1]]
+    estimates_are_too_high = used < sum(estimates)
+    was_shared_by_days = parts[0].basis == Basis.PRORATED
+    use_has_changed = used != sum(part.units for part in parts)
+
+    if estimates_are_too_high or (was_shared_by_days and use_has_changed):
         shares = share_out(Decimal(used), [part.period.days for part in parts], places=0)
-        units = [int(share) for share in shares] if by_days else [*units[:-1], used - guessed]
-    marks = [(reads[start] + so_far) % register.range for so_far in accumulate(units, initial=0)]
-    return {
-        part: replace(part, register=register, units=used, start_reading=first, end_reading=last)
-        for part, used, (first, last) in zip(parts, units, pairwise(marks), strict=True)
-    }
+        return [int(share) for share in shares]
+    return [*estimates, used - sum(estimates)]

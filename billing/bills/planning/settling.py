@@ -1,67 +1,113 @@
-"""Revising estimates that actual reads have since contradicted."""
+"""Revising estimates that actual reads have since contradicted.
+
+An estimate that was too low stands, and the next bill makes up the difference. One that was too high is issued
+again, with the real use shared out by days.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import accumulate, pairwise, takewhile
+from itertools import pairwise
 
-from billing.bills.planning.facts import Basis, Measured, MeterFacts, PlannedBill
+from billing.bills.planning.facts import Basis, Measured, MeterFacts, MeterRead, PlannedBill, parts_billed
 from utilitybo.money import half_up
 
-# The units used by each date, counted from the last firm reading.
-Marks = dict[date, int]
+# The units used by each date, counted from the last firm reading. The dates are in order.
+RunningUse = dict[date, int]
 
 
 def unsettled(parts: Sequence[Measured]) -> list[Measured]:
     """One meter's parts since the last that closed on an actual read."""
-    return list(takewhile(lambda part: part.basis in (Basis.ESTIMATED, Basis.PRORATED), reversed(parts)))[::-1]
+    since_firm: list[Measured] = []
+    for part in reversed(parts):
+        if part.is_firm:
+            break
+        since_firm.insert(0, part)
+    return since_firm
 
 
 def settle(meters: Sequence[MeterFacts], bills: Sequence[PlannedBill], run_date: date) -> list[PlannedBill]:
     """The bills, with any that must be issued again marked as revised."""
-    swaps: dict[Measured, Measured] = {}
+    revisions: dict[Measured, Measured] = {}
     for meter in meters:
-        if parts := unsettled([part for bill in bills for part in bill.measured if part.installation_id == meter.id]):
-            swaps |= _revisions(meter, parts, run_date)
-    return [
-        replace(bill, measured=tuple(swaps.get(part, part) for part in bill.measured), revised=True)
-        if any(part in swaps for part in bill.measured)
-        else bill
-        for bill in bills
-    ]
+        parts = unsettled(parts_billed(meter, bills))
+        if parts:
+            revisions |= _revisions(meter, parts, run_date)
+    if not revisions:
+        return list(bills)
+
+    settled = []
+    for bill in bills:
+        if any(part in revisions for part in bill.measured):
+            measured = tuple(revisions.get(part, part) for part in bill.measured)
+            settled.append(replace(bill, measured=measured, revised=True))
+        else:
+            settled.append(bill)
+    return settled
 
 
 def _revisions(meter: MeterFacts, parts: list[Measured], run_date: date) -> dict[Measured, Measured]:
-    first, register = parts[0], meter.register
-    reads = [read for read in meter.actual_reads if first.period.start < read.date <= run_date]
-    steps = (register.advance(pair) for pair in pairwise([first.start_reading, *(read.reading for read in reads)]))
-    real = dict(zip([first.period.start, *(read.date for read in reads)], accumulate(steps, initial=0), strict=True))
-    billed = dict(zip((part.period.end for part in parts), accumulate(part.units for part in parts), strict=True))
+    """What each of one meter's unsettled parts should be, where that differs from what it is."""
+    reads = [read for read in meter.actual_reads if parts[0].period.start < read.date <= run_date]
+    real_use = _real_use(meter, parts[0], reads)
 
-    too_high = any(used < guess for end, guess in billed.items() for day, used in real.items() if day >= end)
     # A meter that has come out has no later bill to make up the difference.
-    came_out = meter.ends == parts[-1].period.end and meter.ends in real
-    if not (too_high or came_out):
+    came_out = meter.ends == parts[-1].period.end and meter.ends in real_use
+    if not came_out and not _is_overbilled(parts, real_use):
         return {}
-    revisions, reached, bases = {}, 0, {read.date: read.basis for read in reads}
+
+    last_read_on = max(real_use)
+    basis_on = {read.date: read.basis for read in reads}
+    firm_reading = parts[0].start_reading
+    units_so_far = 0
+    revisions = {}
     for part in parts:
         end = part.period.end
-        units = _by_days(real, end) - reached if end <= max(real) else part.units
-        revisions[part] = replace(
+        if end <= last_read_on:
+            units = _use_by(end, real_use) - units_so_far
+            basis = basis_on.get(end, Basis.PRORATED)
+        else:
+            # No read has reached this estimate yet, so only its readings move.
+            units = part.units
+            basis = part.basis
+        revised = replace(
             part,
-            start_reading=(first.start_reading + reached) % register.range,
-            end_reading=(first.start_reading + reached + units) % register.range,
+            start_reading=(firm_reading + units_so_far) % meter.register.range,
+            end_reading=(firm_reading + units_so_far + units) % meter.register.range,
             units=units,
-            basis=bases.get(end, Basis.PRORATED) if end <= max(real) else part.basis,
+            basis=basis,
         )
-        reached += units
-    return {old: new for old, new in revisions.items() if old != new}
+        if revised != part:
+            revisions[part] = revised
+        units_so_far += units
+    return revisions
 
 
-def _by_days(real: Marks, day: date) -> int:
+def _real_use(meter: MeterFacts, first_part: Measured, reads: Sequence[MeterRead]) -> RunningUse:
+    real_use = {first_part.period.start: 0}
+    units = 0
+    last_reading = first_part.start_reading
+    for read in reads:
+        units += meter.register.advance([last_reading, read.reading])
+        real_use[read.date] = units
+        last_reading = read.reading
+    return real_use
+
+
+def _is_overbilled(parts: Sequence[Measured], real_use: RunningUse) -> bool:
+    """Whether a read on or after some part's closing date shows less use than had been billed by then."""
+    billed = 0
+    for part in parts:
+        billed += part.units
+        if any(day >= part.period.end and used < billed for day, used in real_use.items()):
+            return True
+    return False
+
+
+def _use_by(day: date, real_use: RunningUse) -> int:
     """The use by a day that lies between two actual reads, in whole units."""
-    before, after = next((a, b) for a, b in pairwise(real) if a < day <= b)
-    return real[before] + int(
-        half_up(Decimal(real[after] - real[before]) * (day - before).days / (after - before).days, 0)
-    )
+    before, after = next((earlier, later) for earlier, later in pairwise(real_use) if earlier < day <= later)
+    used_between = Decimal(real_use[after] - real_use[before])
+    share = used_between * (day - before).days / (after - before).days
+    return real_use[before] + int(half_up(share, 0))

@@ -1,3 +1,5 @@
+"""Why one bill is higher than another."""
+
 from billing.bills.changes import changes_for
 from billing.bills.operations.charges import charge_for_work
 from tests.office import D, day
@@ -14,5 +16,8 @@ def test_a_change_is_split_into_days_usage_price_and_one_off_items(okaloosa, sta
 
     change = changes_for(okaloosa.bills()[1])["last_month"]
     # At 1.2153 + 0.50: three more days of one therm, and 17 therms more. Then 0.10 on all 50.
-    assert [change.days, change.usage, change.price, change.one_off] == [D("5.14"), D("29.17"), 5, 12]
+    assert change.days == D("5.14")
+    assert change.usage == D("29.17")
+    assert change.price == 5
+    assert change.one_off == 12
     assert change.total == D("51.31")

@@ -1,3 +1,5 @@
+"""What a bill's PDF shows, and how it is kept."""
+
 import pytest
 from django.core.files.storage import default_storage
 
@@ -10,7 +12,8 @@ from utilitybo.pdf.engine import read_asset
 
 
 def test_a_bill_shows_what_the_rules_require(okaloosa):
-    okaloosa.utility.phone, okaloosa.utility.emergency_phone = "555-0100", "555-0199"
+    okaloosa.utility.phone = "555-0100"
+    okaloosa.utility.emergency_phone = "555-0199"
     okaloosa.utility.save()
     okaloosa.open("RES", "2025-11-01", start_read=1000, service_since="2020-01-01", pressure_factor="1.25")
     okaloosa.load("usage", "meter,from,to,therms\nM1,2024-11-01,2024-12-01,75\n")
@@ -19,17 +22,18 @@ def test_a_bill_shows_what_the_rules_require(okaloosa):
 
     [page] = pdf_pages(bill.document.file.read())
 
-    for shown in [
-        *("ESTIMATED", "1000 Nov 1, 2025", "1060 Dec 1, 2025", "60 CCF", "1.250", "RES Residential Service"),
-        *("7,500 cubic feet × 1,000 Btu ÷ 100,000", "75.00 therms × $1.21530", "$91.15", "75.00 therms × $0.50000"),
-        *("$143.65", "Jan 1, 2026", "2.50 now", "2.50 a year ago", "555-0100", "555-0199", "00000014365"),
-    ]:
+    reads = ["ESTIMATED", "1000 Nov 1, 2025", "1060 Dec 1, 2025", "60 CCF", "1.250"]
+    usage = ["7,500 cubic feet × 1,000 Btu ÷ 100,000", "2.50 now", "2.50 a year ago"]
+    charges = ["RES Residential Service", "75.00 therms × $1.21530", "$91.15", "75.00 therms × $0.50000"]
+    how_to_pay = ["$143.65", "Jan 1, 2026", "555-0100", "555-0199", "00000014365"]
+    for shown in reads + usage + charges + how_to_pay:
         assert shown.replace(" ", "") in page.replace(" ", "")
 
 
 def test_a_long_bill_loses_no_line_and_no_accent(okaloosa, staff):
     name = "Zoë Núñez-Łukasiewicz <b>& Hijos</b>"
-    account, by = okaloosa.open("RES", "2025-11-01", name=name), staff()
+    account = okaloosa.open("RES", "2025-11-01", name=name)
+    by = staff()
     for n in range(40):
         charge_for_work(account=account, description=f"Visit {n:02}", amount=D(1), day=day("2025-11-02"), by=by)
     okaloosa.read("2025-12-01", 0)

@@ -54,7 +54,8 @@ def test_a_moved_read_date_moves_the_bill(okaloosa):
     ReadDate.objects.create(cycle=account.cycle, month=day("2025-12-01"), date=day("2025-12-09"))
     okaloosa.read("2025-12-09", 38)
     okaloosa.bill("2025-12-10")
-    assert (okaloosa.billed("ends"), okaloosa.lines()["customer"]) == (["2025-12-09"], "15.00")
+    assert okaloosa.billed("ends") == ["2025-12-09"]
+    assert okaloosa.lines()["customer"] == "15.00"
 
 
 def test_unmetered_service_bills_without_reads(okaloosa):
@@ -169,7 +170,8 @@ def test_whatever_reads_are_missed_the_bills_add_up_to_the_meter(okaloosa, month
         okaloosa.open("RES", "2025-11-01")
         reading = 0
         for number, (used, late) in enumerate([(50, 0), *months, (5, 0)], start=1):
-            reading, scheduled = reading + used, add_months(day("2025-11-01"), number)
+            reading += used
+            scheduled = add_months(day("2025-11-01"), number)
             if late is not None:
                 okaloosa.read(scheduled + timedelta(late), reading)
             okaloosa.bill(scheduled + timedelta(8))

@@ -1,3 +1,5 @@
+"""Bill runs: what they post, what they hold, and that they can run twice."""
+
 import pytest
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
@@ -15,6 +17,7 @@ from utilitybo.errors import Refusal
 
 
 def crowd(office, count, first=1, **columns):
+    """Open accounts that each use 100 therms in November."""
     numbers = [str(n) for n in range(first, first + count)]
     office.load_rows("accounts", [office.row("RES", "2025-11-01", number, **columns) for number in numbers])
     office.load_rows("reads", [{"meter": f"M{number}", "date": "2025-12-01", "reading": 100} for number in numbers])
@@ -25,8 +28,11 @@ def test_a_bill_posts_to_receivables_and_sales(okaloosa):
     okaloosa.bill("2025-12-03")
     [bill] = okaloosa.bills()
     # 15.00 + 100 × 1.21530 + 100 × 0.50
-    assert (bill.number, bill.due_on, bill.charges) == ("1-001", day("2025-12-28"), D("186.53"))
-    assert (bill.amount_due, bill.past_due) == (D("196.53"), D("10.00"))
+    assert bill.charges == D("186.53")
+    assert bill.number == "1-001"
+    assert bill.due_on == day("2025-12-28")
+    assert bill.amount_due == D("196.53")
+    assert bill.past_due == D("10.00")
     assert okaloosa.books() == {"142": "196.53", "186": "-10.00", "480": "-186.53"}
 
 
@@ -71,7 +77,9 @@ def test_a_run_is_split_into_chunks_that_may_each_run_twice(okaloosa, settings):
     RunChunk.objects.update(done=False)
     for chunk in run.chunks.all():
         tasks.bill_chunk(run.pk, chunk.pk)
-    assert (run.status, run.chunks.count(), Bill.objects.count()) == ("finished", 3, 5)
+    assert run.status == "finished"
+    assert run.chunks.count() == 3
+    assert Bill.objects.count() == 5
 
 
 def test_a_dry_run_gives_totals_by_schedule_and_stores_nothing(okaloosa):
@@ -80,7 +88,8 @@ def test_a_dry_run_gives_totals_by_schedule_and_stores_nothing(okaloosa):
     summary = summarize(okaloosa.bill("2025-12-09", dry_run=True))
     assert [(row.schedule, row.bills, row.charges) for row in summary.by_schedule] == [("RES", 2, D("373.06"))]
     assert [held.number for held in summary.held] == ["3"]
-    assert (Entry.objects.count(), okaloosa.holds()) == (0, {})
+    assert Entry.objects.count() == 0
+    assert okaloosa.holds() == {}
 
 
 @pytest.mark.django_db
@@ -95,12 +104,15 @@ def test_a_hold_names_every_missing_factor_and_clears_with_the_last():
 
 def test_a_fault_in_one_account_does_not_stop_the_rest(okaloosa, monkeypatch):
     def faulty(inputs, *args, real=billing.draft_bills):
-        return 1 / 0 if inputs.account.number == "1" else real(inputs, *args)
+        if inputs.account.number == "1":
+            raise ZeroDivisionError
+        return real(inputs, *args)
 
     crowd(okaloosa, 2)
     monkeypatch.setattr(billing, "draft_bills", faulty)
     okaloosa.bill("2025-12-03")
-    assert (list(okaloosa.holds()), len(okaloosa.bills("2"))) == (["1"], 1)
+    assert list(okaloosa.holds()) == ["1"]
+    assert len(okaloosa.bills("2")) == 1
 
 
 def test_a_backdated_price_does_not_bill_again(okaloosa):

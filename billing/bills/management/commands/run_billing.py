@@ -1,5 +1,8 @@
+"""`utilitybo run_billing`: a bill run from the command line."""
+
 import time
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -9,14 +12,20 @@ from django.db import OperationalError, connection
 from accounts.queries import find_cycle
 from billing.bills.models import BillRun
 from billing.bills.operations.runs import UnableToRun, resume_run, start_run
-from billing.bills.queries import RunSummary, summarize
+from billing.bills.queries import RunSummary, ScheduleTotal, summarize
+from tariffs.models import Utility
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal, counted, listed
 from utilitybo.management import base
 from utilitybo.money import dollars, plain
 
 HELD_SHOWN = 20
+# How long to wait for a worker before warning that there may be none.
 PATIENCE_SECONDS = 30
+
+
+def _table_row(name: str, totals: ScheduleTotal | RunSummary) -> list[str]:
+    return [name, f"{totals.bills:,}", plain(totals.therms, 2, grouped=True), dollars(totals.charges)]
 
 
 class Command(base.Command):
@@ -31,15 +40,13 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         utility = find_utility(options["utility"])
-        if missing := utility.missing_from_bills:
+        missing = utility.missing_from_bills
+        if missing:
             self.note(f"Warning: the bills have no {listed(missing, 'or')}. Fill them in on the utility's page.")
-        if settings.JOB_RUNNER != "workers" and not options["dry_run"]:  # With workers, beat does this.
-            for cut_off in utility.bill_runs.filter(
-                finished_at=None, dry_run=False, date__lte=options["date"]
-            ).reverse():
-                self.note(f"{cut_off} did not finish, and is resumed first.")
-                with suppress(UnableToRun):
-                    self.follow(resume_run(run=cut_off))
+        # With workers, the scheduler resumes unfinished runs.
+        if settings.JOB_RUNNER != "workers" and not options["dry_run"]:
+            self.resume_unfinished_runs(utility, through=options["date"])
+
         run = start_run(
             utility=utility,
             day=options["date"],
@@ -52,8 +59,15 @@ class Command(base.Command):
             raise Refusal(f"The run failed ({run.error}). Bills already issued stand; run it again for the rest.")
         self.report(run, summary)
 
+    def resume_unfinished_runs(self, utility: Utility, through: date) -> None:
+        unfinished = utility.bill_runs.filter(finished_at=None, dry_run=False, date__lte=through)
+        for run in unfinished.order_by("id"):
+            self.note(f"{run} did not finish, and is resumed first.")
+            with suppress(UnableToRun):  # It has just finished.
+                self.follow(resume_run(run=run))
+
     def follow(self, run: BillRun) -> RunSummary:
-        """A lost connection is worth one more try, as the workers go on meanwhile."""
+        """Show progress until the run ends. A lost connection is worth one more try, as the workers go on meanwhile."""
         try:
             return self._follow(run)
         except OperationalError:
@@ -61,38 +75,36 @@ class Command(base.Command):
             return self._follow(run)
 
     def _follow(self, run: BillRun) -> RunSummary:
-        started, warned = time.monotonic(), False
+        started = time.monotonic()
+        warned = False
         with self.progress() as progress:
-            accounts, pdfs = progress.add_task("Accounts"), progress.add_task("PDFs", visible=run.make_pdfs)
+            accounts_bar = progress.add_task("Accounts")
+            pdfs_bar = progress.add_task("PDFs", visible=run.make_pdfs)
             while True:
                 run.refresh_from_db()
                 summary = summarize(run)
-                progress.update(accounts, total=summary.accounts, completed=summary.accounts_done)
-                progress.update(pdfs, total=summary.bills, completed=summary.pdfs_done)
+                progress.update(accounts_bar, total=summary.accounts, completed=summary.accounts_done)
+                progress.update(pdfs_bar, total=summary.bills, completed=summary.pdfs_done)
                 if run.status != BillRun.Status.RUNNING:
                     return summary
                 waited = time.monotonic() - started
                 if waited > PATIENCE_SECONDS and not summary.accounts_done and not warned:
                     self.note("No worker has taken up the run yet. Is `celery -A utilitybo worker` running?")
                     warned = True
+                # Look often at first, so that a small run ends at once, and later once a second.
                 time.sleep(min(0.02 + waited / 20, 1))
 
     def report(self, run: BillRun, summary: RunSummary) -> None:
         if summary.bills:
-            rows = [(row.schedule, row.bills, row.therms, row.charges) for row in summary.by_schedule]
-            rows.append(("Total", summary.bills, summary.therms, summary.charges))
-            self.print_table(
-                ["Schedule", ">Bills", ">Therms", ">Charges"],
-                [
-                    (name, f"{bills:,}", plain(therms, 2, grouped=True), dollars(sum_))
-                    for name, bills, therms, sum_ in rows
-                ],
-            )
+            rows = [_table_row(row.schedule, row) for row in summary.by_schedule]
+            rows.append(_table_row("Total", summary))
+            self.print_table(["Schedule", ">Bills", ">Therms", ">Charges"], rows)
+
         for held in summary.held[:HELD_SHOWN]:
             self.stdout.write(f"Held {held.number}: {held.reason}")
-        if len(summary.held) > HELD_SHOWN:
-            self.stdout.write(
-                f"... and {len(summary.held) - HELD_SHOWN:,} more, listed on the run's page in the admin."
-            )
+        not_shown = len(summary.held) - HELD_SHOWN
+        if not_shown > 0:
+            self.stdout.write(f"... and {not_shown:,} more, listed on the run's page in the admin.")
+
         verb = "Dry run: would issue" if run.dry_run else "Issued"
         self.stdout.write(f"{verb} {counted(summary.bills, 'bill')}; {counted(len(summary.held), 'account')} held.")

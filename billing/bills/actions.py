@@ -1,0 +1,59 @@
+"""What staff and programs can do with bill runs and one-off charges."""
+
+from dataclasses import replace
+
+from accounts.models import Account
+from billing.bills import inputs
+from billing.bills.models import Bill, BillRun, OneOffCharge
+from billing.bills.operations import billing, charges, runs
+from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
+
+RUN_BILLING = "bills.add_billrun"
+
+RUN_IS_UNFINISHED = Condition(lambda run: run.status != BillRun.Status.FINISHED, "This run has finished.")
+# For a charge that was loaded `with_standing`.
+CHARGE_IS_WAITING = Condition(lambda charge: charge.standing == OneOffCharge.WAITING, charges.NO_LONGER_WAITING)
+
+
+@list_action(inputs.RunInput, RUN_BILLING)
+def start_run(given: Given) -> BillRun:
+    """Start a bill run. Ask for it again until its status is no longer `running`."""
+    return runs.start_run(
+        utility=given["utility"],
+        day=given["day"],
+        cycle=given["cycle"],
+        dry_run=given["dry_run"],
+        make_pdfs=given["make_pdfs"],
+        today=given.today,
+        by=given.user,
+    )
+
+
+start_run_from_admin = replace(start_run, input=inputs.AdminRunInput)
+
+
+@record_action(Nothing, RUN_BILLING, when=RUN_IS_UNFINISHED)
+def resume_run(run: BillRun, given: Given) -> BillRun:
+    """Start again whatever a run has left to do."""
+    return runs.resume_run(run=run)
+
+
+@record_action(Nothing, RUN_BILLING)
+def bill_account(account: Account, given: Given) -> Bill:
+    """Issue whatever an account is due, dated today, without waiting for its cycle's run."""
+    bills = billing.bill_account(account=account, day=given.today, by=given.user)
+    return bills[-1]
+
+
+@record_action(inputs.ChargeInput, "bills.add_oneoffcharge", record_field="account")
+def charge_for_work(account: Account, given: Given) -> OneOffCharge:
+    """Add a charge to an account's next bill."""
+    return charges.charge_for_work(
+        account=account, description=given["description"], amount=given["amount"], day=given["day"], by=given.user
+    )
+
+
+@record_action(Reason, "bills.change_oneoffcharge", when=CHARGE_IS_WAITING)
+def waive_charge(charge: OneOffCharge, given: Given) -> OneOffCharge:
+    """Keep a charge that has not been billed off the account's next bill."""
+    return charges.waive_charge(charge=charge, reason=given["reason"], by=given.user)

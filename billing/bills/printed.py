@@ -1,0 +1,90 @@
+"""What a bill copies when it is issued, so that it prints the same ever after."""
+
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from django.conf import settings
+
+from accounts.models import Account, ServiceAgreement
+from billing.bills.billing_inputs import PastPeriod
+from billing.bills.drafting import DraftBill
+from billing.bills.history import merged
+from billing.ledger.models import Entry
+from billing.ledger.operations import NewEntry
+from tariffs.models import Utility
+from utilitybo.money import cents
+from utilitybo.periods import Period, add_months
+
+# This period, and those back to the same one last year.
+CHART_PERIODS = 13
+
+
+class PrintedDetails(TypedDict):
+    """What `Bill.printed` holds. Dates and decimals are text."""
+
+    utility: dict[str, str]
+    account: str
+    name: str
+    mail_to: list[str]
+    service_at: list[str]
+    schedule: str
+    message: str
+    # [date, description, amount]
+    activity: list[list[str]]
+    # [end date, therms, estimated]
+    chart: list[list[Any]]
+    daily_year_ago: str | None
+    # Why this bill replaces another.
+    correction: str
+    # It is a final bill whose balance is neither collected nor refunded.
+    too_small: bool
+    language: str
+    sign_up_code: str
+    # The day that autopay will collect it.
+    debit_on: str | None
+
+
+def printed_details(
+    *,
+    utility: Utility,
+    account: Account,
+    draft: DraftBill,
+    activity: Sequence[Entry | NewEntry],
+    history: Sequence[PastPeriod],
+    correction: str,
+) -> PrintedDetails:
+    """`history` is the account's periods, this one included. `too_small` and `debit_on` wait for the amount due."""
+    period = draft.planned.period
+    since = add_months(period.end, -CHART_PERIODS)
+    recent = merged([past for past in history if since < past.period.end <= period.end])
+    return {
+        "utility": utility.letterhead,
+        "account": account.number,
+        "name": account.customer.name,
+        "mail_to": account.mailing_lines,
+        "service_at": account.premise.lines,
+        "schedule": _schedule_name(draft.agreement),
+        "message": utility.bill_message,
+        "activity": [[str(entry.date), entry.description, str(entry.amount)] for entry in activity],
+        "chart": [[str(past.period.end), str(past.therms), past.estimated] for past in recent[-CHART_PERIODS:]],
+        "daily_year_ago": _daily_therms_a_year_before(period, recent),
+        "correction": correction,
+        "too_small": False,
+        "debit_on": None,
+        "language": account.language if utility.spanish else settings.LANGUAGE_CODE,
+        "sign_up_code": account.sign_up_code,
+    }
+
+
+def _schedule_name(agreement: ServiceAgreement) -> str:
+    if agreement.companion:
+        return f"{agreement.schedule}, with {agreement.companion.code}"
+    return str(agreement.schedule)
+
+
+def _daily_therms_a_year_before(period: Period, history: Sequence[PastPeriod]) -> str | None:
+    middle_last_year = add_months(period.middle, -12)
+    for past in history:
+        if middle_last_year in past.period:
+            return str(cents(past.therms / past.period.days))
+    return None
