@@ -1,27 +1,27 @@
+"""The admin of late bills, notices, protections, arrangements, incidents and referrals."""
+
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
 from accounts.models import Account
+from billing.arrears import actions
 from billing.arrears.models import Arrangement, Incident, Lateness, Notice, Protection, Referral
-from billing.arrears.operations import safeguards
-from billing.arrears.operations.late import waive_late_charge
 from billing.arrears.queries import arrangement_standing, may_shut_off
-from tariffs.admin.forms import UtilityForm
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column
-from utilitybo.admin.forms import DayField, ReasonForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_view, operation_button
+from utilitybo.headings import Dollars
 from utilitybo.templatetags.figures import dollars, percent
 
 
 def verdict_panel(account: Account) -> Panel:
+    """Whether an account may be shut off for non-payment at this moment, and if not, why not."""
     verdict = may_shut_off(account, timezone.now())
     if verdict.allowed:
         order = [("Schedule the shut-off", f"{admin_url(account, 'order')}?kind=shut_off&cause=non_payment")]
@@ -36,28 +36,31 @@ class LatenessAdmin(AccountRecordAdmin):
     facts = ["account", "bill", "date", "unpaid", "base", "charge", "waived_by", "waiver_reason"]
     actions_detail = ["waive"]
 
-    waive = operation_button(
-        "Waive the charge",
-        "arrears.change_lateness",
-        waive_late_charge,
-        ReasonForm,
-        icon="money_off",
-        when=lambda late: late.charge_id,
-    )
+    waive = record_button("Waive the charge", actions.waive_late_charge, icon="money_off")
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).filter(Q(unpaid__gt=0) | Q(base__gt=0))
 
     @admin.display(description="late charge")
     def charged(self, late: Lateness) -> str:
-        return dollars(late.charge.amount) if late.charge else "Waived" if late.waiver_reason else "None"
+        if late.charge:
+            return dollars(late.charge.amount)
+        return "Waived" if late.waiver_reason else "None"
 
     def panels(self, request: HttpRequest, late: Lateness) -> list[Panel]:
+        return [*super().panels(request, late), Panel("The charge", self._working(late))]
+
+    def _working(self, late: Lateness) -> str:
+        if not late.base:
+            return "A government account bears none."
         rules = late.account.utility.rules.late_charges
-        share, least = (rules.government_share, 0) if late.account.government else (rules.share, rules.at_least)
-        working = f"{percent(share)} of {dollars(late.base)}" + (f", and at least {dollars(least)}" if least else "")
-        why = f"{working}: {self.charged(late)}. {rules.source}" if late.base else "A government account bears none."
-        return [*super().panels(request, late), Panel("The charge", why)]
+        if late.account.government:
+            working = f"{percent(rules.government_share)} of {dollars(late.base)}"
+        else:
+            working = f"{percent(rules.share)} of {dollars(late.base)}"
+            if rules.at_least:
+                working += f", and at least {dollars(rules.at_least)}"
+        return f"{working}: {self.charged(late)}. {rules.source}"
 
 
 @admin.register(Notice)
@@ -67,14 +70,10 @@ class NoticeAdmin(AccountRecordAdmin):
     facts = ["account", "date", "amount", "earliest", "letter", "extension", "listed_on", "cleared_on"]
 
     def panels(self, request: HttpRequest, notice: Notice) -> list[Panel]:
-        live = not (notice.cleared_on or notice.account.ends or notice.account.turned_off_on)
-        return [*([verdict_panel(notice.account)] if live else []), *super().panels(request, notice)]
-
-
-class WeatherForm(UtilityForm):
-    note = forms.CharField(label="The weather", max_length=200)
-    day = DayField(label="From", initial=timezone.localdate)
-    ends = DayField(label="Lifted on", required=False)
+        panels = super().panels(request, notice)
+        if notice.cleared_on or notice.account.ends or notice.account.turned_off_on:
+            return panels
+        return [verdict_panel(notice.account), *panels]
 
 
 @admin.register(Protection)
@@ -86,20 +85,8 @@ class ProtectionAdmin(AccountRecordAdmin):
     actions_list = ["weather"]
     actions_detail = ["lift"]
 
-    lift = operation_button(
-        "Lift it",
-        "arrears.change_protection",
-        safeguards.lift_protection,
-        ReasonForm,
-        icon="close",
-        when=lambda each: not each.ends or each.ends > timezone.localdate(),
-    )
-
-    @list_view("Hold shut-offs for weather", "arrears.add_protection", "ac_unit")
-    def weather(self, request: HttpRequest) -> HttpResponseBase:
-        return self.task(
-            request, title="Hold shut-offs for weather", form=WeatherForm, perform=safeguards.hold_for_weather
-        )
+    weather = list_button("Hold shut-offs for weather", actions.hold_for_weather, icon="ac_unit")
+    lift = record_button("Lift it", actions.lift_protection, icon="close")
 
 
 @admin.register(Arrangement)
@@ -108,18 +95,11 @@ class ArrangementAdmin(AccountRecordAdmin):
     facts = ["account", "amount", "starts", "ends", "note", "created_by"]
     actions_detail = ["cancel"]
 
-    cancel = operation_button(
-        "Cancel it",
-        "arrears.change_arrangement",
-        safeguards.cancel_arrangement,
-        ReasonForm,
-        icon="close",
-        when=lambda a: not a.ends,
-    )
+    cancel = record_button("Cancel it", actions.cancel_arrangement, icon="close")
 
     def panels(self, request: HttpRequest, arrangement: Arrangement) -> list[Panel]:
         standing = arrangement_standing(arrangement, timezone.localdate())
-        schedule = Panel("Installments", standing, headings=["Due", "$Amount"], rows=arrangement.plan.schedule)
+        schedule = Panel("Installments", standing, headings=["Due", Dollars("Amount")], rows=arrangement.plan.schedule)
         return [*super().panels(request, arrangement), schedule]
 
 
@@ -128,14 +108,7 @@ class IncidentAdmin(AccountRecordAdmin):
     list_display = facts = ["kind", "account", "date", "note", "withdrawn"]
     actions_detail = ["withdraw"]
 
-    withdraw = operation_button(
-        "Withdraw it",
-        "arrears.change_incident",
-        safeguards.withdraw_incident,
-        ReasonForm,
-        icon="close",
-        when=lambda i: not i.withdrawn,
-    )
+    withdraw = record_button("Withdraw it", actions.withdraw_incident, icon="close")
 
 
 @admin.register(Referral)

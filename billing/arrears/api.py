@@ -1,17 +1,16 @@
+"""The routes of late bills, notices, protections, contacts, arrangements, incidents and referrals."""
+
 from typing import Any
 
 from django.db.models import Q
 from rest_framework import serializers
 
-from accounts.api.fields import AccountFilter, AccountId, AccountInput
+from accounts.api.fields import AccountFilter
+from billing.arrears import actions
 from billing.arrears.models import Arrangement, Contact, Incident, Lateness, Notice, Protection, Referral
-from billing.arrears.operations import debts, safeguards
-from billing.arrears.operations.late import waive_late_charge
-from billing.arrears.operations.notices import issue_notice
 from tariffs.api.fields import UtilityCode, utility_filter
-from utilitybo.actions import Input, Reason
-from utilitybo.api.fields import Amount, Day, Moment
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class LatenessSerializer(serializers.ModelSerializer[Lateness]):
@@ -27,7 +26,7 @@ class LateBills(Records):
     serializer_class = LatenessSerializer
     filterset_class = AccountFilter
 
-    waive = OperationRoute(waive_late_charge, Reason)
+    waive = RecordRoute(actions.waive_late_charge)
 
 
 class NoticeSerializer(serializers.ModelSerializer[Notice]):
@@ -36,16 +35,12 @@ class NoticeSerializer(serializers.ModelSerializer[Notice]):
         fields = ["id", "account", "date", "amount", "earliest", "letter", "extension", "listed_on", "cleared_on"]
 
 
-class NoticeInput(Input):
-    account = AccountId()
-
-
 class Notices(Records):
     queryset = Notice.objects.all()
     serializer_class = NoticeSerializer
     filterset_class = AccountFilter
 
-    create = creation(issue_notice, NoticeInput)
+    create = CreateRoute(actions.issue_notice)
 
 
 class ProtectionSerializer(serializers.ModelSerializer[Protection]):
@@ -54,28 +49,6 @@ class ProtectionSerializer(serializers.ModelSerializer[Protection]):
     class Meta:
         model = Protection
         fields = ["id", "utility", "account", "kind", "starts", "ends", "amount", "note"]
-
-
-class ProtectionInput(Input):
-    kind = serializers.ChoiceField(Protection.Kind.choices)
-    account = AccountId(required=False)
-    utility = UtilityCode(required=False, help_text="For a weather hold, in place of an account")
-    note = serializers.CharField(max_length=200)
-    starts = Day(required=False, source="day")
-    ends = Day(required=False)
-    amount = Amount(required=False, help_text="The part in dispute, if not all")
-
-    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
-        needed, barred = ("utility", {"account", "amount"}) if given["kind"] == "weather" else ("account", {"utility"})
-        if needed not in given or barred & given.keys():
-            raise serializers.ValidationError({needed: [f"Give this, and no {' or '.join(sorted(barred))}."]})
-        return given
-
-
-def _protect(*, kind: str, day: Any, **given: Any) -> Protection:
-    if kind == Protection.Kind.WEATHER:
-        return safeguards.hold_for_weather(day=day, **given)
-    return safeguards.protect_account(kind=kind, day=day, **given)
 
 
 class ProtectionFilter(AccountFilter):
@@ -89,8 +62,8 @@ class Protections(Records):
     serializer_class = ProtectionSerializer
     filterset_class = ProtectionFilter
 
-    create = creation(_protect, ProtectionInput)
-    lift = OperationRoute(safeguards.lift_protection, Reason)
+    create = CreateRoute(actions.add_protection)
+    lift = RecordRoute(actions.lift_protection)
 
 
 class ContactSerializer(serializers.ModelSerializer[Contact]):
@@ -99,19 +72,12 @@ class ContactSerializer(serializers.ModelSerializer[Contact]):
         fields = ["id", "account", "at", "how", "reached", "note"]
 
 
-class ContactInput(NoticeInput):
-    at = Moment()
-    how = serializers.ChoiceField(Contact.How.choices)
-    reached = serializers.BooleanField()
-    note = serializers.CharField(max_length=300, default="", allow_blank=True)
-
-
 class Contacts(Records):
     queryset = Contact.objects.all()
     serializer_class = ContactSerializer
     filterset_class = AccountFilter
 
-    create = creation(safeguards.record_contact, ContactInput)
+    create = CreateRoute(actions.record_contact)
 
 
 class ArrangementSerializer(serializers.ModelSerializer[Arrangement]):
@@ -120,19 +86,13 @@ class ArrangementSerializer(serializers.ModelSerializer[Arrangement]):
         fields = ["id", "account", "amount", "instalments", "first_due", "starts", "ends", "note"]
 
 
-class ArrangementInput(NoticeInput):
-    instalments = serializers.IntegerField()
-    first_due = Day()
-    note = serializers.CharField(max_length=200, default="", allow_blank=True)
-
-
 class Arrangements(Records):
     queryset = Arrangement.objects.all()
     serializer_class = ArrangementSerializer
     filterset_class = AccountFilter
 
-    create = creation(safeguards.arrange_payments, ArrangementInput)
-    cancel = OperationRoute(safeguards.cancel_arrangement, Reason)
+    create = CreateRoute(actions.arrange_payments)
+    cancel = RecordRoute(actions.cancel_arrangement)
 
 
 class IncidentSerializer(serializers.ModelSerializer[Incident]):
@@ -141,20 +101,15 @@ class IncidentSerializer(serializers.ModelSerializer[Incident]):
         fields = ["id", "account", "kind", "date", "note", "withdrawn"]
 
 
-class IncidentInput(AccountInput):
-    kind = serializers.ChoiceField(Incident._meta.get_field("kind").choices or [])
-    note = serializers.CharField(max_length=200, default="", allow_blank=True)
-
-
 class Incidents(Records):
-    """Marks on a payment record, such as tampering."""
+    """Marks on a credit history, such as tampering."""
 
     queryset = Incident.objects.all()
     serializer_class = IncidentSerializer
     filterset_class = AccountFilter
 
-    create = creation(safeguards.record_incident, IncidentInput)
-    withdraw = OperationRoute(safeguards.withdraw_incident, Reason)
+    create = CreateRoute(actions.record_incident)
+    withdraw = RecordRoute(actions.withdraw_incident)
 
 
 class ReferralSerializer(serializers.ModelSerializer[Referral]):
@@ -163,17 +118,12 @@ class ReferralSerializer(serializers.ModelSerializer[Referral]):
         fields = ["id", "account", "agency", "date", "amount", "fee"]
 
 
-class ReferralInput(AccountInput):
-    agency = serializers.CharField(max_length=100)
-    fee = Amount(required=False)
-
-
 class Referrals(Records):
     queryset = Referral.objects.all()
     serializer_class = ReferralSerializer
     filterset_class = AccountFilter
 
-    create = creation(debts.refer_to_agency, ReferralInput)
+    create = CreateRoute(actions.refer_to_agency)
 
 
 ROUTES: dict[str, Any] = {

@@ -12,15 +12,18 @@ from utilitybo.periods import add_months, in_force
 
 @dataclass(frozen=True)
 class InstallmentPlan:
+    """The terms of an `Arrangement`."""
+
     amount: Decimal
-    instalments: int
+    installments: int
     first_due: date
     starts: date
     ends: date | None = None
 
     @property
     def schedule(self) -> list[tuple[date, Decimal]]:
-        shares = share_out(self.amount, [1] * self.instalments)
+        """Each installment's due date and amount."""
+        shares = share_out(self.amount, [1 for _ in range(self.installments)])
         return [(add_months(self.first_due, month), share) for month, share in enumerate(shares)]
 
     def deferred(self, day: date) -> Decimal:
@@ -28,7 +31,8 @@ class InstallmentPlan:
         return total(share for due, share in self.schedule if due >= day)
 
     def runs_on(self, day: date) -> bool:
-        return in_force(self.starts, self.ends, day) and day <= self.schedule[-1][0]
+        last_due = add_months(self.first_due, self.installments - 1)
+        return in_force(self.starts, self.ends, day) and day <= last_due
 
     def behind(self, position: Position, day: date) -> Decimal:
         """What is overdue under it, new bills included. It is being kept while this is nothing."""
@@ -39,4 +43,8 @@ class InstallmentPlan:
 
 
 def kept_plan(plans: Iterable[InstallmentPlan], position: Position, day: date) -> InstallmentPlan | None:
-    return next((plan for plan in plans if plan.runs_on(day) and not plan.behind(position, day)), None)
+    """The arrangement that is running and being kept on a day, if there is one."""
+    for plan in plans:
+        if plan.runs_on(day) and not plan.behind(position, day):
+            return plan
+    return None

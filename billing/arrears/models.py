@@ -1,3 +1,5 @@
+"""Late bills, marks on a credit history, shut-off notices, and what protects an account from a shut-off."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -20,9 +22,11 @@ class Lateness(Timestamped):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="lateness")
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="lateness", db_index=False)
+    # 0 for the due date itself; from 1, the months for which a government bill bears interest.
     round = models.PositiveSmallIntegerField(default=0)
-    # The first late day, and the same again until it has been looked at.
+    # The first late day.
     date = models.DateField()
+    # The same day, until the daily job has judged the bill.
     next_on = models.DateField(null=True)
     unpaid = MoneyField("unpaid on the bill", default=ZERO)
     base = MoneyField("charged on", default=ZERO)
@@ -40,7 +44,7 @@ class Lateness(Timestamped):
 
 
 class Incident(Timestamped):
-    """Something on an account's record that the ledger does not show."""
+    """A mark on an account's credit history that the ledger does not show, such as tampering."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="incidents")
     kind = models.CharField(max_length=20, choices=choices_of(Blemish))
@@ -131,7 +135,7 @@ class Arrangement(Timestamped):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="arrangements")
     amount = MoneyField()
-    instalments = models.PositiveSmallIntegerField()
+    instalments = models.PositiveSmallIntegerField("installments")
     first_due = models.DateField()
     starts = models.DateField()
     ends = models.DateField("canceled on", null=True)
@@ -150,6 +154,8 @@ class Arrangement(Timestamped):
 
 
 class Referral(Timestamped):
+    """A closed account's debt, handed to a collection agency."""
+
     account = models.OneToOneField(Account, models.PROTECT, related_name="referral")
     agency = models.CharField(max_length=100)
     date = models.DateField()

@@ -1,3 +1,5 @@
+"""Whether an account may be shut off, its credit history, and how its arrangement stands."""
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
@@ -20,78 +22,104 @@ from utilitybo.batches import grouped
 from utilitybo.db import in_force_on
 from utilitybo.money import dollars
 
-_by_account = attrgetter("account_id")
-
 
 def plans_of(account_ids: Iterable[int]) -> dict[int, list[InstallmentPlan]]:
-    found = grouped(Arrangement.objects.filter(account__in=account_ids), _by_account)
-    return defaultdict(list, {pk: [each.plan for each in same] for pk, same in found.items()})
+    """Each account's arrangements, past and present."""
+    plans = defaultdict(list)
+    for arrangement in Arrangement.objects.filter(account__in=account_ids):
+        plans[arrangement.account_id].append(arrangement.plan)
+    return plans
+
+
+def verdicts(utility: Utility, accounts: Sequence[Account], at: datetime) -> dict[int, shutoff.Verdict]:
+    """Whether each account may be shut off for non-payment, in a fixed number of queries."""
+    account_ids = [account.pk for account in accounts]
+    now = _local(at)
+    ledgers = movements(account_ids)
+    plans = plans_of(account_ids)
+    notices = _live_notices(account_ids)
+    attempts = _attempts_to_reach(account_ids)
+    bill_dates = _bill_dates(account_ids)
+    in_force = utility.protections.filter(in_force_on(now.date()), Q(account__in=account_ids) | Q(account=None))
+    protections = grouped(in_force, attrgetter("account_id", "kind"))
+    weather = "; ".join(hold.note for hold in protections[None, Protection.Kind.WEATHER])
+
+    by_account = {}
+    for account in accounts:
+        facts = shutoff.Facts(
+            customer_class=account.customer_class,
+            entries=ledgers[account.pk],
+            notice=notices.get(account.pk),
+            bill_dates=bill_dates[account.pk],
+            disputes=[dispute.amount for dispute in protections[account.pk, Protection.Kind.DISPUTE]],
+            medical=bool(protections[account.pk, Protection.Kind.MEDICAL]),
+            weather=weather,
+            plans=plans[account.pk],
+            has_phone=bool(account.customer.phone),
+            attempts=attempts[account.pk],
+        )
+        by_account[account.pk] = shutoff.may_shut_off(facts, now, utility.rules)
+    return by_account
 
 
 def _local(moment: datetime) -> datetime:
     return timezone.localtime(moment).replace(tzinfo=None)
 
 
-def verdicts(utility: Utility, accounts: Sequence[Account], at: datetime) -> dict[int, shutoff.Verdict]:
-    """Whether each account may be shut off for non-payment, in a fixed number of queries."""
-    ids, now = [account.pk for account in accounts], _local(at)
-    entries, plans = movements(ids), plans_of(ids)
-    live = Notice.objects.filter(account__in=ids, cleared_on=None).select_related("extension")
-    notices = {
-        each.account_id: shutoff.Warned(
-            each.date, each.earliest, date.fromisoformat(each.extension.printed["earliest"]) if each.extension else None
-        )
-        for each in live
-    }
-    protecting = utility.protections.filter(in_force_on(now.date()), Q(account__in=ids) | Q(account=None))
-    protections = grouped(protecting, attrgetter("account_id", "kind"))
-    contacts = grouped(Contact.objects.filter(account__in=ids), _by_account)
-    billed = grouped(Bill.objects.live().filter(account__in=ids).values_list("account", "date"), lambda row: row[0])
-    return {
-        account.pk: shutoff.may_shut_off(
-            shutoff.Facts(
-                customer_class=account.customer_class,
-                entries=entries[account.pk],
-                notice=notices.get(account.pk),
-                bill_dates=[day for _, day in billed[account.pk]],
-                disputes=[each.amount for each in protections[account.pk, Protection.Kind.DISPUTE]],
-                medical=bool(protections[account.pk, Protection.Kind.MEDICAL]),
-                weather="; ".join(each.note for each in protections[None, Protection.Kind.WEATHER]),
-                plans=plans[account.pk],
-                has_phone=bool(account.customer.phone),
-                attempts=[
-                    shutoff.Attempt(_local(c.at), c.how == Contact.How.PHONE, c.reached) for c in contacts[account.pk]
-                ],
-            ),
-            now,
-            utility.rules,
-        )
-        for account in accounts
-    }
+def _live_notices(account_ids: Sequence[int]) -> dict[int, shutoff.Warned]:
+    notices = {}
+    for notice in Notice.objects.filter(account__in=account_ids, cleared_on=None).select_related("extension"):
+        extended_to = date.fromisoformat(notice.extension.printed["earliest"]) if notice.extension else None
+        notices[notice.account_id] = shutoff.Warned(notice.date, notice.earliest, extended_to)
+    return notices
+
+
+def _attempts_to_reach(account_ids: Sequence[int]) -> dict[int, list[shutoff.Attempt]]:
+    attempts = defaultdict(list)
+    for contact in Contact.objects.filter(account__in=account_ids):
+        by_phone = contact.how == Contact.How.PHONE
+        attempts[contact.account_id].append(shutoff.Attempt(_local(contact.at), by_phone, contact.reached))
+    return attempts
+
+
+def _bill_dates(account_ids: Sequence[int]) -> dict[int, list[date]]:
+    dates = defaultdict(list)
+    for account_id, day in Bill.objects.live().filter(account__in=account_ids).values_list("account", "date"):
+        dates[account_id].append(day)
+    return dates
 
 
 def may_shut_off(account: Account, at: datetime) -> shutoff.Verdict:
+    """Whether one account may be shut off for non-payment at a moment, and if not, why not."""
     return verdicts(account.utility, [account], at)[account.pk]
 
 
 def blemishes(utility: Utility, account_ids: Sequence[int]) -> dict[int, list[tuple[date, str]]]:
-    """Each account's payment record, oldest first."""
+    """Each account's credit history, oldest first: the day and the kind of each mark against it."""
+    history = defaultdict(list)
+
     late = Lateness.objects.filter(account__in=account_ids, round=0, bill__cancellation=None)
     late = late.filter(charge__isnull=False) if utility.rules.deposits.lates_are_charges else late.filter(unpaid__gt=0)
     # Bills that fell due together were missed together.
-    events = [(pk, day, Blemish.LATE_PAYMENT.value) for pk, day in late.values_list("account", "date").distinct()]
+    for account_id, day in late.values_list("account", "date").distinct():
+        history[account_id].append((day, Blemish.LATE_PAYMENT.value))
+
     returned = Payment.objects.filter(account__in=account_ids, status=Payment.Status.RETURNED)
-    for pk, day, reason in returned.values_list("account", "returned_on", "note"):
-        if day and is_dishonour(reason):
-            events.append((pk, day, Blemish.RETURNED_CHECK))
-    events += Incident.objects.filter(account__in=account_ids, withdrawn=False).values_list("account", "date", "kind")
-    found = defaultdict(list)
-    for pk, day, kind in sorted(events):
-        found[pk].append((day, kind))
-    return found
+    for account_id, returned_on, reason in returned.values_list("account", "returned_on", "note"):
+        if returned_on and is_dishonour(reason):
+            history[account_id].append((returned_on, Blemish.RETURNED_CHECK))
+
+    incidents = Incident.objects.filter(account__in=account_ids, withdrawn=False)
+    for account_id, day, kind in incidents.values_list("account", "date", "kind"):
+        history[account_id].append((day, kind))
+
+    for marks in history.values():
+        marks.sort()
+    return history
 
 
 def arrangement_standing(arrangement: Arrangement, day: date) -> str:
+    """A sentence that says whether an arrangement is being kept."""
     plan = arrangement.plan
     if not plan.runs_on(day):
         return "It is canceled." if plan.ends else "It has run its course."

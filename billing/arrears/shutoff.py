@@ -8,6 +8,7 @@ from decimal import Decimal
 from billing.arrears.installments import InstallmentPlan, kept_plan
 from billing.ledger.items import Movement, OpenItem, replay
 from tariffs.rules import Rules
+from tariffs.rules.credit import ShutOffRules
 from utilitybo.money import ZERO, dollars, total
 from utilitybo.periods import DAY
 from utilitybo.workdays import SATURDAY, federal_holidays
@@ -18,6 +19,8 @@ NO_GROUND = frozenset({"returned_check_charge", "other_debt"})
 
 @dataclass(frozen=True)
 class Warned:
+    """The written notice that an account is under."""
+
     issued: date
     earliest: date
     # The later day that a medically essential customer was told in writing.
@@ -26,6 +29,8 @@ class Warned:
 
 @dataclass(frozen=True)
 class Attempt:
+    """A call or a visit to the customer."""
+
     at: datetime
     by_phone: bool
     reached: bool
@@ -65,7 +70,7 @@ class Verdict:
 
 
 def grounds(entries: Sequence[Movement], day: date, due_before: date | None = None) -> list[OpenItem]:
-    """What is past due and is a ground. Payments go to it first, so that no other debt can cause a shut-off."""
+    """The past-due charges that allow a shut-off. Payments go to them first, so that no other debt can cause one."""
     unpaid = replay(entries, day, last=NO_GROUND).unpaid
     return [item for item in unpaid if item.entry.kind not in NO_GROUND and item.is_past_due(due_before or day)]
 
@@ -75,82 +80,111 @@ def debt_of(items: Sequence[OpenItem]) -> Decimal:
 
 
 def may_shut_off(facts: Facts, at: datetime, rules: Rules) -> Verdict:
-    day, notice = at.date(), facts.notice
-    owing = grounds(facts.entries, day, min(notice.issued, day) if notice else None)
-    reasons = [*_debt(facts, owing, day, rules), *_protections(facts, debt_of(owing), day, rules)]
-    return Verdict(debt_of(owing), tuple(reasons), tuple(_hours(facts, at, rules)))
+    """Every reason that stands in the way. A notice covers only what was past due on its own date."""
+    day = at.date()
+    due_before = min(facts.notice.issued, day) if facts.notice else day
+    owing = grounds(facts.entries, day, due_before)
+    debt = debt_of(owing)
+    reasons = list(_lack_of_notice(facts, owing, day, rules)) if debt else [_lack_of_debt(facts, day)]
+    reasons += _protections(facts, debt, day, rules)
+    return Verdict(debt, tuple(reasons), for_now=tuple(_quiet_hours(facts, at, rules)))
 
 
-def _debt(facts: Facts, owing: list[OpenItem], day: date, rules: Rules) -> Iterator[str]:
-    ours, debt = rules.shut_off, debt_of(owing)
-    if not debt:
-        if facts.notice and grounds(facts.entries, day):
-            yield "The debt in the notice is paid. What has fallen due since needs a notice of its own."
-        elif replay(facts.entries, day).past_due(day):
-            yield "Only a returned-check charge, an appliance, another service or a guarantee is past due."
-        else:
-            yield "Nothing is past due."
-        return
-    if debt <= ours.over:
-        yield f"The debt of {dollars(debt)} is not over {dollars(ours.over)}."
+def _lack_of_debt(facts: Facts, day: date) -> str:
+    if facts.notice and grounds(facts.entries, day):
+        return "The debt in the notice is paid. What has fallen due since needs a notice of its own."
+    if replay(facts.entries, day).past_due(day):
+        return "Only a returned-check charge, an appliance, another service or a guarantee is past due."
+    return "Nothing is past due."
+
+
+def _lack_of_notice(facts: Facts, owing: list[OpenItem], day: date, rules: Rules) -> Iterator[str]:
+    """The debt is too small, or the customer has not had the time that the tariff gives."""
+    smallest = rules.shut_off.over
+    debt = debt_of(owing)
+    if debt <= smallest:
+        yield f"The debt of {dollars(debt)} is not over {dollars(smallest)}."
     if facts.notice is None:
         yield "No written notice has been issued."
     elif day < facts.notice.earliest:
         yield f"The notice of {facts.notice.issued} gives until {facts.notice.earliest}."
-    if ours.days_from_next_bill is not None and debt > ours.over:
-        wait = timedelta(days=ours.days_from_next_bill)
-        lapsed = max((billed for billed in facts.bill_dates if billed + wait < day), default=date.min)
-        if debt_of([item for item in owing if item.entry.effective_on < lapsed]) <= ours.over:
+
+    if rules.shut_off.days_from_next_bill is not None and debt > smallest:
+        wait = timedelta(days=rules.shut_off.days_from_next_bill)
+        last_bill_waited_on = max((billed for billed in facts.bill_dates if billed + wait < day), default=date.min)
+        older_debt = debt_of([item for item in owing if item.entry.effective_on < last_bill_waited_on])
+        if older_debt <= smallest:
             yield f"The customer has {wait.days} days from the next bill to pay, and they have not passed."
 
 
 def _protections(facts: Facts, debt: Decimal, day: date, rules: Rules) -> Iterator[str]:
-    if facts.disputes and (ZERO in facts.disputes or debt - total(facts.disputes) <= rules.shut_off.over):
-        yield "The debt is in dispute."
+    if facts.disputes:
+        all_is_disputed = ZERO in facts.disputes
+        if all_is_disputed or debt - total(facts.disputes) <= rules.shut_off.over:
+            yield "The debt is in dispute."
     if kept_plan(facts.plans, replay(facts.entries, day), day):
         yield "A payment arrangement is being kept."
     if facts.weather:
         yield f"Shut-offs are held for extreme weather: {facts.weather}"
     if facts.medical:
-        yield from _medical(facts, day, rules)
+        yield from _medical_need(facts, day, rules.shut_off)
 
 
-def _medical(facts: Facts, day: date, rules: Rules) -> Iterator[str]:
-    ours, notice = rules.shut_off, facts.notice
-    if ours.medical_days is None or notice is None or notice.extended_to is None:
+def _medical_need(facts: Facts, day: date, rules: ShutOffRules) -> Iterator[str]:
+    """Such a customer gets more days, and then a call or, if that does not reach them, a visit on the day before."""
+    notice = facts.notice
+    if rules.medical_days is None or notice is None or notice.extended_to is None:
         yield "The service is medically essential."
         return
     if day < notice.extended_to:
         yield f"The service is medically essential, and has until {notice.extended_to}."
         return
 
-    def made(by_phone: bool, hour: int) -> list[Attempt]:
-        deadline = datetime.combine(day - DAY, time()) + timedelta(hours=hour)
-        return [
-            a for a in facts.attempts if a.by_phone == by_phone and notice.issued <= a.at.date() and a.at <= deadline
-        ]
+    since_notice = [attempt for attempt in facts.attempts if notice.issued <= attempt.at.date()]
+    call_by = _at_hour(day - DAY, rules.medical_call_by)
+    visit_by = _at_hour(day - DAY, rules.medical_visit_by)
+    calls = [attempt for attempt in since_notice if attempt.by_phone and attempt.at <= call_by]
+    visits = [attempt for attempt in since_notice if not attempt.by_phone and attempt.at <= visit_by]
+    yield from _lack_of_contact(facts, calls, visits, rules)
 
-    calls = made(True, ours.medical_call_by)
+
+def _lack_of_contact(facts: Facts, calls: list[Attempt], visits: list[Attempt], rules: ShutOffRules) -> Iterator[str]:
     if facts.has_phone and not calls:
-        yield f"The service is medically essential, and no call was made by {ours.medical_call_by}:00 the day before."
-    elif not any(call.reached for call in calls) and not made(False, ours.medical_visit_by):
+        yield f"The service is medically essential, and no call was made by {rules.medical_call_by}:00 the day before."
+    elif not any(call.reached for call in calls) and not visits:
         yield (
             "The service is medically essential, the customer was not reached by phone, "
-            f"and no visit was made by {ours.medical_visit_by}:00 the day before."
+            f"and no visit was made by {rules.medical_visit_by}:00 the day before."
         )
 
 
-def _hours(facts: Facts, at: datetime, rules: Rules) -> Iterator[str]:
-    ours, working = rules.shut_off, rules.billing.working_days
-    if facts.customer_class not in ours.quiet_classes:
+def _quiet_hours(facts: Facts, at: datetime, rules: Rules) -> Iterator[str]:
+    """No one is left without gas over a weekend or a holiday, or shut off outside the tariff's hours."""
+    hours = rules.shut_off
+    if facts.customer_class not in hours.quiet_classes:
         return
-    for day in (at.date() + DAY * ahead for ahead in range(-7, 2)):
-        holiday = federal_holidays(day.year, observed=False).get(day)
-        if day.weekday() == SATURDAY or (holiday in ours.holidays if ours.holidays else day not in working):
-            starts = datetime.combine(day - DAY, time()) + timedelta(hours=ours.quiet_from)
-            ends = datetime.combine(working.after(day), time()) + timedelta(hours=ours.quiet_until)
-            if starts <= at < ends:
-                yield f"No shut-off is made from {starts:%A %Y-%m-%d %H:%M} until {ends:%A %Y-%m-%d %H:%M}."
-                return
-    if not ours.opens <= at.hour < ours.closes:
-        yield f"Shut-offs are made only from {ours.opens}:00 to {ours.closes}:00."
+    # A break that covers this moment began within the last week, or begins tomorrow.
+    for days_ahead in range(-7, 2):
+        day = at.date() + DAY * days_ahead
+        if not _is_a_break(day, rules):
+            continue
+        starts = _at_hour(day - DAY, hours.quiet_from)
+        ends = _at_hour(rules.billing.working_days.after(day), hours.quiet_until)
+        if starts <= at < ends:
+            yield f"No shut-off is made from {starts:%A %Y-%m-%d %H:%M} until {ends:%A %Y-%m-%d %H:%M}."
+            return
+    if not hours.opens <= at.hour < hours.closes:
+        yield f"Shut-offs are made only from {hours.opens}:00 to {hours.closes}:00."
+
+
+def _is_a_break(day: date, rules: Rules) -> bool:
+    if day.weekday() == SATURDAY:
+        return True
+    if rules.shut_off.holidays:
+        return federal_holidays(day.year, observed=False).get(day) in rules.shut_off.holidays
+    return day not in rules.billing.working_days
+
+
+def _at_hour(day: date, hour: int) -> datetime:
+    """An hour may be 24."""
+    return datetime.combine(day, time()) + timedelta(hours=hour)

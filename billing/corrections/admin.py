@@ -1,3 +1,5 @@
+"""The admin of rebills, adjustments and meter tests."""
+
 from decimal import Decimal
 
 from django.contrib import admin
@@ -6,22 +8,20 @@ from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
 from billing.bills.models import Bill
-from billing.corrections import inputs
-from billing.corrections.metering import restate
+from billing.corrections import actions
+from billing.corrections.metering import corrections_for
 from billing.corrections.models import Adjustment, Difference, MeterTest, Rebill
-from billing.corrections.operations import adjusting, rebilling, testing
 from billing.corrections.queries import totals_of, visible_lines
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
-from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel, Tile, adds_to, working_panel
-from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.errors import Refusal
+from utilitybo.headings import Dollars, Figures
 from utilitybo.money import dollars
 from utilitybo.templatetags.figures import number
 
-REBILL, APPROVE, TEST = "corrections.add_rebill", "corrections.approve_adjustment", "corrections.change_metertest"
 DIFFERENCES_SHOWN = 100
 
 
@@ -34,66 +34,67 @@ class RebillAdmin(RecordAdmin):
     facts = ["utility", "account", "bill", "since", "reason", "date", "status", "started_by"]
     actions_list = ["start"]
     actions_detail = ["confirm", "resume"]
-    start = old_list_button(
+    start = list_button(
         "Preview a rebill",
-        REBILL,
-        rebilling.start_rebill,
-        inputs.RebillInput,
+        actions.start_rebill,
         done="",
         intro="First correct the read, schedule, factor or tax. Nothing changes until you confirm.",
     )
-    confirm = operation_button(
+    confirm = record_button(
         "Cancel and rebill",
-        REBILL,
-        rebilling.confirm_rebill,
+        actions.confirm_rebill,
         icon="check",
-        when=lambda each: each.status == "ready",
         done="",
         intro="The corrected bills are dated today. This cannot be undone.",
     )
-    resume = operation_button("Resume", REBILL, rebilling.resume_rebill, when=lambda each: each.error, done="")
+    resume = record_button("Resume", actions.resume_rebill, done="")
 
     def panels(self, request: HttpRequest, rebill: Rebill) -> list[Panel]:
         if rebill.is_busy and not rebill.error:
-            accounts = rebill.utility.accounts
-            return [
-                Panel(
-                    rebill.get_status_display(),
-                    progress=(accounts.filter(pk__lte=rebill.reached).count(), accounts.count()),
-                )
-            ]
-        changed, left, net = totals_of(rebill)
-        found = rebill.differences.select_related("bill", "replacement")[:DIFFERENCES_SHOWN]
-        rows = [
-            [
-                each,
-                each.bill.ends,
-                each.bill.therms,
-                each.therms,
-                each.bill.charges,
-                each.charges,
-                each.left_because or each.replacement,
-            ]
-            for each in found
+            return [_progress_panel(rebill)]
+        panels = [_totals_panel(rebill), *super().panels(request, rebill), _differences_panel(rebill)]
+        if rebill.error:
+            panels.insert(0, Panel("It stopped", rebill.error, "bad"))
+        return panels
+
+
+def _progress_panel(rebill: Rebill) -> Panel:
+    accounts = rebill.utility.accounts
+    done = accounts.filter(pk__lte=rebill.reached).count()
+    return Panel(rebill.get_status_display(), progress=(done, accounts.count()))
+
+
+def _totals_panel(rebill: Rebill) -> Panel:
+    totals = totals_of(rebill)
+    return Panel(
+        tiles=[
+            Tile("Bills that change", number(totals.changed)),
+            Tile("Left as billed", number(totals.left)),
+            Tile("Change in charges", dollars(totals.net)),
         ]
-        return [
-            *[Panel("It stopped", rebill.error, "bad")] * bool(rebill.error),
-            Panel(
-                tiles=[
-                    Tile("Bills that change", number(changed)),
-                    Tile("Left as billed", number(left)),
-                    Tile("Change in charges", dollars(net)),
-                ]
-            ),
-            *super().panels(request, rebill),
-            Panel(
-                "Old against new",
-                headings=["Bill", "To", ">Therms billed", ">Right", "$Charged", "$Right", ""],
-                rows=rows,
-                empty="Every bill is right as it stands.",
-                links=[("All of them", list_url(Difference, rebill__id__exact=rebill.pk))] if rows else [],
-            ),
+    )
+
+
+def _differences_panel(rebill: Rebill) -> Panel:
+    rows = [
+        [
+            difference,
+            difference.bill.ends,
+            difference.bill.therms,
+            difference.therms,
+            difference.bill.charges,
+            difference.charges,
+            difference.left_because or difference.replacement,
         ]
+        for difference in rebill.differences.select_related("bill", "replacement")[:DIFFERENCES_SHOWN]
+    ]
+    return Panel(
+        "Old against new",
+        headings=["Bill", "To", Figures("Therms billed"), Figures("Right"), Dollars("Charged"), Dollars("Right"), ""],
+        rows=rows,
+        empty="Every bill is right as it stands.",
+        links=[("All of them", list_url(Difference, rebill__id__exact=rebill.pk))] if rows else [],
+    )
 
 
 @admin.register(Difference)
@@ -103,11 +104,9 @@ class DifferenceAdmin(RecordAdmin):
     search_fields = ["=bill__account__number"]
     facts = ["rebill", "bill", "therms", "charges", "left_because", "replacement"]
     actions_detail = ["spread"]
-    spread = operation_button(
+    spread = record_button(
         "Spread the payment",
-        "arrears.add_arrangement",
-        rebilling.spread_backbill,
-        when=lambda each: each.replacement_id,
+        actions.spread_backbill,
         intro="What the account owes is spread over as many months as were back-billed.",
     )
 
@@ -118,18 +117,15 @@ class DifferenceAdmin(RecordAdmin):
         rows = [[name, old, new, new - old] for name, old, new in visible_lines(difference, request.user) or []]
         return [
             *super().panels(request, difference),
-            Panel(headings=["Line", "$Billed", "$Right", "$Change"], rows=rows),
+            Panel(headings=["Line", Dollars("Billed"), Dollars("Right"), Dollars("Change")], rows=rows),
         ]
 
 
 @adds_to(Bill)
 def offer_rebill(request: HttpRequest, bill: Bill) -> list[Panel]:
-    offered = request.user.has_perm(REBILL) and not bill.cancellation_id
-    return (
-        [Panel(links=[("Cancel and rebill", admin_url(bill.account, "rebill") + f"?bill={bill.pk}")])]
-        if offered
-        else []
-    )
+    if bill.cancellation_id or not request.user.has_perm(actions.REBILL):
+        return []
+    return [Panel(links=[("Cancel and rebill", f"{admin_url(bill.account, 'rebill')}?bill={bill.pk}")])]
 
 
 @admin.register(Adjustment)
@@ -138,17 +134,8 @@ class AdjustmentAdmin(AccountRecordAdmin):
     list_filter = ["status", "account__utility"]
     facts = ["account", "date", "amount", "reason", "status", "requested_by", "decided_by", "note", "entry"]
     actions_detail = ["approve", "decline"]
-    approve = operation_button(
-        "Approve", APPROVE, adjusting.approve_adjustment, icon="check", when=lambda each: each.status == "waiting"
-    )
-    decline = operation_button(
-        "Decline",
-        APPROVE,
-        adjusting.decline_adjustment,
-        ReasonForm,
-        icon="close",
-        when=lambda each: each.status == "waiting",
-    )
+    approve = record_button("Approve", actions.approve_adjustment, icon="check")
+    decline = record_button("Decline", actions.decline_adjustment, icon="close")
 
 
 @admin.register(MeterTest)
@@ -175,31 +162,31 @@ class MeterTestAdmin(AccountRecordAdmin):
         "fault_since",
     ]
     actions_detail = ["result", "adjust", "reopen"]
-    result = operation_button(
-        "Record the result",
-        TEST,
-        testing.record_result,
-        inputs.ResultInput,
-        when=lambda each: each.status == "requested",
-    )
-    adjust = operation_button(
+    result = record_button("Record the result", actions.record_result)
+    adjust = record_button(
         "Post the adjustment",
-        TEST,
-        testing.adjust_for_meter,
+        actions.adjust_for_meter,
         icon="check",
-        when=lambda each: each.status == "to_adjust",
         intro="This also writes the letter, and cannot be undone.",
     )
-    reopen = operation_button(
-        "Enter the result again", TEST, testing.reopen_test, when=lambda each: each.status == "to_adjust"
-    )
+    reopen = record_button("Enter the result again", actions.reopen_test)
 
     def panels(self, request: HttpRequest, test: MeterTest) -> list[Panel]:
         panels = super().panels(request, test)
-        try:
-            for each in restate(test, timezone.localdate()) if test.status == MeterTest.Status.TO_ADJUST else ():
-                panels.append(working_panel(each.sheet.steps, f"{each.account}: {dollars(each.amount)}"))
-        except Refusal as refusal:
-            panels.append(Panel(text=str(refusal), tone="bad"))
-        rows = [[each.entry.account, each.letter, each.entry.amount] for each in test.adjustments.all()]
-        return [*panels, *[Panel("Posted", headings=["Account", "Letter", "$Amount"], rows=rows)] * bool(rows)]
+        if test.status == MeterTest.Status.TO_ADJUST:
+            panels += _adjustments_to_post(test)
+        rows = [[posted.entry.account, posted.letter, posted.entry.amount] for posted in test.adjustments.all()]
+        if rows:
+            panels.append(Panel("Posted", headings=["Account", "Letter", Dollars("Amount")], rows=rows))
+        return panels
+
+
+def _adjustments_to_post(test: MeterTest) -> list[Panel]:
+    try:
+        corrections = corrections_for(test, timezone.localdate())
+    except Refusal as refusal:
+        return [Panel(text=str(refusal), tone="bad")]
+    return [
+        working_panel(correction.working.steps, f"{correction.account}: {dollars(correction.amount)}")
+        for correction in corrections
+    ]

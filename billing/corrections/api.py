@@ -1,15 +1,13 @@
+"""The routes of rebills, adjustments and meter tests."""
+
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
-from billing.corrections import inputs
+from billing.corrections import actions
 from billing.corrections.models import Adjustment, Difference, MeterTest, Rebill
-from billing.corrections.operations import adjusting, rebilling, testing
 from billing.corrections.queries import visible_lines
-from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation
-
-APPROVE = "corrections.approve_adjustment"
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class RebillSerializer(RecordSerializer):
@@ -23,9 +21,9 @@ class Rebills(Records):
 
     queryset = Rebill.objects.select_related("utility", "started_by")
     serializer_class = RebillSerializer
-    create = creation(rebilling.start_rebill, inputs.RebillInput)
-    confirm = OperationRoute(rebilling.confirm_rebill, permission="corrections.add_rebill")
-    resume = OperationRoute(rebilling.resume_rebill, permission="corrections.add_rebill")
+    create = CreateRoute(actions.start_rebill)
+    confirm = RecordRoute(actions.confirm_rebill)
+    resume = RecordRoute(actions.resume_rebill)
 
 
 class DifferenceSerializer(RecordSerializer):
@@ -43,7 +41,7 @@ class Differences(Records):
     queryset = Difference.objects.all()
     serializer_class = DifferenceSerializer
     filterset_fields = ["rebill"]
-    spread = OperationRoute(rebilling.spread_backbill, permission="arrears.add_arrangement")
+    spread = RecordRoute(actions.spread_backbill)
 
 
 class AdjustmentSerializer(RecordSerializer):
@@ -52,17 +50,13 @@ class AdjustmentSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class NewAdjustmentInput(inputs.AdjustInput):
-    account = AccountId()
-
-
 class Adjustments(Records):
     queryset = Adjustment.objects.select_related("requested_by", "decided_by")
     serializer_class = AdjustmentSerializer
     filterset_fields = ["account", "status"]
-    create = creation(adjusting.adjust_account, NewAdjustmentInput)
-    approve = OperationRoute(adjusting.approve_adjustment, permission=APPROVE)
-    decline = OperationRoute(adjusting.decline_adjustment, Reason, APPROVE)
+    create = CreateRoute(actions.adjust_account)
+    approve = RecordRoute(actions.approve_adjustment)
+    decline = RecordRoute(actions.decline_adjustment)
 
 
 class MeterTestSerializer(RecordSerializer):
@@ -71,18 +65,14 @@ class MeterTestSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class NewTestInput(inputs.TestInput):
-    account = AccountId()
-
-
 class MeterTests(Records):
     queryset = MeterTest.objects.all()
     serializer_class = MeterTestSerializer
     filterset_fields = ["account", "status"]
-    create = creation(testing.request_test, NewTestInput)
-    result = OperationRoute(testing.record_result, inputs.ResultInput)
-    adjust = OperationRoute(testing.adjust_for_meter)
-    reopen = OperationRoute(testing.reopen_test)
+    create = CreateRoute(actions.request_test)
+    result = RecordRoute(actions.record_result)
+    adjust = RecordRoute(actions.adjust_for_meter)
+    reopen = RecordRoute(actions.reopen_test)
 
 
 ROUTES = {"rebills": Rebills, "rebill-differences": Differences, "adjustments": Adjustments, "meter-tests": MeterTests}

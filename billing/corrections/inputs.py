@@ -1,7 +1,10 @@
+"""What the actions on rebills, adjustments and meter tests ask for."""
+
 from rest_framework import serializers
 
+from accounts.api.fields import AccountId
 from billing.corrections.models import MeterTest, Rebill
-from tariffs.api.fields import UtilityCode, UtilityInput
+from tariffs.api.fields import UtilityInput
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Pick, Text
 
@@ -12,20 +15,23 @@ class AccountRebillInput(Input):
 
 
 class RebillInput(AccountRebillInput, UtilityInput):
-    utility = UtilityCode()
     account = Pick(Rebill, "account", required=False, help_text="Blank: all of them.")
+
+    field_order = ["utility"]
 
 
 class BillRebillInput(Input):
     reason = Text(200, help_text="Printed on the corrected bill.")
 
 
-class AdjustInput(Input):
+class NewAdjustmentInput(Input):
+    account = AccountId()
     amount = Amount(help_text="Negative for a credit.")
     reason = Text(200, help_text="Printed on the next bill.")
 
 
-class TestInput(Input):
+class NewTestInput(Input):
+    account = AccountId()
     meter = Text(30, required=False, help_text="Blank: the account's latest.")
     date = Day(past=True, source="day")
     last_tested_on = Day(required=False, help_text="Blank: its last test here, or else when it went in.")
@@ -35,6 +41,10 @@ class TestInput(Input):
     )
     independent = serializers.BooleanField(label="By an independent facility", default=False)
     cost = Amount(required=False, help_text="Of an independent test, or of a second where the tariff sets no deposit.")
+
+
+class TestInput(NewTestInput):
+    account = None  # type: ignore[assignment]
 
 
 class ResultInput(Input):

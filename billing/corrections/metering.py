@@ -1,5 +1,6 @@
 """What a faulty meter's bills should have been."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -26,11 +27,11 @@ Finding = MeterTest.Finding
 
 
 @dataclass
-class Restatement:
+class MeterCorrection:
     """One account's periods, priced again. Each line is the change in a charge, beside its ledger account."""
 
     account: Account
-    sheet: Working = field(default_factory=Working)
+    working: Working = field(default_factory=Working)
     lines: list[tuple[rating.Line, str]] = field(default_factory=list)
     periods: int = 0
 
@@ -39,8 +40,10 @@ class Restatement:
         return total(line.amount for line, _ in self.lines)
 
     def add(self, code: str, label: str, amount: Decimal, credited: str, how: str = "") -> None:
+        """Add a charge that is not for gas, unless it is nothing."""
         if amount:
-            self.lines.append((flat_line(code, label, self.sheet.dollars(label, amount, how)), credited))
+            self.working.dollars(label, amount, how)
+            self.lines.append((flat_line(code, label, amount), credited))
 
 
 def is_fast(test: MeterTest) -> bool:
@@ -49,84 +52,132 @@ def is_fast(test: MeterTest) -> bool:
 
 def window_of(test: MeterTest) -> Period:
     """The days that are adjusted. They end when the meter came out, or else when it was tested."""
-    rules = test.account.utility.rules.corrections
     assert test.tested_on
     end = min(test.installation.ends or date.max, test.tested_on)
-    if test.finding == Finding.TAMPERED or (is_fast(test) and rules.half_since_test and test.fault_since):
-        start = test.fault_since or end
-    elif is_fast(test) and rules.half_since_test:
-        overdue = max(end - add_months(test.last_tested_on, rules.test_interval_months), timedelta())
-        start = max(
-            end - timedelta(days=(end - test.last_tested_on).days // 2), add_months(end, -rules.refund_months) - overdue
-        )
-    else:
-        months = rules.refund_months if is_fast(test) else rules.backbill_months
-        start = max(add_months(end, -months), test.fault_since or test.last_tested_on)
+    start = _start_of_fault(test, end)
     earlier = MeterTest.objects.filter(installation=test.installation, adjustments__isnull=False, pk__lt=test.pk)
-    if (covered := earlier.aggregate(day=Max("tested_on"))["day"]) and (start := max(start, covered)) >= end:
-        raise Refusal(f"An earlier test has already adjusted the bills to {covered}.")
+    already_adjusted_to = earlier.aggregate(day=Max("tested_on"))["day"]
+    if already_adjusted_to:
+        start = max(start, already_adjusted_to)
+        if start >= end:
+            raise Refusal(f"An earlier test has already adjusted the bills to {already_adjusted_to}.")
     if start >= end:
         raise Refusal(f"The fault must have begun before {end}.")
     return Period(start, end)
 
 
+def _start_of_fault(test: MeterTest, end: date) -> date:
+    """How far back the tariff lets the adjustment reach."""
+    rules = test.account.utility.rules.corrections
+    if test.finding == Finding.TAMPERED:
+        return test.fault_since or end
+    if is_fast(test) and rules.half_since_test:
+        if test.fault_since:
+            return test.fault_since
+        halfway = end - timedelta(days=(end - test.last_tested_on).days // 2)
+        # The limit is lengthened by as long as the utility was late in testing the meter.
+        overdue = max(end - add_months(test.last_tested_on, rules.test_interval_months), timedelta())
+        return max(halfway, add_months(end, -rules.refund_months) - overdue)
+    months = rules.refund_months if is_fast(test) else rules.backbill_months
+    return max(add_months(end, -months), test.fault_since or test.last_tested_on)
+
+
 def _usual_therms(issued: Issued, before: date, days: int) -> Decimal:
     """By the same time in the last year before the fault, or else by the three periods before it."""
     sound = [past for past in merged(issued.inputs.history) if past.period.end <= before and not past.estimated]
-    middles = [add_months(issued.bill.period.middle, -12 * years) for years in range(1, 11)]
-    like = [past for past in sound if any(day in past.period for day in middles)][-1:] or sound[-3:]
-    return total(past.therms for past in like) * days / (sum(past.period.days for past in like) or 1)
+    same_days = [add_months(issued.bill.period.middle, -12 * years) for years in range(1, 11)]
+    same_season = [past for past in sound if any(day in past.period for day in same_days)]
+    like = same_season[-1:] or sound[-3:]
+    if not like:
+        return ZERO
+    return total(past.therms for past in like) * days / sum(past.period.days for past in like)
 
 
 def _unregistered(test: MeterTest, issued: Issued, window: Period) -> Decimal:
     """The therms that the meter missed in one bill; negative for those that it counted and were never used."""
+    bill = issued.bill
     missed = ZERO
     for part in issued.planned.measured:
-        if part.meter == test.installation.meter.number and (inside := part.period.intersection(window)):
-            shown = part.register.therms(part.units, issued.bill.btu or NOMINAL_BTU) * inside.days / part.period.days
-            if test.finding == Finding.TESTED:
-                missed += shown / (1 + test.error_percent / 100) - shown
-                continue
-            others = (issued.bill.therms * inside.days / issued.bill.period.days - shown) * (
-                len(issued.planned.measured) > 1
-            )
-            estimate = max(_usual_therms(issued, window.start, inside.days) - others, test.daily_therms * inside.days)
-            missed += max(estimate - shown, ZERO)
+        inside = part.period.intersection(window)
+        if part.meter != test.installation.meter.number or inside is None:
+            continue
+        shown = part.register.therms(part.units, bill.btu or NOMINAL_BTU) * inside.days / part.period.days
+        if test.finding == Finding.TESTED:
+            missed += shown / (1 + test.error_percent / 100) - shown
+            continue
+        usual = _usual_therms(issued, window.start, inside.days)
+        if len(issued.planned.measured) > 1:
+            on_other_meters = bill.therms * inside.days / bill.period.days - shown
+            usual -= on_other_meters
+        estimate = max(usual, test.daily_therms * inside.days)
+        missed += max(estimate - shown, ZERO)
     return cents(missed)
 
 
-def restate(test: MeterTest, today: date) -> list[Restatement]:
+def corrections_for(test: MeterTest, today: date) -> list[MeterCorrection]:
     """For each account that had the meter at this premise. Customer and minimum charges are the same either way."""
-    utility, window = test.account.utility, window_of(test)
-    book, rules, found = load_book(utility), utility.rules.corrections, dict[int, Restatement]()
-    had_it = test.installation.meter.installations.filter(account__premise=test.account.premise_id)
-    # A fault is put right for everyone that it touched, but no one pays for another's tampering.
-    ids = [test.account_id] if test.finding == Finding.TAMPERED else list(had_it.values_list("account", flat=True))
+    utility = test.account.utility
+    rules = utility.rules.corrections
+    window = window_of(test)
+    book = load_book(utility)
+
+    corrections: dict[int, MeterCorrection] = {}
     interest = ZERO
-    for issued in load_issued(ids, book, window.start, LATEST):
-        if not (missed := _unregistered(test, issued, window)):
-            continue
-        bill, service = issued.bill, issued.service
-        result = found.setdefault(bill.account_id, Restatement(issued.inputs.account))
-        volume = service.cubic_feet and service.cubic_feet * (service.therms + missed) / service.therms
-        right = rating.rate(book, replace(service, therms=service.therms + missed, cubic_feet=volume or None))
-        billed = rating.rate(book, service)
-        signed = [*right.lines, *(replace(line, amount=-line.amount, quantity=-line.quantity) for line in billed.lines)]
-        for same in grouped(signed, lambda line: line.code).values():
-            if amount := total(line.amount for line in same):
-                change = replace(same[0], amount=amount, quantity=total(line.quantity for line in same))
-                result.lines.append((change, ledger_account_for(change.kind, result.account, bill.supply)))
-        how = f"{plain(right.therms, 2)} therms, not {plain(billed.therms, 2)}"
-        difference = result.sheet.dollars(str(bill.period), right.total - billed.total, how)
-        interest += difference * rules.tampering_interest * max((today - bill.due_on).days, 0) / 365
-        result.periods += 1
-    own = found.get(test.account_id) or Restatement(test.account)
-    if test.account.service_since < test.account.starts > window.start:
-        own.sheet.steps.append([f"Before {test.account.starts}", "Billed by an earlier system, and adjusted apart", ""])
+    for issued in load_issued(_accounts_touched(test), book, window.start, LATEST):
+        missed = _unregistered(test, issued, window)
+        if missed:
+            correction = corrections.setdefault(issued.bill.account_id, MeterCorrection(issued.inputs.account))
+            difference = _price_again(correction, issued, missed, book)
+            days_overdue = max((today - issued.bill.due_on).days, 0)
+            interest += difference * rules.tampering_interest * days_overdue / 365
+
+    own = corrections.setdefault(test.account_id, MeterCorrection(test.account))
+    _add_the_tests_own_lines(own, test, window, cents(interest))
+    return [correction for correction in corrections.values() if correction.lines]
+
+
+def _accounts_touched(test: MeterTest) -> list[int]:
+    """A fault is put right for everyone that it touched, but no one pays for another's tampering."""
+    if test.finding == Finding.TAMPERED:
+        return [test.account_id]
+    installations = test.installation.meter.installations.filter(account__premise=test.account.premise_id)
+    return list(installations.values_list("account", flat=True))
+
+
+def _price_again(correction: MeterCorrection, issued: Issued, missed: Decimal, book: rating.Book) -> Decimal:
+    """Add the change in each of one bill's lines to a correction, and give the change in its total."""
+    service = issued.service
+    therms = service.therms + missed
+    cubic_feet = service.cubic_feet * therms / service.therms if service.cubic_feet else None
+    right = rating.rate(book, replace(service, therms=therms, cubic_feet=cubic_feet or None))
+    billed = rating.rate(book, service)
+    for line in _changed_lines(billed, right):
+        correction.lines.append((line, ledger_account_for(line.kind, correction.account, issued.bill.supply)))
+    correction.periods += 1
+    how = f"{plain(right.therms, 2)} therms, not {plain(billed.therms, 2)}"
+    return correction.working.dollars(str(issued.bill.period), right.total - billed.total, how)
+
+
+def _changed_lines(billed: rating.Priced, right: rating.Priced) -> Iterator[rating.Line]:
+    negated = [replace(line, amount=-line.amount, quantity=-line.quantity) for line in billed.lines]
+    for same_charge in grouped([*right.lines, *negated], lambda line: line.code).values():
+        amount = total(line.amount for line in same_charge)
+        if amount:
+            yield replace(same_charge[0], amount=amount, quantity=total(line.quantity for line in same_charge))
+
+
+def _add_the_tests_own_lines(correction: MeterCorrection, test: MeterTest, window: Period, interest: Decimal) -> None:
+    """Tampering bears interest and costs. Otherwise a test deposit that was kept may come off a back-bill."""
+    account = test.account
+    rules = account.utility.rules.corrections
+    was_brought_in = account.service_since < account.starts
+    if was_brought_in and window.start < account.starts:
+        correction.working.steps.append(
+            [f"Before {account.starts}", "Billed by an earlier system, and adjusted apart", ""]
+        )
     if test.finding == Finding.TAMPERED:
         how = f"{percent(rules.tampering_interest)} a year, from each bill's due date"
-        own.add("interest", "Interest", cents(interest), GL.LATE_CHARGES, how)
-        own.add("costs", "Investigation and protection", test.costs, GL.SERVICE_REVENUE)
-    elif rules.deposit_offsets and own.amount > 0 and not test.independent:
-        own.add("deposit", "Less the test deposit", -min(test.deposit, own.amount), GL.SERVICE_REVENUE)
-    return [each for each in (found | {test.account_id: own}).values() if each.lines]
+        correction.add("interest", "Interest", interest, GL.LATE_CHARGES, how)
+        correction.add("costs", "Investigation and protection", test.costs, GL.SERVICE_REVENUE)
+    elif rules.deposit_offsets and correction.amount > 0 and not test.independent:
+        correction.add("deposit", "Less the test deposit", -min(test.deposit, correction.amount), GL.SERVICE_REVENUE)

@@ -1,3 +1,5 @@
+"""Rebills and the differences that they find, adjustments by hand, and meter tests."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
@@ -45,6 +47,8 @@ class Rebill(Timestamped):
 
 
 class Difference(Timestamped):
+    """A bill that a rebill found to be wrong, against what it should be."""
+
     rebill = models.ForeignKey(Rebill, models.CASCADE, related_name="differences")
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="+")
     therms = models.DecimalField("right therms", max_digits=14, decimal_places=2)
@@ -64,6 +68,8 @@ class Difference(Timestamped):
 
 
 class Adjustment(Timestamped):
+    """A change to a balance, made by hand."""
+
     class Status(models.TextChoices):
         WAITING = "waiting"
         POSTED = "posted"
@@ -93,6 +99,8 @@ class Adjustment(Timestamped):
 
 
 class MeterTest(Timestamped):
+    """A meter that is tested, or found stopped or tampered with, and what that means for its bills."""
+
     class Finding(models.TextChoices):
         TESTED = "tested", "Tested, with the error given"
         STOPPED = "stopped", "Stopped, or registering only in part"

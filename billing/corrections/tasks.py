@@ -1,3 +1,5 @@
+"""The jobs that carry a rebill through its accounts."""
+
 from billing.corrections.models import Rebill
 from billing.corrections.operations import rebilling
 from utilitybo import jobs

@@ -1,3 +1,5 @@
+"""The admin of deposits, securities and deposit reviews."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -5,19 +7,13 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
+from billing.deposits import actions
 from billing.deposits.models import Deposit, Reassessment, Security
-from billing.deposits.operations import guarantees, reviewing, taking
 from billing.deposits.queries import expiring, outlook
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import money_column, status_column
-from utilitybo.admin.forms import DayField, ReasonForm, TaskForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import operation_button
-
-DECIDE, Status = "deposits.change_reassessment", Reassessment.Status
-
-
-class DayForm(TaskForm):
-    day = DayField(label="Date", past=True)
+from utilitybo.headings import Dollars
 
 
 @admin.register(Deposit)
@@ -26,28 +22,21 @@ class DepositAdmin(AccountRecordAdmin):
     facts = ["account", "amount", "received_on", "receipt", "held", "accrued", "interest_paid_to", "higher_from"]
     actions_detail = ["bounce"]
 
-    bounce = operation_button(
-        "Its check was returned",
-        "payments.change_payment",
-        taking.return_deposit_check,
-        DayForm,
-        icon="undo",
-        when=lambda deposit: deposit.receipt_id and deposit.held and not deposit.charge_id,
-    )
+    bounce = record_button("Its check was returned", actions.return_deposit_check, icon="undo")
 
     def panels(self, request: HttpRequest, deposit: Deposit) -> list[Panel]:
         rows = [
             [
-                each.entry.date,
-                each.entry,
-                each.working,
-                each.held or None,
-                each.accrued or None,
-                -each.entry.amount or None,
+                change.entry.date,
+                change.entry,
+                change.working,
+                change.held or None,
+                change.accrued or None,
+                -change.entry.amount or None,
             ]
-            for each in deposit.transactions.select_related("entry")
+            for change in deposit.transactions.select_related("entry")
         ]
-        headings = ["Date", "", "Working", "$Held", "$Accrued", "$To the account"]
+        headings = ["Date", "", "Working", Dollars("Held"), Dollars("Accrued"), Dollars("To the account")]
         history = Panel("Transactions", outlook(deposit, timezone.localdate()), headings=headings, rows=rows)
         return [*super().panels(request, deposit), history]
 
@@ -69,12 +58,10 @@ class SecurityAdmin(AccountRecordAdmin):
     facts = ["account", "kind", "given_by", "guarantor", "amount", "starts", "expires_on", "released_on"]
     actions_detail = ["release"]
 
-    release = operation_button(
+    release = record_button(
         "Release it",
-        "deposits.change_security",
-        guarantees.release_security,
+        actions.release_security,
         icon="close",
-        when=lambda each: not each.released_on,
         intro="To renew it, release it and add the new one on the account's page.",
     )
 
@@ -86,22 +73,13 @@ class ReassessmentAdmin(AccountRecordAdmin):
     facts = ["account", "date", "reason", "status", "notice", "next_on", "decided_by", "note"]
     actions_detail = ["accept", "decline"]
 
-    accept = operation_button(
+    accept = record_button(
         "Accept",
-        DECIDE,
-        reviewing.accept_reassessment,
+        actions.accept_reassessment,
         icon="check",
-        when=lambda review: review.status == Status.PROPOSED,
         intro="An excess is credited now. For more, a notice goes out, and it is billed when that has run.",
     )
-    decline = operation_button(
-        "Decline",
-        DECIDE,
-        reviewing.decline_reassessment,
-        ReasonForm,
-        icon="close",
-        when=lambda review: review.status in (Status.PROPOSED, Status.NOTICE_GIVEN),
-    )
+    decline = record_button("Decline", actions.decline_reassessment, icon="close")
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).exclude(amount=0)

@@ -1,3 +1,5 @@
+"""Cash deposits and their transactions, what stands in for cash, and proposals to hold more or less."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q

@@ -19,20 +19,24 @@ from tariffs import rating
 from tariffs.models import Schedule, Utility
 from tariffs.queries import load_book
 from tariffs.rating.pinning import pin_all
-from tariffs.vocabulary import CustomerClass
+from tariffs.vocabulary import CustomerClass, SecurityKind
 from tariffs.worksheets import Working
 from utilitybo.db import sum_of
 from utilitybo.errors import Refusal, counted
 from utilitybo.money import ZERO, cents, plain, total
 from utilitybo.periods import add_months
 
+MONTHS_AVERAGED = 12
+
 
 class NoBasis(Refusal):
-    pass
+    """There is nothing to work a deposit out from."""
 
 
 @dataclass(frozen=True)
 class Required:
+    """The deposit that the tariff allows, and how it was worked out."""
+
     amount: Decimal
     # [label, how, figure]
     working: list[list[str]]
@@ -41,54 +45,81 @@ class Required:
 def monthly_charges(
     utility: Utility, bills: QuerySet[Bill], day: date, by: str = "account"
 ) -> dict[int, list[Decimal]]:
-    """The last twelve months' bills, without their one-off charges or what the tariff leaves out."""
+    """The last twelve months' bills, without their one-off charges or what the tariff leaves out.
+
+    They are given newest first, for each account or each value of another field `by`.
+    """
     counts = Q(lines__one_off=None) & ~Q(lines__kind__in=utility.rules.deposits.leaves_out)
-    year = bills.filter(cancellation=None, ends__gt=add_months(day, -12), date__lte=day).order_by("-ends")
-    found: dict[int, list[Decimal]] = defaultdict(list)
-    for owner, _, charges in year.values_list(by, "id").annotate(counted=sum_of("lines__amount", counts)):
-        found[owner] += [charges] * (len(found[owner]) < 12)
-    return found
+    year = bills.filter(cancellation=None, ends__gt=add_months(day, -MONTHS_AVERAGED), date__lte=day).order_by("-ends")
+    by_owner: dict[int, list[Decimal]] = defaultdict(list)
+    for owner_id, _, charges in year.values_list(by, "id").annotate(counted=sum_of("lines__amount", counts)):
+        if len(by_owner[owner_id]) < MONTHS_AVERAGED:
+            by_owner[owner_id].append(charges)
+    return by_owner
 
 
 def from_charges(
     utility: Utility, customer_class: str, charges: Sequence[Decimal], whose: str = "The account's"
 ) -> Required:
-    rules, sheet = utility.rules.deposits, Working()
+    """The tariff's fixed residential deposit, or else its number of average months."""
+    rules = utility.rules.deposits
+    working = Working()
     if rules.residential is not None and customer_class == CustomerClass.RESIDENTIAL:
-        return Required(cents(sheet.dollars("The residential deposit", rules.residential, rules.source)), sheet.steps)
+        amount = working.dollars("The residential deposit", rules.residential, rules.source)
+        return Required(cents(amount), working.steps)
     if not charges:
         raise NoBasis("There are no bills to go by. Give an estimate of the therms in an average month.")
-    sheet.dollars(f"{whose} charges", total(charges), counted(len(charges), "month"))
-    average = sheet.dollars("Average month", total(charges) / len(charges))
-    return Required(cents(sheet.dollars("Deposit", average * rules.months, f"× {plain(rules.months)}")), sheet.steps)
+    working.dollars(f"{whose} charges", total(charges), counted(len(charges), "month"))
+    average = working.dollars("Average month", total(charges) / len(charges))
+    amount = working.dollars("Deposit", average * rules.months, f"× {plain(rules.months)}")
+    return Required(cents(amount), working.steps)
 
 
 def required_at(
     premise: Premise, service: rating.Service, day: date, monthly_therms: Decimal | None = None
 ) -> Required:
     """For a customer with no bills: by the premise's own, or else by pricing an average month at today's rates."""
-    utility, earlier = premise.utility, Bill.objects.filter(account__premise=premise)
-    if utility.rules.deposits.residential is not None and service.customer_class == CustomerClass.RESIDENTIAL:
+    utility = premise.utility
+    rules = utility.rules.deposits
+    if rules.residential is not None and service.customer_class == CustomerClass.RESIDENTIAL:
         return from_charges(utility, service.customer_class, [])
-    charges = monthly_charges(utility, earlier, day, "account__premise")[premise.pk]
-    if utility.rules.deposits.premise_history and charges:
+
+    earlier_bills = Bill.objects.filter(account__premise=premise)
+    charges = monthly_charges(utility, earlier_bills, day, by="account__premise")[premise.pk]
+    if rules.premise_history and charges:
         return from_charges(utility, service.customer_class, charges, "The premise's")
-    used = list(earlier.filter(cancellation=None).order_by("-ends").values_list("therms", flat=True)[:12])
+
     book = pin_all(load_book(utility), day, heat_too=True)
-    if monthly_therms is None and not used and book.schedules[service.schedule].metered:
-        return from_charges(utility, service.customer_class, [])
-    therms = cents(total(used) / (len(used) or 1)) if monthly_therms is None else monthly_therms
-    place = premise.jurisdiction.code if premise.jurisdiction else ""
-    priced = rating.rate(book, replace(service, therms=therms, jurisdiction=place))
-    month = priced.total - priced.total_of(*utility.rules.deposits.leaves_out)
+    therms = _average_therms(earlier_bills) if monthly_therms is None else monthly_therms
+    if therms is None:
+        if book.schedules[service.schedule].metered:
+            return from_charges(utility, service.customer_class, [])
+        therms = ZERO
+    jurisdiction = premise.jurisdiction.code if premise.jurisdiction else ""
+    priced = rating.rate(book, replace(service, therms=therms, jurisdiction=jurisdiction))
+    month = priced.total - priced.total_of(*rules.leaves_out)
     return from_charges(utility, service.customer_class, [month], f"At {plain(therms)} therms, projected")
 
 
+def _average_therms(bills: QuerySet[Bill]) -> Decimal | None:
+    latest = bills.filter(cancellation=None).order_by("-ends")[:MONTHS_AVERAGED]
+    used = list(latest.values_list("therms", flat=True))
+    return cents(total(used) / len(used)) if used else None
+
+
 def required(account: Account, day: date, monthly_therms: Decimal | None = None) -> Required:
-    if charges := monthly_charges(account.utility, account.bills.all(), day)[account.pk]:
+    """The deposit that the tariff allows for an account. `monthly_therms` is an estimate, for one with no bills."""
+    charges = monthly_charges(account.utility, account.bills.all(), day)[account.pk]
+    if charges:
         return from_charges(account.utility, account.customer_class, charges)
     service = replace(a_month_of(agreement_on(account, day), day, ZERO), government=account.government)
     return required_at(account.premise, service, day, monthly_therms)
+
+
+def securities_allowed(account: Account) -> list[SecurityKind]:
+    """What the tariff takes from this account in place of cash."""
+    rules = account.utility.rules.deposits
+    return rules.residential_security if account.is_residential else rules.other_security
 
 
 def securities_in_force(day: date) -> QuerySet[Security]:
@@ -107,10 +138,11 @@ def expiring(day: date) -> QuerySet[Security]:
 def cover(account_ids: Sequence[int], day: date) -> dict[int, Decimal | None]:
     """The cash and securities that each account has given. None: one of them stands for any amount."""
     cash = Deposit.objects.filter(account__in=account_ids).values_list("account").annotate(total=sum_of("held"))
-    found: dict[int, Decimal | None] = dict.fromkeys(account_ids, ZERO) | dict(cash)
-    for pk, amount in securities_in_force(day).filter(account__in=account_ids).values_list("account", "amount"):
-        found[pk] = so_far + amount if amount and (so_far := found[pk]) is not None else None
-    return found
+    given: dict[int, Decimal | None] = dict.fromkeys(account_ids, ZERO) | dict(cash)
+    for account_id, amount in securities_in_force(day).filter(account__in=account_ids).values_list("account", "amount"):
+        so_far = given[account_id]
+        given[account_id] = None if so_far is None or not amount else so_far + amount
+    return given
 
 
 def good_former_account(customer: Customer, schedule: Schedule, day: date) -> Account | None:
@@ -122,33 +154,44 @@ def good_former_account(customer: Customer, schedule: Schedule, day: date) -> Ac
         customer_class=CustomerClass.RESIDENTIAL, ends__range=(add_months(day, -rules.returning_months), day)
     )
     accounts = list(former.filter(agreements__schedule=schedule, agreements__ends=F("ends")))
-    records = blemishes(schedule.utility, [account.pk for account in accounts])
+    histories = blemishes(schedule.utility, [account.pk for account in accounts])
     for account in accounts:
         assert account.ends
         long_enough = add_months(account.service_since, rules.record_months) <= account.ends
-        if long_enough and not terms.faults(records[account.pk], account.ends, rules):
+        if long_enough and not terms.faults(histories[account.pk], account.ends, rules):
             return account
     return None
 
 
 def outlook(deposit: Deposit, day: date) -> str:
     """When a deposit will be returned, or earn more; or what stands in the way."""
-    account, rules = deposit.account, deposit.account.utility.rules.deposits
-    if deposit.returned_on or not deposit.received_on:
-        return (
-            f"It was returned on {deposit.returned_on}." if deposit.returned_on else "It is billed, and not yet paid."
-        )
-    if not account.is_residential and (deposit.higher_from or rules.higher_interest is None):
-        earning = f" It has earned the higher rate since {deposit.higher_from}." if deposit.higher_from else ""
-        return f"It is held until service ends.{earning}"
-    what = "It is due back" if account.is_residential else "It earns the higher rate"
-    since = max(terms.qualifying_day(account.service_since, deposit.received_on, rules), day)
-    record = blemishes(account.utility, [account.pk])[account.pk]
-    if not (account.is_residential or rules.higher_needs_record):
-        return f"{what} on {since}."
-    if not (faults := terms.faults(record, since, rules)):
-        return f"{what} on {since}, if the record stays good."
-    good = terms.first_good_day(record, since, rules)
-    return f"Blocked by {'; '.join(faults)}. " + (
-        f"{what} on {good}, if nothing more happens." if good else "That does not lapse."
-    )
+    account = deposit.account
+    rules = account.utility.rules.deposits
+    if deposit.returned_on:
+        return f"It was returned on {deposit.returned_on}."
+    if not deposit.received_on:
+        return "It is billed, and not yet paid."
+
+    qualifies_on = max(terms.qualifying_day(account.service_since, deposit.received_on, rules), day)
+    if account.is_residential:
+        return _outlook_by_history(account, "It is due back", qualifies_on)
+    if deposit.higher_from:
+        return f"It is held until service ends. It has earned the higher rate since {deposit.higher_from}."
+    if rules.higher_interest is None:
+        return "It is held until service ends."
+    if rules.higher_needs_record:
+        return _outlook_by_history(account, "It earns the higher rate", qualifies_on)
+    return f"It earns the higher rate on {qualifies_on}."
+
+
+def _outlook_by_history(account: Account, what: str, qualifies_on: date) -> str:
+    rules = account.utility.rules.deposits
+    history = blemishes(account.utility, [account.pk])[account.pk]
+    faults = terms.faults(history, qualifies_on, rules)
+    if not faults:
+        return f"{what} on {qualifies_on}, if the credit history stays good."
+    blocked = f"Blocked by {'; '.join(faults)}."
+    good_on = terms.first_good_day(history, qualifies_on, rules)
+    if good_on is None:
+        return f"{blocked} That does not lapse."
+    return f"{blocked} {what} on {good_on}, if nothing more happens."

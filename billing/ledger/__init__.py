@@ -1,0 +1,1 @@
+"""The double-entry journal, from which every balance is derived."""

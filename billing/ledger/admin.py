@@ -1,3 +1,5 @@
+"""The journal's pages, and each utility's own numbers for its ledger accounts."""
+
 from django.contrib import admin
 from django.http import HttpRequest
 
@@ -7,6 +9,7 @@ from billing.ledger.queries import ledger_numbers
 from utilitybo.admin.base import Admin, RecordAdmin
 from utilitybo.admin.columns import money_column
 from utilitybo.admin.panels import Panel
+from utilitybo.headings import Dollars
 
 
 @admin.register(Entry)
@@ -21,11 +24,15 @@ class EntryAdmin(RecordAdmin):
 
     def panels(self, request: HttpRequest, entry: Entry) -> list[Panel]:
         numbers = ledger_numbers(entry.utility)
-        rows = [
-            [*(f"{numbers[side]} {GL(side).label}" for side in (posting.debit, posting.credit)), posting.amount]
-            for posting in entry.postings.all()
+
+        def named(account: str) -> str:
+            return f"{numbers[account]} {GL(account).label}"
+
+        rows = [[named(posting.debit), named(posting.credit), posting.amount] for posting in entry.postings.all()]
+        return [
+            *super().panels(request, entry),
+            Panel("Postings", headings=["Debit", "Credit", Dollars("Amount")], rows=rows),
         ]
-        return [*super().panels(request, entry), Panel("Postings", headings=["Debit", "Credit", "$Amount"], rows=rows)]
 
 
 @admin.register(LedgerNumber)

@@ -1,3 +1,5 @@
+"""The journal's route."""
+
 from django_filters import FilterSet
 from rest_framework import serializers
 

@@ -32,10 +32,12 @@ class Closing(Timestamped):
 
 
 class Entry(models.Model):
+    """One event in the books, such as a bill or a payment. Its postings say which ledger accounts it moves."""
+
     class Kind(models.TextChoices):
         OPENING_BALANCE = "opening_balance"
         BILL = "bill"
-        BILL_CANCELLED = "bill_cancelled"
+        BILL_CANCELLED = "bill_cancelled", "Bill canceled"
         SERVICE_CHARGE = "service_charge"
         OTHER_DEBT = "other_debt"
         PAYMENT = "payment"

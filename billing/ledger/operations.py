@@ -26,7 +26,7 @@ class UnableToPost(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class Transfer:
-    """A negative amount swaps the sides."""
+    """An amount to debit to one ledger account and credit to another. A negative amount swaps the sides."""
 
     debit: str
     credit: str
@@ -35,6 +35,8 @@ class Transfer:
 
 @dataclass(frozen=True)
 class NewEntry:
+    """An entry that is yet to be stored. `Entry` explains the fields."""
+
     account_id: int | None
     date: datetime.date
     kind: str
@@ -49,29 +51,35 @@ class NewEntry:
     @property
     def amount(self) -> Decimal:
         """What it adds to the account's balance."""
-        return total(t.amount * ((t.debit == GL.RECEIVABLE) - (t.credit == GL.RECEIVABLE)) for t in self.transfers)
+        debited = total(transfer.amount for transfer in self.transfers if transfer.debit == GL.RECEIVABLE)
+        credited = total(transfer.amount for transfer in self.transfers if transfer.credit == GL.RECEIVABLE)
+        return debited - credited
 
 
 def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:
-    """Store entries in the order given, and let the other apps act on them."""
+    """Store entries in the order given, and then do all that follows from them: see `announce`."""
     stored = store(utility, entries, by=by)
     announce(utility, stored)
     return stored
 
 
 def announce(utility: Utility, entries: Sequence[Entry]) -> None:
-    if changes := [entry for entry in entries if entry.amount or entry.kind == Entry.Kind.BILL]:
+    """Run `AFTER_POSTING` in `billing/follow_ups.py`, for the entries that changed a balance or issued a bill."""
+    changes = [entry for entry in entries if entry.amount or entry.kind == Entry.Kind.BILL]
+    if changes:
         entries_posted(utility=utility, entries=changes)
 
 
 def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = None) -> list[Entry]:
-    """The first half of `post`, for a caller that must store its own records before it calls `announce`."""
+    """The first half of `post`, for a caller that must store its own records before it calls `announce`.
+
+    What belongs to a closed month is dated the first open day, and still counts for the customer from its own.
+    """
     if not entries:
         return []
-    for transfer in (transfer for entry in entries for transfer in entry.transfers):
-        if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
-            raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
-    first_open = first_open_day(utility)  # What belongs to a closed month keeps its effect, and posts to the next.
+    for new in entries:
+        _check_amounts(new)
+    first_open = first_open_day(utility)
     stored = insert_records(
         [
             Entry(
@@ -90,35 +98,53 @@ def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = No
             for new in entries
         ]
     )
-    rows = [(entry.pk, *row) for entry, new in zip(stored, entries, strict=True) for row in _postings(new.transfers)]
+    rows = []
+    for entry, new in zip(stored, entries, strict=True):
+        rows += [(entry.pk, posting.debit, posting.credit, posting.amount) for posting in _postings(new.transfers)]
     insert_rows(Posting, ["entry_id", "debit", "credit", "amount"], rows)
     return stored
 
 
-def _postings(transfers: Sequence[Transfer]) -> list[tuple[str, str, Decimal]]:
+def _check_amounts(new: NewEntry) -> None:
+    for transfer in new.transfers:
+        if decimals(transfer.amount) > 2 or abs(transfer.amount) > LARGEST_AMOUNT:
+            raise UnableToPost(f"{transfer.amount} is not an amount that the ledger can hold.")
+
+
+def _postings(transfers: Sequence[Transfer]) -> list[Transfer]:
+    """One positive amount for each pair of ledger accounts."""
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for transfer in transfers:
         sums[transfer.debit, transfer.credit] += transfer.amount
-    return [(sides[amount < 0], sides[amount > 0], abs(amount)) for sides, amount in sums.items() if amount]
+    postings = []
+    for (debit, credit), amount in sums.items():
+        if amount > 0:
+            postings.append(Transfer(debit, credit, amount))
+        elif amount < 0:
+            postings.append(Transfer(debit=credit, credit=debit, amount=-amount))
+    return postings
 
 
 def charge(
     account_id: int, day: date, kind: str, description: str, credit: str, amount: Decimal, **options: Any
 ) -> NewEntry:
-    """An entry that adds to a balance or, if the amount is negative, takes from it."""
-    options.setdefault("due_on", day if amount > 0 else None)
+    """An entry that adds to a balance or, if the amount is negative, takes from it.
+
+    `options` are further fields of `NewEntry`. Unless they say otherwise, a charge is due at once.
+    """
+    if amount > 0:
+        options.setdefault("due_on", day)
     return NewEntry(account_id, day, kind, description, [Transfer(GL.RECEIVABLE, credit, amount)], **options)
 
 
 def reversal_of(entry: Entry, *, day: date, kind: str, description: str, effective_on: date | None = None) -> NewEntry:
     """The stored amounts, negated. Prefetch `postings` when reversing many."""
-    transfers = [Transfer(posting.credit, posting.debit, posting.amount) for posting in entry.postings.all()]
     return NewEntry(
-        entry.account_id,
-        day,
-        kind,
-        description,
-        transfers,
+        account_id=entry.account_id,
+        date=day,
+        kind=kind,
+        description=description,
+        transfers=[Transfer(posting.credit, posting.debit, posting.amount) for posting in entry.postings.all()],
         due_on=entry.due_on,
         reverses_id=entry.pk,
         effective_on=effective_on,
@@ -129,12 +155,12 @@ def opening_balance(account: Account, amount: Decimal, *, due_on: date | None = 
     """What an account owed in an earlier system. With no date given, it falls due as a bill on its start would."""
     due = due_on or account.due_date(account.starts)
     return NewEntry(
-        account.pk,
-        account.starts,
-        Entry.Kind.OPENING_BALANCE,
-        "Balance brought forward",
-        [Transfer(GL.RECEIVABLE, GL.CONVERSION, amount)],
+        account_id=account.pk,
+        date=account.starts,
+        kind=Entry.Kind.OPENING_BALANCE,
+        description="Balance brought forward",
+        transfers=[Transfer(GL.RECEIVABLE, GL.CONVERSION, amount)],
         due_on=due,
-        key=f"opening:{account.pk}" + (f":{due_on}" if due_on else ""),
+        key=f"opening:{account.pk}:{due_on}" if due_on else f"opening:{account.pk}",
         effective_on=min(due, account.starts),  # So that payments settle the oldest part first.
     )

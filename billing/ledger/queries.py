@@ -1,6 +1,8 @@
+"""Balances, the trial balance, and the first open day: all derived from the journal."""
+
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -18,6 +20,7 @@ from utilitybo.periods import DAY
 
 
 def balance(account: Account, through: date = date.max) -> Decimal:
+    """What an account owes at the end of a day. A credit is negative."""
     return balances([account.pk], through)[account.pk]
 
 
@@ -27,13 +30,15 @@ def balances(account_ids: Iterable[int], through: date = date.max) -> dict[int, 
 
 
 def with_balance(accounts: QuerySet[Account]) -> QuerySet[Account]:
+    """Give each account a `balance`."""
     owed = Entry.objects.filter(account=OuterRef("pk")).values("account").annotate(owed=Sum("amount")).values("owed")
     return accounts.annotate(balance=Cents(Subquery(owed)))
 
 
 def running_balance(account: Account, through: date = date.max) -> list[tuple[Entry, Decimal]]:
     """Each change to an account's balance, oldest first, with the balance after it."""
-    owed, rows = ZERO, []
+    owed = ZERO
+    rows = []
     for entry in account.entries.filter(date__lte=through).exclude(amount=0).order_by("date", "id"):
         owed += entry.amount
         rows.append((entry, owed))
@@ -51,6 +56,7 @@ class Totals:
 
 
 def trial_balance(utility: Utility, through: date = date.max, since: date = date.min) -> dict[str, Totals]:
+    """The debits and credits of each ledger account, between two days and including both."""
     postings = Posting.objects.filter(entry__utility=utility, entry__date__range=(since, through))
     totals: dict[str, Totals] = defaultdict(Totals)
     for debit, credit, amount in postings.values_list("debit", "credit").annotate(moved=sum_of("amount")):
@@ -66,18 +72,27 @@ def ledger_numbers(utility: Utility) -> dict[str, str]:
 
 def movements(account_ids: Iterable[int], posted_by: date = date.max) -> dict[int, list[Movement]]:
     """Each account's entries, for `items.replay`."""
-    found: dict[int, list[Movement]] = defaultdict(list)
     entries = Entry.objects.filter(account_id__in=account_ids, date__lte=posted_by).exclude(amount=0)
-    for pk, *columns in entries.values_list("account_id", *(each.name for each in fields(Movement))):
-        found[pk].append(Movement(*columns))
-    return found
+    rows = entries.values_list("account_id", "id", "effective_on", "kind", "amount", "due_on", "reverses_id")
+    by_account: dict[int, list[Movement]] = defaultdict(list)
+    for account_id, *columns in rows:
+        by_account[account_id].append(Movement(*columns))  # type: ignore[arg-type]
+    return by_account
 
 
 def as_movement(entry: Entry) -> Movement:
-    return Movement(*(getattr(entry, each.name) for each in fields(Movement)))
+    return Movement(
+        id=entry.pk,
+        effective_on=entry.effective_on,
+        kind=entry.kind,
+        amount=entry.amount,
+        due_on=entry.due_on,
+        reverses_id=entry.reverses_id,
+    )
 
 
 def position(account: Account, through: date = date.max) -> Position:
+    """Which of an account's charges are open at the end of a day."""
     return replay(movements([account.pk])[account.pk], through)
 
 
@@ -87,7 +102,9 @@ def first_open_day(utility: Utility) -> date:
 
 
 def check_open(utility: Utility, day: date) -> None:
-    if day < (first := first_open_day(utility)):
+    """Refuse a day in a closed month."""
+    first = first_open_day(utility)
+    if day < first:
         raise Refusal(f"{day:%B %Y} is closed. The first open day is {first}.")
 
 

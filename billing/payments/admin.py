@@ -10,6 +10,7 @@ from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
 from utilitybo.admin.panels import Panel
+from utilitybo.headings import Dollars
 
 
 @admin.register(Payment)
@@ -54,11 +55,12 @@ class PaymentAdmin(RecordAdmin):
     )
 
     def panels(self, request: HttpRequest, payment: Payment) -> list[Panel]:
-        rows = [
-            [each.entry or "Left as a credit", each.part.replace("_", " "), each.amount] for each in allocation(payment)
-        ]
-        paid = [Panel("What it pays", headings=["Item", "Part", "$Amount"], rows=rows)] if rows else []
-        return [*super().panels(request, payment), *paid]
+        panels = super().panels(request, payment)
+        shares = allocation(payment)
+        if shares:
+            rows = [[share.entry or "Left as a credit", share.part.replace("_", " "), share.amount] for share in shares]
+            panels.append(Panel("What it pays", headings=["Item", "Part", Dollars("Amount")], rows=rows))
+        return panels
 
 
 @admin.register(PaymentBatch)
@@ -78,8 +80,14 @@ class PaymentBatchAdmin(RecordAdmin):
 
     def panels(self, request: HttpRequest, batch: PaymentBatch) -> list[Panel]:
         payments = batch.payments.select_related("account__customer").order_by("id")
-        rows = [[each, each.account or each.payer, each.get_status_display(), each.amount] for each in payments]
-        return [*super().panels(request, batch), Panel(headings=["Payment", "Account", "Status", "$Amount"], rows=rows)]
+        rows = [
+            [payment, payment.account or payment.payer, payment.get_status_display(), payment.amount]
+            for payment in payments
+        ]
+        return [
+            *super().panels(request, batch),
+            Panel(headings=["Payment", "Account", "Status", Dollars("Amount")], rows=rows),
+        ]
 
 
 @admin.register(Refund)

@@ -24,8 +24,19 @@ class PaymentSerializer(serializers.ModelSerializer[Payment]):
     class Meta:
         model = Payment
         fields = [
-            *("id", "utility", "account", "payer", "date", "amount", "method", "reference", "status", "returned_on"),
-            *("note", "batch", "entry"),
+            "id",
+            "utility",
+            "account",
+            "payer",
+            "date",
+            "amount",
+            "method",
+            "reference",
+            "status",
+            "returned_on",
+            "note",
+            "batch",
+            "entry",
         ]
 
 

@@ -19,7 +19,9 @@ def payments_agree(utility: Utility) -> Iterator[str]:
     payments = utility.payments.all()
     for payment in payments.exclude(account=None).exclude(entry__amount=-F("amount"), entry__account=F("account")):
         yield f"Payment {payment.pk} is for {payment.amount}, but its entry says otherwise."
-    for payment in payments.filter(STANDING & Q(entry__reversal__isnull=False) | ~STANDING & Q(entry__reversal=None)):
+    stands_but_reversed = STANDING & Q(entry__reversal__isnull=False)
+    gone_but_not_reversed = ~STANDING & Q(entry__reversal=None)
+    for payment in payments.filter(stands_but_reversed | gone_but_not_reversed):
         yield f"Payment {payment.pk} is {payment.status}, but the journal says otherwise."
     for entry in utility.entries.filter(kind=Entry.Kind.PAYMENT, payment=None, reversal=None):
         yield f"Entry {entry.pk} has no payment."
@@ -27,5 +29,6 @@ def payments_agree(utility: Utility) -> Iterator[str]:
     for refund in paid.exclude(entry__amount=F("amount")):
         yield f"Refund {refund.pk} is for {refund.amount}, but its entry says otherwise."
     waiting = payments.filter(status=Payment.Status.SUSPENSE).aggregate(total=sum_of("amount"))["total"]
-    if waiting != (control := -trial_balance(utility)[GL.SUSPENSE].balance):
+    control = -trial_balance(utility)[GL.SUSPENSE].balance
+    if waiting != control:
         yield f"Suspense ({GL.SUSPENSE}) is {control}, but the payments in it add up to {waiting}."

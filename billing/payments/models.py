@@ -1,3 +1,5 @@
+"""Money that came in, and credits that go back out."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
@@ -29,6 +31,8 @@ class PaymentBatch(Timestamped):
 
 
 class Payment(Timestamped):
+    """Money received. One whose account is not known waits in suspense."""
+
     class Method(models.TextChoices):
         CHECK = "check"
         CASH = "cash"
@@ -72,7 +76,9 @@ class Payment(Timestamped):
         constraints = [models.CheckConstraint(condition=Q(amount__gt=0), name="a_payment_is_positive")]
 
     def __str__(self) -> str:
-        return f"Payment of {dollars(self.amount)}" + (f", {self.reference}" if self.reference else "")
+        if self.reference:
+            return f"Payment of {dollars(self.amount)}, {self.reference}"
+        return f"Payment of {dollars(self.amount)}"
 
     @property
     def stands(self) -> bool:

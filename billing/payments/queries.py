@@ -1,5 +1,7 @@
+"""What was written off, and what a payment pays."""
+
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -14,9 +16,8 @@ from utilitybo.money import ZERO, total
 def written_off(account_ids: Iterable[int]) -> dict[int, Decimal]:
     """What each account has had written off, and not yet paid."""
     entries = Entry.objects.filter(account__in=account_ids, kind__in=(Entry.Kind.WRITE_OFF, Entry.Kind.RECOVERY))
-    return defaultdict(
-        lambda: ZERO, {pk: -net for pk, net in entries.values_list("account").annotate(net=sum_of("amount"))}
-    )
+    net_by_account = entries.values_list("account").annotate(net=sum_of("amount"))
+    return defaultdict(lambda: ZERO, {account_id: -net for account_id, net in net_by_account})
 
 
 @dataclass(frozen=True)
@@ -33,24 +34,43 @@ def allocation(payment: Payment) -> list[Share]:
     """What a payment pays, as the account now stands."""
     if payment.account is None or not payment.stands:
         return []
-    first, applications = payment.utility.rules.payments.first, position(payment.account).applications
-    ours = [each for each in applications if each.credit_id == payment.entry_id]
-    entries = Entry.objects.in_bulk([each.charge_id for each in ours])
-    lines = BillLine.objects.filter(bill__entry__in=entries, kind__in=first).order_by()
-    parts = {
-        (pk, kind): owed for pk, kind, owed in lines.values_list("bill__entry", "kind").annotate(owed=sum_of("amount"))
-    }
+    paid_first = payment.utility.rules.payments.first
+    applications = position(payment.account).applications
+    entries = Entry.objects.in_bulk([each.charge_id for each in applications if each.credit_id == payment.entry_id])
+    parts = _parts_of_bills(entries, paid_first)
+
     shares = []
-    for applied in ours:
-        entry, left = entries[applied.charge_id], applied.amount
-        before = total(
-            each.amount for each in applications[: applications.index(applied)] if each.charge_id == entry.pk
-        )
-        for kind in first:
-            owed = max(parts.get((entry.pk, kind), ZERO), ZERO)
-            if amount := min(left, max(owed - before, ZERO)):
-                shares.append(Share(entry, amount, kind))
-            before, left = max(before - owed, ZERO), left - amount
-        shares += [Share(entry, left)] if left else []
+    paid_before: dict[int, Decimal] = defaultdict(lambda: ZERO)
+    for applied in applications:
+        charge_id = applied.charge_id
+        if applied.credit_id == payment.entry_id:
+            shares += _split_by_part(entries[charge_id], applied.amount, paid_before[charge_id], parts[charge_id])
+        paid_before[charge_id] += applied.amount
+
     credit = payment.amount - total(share.amount for share in shares)
-    return [*shares, Share(None, credit)] if credit else shares
+    if credit:
+        shares.append(Share(None, credit))
+    return shares
+
+
+def _parts_of_bills(entry_ids: Iterable[int], kinds: Sequence[str]) -> dict[int, dict[str, Decimal]]:
+    """What each bill charges for each of these kinds of line, in their order, by the id of its entry."""
+    parts = {entry_id: dict.fromkeys(kinds, ZERO) for entry_id in entry_ids}
+    lines = BillLine.objects.filter(bill__entry__in=parts, kind__in=kinds).order_by()
+    for entry_id, kind, charged in lines.values_list("bill__entry", "kind").annotate(charged=sum_of("amount")):
+        parts[entry_id][kind] = max(charged, ZERO)
+    return parts
+
+
+def _split_by_part(entry: Entry, amount: Decimal, paid_before: Decimal, parts: Mapping[str, Decimal]) -> list[Share]:
+    """Earlier payments took the first parts. This one takes what they left of each, and then the rest of the bill."""
+    shares = []
+    for kind, charged in parts.items():
+        taken = min(amount, max(charged - paid_before, ZERO))
+        if taken:
+            shares.append(Share(entry, taken, kind))
+        paid_before = max(paid_before - charged, ZERO)
+        amount -= taken
+    if amount:
+        shares.append(Share(entry, amount))
+    return shares

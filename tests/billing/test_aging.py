@@ -31,8 +31,8 @@ def test_a_reversed_charge_does_not_make_an_old_debt_look_new(fcg):
     assert aged(fcg, "2024-06-20") == [("1", [0, 0, 0, 0, 50])]
 
 
-def test_accounts_with_a_balance_come_in_order_across_batches(fcg, monkeypatch):
-    monkeypatch.setattr(aging, "ACCOUNTS_PER_QUERY", 2)
+def test_accounts_with_a_balance_come_in_order_across_batches(fcg, settings):
+    settings.BATCH_SIZE = 2
     for number in "3124":
         fcg.open("RS-100", "2024-01-01", number)
     for number, amount in (("3", 7), ("1", -5), ("2", 9), ("2", -9)):

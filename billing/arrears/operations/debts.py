@@ -28,26 +28,36 @@ class UnableToCollect(Refusal):
 def add_other_debt(
     *, account: Account, kind: str, description: str, amount: Decimal, day: date, by: User | None = None
 ) -> Entry:
-    """A debt that is never a ground for shutting gas off."""
+    """Charge an account for an appliance or another service, as other revenue (495).
+
+    It is due when a bill would be. It draws no late charge, and is never a ground for shutting gas off.
+    """
     account = lock_account(account)
     check_amount(amount)
     words = f"{OTHER_DEBTS[kind]}: {description}"
     new = charge(account.pk, day, Entry.Kind.OTHER_DEBT, words, GL.OTHER_REVENUE, amount, due_on=account.due_date(day))
-    return post(account.utility, [new], by=by)[0]
+    [entry] = post(account.utility, [new], by=by)
+    return entry
 
 
 def closed_debt(account: Account, day: date) -> Decimal:
+    """What a closed account owes. It refuses one that awaits its final bill, or has nothing past due."""
     if not has_final_bill(account):
         raise UnableToCollect("This is only for an account that has had its final bill.")
-    if balance(account) <= 0 or not position(account, day).past_due(day):
+    owed = balance(account)
+    if owed <= 0 or not position(account, day).past_due(day):
         raise UnableToCollect(f"The account has nothing past due on {day}.")
-    return balance(account)
+    return owed
 
 
 @transaction.atomic
 def refer_to_agency(
     *, account: Account, agency: str, day: date, fee: Decimal | None = None, by: User | None = None
 ) -> Referral:
+    """Record that a closed account's debt went to a collection agency, which happens once.
+
+    Where the tariff allows it, the agency's fee is charged to the account, and is owed to the agency (232).
+    """
     account = lock_account(account)
     owed = closed_debt(account, day)
     if Referral.objects.filter(account=account).exists():
@@ -56,11 +66,8 @@ def refer_to_agency(
         check_amount(fee)
         if not account.utility.rules.payments.agency_fee:
             raise UnableToCollect("The tariff does not charge the agency's fee to the customer.")
-        post(
-            account.utility,
-            [charge(account.pk, day, Entry.Kind.AGENCY_FEE, "Collection agency's fee", GL.PAYABLE, fee)],
-            by=by,
-        )
+        new = charge(account.pk, day, Entry.Kind.AGENCY_FEE, "Collection agency's fee", GL.PAYABLE, fee)
+        post(account.utility, [new], by=by)
     return Referral.objects.create(
         account=account, agency=agency, date=day, amount=owed, fee=fee or ZERO, created_by=by
     )
@@ -68,9 +75,12 @@ def refer_to_agency(
 
 @transaction.atomic
 def write_off(*, account: Account, reason: str, day: date, by: User | None = None) -> Entry:
-    """A later payment recovers it by itself, and until then it stops the customer's next move-in."""
+    """Credit a closed account with all that it owes, from the provision for uncollectibles (144).
+
+    A later payment recovers it by itself, and until then it stops the customer's next move-in.
+    """
     account = lock_account(account)
-    new = charge(
-        account.pk, day, Entry.Kind.WRITE_OFF, f"Written off: {reason}", GL.UNCOLLECTIBLE, -closed_debt(account, day)
-    )
-    return post(account.utility, [new], by=by)[0]
+    owed = closed_debt(account, day)
+    new = charge(account.pk, day, Entry.Kind.WRITE_OFF, f"Written off: {reason}", GL.UNCOLLECTIBLE, -owed)
+    [entry] = post(account.utility, [new], by=by)
+    return entry

@@ -40,27 +40,38 @@ def _in_service(utility: Utility) -> QuerySet[Account]:
 def _letters(account: Account, kind: str, day: date, **facts: Any) -> list[Letter]:
     """The customer's first, and then any third party's copy."""
     rules = account.utility.rules.shut_off
-    addressees = [[], account.third_party.splitlines()] if account.third_party else [[]]
-    return [
-        letter(account, kind, day, to=to, complaints=rules.complaints, source=rules.source, **facts)
-        for to in addressees
-    ]
+    facts |= {"complaints": rules.complaints, "source": rules.source}
+    letters = [letter(account, kind, day, to=[], **facts)]
+    if account.third_party:
+        letters.append(letter(account, kind, day, to=account.third_party.splitlines(), **facts))
+    return letters
+
+
+def _first_shut_off_day(utility: Utility, notice_day: date) -> date:
+    return utility.rules.billing.working_days.after(notice_day, utility.rules.shut_off.notice_working_days)
 
 
 def _notify(utility: Utility, account_ids: Sequence[int], day: date) -> list[Notice]:
-    accounts, rules = lock_account_ids(account_ids), utility.rules
-    live = Notice.objects.filter(account__in=accounts, cleared_on=None)
-    ids = (
-        _in_service(utility).filter(pk__in=accounts).exclude(pk__in=live.values("account")).values_list("pk", flat=True)
-    )
-    entries, plans, notices, letters = movements(accounts), plans_of(accounts), [], []
-    earliest = rules.billing.working_days.after(day, rules.shut_off.notice_working_days)
-    for pk in ids:
-        debt, accounts[pk].utility = debt_of(grounds(entries[pk], day)), utility
-        if debt > rules.shut_off.over and not kept_plan(plans[pk], replay(entries[pk], day), day):
-            written = _letters(accounts[pk], Letter.Kind.SHUT_OFF_NOTICE, day, amount=debt, earliest=earliest)
-            notices.append(Notice(account=accounts[pk], date=day, amount=debt, earliest=earliest, letter=written[0]))
-            letters += written
+    """Write a notice to each of these accounts that calls for one, and has none."""
+    accounts = lock_account_ids(account_ids)
+    already_warned = Notice.objects.filter(account__in=accounts, cleared_on=None).values("account")
+    unwarned = _in_service(utility).filter(pk__in=accounts).exclude(pk__in=already_warned)
+    ledgers = movements(accounts)
+    plans = plans_of(accounts)
+    earliest = _first_shut_off_day(utility, day)
+
+    notices = []
+    letters = []
+    for account_id in unwarned.values_list("pk", flat=True):
+        entries = ledgers[account_id]
+        debt = debt_of(grounds(entries, day))
+        if debt <= utility.rules.shut_off.over or kept_plan(plans[account_id], replay(entries, day), day):
+            continue
+        account = accounts[account_id]
+        account.utility = utility
+        written = _letters(account, Letter.Kind.SHUT_OFF_NOTICE, day, amount=debt, earliest=earliest)
+        notices.append(Notice(account=account, date=day, amount=debt, earliest=earliest, letter=written[0]))
+        letters += written
     Letter.objects.bulk_create(letters)
     Notice.objects.bulk_create(notices)
     extend_for_medical_need(utility, list(accounts), day)
@@ -69,41 +80,40 @@ def _notify(utility: Utility, account_ids: Sequence[int], day: date) -> list[Not
 
 def extend_for_medical_need(utility: Utility, account_ids: Sequence[int], day: date) -> None:
     """Where the tariff allows a set time, tell each medically essential customer under notice when it ends."""
-    if (days := utility.rules.shut_off.medical_days) is None:
+    days = utility.rules.shut_off.medical_days
+    if days is None:
         return
     medical = Protection.objects.filter(in_force_on(day), account__in=account_ids, kind=Protection.Kind.MEDICAL)
-    live = Notice.objects.filter(account__in=medical.values("account"), cleared_on=None, extension=None)
-    notices = list(live.select_related("account__customer", "account__premise", "account__utility"))
+    not_yet_told = Notice.objects.filter(account__in=medical.values("account"), cleared_on=None, extension=None)
+    notices = list(not_yet_told.select_related("account__customer", "account__premise", "account__utility"))
     letters: list[Letter] = []
     for notice in notices:
-        rules = utility.rules
-        warned = rules.billing.working_days.after(day, rules.shut_off.notice_working_days)
-        earliest = max(notice.earliest + timedelta(days=days), warned)
+        earliest = max(notice.earliest + timedelta(days=days), _first_shut_off_day(utility, day))
         written = _letters(
             notice.account, Letter.Kind.MEDICAL_EXTENSION, day, amount=notice.amount, earliest=earliest, days=days
         )
-        notice.extension, letters = written[0], letters + written
+        notice.extension = written[0]
+        letters += written
     Letter.objects.bulk_create(letters)
     Notice.objects.bulk_update(notices, ["extension"])
 
 
 @transaction.atomic
 def issue_notice(*, account: Account, day: date) -> Notice:
-    if notices := _notify(account.utility, [lock_account(account).pk], day):
-        return notices[0]
-    raise UnableToNotify(
-        "No notice is called for: the account has one, is off, owes no ground, or keeps an arrangement."
-    )
+    """Write one account's shut-off notice, with a copy for any third party. It posts nothing."""
+    notices = _notify(account.utility, [lock_account(account).pk], day)
+    if not notices:
+        raise UnableToNotify(
+            "No notice is called for: the account already has one, is turned off, is keeping an arrangement, "
+            "or has no past-due amount that allows a shut-off."
+        )
+    return notices[0]
 
 
 def issue_due_notices(*, utility: Utility, day: date) -> Counter[str]:
-    """Warn each account that is past due, and list those whose notice has run."""
-    fallen_due = utility.entries.filter(Q(due_on=None) | Q(due_on__lt=day) | Q(amount__lt=0), effective_on__lte=day)
-    owing = fallen_due.values("account").annotate(owed=sum_of("amount")).filter(owed__gt=utility.rules.shut_off.over)
-    unwarned = _in_service(utility).exclude(pk__in=Notice.objects.filter(cleared_on=None).values("account"))
+    """The daily job's part: warn each account that is past due, and list those whose notice has run."""
     done: Counter[str] = Counter()
-    ids = sorted(owing.filter(account__in=unwarned).values_list("account", flat=True))
-    for batch in in_batches(ids, settings.BATCH_SIZE):
+    for batch in in_batches(_possibly_past_due(utility, day), settings.BATCH_SIZE):
         with transaction.atomic():
             done["shut-off notice"] += len(_notify(utility, batch, day))
 
@@ -111,22 +121,43 @@ def issue_due_notices(*, utility: Utility, day: date) -> Counter[str]:
         account__in=_in_service(utility), cleared_on=None, listed_on=None, earliest__lte=day
     )
     for batch in in_batches(sorted(run_out.values_list("account", flat=True)), settings.BATCH_SIZE):
-        with transaction.atomic():
-            accounts = list(lock_account_ids(batch).values())
-            found = verdicts(utility, accounts, timezone.make_aware(datetime.combine(day, time(12))))
-            notices = list(run_out.filter(account__in=[pk for pk in found if not found[pk].reasons]))
-            Notice.objects.filter(pk__in=[notice.pk for notice in notices]).update(listed_on=day)
-            listed = [Incident(account_id=each.account_id, kind=Blemish.CUT_OFF_LIST, date=day) for each in notices]
-            done["addition to the shut-off list"] += len(bulk_create_with_history(listed, Incident))
+        done["addition to the shut-off list"] += _put_on_shut_off_list(utility, run_out, batch, day)
     return done
 
 
+def _possibly_past_due(utility: Utility, day: date) -> list[int]:
+    """Accounts with no notice whose charges that have fallen due are more than their credits. One query finds them."""
+    fallen_due = utility.entries.filter(Q(due_on=None) | Q(due_on__lt=day) | Q(amount__lt=0), effective_on__lte=day)
+    owing = fallen_due.values("account").annotate(owed=sum_of("amount")).filter(owed__gt=utility.rules.shut_off.over)
+    unwarned = _in_service(utility).exclude(pk__in=Notice.objects.filter(cleared_on=None).values("account"))
+    return sorted(owing.filter(account__in=unwarned).values_list("account", flat=True))
+
+
+@transaction.atomic
+def _put_on_shut_off_list(utility: Utility, run_out: QuerySet[Notice], account_ids: list[int], day: date) -> int:
+    """List each account that nothing but the hour protects, mark its credit history, and count them."""
+    accounts = list(lock_account_ids(account_ids).values())
+    noon = timezone.make_aware(datetime.combine(day, time(12)))
+    by_account = verdicts(utility, accounts, noon)
+    unprotected = [account_id for account_id, verdict in by_account.items() if not verdict.reasons]
+    notices = list(run_out.filter(account__in=unprotected))
+    Notice.objects.filter(pk__in=[notice.pk for notice in notices]).update(listed_on=day)
+    marks = [Incident(account_id=notice.account_id, kind=Blemish.CUT_OFF_LIST, date=day) for notice in notices]
+    bulk_create_with_history(marks, Incident)
+    return len(marks)
+
+
 def clear_paid_notices(utility: Utility, entries: Sequence[Entry]) -> None:
-    """A notice is spent once its own debt is no longer a ground, even if that payment later comes back."""
-    days = {entry.account_id: entry.date for entry in entries if entry.amount < 0}
-    if notices := list(Notice.objects.filter(account__in=days, cleared_on=None)):
-        history, over = movements([notice.account_id for notice in notices]), utility.rules.shut_off.over
-        paid = [each for each in notices if debt_of(grounds(history[each.account_id], date.max, each.date)) <= over]
-        for notice in paid:
-            notice.cleared_on = max(days[notice.account_id], notice.date)
-        Notice.objects.bulk_update(paid, ["cleared_on"])
+    """Clear each notice whose own debt no longer allows a shut-off. It stays cleared if that payment comes back."""
+    credited_on = {entry.account_id: entry.date for entry in entries if entry.amount < 0}
+    notices = list(Notice.objects.filter(account__in=credited_on, cleared_on=None))
+    if not notices:
+        return
+    ledgers = movements([notice.account_id for notice in notices])
+    cleared = []
+    for notice in notices:
+        left = debt_of(grounds(ledgers[notice.account_id], date.max, due_before=notice.date))
+        if left <= utility.rules.shut_off.over:
+            notice.cleared_on = max(credited_on[notice.account_id], notice.date)
+            cleared.append(notice)
+    Notice.objects.bulk_update(cleared, ["cleared_on"])

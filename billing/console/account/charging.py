@@ -1,6 +1,5 @@
 """Billing one account, and adding to its next bill."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -15,19 +14,17 @@ from billing.bills.operations.billing import bill_account
 from billing.bills.operations.charges import charge_for_work
 from billing.console.account.service import is_open
 from billing.contracts.operations.financing import finance_equipment
-from billing.corrections.inputs import AccountRebillInput, AdjustInput, BillRebillInput
-from billing.corrections.operations.adjusting import adjust_account
-from billing.corrections.operations.rebilling import rebill_account, rebill_bill
+from billing.corrections import actions as corrections
 from billing.plans.inputs import JoinInput
 from billing.plans.operations.budgets import join_budget
 from billing.transport.inputs import UnauthorizedInput
 from billing.transport.operations.curtailing import charge_unauthorized
 from utilitybo.admin.base import Admin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.forms import AmountField, DayField, FigureField, TaskForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import operation_button, page, record_view, staff_of
-from utilitybo.calling import call_for
+from utilitybo.admin.tasks import TaskPage, operation_button, page, record_view, staff_of
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO
 
@@ -47,30 +44,24 @@ class FinancingForm(TaskForm):
 
 
 class ChargingTasks(Admin):
-    adjust = operation_button(
-        "Adjust the balance",
-        "corrections.add_adjustment",
-        adjust_account,
-        AdjustInput,
-        done="",
-        intro="A large one waits for a second person.",
+    adjust = record_button(
+        "Adjust the balance", corrections.adjust_account, done="", intro="A large one waits for a second person."
     )
     budget = operation_button("Start budget billing", "plans.add_budget", join_budget, JoinInput, when=is_open)
 
-    @record_view("Cancel and rebill", "corrections.add_rebill", when=lambda account: account.billed_through)
+    @record_view("Cancel and rebill", corrections.REBILL, when=corrections.HAS_BEEN_BILLED)
     def rebill(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         wanted = request.GET.get("bill", "")
         bill = account.bills.filter(pk=wanted).first() if wanted.isdecimal() else None
-        operation, given = (rebill_bill, BillRebillInput) if bill else (rebill_account, AccountRebillInput)
-        return self.task(
-            request,
-            bill or account,
+        task = TaskPage(
+            request=request,
             title="Preview a rebill",
+            back=admin_url(bill or account),
+            target=bill or account,
             intro="First correct the read, schedule, factor or tax. Nothing changes until you confirm.",
-            form=given,
-            perform=partial(call_for, request.user, operation, bill or account),
             done="",
         )
+        return task.for_action(corrections.rebill_bill if bill else corrections.rebill_account)
 
     autopay = operation_button("Start autopay", "banking.add_authorization", start_autopay, AutopayInput, when=is_open)
     unauthorized = operation_button(

@@ -26,11 +26,10 @@ class UnableToAdjust(Refusal):
 def _post(adjustment: Adjustment, day: date, by: User) -> Adjustment:
     account = adjustment.account
     revenue = ledger_account_for(Kind.DISTRIBUTION, account, agreement_on(account, day).supply)
-    words, kind = f"Adjustment: {adjustment.reason}", Entry.Kind.ADJUSTMENT
-    due = {"due_on": account.due_date(day)} if adjustment.amount > 0 else {}
-    [adjustment.entry] = post(
-        account.utility, [charge(account.pk, day, kind, words, revenue, adjustment.amount, **due)], by=by
-    )
+    words = f"Adjustment: {adjustment.reason}"
+    due_on = account.due_date(day) if adjustment.amount > 0 else None
+    new = charge(account.pk, day, Entry.Kind.ADJUSTMENT, words, revenue, adjustment.amount, due_on=due_on)
+    [adjustment.entry] = post(account.utility, [new], by=by)
     adjustment.status = Status.POSTED
     adjustment.save()
     return adjustment
@@ -38,17 +37,20 @@ def _post(adjustment: Adjustment, day: date, by: User) -> Adjustment:
 
 @transaction.atomic
 def adjust_account(*, account: Account, amount: Decimal, reason: str, day: date, by: User) -> Adjustment:
-    """A negative amount is a credit. It waits for a second person if the day's adjustments pass the limit."""
+    """Charge an account or, with a negative amount, credit it, against the revenue of its class.
+
+    If the day's unapproved adjustments of the account would pass the tariff's limit, it waits for a second person.
+    """
     account = lock_account(account)
     check_amount(abs(amount))
     if not reason.strip():
         raise UnableToAdjust("An adjustment needs a reason.")
-    earlier = account.adjustments.filter(date=day, status=Status.POSTED, decided_by=None).values_list(
-        "amount", flat=True
-    )
-    unwatched = total(map(abs, earlier)) + abs(amount)
+    earlier_today = account.adjustments.filter(date=day, status=Status.POSTED, decided_by=None)
+    unapproved = total(abs(earlier.amount) for earlier in earlier_today) + abs(amount)
     adjustment = account.adjustments.create(date=day, amount=amount, reason=reason, requested_by=by)
-    return adjustment if unwatched > account.utility.rules.corrections.adjustment_limit else _post(adjustment, day, by)
+    if unapproved > account.utility.rules.corrections.adjustment_limit:
+        return adjustment
+    return _post(adjustment, day, by)
 
 
 def _decide(adjustment: Adjustment, by: User) -> Adjustment:
@@ -62,6 +64,7 @@ def _decide(adjustment: Adjustment, by: User) -> Adjustment:
 
 @transaction.atomic
 def approve_adjustment(*, adjustment: Adjustment, day: date, by: User) -> Adjustment:
+    """Post a waiting adjustment. It refuses the person who asked for it."""
     if by.pk == adjustment.requested_by_id:
         raise UnableToAdjust("You asked for this adjustment, so someone else must approve it.")
     return _post(_decide(adjustment, by), max(day, adjustment.date), by)
@@ -69,7 +72,9 @@ def approve_adjustment(*, adjustment: Adjustment, day: date, by: User) -> Adjust
 
 @transaction.atomic
 def decline_adjustment(*, adjustment: Adjustment, reason: str, by: User) -> Adjustment:
+    """Turn a waiting adjustment down. It posts nothing."""
     adjustment = _decide(adjustment, by)
-    adjustment.status, adjustment.note = Status.DECLINED, reason
+    adjustment.status = Status.DECLINED
+    adjustment.note = reason
     adjustment.save()
     return adjustment

@@ -64,10 +64,12 @@ def start_rebill(
 
 
 def rebill_account(*, account: Account, since: date, reason: str, day: date, by: User | None = None) -> Rebill:
+    """`start_rebill`, for one account."""
     return start_rebill(utility=account.utility, account=account, since=since, reason=reason, day=day, by=by)
 
 
 def rebill_bill(*, bill: Bill, reason: str, day: date, by: User | None = None) -> Rebill:
+    """`start_rebill`, for one live bill."""
     if bill.cancellation_id:
         raise UnableToRebill("This bill is already canceled.")
     return start_rebill(
@@ -87,6 +89,7 @@ def confirm_rebill(*, rebill: Rebill, day: date, by: User | None = None) -> Rebi
 
 
 def resume_rebill(*, rebill: Rebill) -> Rebill:
+    """Carry on from the last batch that a rebill finished."""
     Rebill.objects.filter(pk=rebill.pk).update(error="")
     jobs.enqueue(ADVANCE, rebill.pk)
     return rebill

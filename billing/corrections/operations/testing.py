@@ -7,10 +7,10 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Max
 
-from accounts.models import Account
+from accounts.models import Account, Installation
 from accounts.queries import lock_account, lock_accounts
 from billing.arrears.operations.safeguards import record_incident
-from billing.corrections.metering import is_fast, restate, window_of
+from billing.corrections.metering import MeterCorrection, corrections_for, is_fast, window_of
 from billing.corrections.models import MeterAdjustmentLine, MeterTest
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
@@ -18,13 +18,15 @@ from billing.ledger.operations import NewEntry, Transfer, charge, post, reversal
 from billing.letters.models import Letter
 from billing.letters.writing import letter
 from tariffs.rules.credit import fee_for
+from tariffs.rules.plans import CorrectionRules
 from tariffs.vocabulary import Blemish
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, plain
 from utilitybo.periods import add_months
 
-Status, Finding = MeterTest.Status, MeterTest.Finding
+Status = MeterTest.Status
+Finding = MeterTest.Finding
 
 
 class UnableToTest(Refusal):
@@ -44,51 +46,79 @@ def request_test(
     cost: Decimal | None = None,
     by: User | None = None,
 ) -> MeterTest:
-    """With no meter named, it is the account's latest. A deposit or a cost is charged to the account at once."""
-    account, rules = lock_account(account), account.utility.rules.corrections
-    fitted = account.installations.filter(**{"meter__number": meter} if meter else {}).order_by("starts").last()
-    if fitted is None:
-        raise UnableToTest(f"Account {account.number} has had no meter {meter}".strip() + ".")
-    earlier = MeterTest.objects.filter(installation__meter=fitted.meter)
-    if earlier.exclude(status=Status.CLOSED).exists():
-        raise UnableToTest(f"{fitted} already has a test that is not closed.")
-    known = last_tested_on or earlier.aggregate(day=Max("tested_on"))["day"]
-    first = fitted.meter.installations.earliest("starts")
-    last = known or (first.account.service_since if first.starts == first.account.starts else first.starts)
-    if last > day:
+    """Open a test of a meter; with none named, of the account's latest.
+
+    A deposit, or an independent test's cost, is charged to the account at once (488). It refuses a meter that
+    already has an open test.
+    """
+    account = lock_account(account)
+    rules = account.utility.rules.corrections
+    installation = _installation_of(account, meter)
+    earlier_tests = MeterTest.objects.filter(installation__meter=installation.meter)
+    if earlier_tests.exclude(status=Status.CLOSED).exists():
+        raise UnableToTest(f"{installation} already has a test that is not closed.")
+    known_test = last_tested_on or earlier_tests.aggregate(day=Max("tested_on"))["day"]
+    last_tested_on = known_test or _first_set_on(installation)
+    if last_tested_on > day:
         raise UnableToTest(f"Its last test cannot be after {day}.")
-    repeated = by_customer and bool(known) and add_months(last, rules.free_test_months) > day
-    if independent and cost is None:
-        raise UnableToTest("Give the independent test's cost.")
-    if cost is not None:
-        check_amount(cost)
-        if not (independent or (repeated and not rules.test_deposits)):
-            raise UnableToTest(
-                "A cost is only for an independent test, or a second one where the tariff sets no deposit."
-            )
-    elif repeated and rules.test_deposits:
-        if not capacity:
-            raise UnableToTest("The meter was tested within the year, so the deposit goes by its capacity. Give that.")
-        cost = fee_for(rules.test_deposits, Decimal(capacity))
+
+    had_a_free_test = bool(known_test) and add_months(last_tested_on, rules.free_test_months) > day
+    repeated = by_customer and had_a_free_test
     test = MeterTest(
         account=account,
-        installation=fitted,
+        installation=installation,
         requested_on=day,
-        last_tested_on=last,
+        last_tested_on=last_tested_on,
         independent=independent,
-        deposit=cost or ZERO,
+        deposit=_deposit_or_cost(rules, repeated=repeated, independent=independent, cost=cost, capacity=capacity),
     )
-    if cost:
+    if test.deposit:
         words = "Independent meter test" if independent else "Meter test deposit"
-        owed = charge(
-            account.pk, day, Entry.Kind.METER_TEST, words, GL.SERVICE_REVENUE, cost, due_on=account.due_date(day)
-        )
+        due_on = account.due_date(day)
+        owed = charge(account.pk, day, Entry.Kind.METER_TEST, words, GL.SERVICE_REVENUE, test.deposit, due_on=due_on)
         [test.deposit_entry] = post(account.utility, [owed], by=by)
     test.save()
     return test
 
 
-def _at(test: MeterTest, status: str) -> MeterTest:
+def _installation_of(account: Account, meter: str) -> Installation:
+    installations = account.installations.order_by("starts")
+    if meter:
+        installations = installations.filter(meter__number=meter)
+    latest = installations.last()
+    if latest is None:
+        raise UnableToTest(f"Account {account.number} has had no meter {meter}".strip() + ".")
+    return latest
+
+
+def _first_set_on(installation: Installation) -> date:
+    """A meter that came in with its account has been there since that service began."""
+    first = installation.meter.installations.earliest("starts")
+    return first.account.service_since if first.starts == first.account.starts else first.starts
+
+
+def _deposit_or_cost(
+    rules: CorrectionRules, *, repeated: bool, independent: bool, cost: Decimal | None, capacity: int | None
+) -> Decimal:
+    if cost is not None:
+        check_amount(cost)
+        repeated_at_cost = repeated and not rules.test_deposits
+        if not (independent or repeated_at_cost):
+            raise UnableToTest(
+                "A cost is only for an independent test, or a second one where the tariff sets no deposit."
+            )
+        return cost
+    if independent:
+        raise UnableToTest("Give the independent test's cost.")
+    if not (repeated and rules.test_deposits):
+        return ZERO
+    if not capacity:
+        raise UnableToTest("The meter was tested within the year, so the deposit goes by its capacity. Give that.")
+    return fee_for(rules.test_deposits, Decimal(capacity))
+
+
+def _lock(test: MeterTest, status: str) -> MeterTest:
+    """Lock every account that the test may adjust, read it afresh, and refuse it unless it has this status."""
     lock_accounts(Account.objects.filter(premise=test.account.premise_id))
     test = MeterTest.objects.get(pk=test.pk)
     if test.status != status:
@@ -108,21 +138,26 @@ def record_result(
     costs: Decimal = ZERO,
     by: User | None = None,
 ) -> MeterTest:
-    """A meter that is fast has its deposit refunded. Any adjustment is shown, and waits to be posted."""
-    test, rules = _at(test, Status.REQUESTED), test.account.utility.rules.corrections
-    if day < test.requested_on or not -100 < error_percent < 1000:
-        raise UnableToTest(f"The test cannot be before {test.requested_on}, nor its error 100% slow or 1,000% fast.")
-    if finding != Finding.TESTED and (error_percent or not fault_since):
-        raise UnableToTest("For a meter that stopped or was tampered with, give the day that it began, and no error.")
-    if costs and finding != Finding.TAMPERED:
-        raise UnableToTest("Costs are only for tampering.")
-    test.tested_on, test.finding, test.error_percent = day, finding, error_percent
-    test.fault_since, test.daily_therms, test.costs = fault_since, daily_therms, costs
-    faulty = finding != Finding.TESTED or abs(error_percent) > rules.tolerance * 100
-    test.status = Status.TO_ADJUST if faulty else Status.CLOSED
-    if faulty and not restate(test, day) and finding != Finding.TESTED:
+    """Record what a test found. A meter outside the tariff's tolerance then waits for `adjust_for_meter`.
+
+    A fast meter's test deposit is reversed, and tampering marks the credit history.
+    """
+    test = _lock(test, Status.REQUESTED)
+    rules = test.account.utility.rules.corrections
+    test.tested_on = day
+    test.finding = finding
+    test.error_percent = error_percent
+    test.fault_since = fault_since
+    test.daily_therms = daily_therms
+    test.costs = costs
+    _check_result(test, day)
+
+    is_faulty = finding != Finding.TESTED or abs(error_percent) > rules.tolerance * 100
+    if is_faulty and not corrections_for(test, day) and finding != Finding.TESTED:
         raise UnableToTest("The earlier bills show no gas missing. Give an estimate of the therms a day.")
+    test.status = Status.TO_ADJUST if is_faulty else Status.CLOSED
     test.save()
+
     if test.deposit_entry and error_percent > rules.deposit_tolerance * 100:
         refund = reversal_of(test.deposit_entry, day=day, kind=Entry.Kind.METER_TEST, description="Meter test refunded")
         post(test.account.utility, [refund], by=by)
@@ -131,69 +166,88 @@ def record_result(
     return test
 
 
-def _finding(test: MeterTest) -> str:
-    what = {Finding.STOPPED.value: "not registering your gas", Finding.TAMPERED.value: "to have been tampered with"}
-    error = f"{plain(abs(test.error_percent))}% {'fast' if is_fast(test) else 'slow'}"
-    return (
-        f"{test.installation} was found {what.get(test.finding, error)} on {test.tested_on}. "
-        f"This covers {window_of(test)}."
-    )
+def _check_result(test: MeterTest, day: date) -> None:
+    if day < test.requested_on or not -100 < test.error_percent < 1000:
+        raise UnableToTest(f"The test cannot be before {test.requested_on}, nor its error 100% slow or 1,000% fast.")
+    if test.finding != Finding.TESTED and (test.error_percent or not test.fault_since):
+        raise UnableToTest("For a meter that stopped or was tampered with, give the day that it began, and no error.")
+    if test.costs and test.finding != Finding.TAMPERED:
+        raise UnableToTest("Costs are only for tampering.")
 
 
 @transaction.atomic
 def adjust_for_meter(*, test: MeterTest, day: date, by: User | None = None) -> MeterTest:
-    """Post the refund or back-bill, and write the letter."""
-    test, utility = _at(test, Status.TO_ADJUST), test.account.utility
-    if (test.account.billed_through or date.min) < (end := window_of(test).end):
+    """Credit or charge each account that had the faulty meter, line by line, and write each a letter.
+
+    The bills themselves stand. It refuses until the account has been billed through the last day that is adjusted.
+    """
+    test = _lock(test, Status.TO_ADJUST)
+    end = window_of(test).end
+    if (test.account.billed_through or date.min) < end:
         raise UnableToTest(
             f"The account must first be billed through {end}, so that the meter's last days are covered."
         )
-    for result in restate(test, day):
-        account, amount, due = result.account, result.amount, result.account.due_date(day)
-        transfers = [Transfer(GL.RECEIVABLE, credited, line.amount) for line, credited in result.lines]
-        new = NewEntry(
-            account.pk,
-            day,
-            Entry.Kind.METER_ERROR,
-            f"Adjustment for meter {test.installation.meter}",
-            transfers,
-            due if amount > 0 else None,
-        )
-        result.sheet.dollars("Total", amount)
-        spread = result.periods if amount > 0 and result.periods > 1 and test.finding != Finding.TAMPERED else 0
-        facts = {
-            "amount": abs(amount),
-            "credit": amount < 0,
-            "due": due,
-            "months": spread,
-            "working": result.sheet.steps,
-        }
-        written = letter(
-            account,
-            Letter.Kind.METER_ERROR,
-            day,
-            to=(),
-            finding=_finding(test),
-            source=utility.rules.corrections.source,
-            **facts,
-        )
-        written.save()
-        adjustment = test.adjustments.create(entry=post(utility, [new], by=by)[0], letter=written)
-        MeterAdjustmentLine.objects.bulk_create(
-            MeterAdjustmentLine(adjustment=adjustment, ledger_account=credited, **asdict(line))
-            for line, credited in result.lines
-        )
+    for correction in corrections_for(test, day):
+        _post_correction(test, correction, day, by)
     test.status = Status.CLOSED
     test.save()
     return test
 
 
+def _post_correction(test: MeterTest, correction: MeterCorrection, day: date, by: User | None) -> None:
+    account = correction.account
+    written = _letter_about(test, correction, day)
+    written.save()
+    new = NewEntry(
+        account_id=account.pk,
+        date=day,
+        kind=Entry.Kind.METER_ERROR,
+        description=f"Adjustment for meter {test.installation.meter}",
+        transfers=[Transfer(GL.RECEIVABLE, credited, line.amount) for line, credited in correction.lines],
+        due_on=account.due_date(day) if correction.amount > 0 else None,
+    )
+    [entry] = post(test.account.utility, [new], by=by)
+    adjustment = test.adjustments.create(entry=entry, letter=written)
+    MeterAdjustmentLine.objects.bulk_create(
+        MeterAdjustmentLine(adjustment=adjustment, ledger_account=credited, **asdict(line))
+        for line, credited in correction.lines
+    )
+
+
+def _letter_about(test: MeterTest, correction: MeterCorrection, day: date) -> Letter:
+    amount = correction.amount
+    correction.working.dollars("Total", amount)
+    # A back-bill may be paid over as many months as it covers, unless it is for tampering.
+    may_spread = amount > 0 and correction.periods > 1 and test.finding != Finding.TAMPERED
+    return letter(
+        correction.account,
+        Letter.Kind.METER_ERROR,
+        day,
+        finding=f"{test.installation} was found {_fault(test)} on {test.tested_on}. This covers {window_of(test)}.",
+        source=test.account.utility.rules.corrections.source,
+        amount=abs(amount),
+        credit=amount < 0,
+        due=correction.account.due_date(day),
+        months=correction.periods if may_spread else 0,
+        working=correction.working.steps,
+    )
+
+
+def _fault(test: MeterTest) -> str:
+    if test.finding == Finding.STOPPED:
+        return "not registering your gas"
+    if test.finding == Finding.TAMPERED:
+        return "to have been tampered with"
+    return f"{plain(abs(test.error_percent))}% {'fast' if is_fast(test) else 'slow'}"
+
+
 @transaction.atomic
 def reopen_test(*, test: MeterTest) -> MeterTest:
-    """For a result that was entered wrongly, before any bill is adjusted."""
-    test = _at(test, Status.TO_ADJUST)
+    """Take back a result that was entered wrongly, before any bill is adjusted. A refunded deposit stays refunded."""
+    test = _lock(test, Status.TO_ADJUST)
     if test.deposit_entry and hasattr(test.deposit_entry, "reversal"):
-        test.deposit, test.deposit_entry = ZERO, None
+        test.deposit = ZERO
+        test.deposit_entry = None
     test.status = Status.REQUESTED
     test.save()
     return test

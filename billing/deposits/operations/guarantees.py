@@ -11,6 +11,7 @@ from billing.arrears.operations.debts import closed_debt
 from billing.arrears.queries import blemishes
 from billing.deposits import terms
 from billing.deposits.models import Security
+from billing.deposits.queries import securities_allowed
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import charge, post
@@ -29,37 +30,50 @@ class UnableToSecure(Refusal):
 
 @transaction.atomic
 def pass_to_guarantor(*, account: Account, amount: Decimal, day: date, by: User | None = None) -> Entry:
-    """Move a closed account's debt to the customer who guaranteed it. It is no ground for shutting that one off."""
-    security = (
-        account.securities.filter(guarantor__isnull=False, released_on=None)
-        .exclude(expires_on__lt=account.ends or day)
-        .last()
-    )
+    """Credit a closed account, and charge the customer who guaranteed it as much. It gives the guarantor's entry.
+
+    That charge never allows a shut-off. It refuses more than the debt or the guarantee, and a guarantor whom the
+    customer's good credit history had already freed.
+    """
+    guarantees = account.securities.filter(guarantor__isnull=False, released_on=None)
+    security = guarantees.exclude(expires_on__lt=account.ends or day).last()
     if security is None or security.guarantor_id is None:
         raise UnableToSecure("No customer guarantees this account.")
-    accounts = lock_account_ids([account.pk, security.guarantor_id])
-    account, guarantor, kind = accounts[account.pk], accounts[security.guarantor_id], Entry.Kind.OTHER_DEBT
-    rules = account.utility.rules.deposits
-    if rules.guarantor_released and account.is_residential:
-        record = blemishes(account.utility, [account.pk])[account.pk]
-        good_on = terms.first_good_day(record, add_months(account.service_since, rules.qualifying_months), rules)
-        if good_on and good_on <= (account.ends or day):
-            raise UnableToSecure(f"The guarantor's liability ended on {good_on}, with the customer's good record.")
+    locked = lock_account_ids([account.pk, security.guarantor_id])
+    account = locked[account.pk]
+    guarantor = locked[security.guarantor_id]
+    _check_still_liable(account, day)
     check_amount(amount)
-    most = closed_debt(account, day)
-    if security.amount:
-        most = min(
-            most,
-            security.amount + total(account.entries.filter(kind=kind, amount__lt=0).values_list("amount", flat=True)),
-        )
+    most = _liability(account, security, day)
     if amount > most:
         raise UnableToSecure(f"The guarantor is liable for at most {dollars(most)}.")
+
+    kind = Entry.Kind.OTHER_DEBT
+    relief = charge(account.pk, day, kind, f"Passed to the guarantor, {guarantor.number}", GL.OTHER_REVENUE, -amount)
     words = f"As guarantor of account {account.number}"
-    entries = [
-        charge(account.pk, day, kind, f"Passed to the guarantor, {guarantor.number}", GL.OTHER_REVENUE, -amount),
-        charge(guarantor.pk, day, kind, words, GL.OTHER_REVENUE, amount, due_on=guarantor.due_date(day)),
-    ]
-    return post(account.utility, entries, by=by)[-1]
+    debt = charge(guarantor.pk, day, kind, words, GL.OTHER_REVENUE, amount, due_on=guarantor.due_date(day))
+    _, guarantors_entry = post(account.utility, [relief, debt], by=by)
+    return guarantors_entry
+
+
+def _check_still_liable(account: Account, day: date) -> None:
+    """Some tariffs free a household's guarantor on the day that a deposit would have gone back."""
+    rules = account.utility.rules.deposits
+    if not (rules.guarantor_released and account.is_residential):
+        return
+    history = blemishes(account.utility, [account.pk])[account.pk]
+    good_on = terms.first_good_day(history, add_months(account.service_since, rules.qualifying_months), rules)
+    if good_on and good_on <= (account.ends or day):
+        raise UnableToSecure(f"The guarantor's liability ended on {good_on}, with the customer's good credit history.")
+
+
+def _liability(account: Account, security: Security, day: date) -> Decimal:
+    debt = closed_debt(account, day)
+    if not security.amount:
+        return debt
+    reliefs = account.entries.filter(kind=Entry.Kind.OTHER_DEBT, amount__lt=0).values_list("amount", flat=True)
+    already_passed = -total(reliefs)
+    return min(debt, security.amount - already_passed)
 
 
 @transaction.atomic
@@ -73,8 +87,15 @@ def add_security(
     expires_on: date | None = None,
     guarantor: Account | None = None,
 ) -> Security:
-    account, rules = lock_account(account), account.utility.rules.deposits
-    allowed = rules.residential_security if account.is_residential else rules.other_security
+    """Record credit that is established without cash. With no amount, it stands for the whole deposit.
+
+    It refuses a closed account, a kind that the tariff does not take from this class, and an unfit guarantor.
+    """
+    account = lock_account(account)
+    rules = account.utility.rules.deposits
+    if account.ends:
+        raise UnableToSecure(f"Service ended on {account.ends}.")
+    allowed = securities_allowed(account)
     if kind not in allowed:
         offered = listed(["cash", *(name.replace("_", " ") for name in allowed)], "or")
         raise UnableToSecure(f"From a {account.customer_class} customer the tariff takes {offered}.")
@@ -85,15 +106,7 @@ def add_security(
     if expires_on and expires_on <= day:
         raise UnableToSecure(f"It has expired, on {expires_on}.")
     if guarantor:
-        if (
-            kind != SecurityKind.GUARANTOR
-            or guarantor == account
-            or guarantor.utility_id != account.utility_id
-            or guarantor.ends
-        ):
-            raise UnableToSecure("A guarantor's account must be another open account of the same utility.")
-        if faults := terms.faults(blemishes(account.utility, [guarantor.pk])[guarantor.pk], day, rules):
-            raise UnableToSecure(f"The guarantor's record is not satisfactory: {'; '.join(faults)}.")
+        _check_guarantor(account, guarantor, kind, day)
     elif kind == SecurityKind.GUARANTOR and account.is_residential and rules.guarantor_is_customer:
         raise UnableToSecure("A household's guarantor must be a customer. Choose their account.")
     return account.securities.create(
@@ -101,7 +114,18 @@ def add_security(
     )
 
 
+def _check_guarantor(account: Account, guarantor: Account, kind: str, day: date) -> None:
+    is_another_customer = guarantor != account and guarantor.utility_id == account.utility_id and not guarantor.ends
+    if kind != SecurityKind.GUARANTOR or not is_another_customer:
+        raise UnableToSecure("A guarantor's account must be another open account of the same utility.")
+    history = blemishes(account.utility, [guarantor.pk])[guarantor.pk]
+    faults = terms.faults(history, day, account.utility.rules.deposits)
+    if faults:
+        raise UnableToSecure(f"The guarantor's credit history is not satisfactory: {'; '.join(faults)}.")
+
+
 def release_security(*, security: Security, day: date) -> Security:
+    """End a security, so that it no longer counts toward the deposit. It refuses one that is already released."""
     if security.released_on:
         raise UnableToSecure(f"It was released on {security.released_on}.")
     security.released_on = day

@@ -1,6 +1,7 @@
 """Recalculating a deposit, and asking for more."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -33,38 +34,59 @@ def _working(required: queries.Required, covered: Decimal) -> list[list[str]]:
     return [*required.working, ["Already given", "", dollars(covered)]]
 
 
-def _attend(utility: Utility, reviews: list[Reassessment], day: date) -> Counter[str]:
-    ids = [review.account_id for review in reviews]
-    charges, cover = (
-        queries.monthly_charges(utility, Bill.objects.filter(account__in=ids), day),
-        queries.cover(ids, day),
-    )
-    cash = dict(Deposit.objects.filter(account__in=ids).values_list("account").annotate(total=sum_of("held")))
-    to_bill, scheduled = [], [review for review in reviews if review.status == Status.SCHEDULED]
+def _attend_reviews(utility: Utility, reviews: list[Reassessment], day: date) -> Counter[str]:
+    """Work out each scheduled review, and bill each additional deposit whose notice has run."""
+    account_ids = [review.account_id for review in reviews]
+    charges = queries.monthly_charges(utility, Bill.objects.filter(account__in=account_ids), day)
+    cover = queries.cover(account_ids, day)
+    cash = dict(Deposit.objects.filter(account__in=account_ids).values_list("account").annotate(total=sum_of("held")))
+
+    to_bill = []
+    to_review_again = []
     for review in reviews:
-        account, covered, review.next_on = review.account, cover[review.account_id], None
+        account = review.account
+        covered = cover[account.pk]
+        review.next_on = None
         if review.status == Status.NOTICE_GIVEN:
             review.status = Status.DONE
-            # The customer may have paid it, or given a security, since the notice.
-            if covered is not None and (left := min(review.amount, review.covered + review.amount - covered)) > 0:
-                to_bill.append((account, left))
-            continue
-        review.status = Status.UNCHANGED
-        fixed = account.is_residential and utility.rules.deposits.residential is not None
-        if covered and charges[account.pk] and not fixed:
-            required = queries.from_charges(utility, account.customer_class, charges[account.pk])
-            review.amount = max(required.amount - covered, -cash.get(account.pk, ZERO))
-            review.covered, review.working = covered, _working(required, covered)
-            review.status = Status.PROPOSED if review.amount else Status.UNCHANGED
+            still_needed = _still_needed(review, covered)
+            if still_needed > 0:
+                to_bill.append((account, still_needed))
+        elif covered:
+            _recalculate(review, charges[account.pk], covered, cash.get(account.pk, ZERO))
+            to_review_again.append((account, day))
+        else:
+            review.status = Status.UNCHANGED
+
     update_rows(Reassessment, reviews, ["status", "next_on", "amount", "covered", "working"])
-    schedule_reviews(utility, [(review.account, day) for review in scheduled if cover[review.account_id]])
+    schedule_reviews(utility, to_review_again)
     add_deposits(utility, to_bill, day, billed=True)
-    return Counter(
-        {"deposit proposal": sum(each.status == Status.PROPOSED for each in reviews), "billed deposit": len(to_bill)}
-    )
+    proposals = sum(review.status == Status.PROPOSED for review in reviews)
+    return Counter({"deposit proposal": proposals, "billed deposit": len(to_bill)})
 
 
-REVIEWS = DailyTask(Reassessment.objects.all, _attend)
+def _still_needed(review: Reassessment, covered: Decimal | None) -> Decimal:
+    """The customer may have paid some of it, or given a security, since the notice."""
+    if covered is None:
+        return ZERO
+    given_since = max(covered - review.covered, ZERO)
+    return review.amount - given_since
+
+
+def _recalculate(review: Reassessment, charges: Sequence[Decimal], covered: Decimal, cash: Decimal) -> None:
+    account = review.account
+    is_fixed = account.is_residential and account.utility.rules.deposits.residential is not None
+    if is_fixed or not charges:
+        review.status = Status.UNCHANGED
+        return
+    required = queries.from_charges(account.utility, account.customer_class, charges)
+    review.amount = max(required.amount - covered, -cash)  # Only cash can be given back.
+    review.covered = covered
+    review.working = _working(required, covered)
+    review.status = Status.PROPOSED if review.amount else Status.UNCHANGED
+
+
+REVIEWS = DailyTask(waiting=Reassessment.objects.all, perform=_attend_reviews)
 
 
 def _give_notice(account: Account, review: Reassessment, day: date, by: User | None) -> Reassessment:
@@ -73,11 +95,9 @@ def _give_notice(account: Account, review: Reassessment, day: date, by: User | N
         raise UnableToReassess("The account already has notice of an additional deposit.")
     required = check_within_required(account, review.amount, day)
     review.covered = queries.cover([account.pk], day)[account.pk] or ZERO
-    review.working, review.next_on = _working(required, review.covered), day + timedelta(days=rules.notice_days)
-    instead = [
-        name.replace("_", " ")
-        for name in (rules.residential_security if account.is_residential else rules.other_security)
-    ]
+    review.working = _working(required, review.covered)
+    review.next_on = day + timedelta(days=rules.notice_days)
+    instead = [kind.replace("_", " ") for kind in queries.securities_allowed(account)]
     review.notice = letter(
         account,
         Letter.Kind.DEPOSIT_NOTICE,
@@ -90,7 +110,8 @@ def _give_notice(account: Account, review: Reassessment, day: date, by: User | N
         source=rules.source,
     )
     review.notice.save()
-    review.status, review.decided_by = Status.NOTICE_GIVEN, by
+    review.status = Status.NOTICE_GIVEN
+    review.decided_by = by
     review.save()
     return review
 
@@ -99,32 +120,44 @@ def _give_notice(account: Account, review: Reassessment, day: date, by: User | N
 def ask_for_deposit(
     *, account: Account, amount: Decimal, reason: str, day: date, by: User | None = None
 ) -> Reassessment:
-    """Send the notice. The daily job bills the deposit when the tariff's days have passed."""
+    """Write the notice of an additional deposit. The daily job bills it when the tariff's days have passed.
+
+    It refuses more than the tariff allows, and a second notice while one is running.
+    """
     account = lock_account(account)
     return _give_notice(account, Reassessment(account=account, date=day, amount=amount, reason=reason), day, by)
 
 
 @transaction.atomic
 def accept_reassessment(*, review: Reassessment, day: date, by: User | None = None) -> Reassessment:
+    """Act on a proposal: give notice of an additional deposit, or credit the account with the excess now."""
     account = lock_account(review.account)
     review.refresh_from_db()
     if review.status != Status.PROPOSED:
         raise UnableToReassess("This review is not waiting for a decision.")
     if review.amount > 0:
         # A bill since the review may have lowered what the tariff allows.
-        allowed = queries.required(account, day).amount - (queries.cover([account.pk], day)[account.pk] or ZERO)
-        review.amount = min(review.amount, allowed) if allowed > 0 else review.amount
+        covered = queries.cover([account.pk], day)[account.pk] or ZERO
+        allowed = queries.required(account, day).amount - covered
+        if allowed > 0:
+            review.amount = min(review.amount, allowed)
         return _give_notice(account, review, day, by)
-    since = Transaction.objects.filter(deposit__account=account, held__lt=0, entry__date__gte=review.date)
-    if (excess := since.aggregate(returned=sum_of("held"))["returned"] - review.amount) > 0:
+
+    # Some of the excess may have gone back since the review.
+    returns = Transaction.objects.filter(deposit__account=account, held__lt=0, entry__date__gte=review.date)
+    already_returned = -returns.aggregate(change=sum_of("held"))["change"]
+    excess = -review.amount - already_returned
+    if excess > 0:
         return_deposits(account=account, amount=excess, day=day, reason="More than the recalculated deposit", by=by)
-    review.status, review.decided_by = Status.DONE, by
+    review.status = Status.DONE
+    review.decided_by = by
     review.save()
     return review
 
 
 @transaction.atomic
 def decline_reassessment(*, review: Reassessment, reason: str, by: User | None = None) -> Reassessment:
+    """Drop a proposal, or a notice that has not yet been billed. It posts nothing."""
     lock_account(review.account)
     undecided = Reassessment.objects.filter(pk=review.pk, status__in=(Status.PROPOSED, Status.NOTICE_GIVEN))
     if not undecided.update(status=Status.DECLINED, next_on=None, note=reason, decided_by=by):

@@ -12,7 +12,7 @@ from accounts.queries import lock_account
 from billing.arrears.models import Incident
 from billing.deposits import queries
 from billing.deposits.models import Deposit, Reassessment
-from billing.deposits.operations.holding import Register
+from billing.deposits.operations.register import Register
 from billing.ledger.chart import GL
 from billing.ledger.items import replay
 from billing.ledger.models import Entry
@@ -25,7 +25,7 @@ from tariffs.models import Utility
 from tariffs.vocabulary import Blemish
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import ZERO, check_amount, dollars
+from utilitybo.money import ZERO, check_amount, dollars, total
 from utilitybo.periods import add_months, whole_months
 
 Kind = Entry.Kind
@@ -37,6 +37,8 @@ class UnableToTakeDeposit(Refusal):
 
 @dataclass(frozen=True)
 class Brought:
+    """A deposit that an earlier system held."""
+
     account: Account
     amount: Decimal
     received_on: date
@@ -44,11 +46,12 @@ class Brought:
 
 
 def schedule_reviews(utility: Utility, accounts: Sequence[tuple[Account, date]]) -> None:
-    """Recalculate on the first anniversary of service after a day."""
-    how, reviews = utility.rules.deposits.recalculate, []
+    """Where the tariff recalculates deposits, schedule that for each account's first anniversary after its day."""
+    how_often = utility.rules.deposits.recalculate
+    reviews = []
     for account, day in accounts:
         years = whole_months(account.service_since, max(day, account.service_since)) // 12 + 1
-        if how == "yearly" or (how == "once" and years == 1):
+        if how_often == "yearly" or (how_often == "once" and years == 1):
             due = add_months(account.service_since, 12 * years)
             reason = f"The deposit is recalculated after {12 * years} months of service."
             reviews.append(
@@ -59,10 +62,12 @@ def schedule_reviews(utility: Utility, accounts: Sequence[tuple[Account, date]])
     Reassessment.objects.bulk_create(reviews, ignore_conflicts=True)
 
 
-def _receive(deposits: Sequence[tuple[Deposit, date]]) -> None:
-    """Start each one's interest, and write its receipt."""
-    for deposit, day in deposits:
-        account, rules = deposit.account, deposit.account.utility.rules.deposits
+def _receive(received: Sequence[tuple[Deposit, date]]) -> None:
+    """Start each deposit's interest on its day, and write its receipt."""
+    receipts = []
+    for deposit, day in received:
+        account = deposit.account
+        rules = account.utility.rules.deposits
         deposit.received_on = deposit.interest_paid_to = deposit.next_on = day
         deposit.receipt = letter(
             account,
@@ -76,49 +81,64 @@ def _receive(deposits: Sequence[tuple[Deposit, date]]) -> None:
             refund_after=rules.qualifying_months if account.is_residential else None,
             source=rules.source,
         )
-    Letter.objects.bulk_create(deposit.receipt for deposit, _ in deposits if deposit.receipt)
-    Deposit.objects.bulk_update(
-        [each for each, _ in deposits], ["received_on", "interest_paid_to", "next_on", "receipt"]
-    )
+        receipts.append(deposit.receipt)
+    Letter.objects.bulk_create(receipts)
+    deposits = [deposit for deposit, _ in received]
+    Deposit.objects.bulk_update(deposits, ["received_on", "interest_paid_to", "next_on", "receipt"])
 
 
 def add_deposits(
     utility: Utility, wanted: Sequence[tuple[Account, Decimal]], day: date, *, billed: bool, by: User | None = None
 ) -> list[Deposit]:
-    """Post deposits on locked accounts. The caller has checked that the tariff allows them."""
-    register, rules = Register(utility), utility.rules.deposits
+    """Post deposits (235) on locked accounts. The caller has checked that the tariff allows them."""
     deposits = Deposit.objects.bulk_create(Deposit(account=account, amount=amount) for account, amount in wanted)
-    bills = []
-    for deposit in deposits:
-        account, amount = deposit.account, deposit.amount
-        if billed:
-            due = account.due_date(day) if rules.due_days is None else day + timedelta(days=rules.due_days)
-            entry = charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit", GL.DEPOSITS, amount, due_on=due)
-            bills.append(letter(account, Letter.Kind.DEPOSIT_BILL, day, amount=amount, due=due, source=rules.source))
-        else:
-            entry = NewEntry(
-                account.pk, day, Kind.DEPOSIT_RECEIVED, "Deposit received", [Transfer(GL.CASH, GL.DEPOSITS, amount)]
-            )
-        register.add(entry, deposit, held=amount)
-    _receive([] if billed else [(deposit, day) for deposit in deposits])
-    entries = register.save(deposits, day, by)
     if billed:
-        for deposit, stored in zip(deposits, entries, strict=True):
-            deposit.charge = stored
-        Deposit.objects.bulk_update(deposits, ["charge"])
-        Letter.objects.bulk_create(bills)
-        notice_payments(utility, entries)  # The account may have been in credit.
+        _bill(utility, deposits, day, by)
+    else:
+        _take_up_front(utility, deposits, day, by)
     schedule_reviews(utility, [(deposit.account, day) for deposit in deposits])
     return deposits
+
+
+def _take_up_front(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
+    register = Register(utility)
+    for deposit in deposits:
+        transfers = [Transfer(GL.CASH, GL.DEPOSITS, deposit.amount)]
+        entry = NewEntry(deposit.account_id, day, Kind.DEPOSIT_RECEIVED, "Deposit received", transfers)
+        register.add(entry, deposit, held=deposit.amount)
+    _receive([(deposit, day) for deposit in deposits])
+    register.save(deposits, day, by)
+
+
+def _bill(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
+    rules = utility.rules.deposits
+    register = Register(utility)
+    letters = []
+    for deposit in deposits:
+        account = deposit.account
+        due = account.due_date(day) if rules.due_days is None else day + timedelta(days=rules.due_days)
+        entry = charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit", GL.DEPOSITS, deposit.amount, due_on=due)
+        register.add(entry, deposit, held=deposit.amount)
+        letters.append(
+            letter(account, Letter.Kind.DEPOSIT_BILL, day, amount=deposit.amount, due=due, source=rules.source)
+        )
+    entries = register.save(deposits, day, by)
+    for deposit, stored in zip(deposits, entries, strict=True):
+        deposit.charge = stored
+    Deposit.objects.bulk_update(deposits, ["charge"])
+    Letter.objects.bulk_create(letters)
+    notice_payments(utility, entries)  # The account may have been in credit.
 
 
 def check_within_required(
     account: Account, amount: Decimal, day: date, monthly_therms: Decimal | None = None
 ) -> queries.Required:
+    """Refuse a deposit on a closed account, or one that would take what it has given past what the tariff allows."""
     check_amount(amount)
     if account.ends:
         raise UnableToTakeDeposit(f"Service ended on {account.ends}.")
-    required, covered = queries.required(account, day, monthly_therms), queries.cover([account.pk], day)[account.pk]
+    required = queries.required(account, day, monthly_therms)
+    covered = queries.cover([account.pk], day)[account.pk]
     if covered is None:
         raise UnableToTakeDeposit("The account has established its credit without cash. Release that security first.")
     if amount > required.amount - covered:
@@ -138,7 +158,11 @@ def take_deposit(
     monthly_therms: Decimal | None = None,
     by: User | None = None,
 ) -> Deposit:
-    """With no amount, take all that the tariff requires."""
+    """Take a deposit in cash (131, 235) and write its receipt; or charge it to the account, and write its bill.
+
+    With no amount, it is all that the tariff requires. It refuses more than that, and refuses to bill an existing
+    customer, who must have notice: see `reviewing.ask_for_deposit`.
+    """
     account = lock_account(account)
     if amount is None:
         covered = queries.cover([account.pk], day)[account.pk]
@@ -160,69 +184,74 @@ def take_deposit(
 def bill_reconnect_deposit(account: Account, day: date, by: User | None) -> None:
     """Where the tariff has one, bring a locked account's cash up to the figure for this many shut-offs."""
     figures = account.utility.rules.deposits.reconnect
-    if times := min(account.incidents.filter(kind=Blemish.DISCONNECTED, withdrawn=False).count(), len(figures)):
-        held = sum(account.deposits.values_list("held", flat=True))
-        if figures[times - 1] > held:
-            add_deposits(account.utility, [(account, figures[times - 1] - held)], day, billed=True, by=by)
+    shut_offs = account.incidents.filter(kind=Blemish.DISCONNECTED, withdrawn=False).count()
+    if not (figures and shut_offs):
+        return
+    # The last figure holds for all later shut-offs.
+    wanted = figures[min(shut_offs, len(figures)) - 1]
+    held = total(account.deposits.values_list("held", flat=True))
+    if wanted > held:
+        add_deposits(account.utility, [(account, wanted - held)], day, billed=True, by=by)
 
 
 def bring_in_deposits(utility: Utility, brought: Sequence[Brought], by: User | None = None) -> None:
-    register, rules = Register(utility), utility.rules.deposits
+    """Post an earlier system's deposits (186, 235). They earn from the day that it had paid their interest to."""
     deposits = Deposit.objects.bulk_create(
         Deposit(
-            account=each.account,
-            amount=each.amount,
-            received_on=each.received_on,
-            interest_paid_to=each.interest_paid_to,
-            next_on=each.interest_paid_to,
+            account=old.account,
+            amount=old.amount,
+            received_on=old.received_on,
+            interest_paid_to=old.interest_paid_to,
+            next_on=old.interest_paid_to,
         )
-        for each in brought
+        for old in brought
     )
-    for deposit, each in zip(deposits, brought, strict=True):
-        transfers, day = (
-            [Transfer(GL.CONVERSION, GL.DEPOSITS, each.amount)],
-            min(each.account.starts, each.interest_paid_to),
-        )
-        register.add(
-            NewEntry(each.account.pk, day, Kind.DEPOSIT_RECEIVED, "Deposit brought forward", transfers),
-            deposit,
-            each.amount,
-        )
+    register = Register(utility)
+    for deposit, old in zip(deposits, brought, strict=True):
+        transfers = [Transfer(GL.CONVERSION, GL.DEPOSITS, old.amount)]
+        day = min(old.account.starts, old.interest_paid_to)
+        entry = NewEntry(old.account.pk, day, Kind.DEPOSIT_RECEIVED, "Deposit brought forward", transfers)
+        register.add(entry, deposit, held=old.amount)
     register.save(deposits, date.min, by)
-    if rules.recalculate != "never":
-        schedule_reviews(utility, [(each.account, each.account.starts) for each in brought])
+    schedule_reviews(utility, [(old.account, old.account.starts) for old in brought])
 
 
 def notice_payments(utility: Utility, entries: Sequence[Entry]) -> None:
     """A billed deposit is received on the day that its charge is paid, and is not if that payment comes back."""
-    billed = Deposit.objects.filter(account__in={e.account_id for e in entries}, charge__isnull=False, returned_on=None)
-    if not (deposits := list(billed.select_related("account__customer", "account__premise", "account__utility"))):
+    account_ids = {entry.account_id for entry in entries}
+    billed = Deposit.objects.filter(account__in=account_ids, charge__isnull=False, returned_on=None)
+    deposits = list(billed.select_related("account__customer", "account__premise", "account__utility"))
+    if not deposits:
         return
-    positions = {pk: replay(found) for pk, found in movements({each.account_id for each in deposits}).items()}
-    paid_on = {each.pk: positions[each.account_id].charges[each.charge_id or 0].settled_on for each in deposits}
-    _receive([(each, day) for each in deposits if not each.received_on and (day := paid_on[each.pk])])
-    # Once it has earned interest it stands, and the returned payment is an ordinary debt.
-    bounced = [
-        each.pk
-        for each in deposits
-        if not paid_on[each.pk] and each.interest_paid_to == each.received_on and not each.accrued
-    ]
-    Deposit.objects.filter(pk__in=bounced, received_on__isnull=False).update(
-        received_on=None, interest_paid_to=None, next_on=None
-    )
+    ledgers = movements({deposit.account_id for deposit in deposits})
+    newly_paid = []
+    bounced_ids = []
+    for deposit in deposits:
+        assert deposit.charge_id
+        paid_on = replay(ledgers[deposit.account_id]).charges[deposit.charge_id].settled_on
+        # Once it has earned interest it stands, and a returned payment is an ordinary debt.
+        has_earned = deposit.accrued or deposit.interest_paid_to != deposit.received_on
+        if paid_on and not deposit.received_on:
+            newly_paid.append((deposit, paid_on))
+        elif deposit.received_on and not paid_on and not has_earned:
+            bounced_ids.append(deposit.pk)
+    _receive(newly_paid)
+    Deposit.objects.filter(pk__in=bounced_ids).update(received_on=None, interest_paid_to=None, next_on=None)
 
 
 @transaction.atomic
 def return_deposit_check(*, deposit: Deposit, day: date, by: User | None = None) -> Deposit:
-    """The check for an up-front deposit came back, so the deposit is owed, with the fee."""
+    """The check for an up-front deposit came back: take it out of cash (131), and charge it and the fee to the account.
+
+    The credit history is marked, and the deposit counts as received again when that charge is paid.
+    """
     account = lock_account(deposit.account)
     deposit.refresh_from_db()
     if not deposit.receipt or deposit.charge or deposit.held != deposit.amount or day < deposit.receipt.date:
         raise UnableToTakeDeposit("This is only for a deposit that was paid up front by then, and is still held whole.")
     owed = charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit check returned", GL.CASH, deposit.amount)
-    entries = store(
-        account.utility, [owed, *returned_check_charge(account.utility, account.pk, deposit.amount, day)], by=by
-    )
+    fee = returned_check_charge(account.utility, account.pk, deposit.amount, day)
+    entries = store(account.utility, [owed, *fee], by=by)
     deposit.charge = entries[0]
     deposit.save()
     Incident.objects.create(account=account, kind=Blemish.RETURNED_CHECK, date=day, note="For the deposit")

@@ -30,6 +30,8 @@ class UnableToTakePayment(Refusal):
 
 @dataclass(frozen=True)
 class NewPayment:
+    """A payment as it was keyed or imported. Its account is a number, which may be nobody's."""
+
     account: str
     date: datetime.date
     amount: Decimal
@@ -42,8 +44,12 @@ class NewPayment:
 
 
 def _entry_for(payment: Payment, day: date) -> NewEntry:
-    credited = GL.RECEIVABLE if payment.account_id else GL.SUSPENSE
-    description = "Payment" if payment.account_id else f"Payment in suspense, for “{payment.payer}”"
+    if payment.account_id:
+        credited = GL.RECEIVABLE
+        description = "Payment"
+    else:
+        credited = GL.SUSPENSE
+        description = f"Payment in suspense, for “{payment.payer}”"
     transfers = [Transfer(GL.CASH, credited, payment.amount)]
     return NewEntry(payment.account_id, day, Entry.Kind.PAYMENT, description, transfers, effective_on=payment.date)
 
@@ -52,43 +58,60 @@ def _entry_for(payment: Payment, day: date) -> NewEntry:
 def store_payments(
     *, utility: Utility, payments: Sequence[NewPayment], batch: PaymentBatch | None = None, by: User | None = None
 ) -> list[Outcome[Payment]]:
-    """Post each sound payment. One for an unknown account goes to suspense."""
-    found = lock_accounts(utility.accounts.filter(number__in={new.account for new in payments}))
-    accounts = {account.number: account for account in found}
-    prints = [new.fingerprint for new in payments if new.fingerprint]
-    known = set(Payment.objects.filter(fingerprint__in=prints).values_list("fingerprint", flat=True))
+    """Post each sound payment, and say what became of each. Every way of taking a payment ends here.
+
+    It debits cash (131) and credits the account (142), or suspense (242) if the account is unknown. A payment whose
+    fingerprint is on file is skipped. `AFTER_POSTING` in `billing/follow_ups.py` lists what the payments set off.
+    """
+    locked = lock_accounts(utility.accounts.filter(number__in={new.account for new in payments}))
+    accounts = {account.number: account for account in locked}
+    fingerprints = [new.fingerprint for new in payments if new.fingerprint]
+    on_file = set(Payment.objects.filter(fingerprint__in=fingerprints).values_list("fingerprint", flat=True))
+
     outcomes: list[Outcome[Payment]] = []
+    taken = []
+    new_entries = []
     for new in payments:
         try:
             check_amount(new.amount)
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))
             continue
+        if new.fingerprint in on_file:
+            outcomes.append(Outcome())
+            continue
         account = accounts.get(new.account)
-        payment = Payment(
-            utility=utility,
-            account=account,
-            payer=new.account,
-            status=Status.POSTED if account else Status.SUSPENSE,
-            batch=batch,
-            created_by=by,
-            **{
-                name: getattr(new, name)
-                for name in ("date", "amount", "reference", "method", "fingerprint", "remittance")
-            },
-        )
+        payment = _unsaved_payment(utility, new, account, batch, by)
+        taken.append(payment)
+        new_entries.append(_entry_for(payment, new.banked_on or new.date))
         warning = "" if account else f"There is no account “{new.account}”, so the payment is in suspense."
-        outcomes.append(Outcome() if new.fingerprint in known else Outcome(payment, stored=True, warning=warning))
+        outcomes.append(Outcome(payment, stored=True, warning=warning))
 
-    taken = [
-        (each.record, new.banked_on or new.date) for each, new in zip(outcomes, payments, strict=True) if each.record
-    ]
-    stored, entries = [payment for payment, _ in taken], store(utility, [_entry_for(*each) for each in taken], by=by)
-    for payment, entry in zip(stored, entries, strict=True):
+    entries = store(utility, new_entries, by=by)
+    for payment, entry in zip(taken, entries, strict=True):
         payment.entry = entry
-    Payment.objects.bulk_create(stored)
+    Payment.objects.bulk_create(taken)
     announce(utility, entries)
     return outcomes
+
+
+def _unsaved_payment(
+    utility: Utility, new: NewPayment, account: Account | None, batch: PaymentBatch | None, by: User | None
+) -> Payment:
+    return Payment(
+        utility=utility,
+        account=account,
+        payer=new.account,
+        date=new.date,
+        amount=new.amount,
+        reference=new.reference,
+        method=new.method,
+        fingerprint=new.fingerprint,
+        remittance=new.remittance,
+        status=Status.POSTED if account else Status.SUSPENSE,
+        batch=batch,
+        created_by=by,
+    )
 
 
 def take_payment(
@@ -100,7 +123,8 @@ def take_payment(
     reference: str = "",
     by: User | None = None,
 ) -> Payment:
-    new = NewPayment(account.number, day, amount, reference, method)
+    """Post one payment, as `store_payments` does. It refuses an amount that is not a positive number of cents."""
+    new = NewPayment(account=account.number, date=day, amount=amount, reference=reference, method=method)
     [outcome] = store_payments(utility=account.utility, payments=[new], by=by)
     if outcome.record is None:
         raise UnableToTakePayment(outcome.problem)
@@ -118,9 +142,12 @@ def enter_batch(
     payments: Sequence[NewPayment],
     by: User | None = None,
 ) -> PaymentBatch:
-    """Post all of a batch, or none of it."""
+    """Post all of a batch, or none of it.
+
+    It refuses a batch that disagrees with its control count or total, or whose reference was already used that day.
+    """
     keyed = total(payment.amount for payment in payments)
-    if (len(payments), keyed) != (count, control_total):
+    if len(payments) != count or keyed != control_total:
         raise UnableToTakePayment(
             f"The batch should have {counted(count, 'payment')} for {dollars(control_total)}, "
             f"but has {len(payments)} for {dollars(keyed)}."
@@ -131,17 +158,24 @@ def enter_batch(
     if not is_new:
         raise UnableToTakePayment(f"{batch} of {day} has already been entered.")
     outcomes = store_payments(utility=utility, payments=payments, batch=batch, by=by)
-    if problems := [f"Payment {n}: {each.problem}" for n, each in enumerate(outcomes, start=1) if each.problem]:
+    numbered = enumerate(outcomes, start=1)
+    problems = [f"Payment {number}: {outcome.problem}" for number, outcome in numbered if outcome.problem]
+    if problems:
         raise UnableToTakePayment("\n".join(problems))
     return batch
 
 
 def lock_payments(payments: Sequence[Payment], *also: Account) -> dict[int, Payment]:
-    """Accounts first, as everywhere; then the payments, since one in suspense has no account to lock."""
-    lock_account_ids([*(each.account_id for each in payments if each.account_id), *(account.pk for account in also)])
-    rows = Payment.objects.select_for_update(of=["self"]).filter(pk__in=[each.pk for each in payments]).order_by("id")
-    locked = {each.pk: each for each in rows.select_related("entry").prefetch_related("entry__postings")}
-    if any(locked[each.pk].account_id != each.account_id for each in payments):
+    """Lock payments' accounts and any others, and read the payments afresh, by id.
+
+    The accounts come first, as everywhere. The payments are locked too, since one in suspense has no account.
+    """
+    account_ids = [payment.account_id for payment in payments if payment.account_id]
+    lock_account_ids(account_ids + [account.pk for account in also])
+    rows = Payment.objects.select_for_update(of=["self"]).filter(pk__in=[payment.pk for payment in payments])
+    with_entries = rows.order_by("id").select_related("entry").prefetch_related("entry__postings")
+    locked = {payment.pk: payment for payment in with_entries}
+    if any(locked[payment.pk].account_id != payment.account_id for payment in payments):
         raise UnableToTakePayment("Someone has just moved this payment. Look at it again.")
     return locked
 
@@ -150,14 +184,20 @@ def lock_payments(payments: Sequence[Payment], *also: Account) -> dict[int, Paym
 def move_payment(
     *, payment: Payment, account: Account | None, reason: str, day: date, by: User | None = None
 ) -> Payment:
-    """Put a payment on another account, or into suspense. It counts there from the day that it was received."""
-    payment = lock_payments([payment], *filter(None, [account]))[payment.pk]
+    """Put a payment on another account, or into suspense. It counts there from the day that it was received.
+
+    Its entry is reversed and another is posted, so the late charges of both accounts are judged again.
+    """
+    destination = [account] if account else []
+    payment = lock_payments([payment], *destination)[payment.pk]
     if account and account.utility_id != payment.utility_id:
         raise UnableToTakePayment(f"Account {account.number} belongs to another utility.")
     if payment.account == account:
         raise UnableToTakePayment("The payment is already there.")
     undone = _undo(payment, day, "Payment moved elsewhere")
-    payment.account, payment.status, payment.note = account, Status.POSTED if account else Status.SUSPENSE, reason
+    payment.account = account
+    payment.status = Status.POSTED if account else Status.SUSPENSE
+    payment.note = reason
     entries = store(payment.utility, [undone, _entry_for(payment, undone.date)], by=by)
     payment.former_entries.add(payment.entry)
     payment.entry = entries[-1]
@@ -168,10 +208,14 @@ def move_payment(
 
 @transaction.atomic
 def void_payment(*, payment: Payment, reason: str, day: date, by: User | None = None) -> Payment:
-    """For a payment that was keyed in error, or handed back. It carries no fee, and leaves no mark on the record."""
+    """Reverse a payment that was keyed in error, or handed back, as if it had never been made.
+
+    It carries no fee, and leaves no mark on the credit history.
+    """
     payment = lock_payments([payment])[payment.pk]
     entries = store(payment.utility, [_undo(payment, day, "Payment entered in error")], by=by)
-    payment.status, payment.note = Status.VOID, reason
+    payment.status = Status.VOID
+    payment.note = reason
     payment.save()
     announce(payment.utility, entries)
     return payment

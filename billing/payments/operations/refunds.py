@@ -25,7 +25,8 @@ class UnableToRefund(Refusal):
 
 
 def _check_credit(account: Account, amount: Decimal) -> None:
-    credit, smallest = max(-balance(account), ZERO), account.utility.rules.payments.smallest_balance
+    credit = max(-balance(account), ZERO)
+    smallest = account.utility.rules.payments.smallest_balance
     if amount > credit:
         raise UnableToRefund(f"The account's credit is {dollars(credit)}, so {dollars(amount)} cannot be refunded.")
     if amount < smallest:
@@ -34,6 +35,10 @@ def _check_credit(account: Account, amount: Decimal) -> None:
 
 @transaction.atomic
 def request_refund(*, account: Account, amount: Decimal, reason: str, day: date, by: User) -> Refund:
+    """Queue part of an account's credit to be paid out. Nothing is posted until a second person approves it.
+
+    It refuses more than the credit, less than the tariff's smallest refund, or a second waiting refund.
+    """
     account = lock_account(account)
     check_amount(amount)
     _check_credit(account, amount)
@@ -46,16 +51,24 @@ def request_refund(*, account: Account, amount: Decimal, reason: str, day: date,
 
 @transaction.atomic
 def approve_refund(*, refund: Refund, day: date, by: User, note: str = "") -> Refund:
-    seen, account = refund.amount, lock_account(refund.account)
+    """Pay a waiting refund: debit the account (142) and credit cash (131).
+
+    It refuses the person who asked for it, and a refund whose amount has changed since it was read.
+    """
+    amount_seen = refund.amount
+    account = lock_account(refund.account)
     refund = _waiting(refund)
     if by.pk == refund.requested_by_id:
         raise UnableToRefund("You asked for this refund, so someone else must approve it.")
-    if refund.amount != seen:
+    if refund.amount != amount_seen:
         raise UnableToRefund(f"The refund has just changed to {dollars(refund.amount)}. Look at it again.")
     _check_credit(account, refund.amount)
     paid = charge(account.pk, max(day, refund.date), Entry.Kind.REFUND, "Refund", GL.CASH, refund.amount)
     [entry] = store(account.utility, [paid], by=by)
-    refund.status, refund.decided_by, refund.note, refund.entry = Status.PAID, by, note, entry
+    refund.status = Status.PAID
+    refund.decided_by = by
+    refund.note = note
+    refund.entry = entry
     refund.save()
     announce(account.utility, [entry])
     return refund
@@ -63,30 +76,40 @@ def approve_refund(*, refund: Refund, day: date, by: User, note: str = "") -> Re
 
 @transaction.atomic
 def drop_refund(*, refund: Refund, reason: str, by: User) -> Refund:
-    """Leave the credit on the account, for its next bills."""
-    if lock_account(refund.account).ends and not refund.requested_by_id:
+    """Take a refund off the queue, and leave the credit for the account's next bills. It posts nothing.
+
+    It refuses the refund that a final bill queued, as no bill is left to use the credit.
+    """
+    account = lock_account(refund.account)
+    if account.ends and not refund.requested_by_id:
         raise UnableToRefund("Service has ended, so no bill will use the credit. It is owed to the customer.")
     refund = _waiting(refund)
-    refund.status, refund.decided_by, refund.note = Status.DROPPED, by, reason
+    refund.status = Status.DROPPED
+    refund.decided_by = by
+    refund.note = reason
     refund.save()
     return refund
 
 
 @transaction.atomic
 def take_back_refund(*, refund: Refund, reason: str, day: date, by: User) -> Refund:
-    """The check came back, or was never cashed. The credit is the customer's again."""
+    """Reverse a paid refund whose check came back, or was never cashed. The credit is the customer's again."""
     account = lock_account(refund.account)
     refund.refresh_from_db()
     if refund.status != Status.PAID or refund.entry is None:
         raise UnableToRefund("Only a refund that was paid can come back.")
-    refund.status, refund.note = Status.CAME_BACK, reason
+    refund.status = Status.CAME_BACK
+    refund.note = reason
     refund.save()
-    day, kind = max(day, refund.entry.date), Entry.Kind.REFUND_RETURNED
-    post(account.utility, [reversal_of(refund.entry, day=day, kind=kind, description="Refund came back")], by=by)
+    reversal = reversal_of(
+        refund.entry, day=max(day, refund.entry.date), kind=Entry.Kind.REFUND_RETURNED, description="Refund came back"
+    )
+    post(account.utility, [reversal], by=by)
     return refund
 
 
 def _waiting(refund: Refund) -> Refund:
+    """Read a refund afresh, under its account's lock."""
     refund = Refund.objects.get(pk=refund.pk)
     if not refund.is_waiting:
         raise UnableToRefund(f"This refund is no longer waiting: it is {refund.get_status_display().lower()}.")

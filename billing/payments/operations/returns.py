@@ -1,7 +1,7 @@
 """Payments that the bank sends back."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,6 +23,15 @@ from utilitybo.money import cents, total
 LACK_OF_FUNDS_OR_ACCOUNT = frozenset({"R01", "R02", "R03", "R04", "R09"})
 
 
+_RETURN_CODE = re.compile(r"\bR\d\d\b")
+_OTHER_REASON = re.compile(
+    "stop|authori|revoked|duplicate|stale|post.?dated|signature|endorse|bank error|frozen|deceased"
+)
+
+# One payment, or the parts that it was spread into over several accounts.
+Check = list[Payment]
+
+
 class UnableToReturnPayment(Refusal):
     pass
 
@@ -39,99 +48,129 @@ class NewReturn:
 
 
 def is_dishonour(reason: str) -> bool:
-    """A paper check comes back with words, or with none, and most often for want of funds."""
-    if code := re.search(r"\bR\d\d\b", reason.upper()):
+    """Whether a return was for want of funds or of an account, and so costs a fee and marks the credit history.
+
+    A paper check comes back with words, or with none, and most often for want of funds.
+    """
+    code = _RETURN_CODE.search(reason.upper())
+    if code:
         return code[0] in LACK_OF_FUNDS_OR_ACCOUNT
-    return not re.search(
-        "stop|authori|revoked|duplicate|stale|post.?dated|signature|endorse|bank error|frozen|deceased", reason.lower()
-    )
+    return not _OTHER_REASON.search(reason.lower())
 
 
 def returned_check_charge(utility: Utility, account_id: int, amount: Decimal, day: date) -> list[NewEntry]:
+    """The tariff's fee for a dishonored check of this amount, if it has one. It is service revenue (488)."""
     fee = cents(utility.rules.payments.returned_check_fee(amount))
-    kind = Entry.Kind.RETURNED_CHECK_CHARGE
-    return [charge(account_id, day, kind, "Returned check charge", GL.SERVICE_REVENUE, fee)] if fee else []
+    if not fee:
+        return []
+    return [charge(account_id, day, Entry.Kind.RETURNED_CHECK_CHARGE, "Returned check charge", GL.SERVICE_REVENUE, fee)]
 
 
 @transaction.atomic
 def return_payment(
     *, payment: Payment, day: date, reason: str = "", waive_fee: bool = False, by: User | None = None
 ) -> Payment:
-    """If it is part of one check that was spread over several accounts, all of that check comes back."""
-    others = Payment.objects.filter(remittance=payment.remittance) if payment.remittance else []
-    locked = lock_payments([payment, *others])
-    payment = locked[payment.pk]
-    parts = [payment, *(each for each in locked.values() if each != payment and each.stands)]
+    """Reverse a payment that the bank sent back and, if it was dishonored, charge the tariff's fee.
+
+    If it is part of one check that was spread over several accounts, all of that check comes back. It refuses cash,
+    and a day before the payment's own.
+    """
+    same_check = list(Payment.objects.filter(remittance=payment.remittance)) if payment.remittance else []
+    locked = lock_payments([payment, *same_check])
+    payment = locked.pop(payment.pk)
+    check = [payment] + [part for part in locked.values() if part.stands]
     if waive_fee and not reason:
         raise UnableToReturnPayment("Give the reason for waiving the fee.")
-    _post(payment.utility, _send_back(payment.utility, parts, day, reason, waive_fee), parts, by)
+    entries = _send_back(payment.utility, check, day, reason, waive_fee=waive_fee)
+    _post(payment.utility, entries, check, by)
     return payment
 
 
 @transaction.atomic
 def store_returns(*, utility: Utility, returns: Sequence[NewReturn], by: User | None = None) -> list[Outcome[Payment]]:
-    named = utility.payments.filter(reference__in={each.reference for each in returns}).exclude(
-        status=Payment.Status.VOID
-    )
+    """Do what `return_payment` does for each of a file's returns, finding the payment by its reference.
+
+    A return that is already on file is skipped. One that fits no payment, or several, is a problem of its own row.
+    """
+    references = {new.reference for new in returns}
+    named = utility.payments.filter(reference__in=references).exclude(status=Payment.Status.VOID)
     locked = lock_payments(list(named))
-    numbers = dict(named.values_list("pk", "account__number"))
-    # A check is one payment, or the parts that it was spread into.
+    account_numbers = dict(named.values_list("pk", "account__number"))
     checks = grouped(locked.values(), lambda payment: payment.remittance or payment.pk).values()
-    by_reference = grouped(checks, lambda parts: parts[0].reference)
+    checks_by_reference = grouped(checks, lambda check: check[0].reference)
+
     outcomes: list[Outcome[Payment]] = []
     entries: list[NewEntry] = []
     returned: list[Payment] = []
     for new in returns:
-        like = [
-            parts
-            for parts in by_reference[new.reference]
-            if new.account in (None, *(numbers[each.pk] for each in parts))
-            and new.amount in (None, total(each.amount for each in parts))
-        ]
+        candidates = [check for check in checks_by_reference[new.reference] if _fits(new, check, account_numbers)]
         try:
-            if parts := _choose(new, like):
-                entries += _send_back(utility, parts, new.date, new.reason)
-                returned += parts
-            outcomes.append(Outcome(parts[0], stored=True) if parts else Outcome())
+            check = _choose(new, candidates)
+            if check:
+                entries += _send_back(utility, check, new.date, new.reason)
+                returned += check
+                outcomes.append(Outcome(check[0], stored=True))
+            else:
+                outcomes.append(Outcome())
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))
     _post(utility, entries, returned, by)
     return outcomes
 
 
-def _choose(new: NewReturn, like: list[list[Payment]]) -> list[Payment]:
-    """Nothing for a return that is already on file."""
-    if not like:
+def _fits(new: NewReturn, check: Check, account_numbers: Mapping[int, str | None]) -> bool:
+    if new.account is not None and all(account_numbers[part.pk] != new.account for part in check):
+        return False
+    return new.amount is None or new.amount == total(part.amount for part in check)
+
+
+def _choose(new: NewReturn, candidates: list[Check]) -> Check:
+    """The standing parts of the one check that is meant. There are none if the return is already on file."""
+    if not candidates:
         raise UnableToReturnPayment(f"No payment matches the reference {new.reference}.")
-    standing = [left for parts in like if (left := [each for each in parts if each.stands])]
-    if not standing or any(parts[0].returned_on == new.date for parts in like):
+    if any(check[0].returned_on == new.date for check in candidates):
         return []
-    if len(standing := [parts for parts in standing if parts[0].date <= new.date] or standing) > 1:
+    standing = []
+    for check in candidates:
+        parts = [part for part in check if part.stands]
+        if parts:
+            standing.append(parts)
+    if not standing:
+        return []
+    received_by_then = [check for check in standing if check[0].date <= new.date]
+    possible = received_by_then or standing
+    if len(possible) > 1:
         raise UnableToReturnPayment(
-            f"{len(standing)} payments have the reference {new.reference}. Add a column for the account or the amount."
+            f"{len(possible)} payments have the reference {new.reference}. Add a column for the account or the amount."
         )
-    return standing[0]
+    return possible[0]
 
 
-def _send_back(
-    utility: Utility, parts: list[Payment], day: date, reason: str, waive_fee: bool = False
-) -> list[NewEntry]:
-    """One check bears one fee, on the account of its first part."""
-    payment, entries = parts[0], []
-    if not payment.stands:
-        raise UnableToReturnPayment(f"This payment is already {payment.status}.")
-    if payment.method == Payment.Method.CASH:
+def _send_back(utility: Utility, check: Check, day: date, reason: str, *, waive_fee: bool = False) -> list[NewEntry]:
+    """Mark a check's parts as returned, and give their entries. It bears one fee, on its first part's account."""
+    first = check[0]
+    if not first.stands:
+        raise UnableToReturnPayment(f"This payment is already {first.status}.")
+    if first.method == Payment.Method.CASH:
         raise UnableToReturnPayment("A bank cannot return cash. If it was keyed in error, void it.")
-    if day < payment.date:
-        raise UnableToReturnPayment(f"The payment was received on {payment.date}, so it cannot come back on {day}.")
-    for part in parts:
-        part.status, part.returned_on, part.note = Payment.Status.RETURNED, day, reason
-        kind, posted_on = Entry.Kind.PAYMENT_RETURNED, max(day, part.entry.date)
+    if day < first.date:
+        raise UnableToReturnPayment(f"The payment was received on {first.date}, so it cannot come back on {day}.")
+    entries = []
+    for part in check:
+        part.status = Payment.Status.RETURNED
+        part.returned_on = day
+        part.note = reason
         entries.append(
-            reversal_of(part.entry, day=posted_on, kind=kind, description="Payment returned", effective_on=day)
+            reversal_of(
+                part.entry,
+                day=max(day, part.entry.date),
+                kind=Entry.Kind.PAYMENT_RETURNED,
+                description="Payment returned",
+                effective_on=day,
+            )
         )
-    if payment.account_id and is_dishonour(reason) and not waive_fee:
-        entries += returned_check_charge(utility, payment.account_id, total(part.amount for part in parts), day)
+    if first.account_id and is_dishonour(reason) and not waive_fee:
+        entries += returned_check_charge(utility, first.account_id, total(part.amount for part in check), day)
     return entries
 
 

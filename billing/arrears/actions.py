@@ -1,0 +1,133 @@
+"""What staff and programs can do about late bills, notices, protections and bad debts."""
+
+from django.utils import timezone
+
+from accounts.conditions import IS_CLOSED, IS_OPEN
+from accounts.models import Account
+from billing.arrears import inputs
+from billing.arrears.models import Arrangement, Contact, Incident, Lateness, Notice, Protection, Referral
+from billing.arrears.operations import debts, late, notices, safeguards
+from billing.ledger.models import Entry
+from utilitybo.actions import Condition, Given, Reason, list_action, record_action
+
+ADD_PROTECTION = "arrears.add_protection"
+
+HAS_LATE_CHARGE = Condition(lambda lateness: lateness.charge_id, "This bill has no late charge.")
+IS_NOT_LIFTED = Condition(
+    lambda protection: not protection.ends or protection.ends > timezone.localdate(), "It was already lifted."
+)
+IS_NOT_CANCELED = Condition(lambda arrangement: not arrangement.ends, "This arrangement is already canceled.")
+IS_NOT_WITHDRAWN = Condition(lambda incident: not incident.withdrawn, "It was already withdrawn.")
+
+
+@record_action(Reason, "arrears.change_lateness", when=HAS_LATE_CHARGE)
+def waive_late_charge(lateness: Lateness, given: Given) -> Lateness:
+    """Reverse a bill's late charge for good."""
+    return late.waive_late_charge(late=lateness, reason=given["reason"], day=given.today, by=given.user)
+
+
+@record_action(inputs.NoticeInput, "arrears.add_notice", when=IS_OPEN, record_field="account")
+def issue_notice(account: Account, given: Given) -> Notice:
+    """Issue a shut-off notice today, without waiting for the daily job."""
+    return notices.issue_notice(account=account, day=given.today)
+
+
+def _protect(account: Account, given: Given) -> Protection:
+    return safeguards.protect_account(
+        account=account,
+        kind=given["kind"],
+        note=given["note"],
+        day=given["day"],
+        ends=given["ends"],
+        amount=given["amount"],
+    )
+
+
+def _hold_for_weather(given: Given) -> Protection:
+    return safeguards.hold_for_weather(
+        utility=given["utility"], note=given["note"], day=given["day"], ends=given["ends"]
+    )
+
+
+protect_account = record_action(inputs.AccountProtectionInput, ADD_PROTECTION, record_field="account")(_protect)
+hold_for_weather = list_action(inputs.WeatherInput, ADD_PROTECTION)(_hold_for_weather)
+
+
+@list_action(inputs.ProtectionInput, ADD_PROTECTION)
+def add_protection(given: Given) -> Protection:
+    """Record an account's dispute or medical need, or hold a utility's shut-offs for weather."""
+    if given["kind"] == Protection.Kind.WEATHER:
+        return _hold_for_weather(given)
+    return _protect(given["account"], given)
+
+
+@record_action(Reason, "arrears.change_protection", when=IS_NOT_LIFTED)
+def lift_protection(protection: Protection, given: Given) -> Protection:
+    """End a protection today."""
+    return safeguards.lift_protection(protection=protection, reason=given["reason"], day=given.today)
+
+
+@record_action(inputs.ContactInput, "arrears.add_contact", record_field="account")
+def record_contact(account: Account, given: Given) -> Contact:
+    """Record a call or a visit that was made before a shut-off."""
+    return safeguards.record_contact(
+        account=account, at=given["at"], how=given["how"], reached=given["reached"], note=given["note"], by=given.user
+    )
+
+
+@record_action(inputs.ArrangementInput, "arrears.add_arrangement", record_field="account")
+def arrange_payments(account: Account, given: Given) -> Arrangement:
+    """Spread all that an account owes today over monthly installments."""
+    return safeguards.arrange_payments(
+        account=account,
+        instalments=given["instalments"],
+        first_due=given["first_due"],
+        note=given["note"],
+        day=given.today,
+        by=given.user,
+    )
+
+
+@record_action(Reason, "arrears.change_arrangement", when=IS_NOT_CANCELED)
+def cancel_arrangement(arrangement: Arrangement, given: Given) -> Arrangement:
+    """End an arrangement today, so that what it put off is due."""
+    return safeguards.cancel_arrangement(arrangement=arrangement, reason=given["reason"], day=given.today)
+
+
+@record_action(inputs.IncidentInput, "arrears.add_incident", record_field="account")
+def record_incident(account: Account, given: Given) -> Incident:
+    """Mark an account's credit history."""
+    return safeguards.record_incident(account=account, kind=given["kind"], day=given["day"], note=given["note"])
+
+
+@record_action(Reason, "arrears.change_incident", when=IS_NOT_WITHDRAWN)
+def withdraw_incident(incident: Incident, given: Given) -> Incident:
+    """Take back a mark that was made in error."""
+    return safeguards.withdraw_incident(incident=incident, reason=given["reason"], day=given.today)
+
+
+@record_action(inputs.OtherDebtInput, "bills.add_oneoffcharge")
+def add_other_debt(account: Account, given: Given) -> Entry:
+    """Add a debt that is not for gas, and so is never a ground for a shut-off."""
+    return debts.add_other_debt(
+        account=account,
+        kind=given["kind"],
+        description=given["description"],
+        amount=given["amount"],
+        day=given.today,
+        by=given.user,
+    )
+
+
+@record_action(inputs.ReferralInput, "arrears.add_referral", when=IS_CLOSED, record_field="account")
+def refer_to_agency(account: Account, given: Given) -> Referral:
+    """Refer a closed account's debt to a collection agency."""
+    return debts.refer_to_agency(
+        account=account, agency=given["agency"], fee=given["fee"], day=given["day"], by=given.user
+    )
+
+
+@record_action(Reason, "arrears.write_off", when=IS_CLOSED)
+def write_off(account: Account, given: Given) -> Entry:
+    """Write off what a closed account owes."""
+    return debts.write_off(account=account, reason=given["reason"], day=given.today, by=given.user)
