@@ -2,6 +2,7 @@
 
 import mimetypes
 import threading
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,25 @@ from django.utils.http import content_disposition_header
 
 from utilitybo.errors import Refusal
 
+# The address that a document finds static files at. No such host exists, and nothing is fetched from it.
 ASSETS = "https://assets.invalid/"
 # Pango's font map is not safe to share between threads.
-rendering = threading.RLock()
+rendering_lock = threading.RLock()
+
+
+@dataclass(frozen=True)
+class LaidOut:
+    """HTML as WeasyPrint parsed it, and as it put it on pages."""
+
+    root_element: Any
+    document: Any
+
+
+@dataclass(frozen=True)
+class _Resources:
+    fetcher: Any
+    fonts: Any
+    style_sheet: Any
 
 
 @cache
@@ -31,15 +48,17 @@ def _weasyprint() -> Any:
 
 
 def read_asset(url: str) -> tuple[bytes, str]:
-    found = finders.find(url.removeprefix(ASSETS)) if url.startswith(ASSETS) else None
-    if not isinstance(found, str):
+    """A static file's content and its type. Any other address is an error."""
+    path = finders.find(url.removeprefix(ASSETS)) if url.startswith(ASSETS) else None
+    if not isinstance(path, str):
         raise ValueError(f"A document may use only the project's static files, not {url}.")
-    return Path(found).read_bytes(), mimetypes.guess_type(found)[0] or "application/octet-stream"
+    content_type, _ = mimetypes.guess_type(path)
+    return Path(path).read_bytes(), content_type or "application/octet-stream"
 
 
 @cache
-def _tools() -> tuple[Any, Any, Any]:
-    """The fetcher, the fonts and the shared style sheet, which take longer to load than a page does to render."""
+def _resources() -> _Resources:
+    """Kept for the life of the process, as they take longer to load than a page does to render."""
     weasyprint = _weasyprint()
 
     class Fetcher(weasyprint.URLFetcher):  # type: ignore[name-defined]
@@ -47,15 +66,18 @@ def _tools() -> tuple[Any, Any, Any]:
             body, content_type = read_asset(url)
             return weasyprint.urls.URLFetcherResponse(url, body, {"Content-Type": content_type})
 
-    fetcher, fonts = Fetcher(), weasyprint.text.fonts.FontConfiguration()
-    return fetcher, fonts, weasyprint.CSS(url=f"{ASSETS}utilitybo/print.css", url_fetcher=fetcher, font_config=fonts)
+    fetcher = Fetcher()
+    fonts = weasyprint.text.fonts.FontConfiguration()
+    style_sheet = weasyprint.CSS(url=f"{ASSETS}utilitybo/print.css", url_fetcher=fetcher, font_config=fonts)
+    return _Resources(fetcher=fetcher, fonts=fonts, style_sheet=style_sheet)
 
 
-def lay_out(html: str) -> tuple[Any, Any]:
-    """The HTML's root element, and the document."""
-    fetcher, fonts, style = _tools()
-    parsed = _weasyprint().HTML(string=html, base_url=ASSETS, url_fetcher=fetcher)
-    return parsed.etree_element, parsed.render(fonts, stylesheets=[style])
+def lay_out(html: str) -> LaidOut:
+    """The slow step. The caller holds `rendering_lock`."""
+    resources = _resources()
+    parsed = _weasyprint().HTML(string=html, base_url=ASSETS, url_fetcher=resources.fetcher)
+    document = parsed.render(resources.fonts, stylesheets=[resources.style_sheet])
+    return LaidOut(root_element=parsed.etree_element, document=document)
 
 
 def render(template: str, context: dict[str, Any]) -> bytes:
@@ -63,11 +85,13 @@ def render(template: str, context: dict[str, Any]) -> bytes:
 
 
 def from_html(html: str) -> bytes:
-    with rendering:
-        return bytes(lay_out(html)[1].write_pdf())
+    """Lay a document out in full. For many that are alike, `utilitybo.pdf.fast.from_html` is quicker."""
+    with rendering_lock:
+        return bytes(lay_out(html).document.write_pdf())
 
 
 def response(content: bytes, name: str) -> HttpResponse:
+    """Show a PDF in the browser. The caller has checked who is asking."""
     disposition = content_disposition_header(as_attachment=False, filename=f"{name}.pdf") or ""
     return HttpResponse(
         content,

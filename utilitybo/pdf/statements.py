@@ -14,11 +14,13 @@ def statement_pdf(
     title: str, letterhead: dict[str, str], to: Sequence[str], day: date, panels: Sequence[Panel]
 ) -> bytes:
     """`to` is a name and the lines of an address."""
-    context = {"title": title, "utility": letterhead, "name": to[0], "mail_to": to[1:], "day": day, "panels": panels}
+    name, *address = to
+    context = {"title": title, "utility": letterhead, "name": name, "mail_to": address, "day": day, "panels": panels}
     return pdf.render("letters/statement.html", context)
 
 
 def addressee(text: str) -> str:
+    """Tidy a typed name and address. Refuses one that is not two to four lines."""
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     if not 2 <= len(lines) <= 4:
         raise Refusal("Give a name, and then an address of up to three lines.")
@@ -26,8 +28,10 @@ def addressee(text: str) -> str:
 
 
 def joined(documents: Iterable[bytes]) -> bytes:
-    binder = PdfMerger(out := io.BytesIO())
+    """Several PDFs as one, in memory."""
+    out = io.BytesIO()
+    merger = PdfMerger(out)
     for document in documents:
-        binder.add(document)
-    binder.close()
+        merger.add(document)
+    merger.close()
     return out.getvalue()

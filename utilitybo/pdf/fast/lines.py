@@ -1,15 +1,19 @@
-"""Reading from WeasyPrint's boxes which lines of a layout can take other text."""
+"""Which lines of a layout can take other text without moving anything else."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from utilitybo.batches import grouped
-from utilitybo.pdf.fast.markup import collapse
+from utilitybo.pdf.fast.boxes import Ancestors, Box, boxes_in, has_text, is_kind, walk
+from utilitybo.pdf.fast.matching import TextMatch
 
-_ALIGNMENT = {"left": 0.0, "start": 0.0, "center": 0.5, "right": 1.0, "end": 1.0}
+# For each alignment, the share of a line's growth that goes to its left.
+_LEFTWARD_SHARE = {"left": 0.0, "start": 0.0, "center": 0.5, "right": 1.0, "end": 1.0}
 _SIDES = ("top", "right", "bottom", "left")
+# Widths that differ by less than these, in CSS pixels, differ only by rounding.
+_ROUNDING_OF_A_RUN = 0.05
+_ROUNDING_OF_A_LINE = 0.2
 
 
 class Face(NamedTuple):
@@ -24,175 +28,146 @@ class Face(NamedTuple):
     def of(cls, style: Any) -> "Face":
         numerals = style["font_variant_numeric"]
         return cls(
-            tuple(style["font_family"]),
-            style["font_weight"],
-            style["font_style"],
-            numerals if isinstance(numerals, str) else " ".join(numerals),
+            family=tuple(style["font_family"]),
+            weight=style["font_weight"],
+            style=style["font_style"],
+            numerals=numerals if isinstance(numerals, str) else " ".join(numerals),
         )
 
 
 @dataclass(frozen=True)
-class Run:
+class TextRun:
     """One of the document's texts, where it was drawn. Lengths are in CSS pixels."""
 
-    text: int
-    page: int
+    text_number: int
+    page_number: int
     x: float
-    y: float
+    baseline: float
     width: float
-    size: float
+    font_size: float
     face: Face
     # The spaces that part it from its neighbors.
-    before: str
-    after: str
+    space_before: str
+    space_after: str
 
 
 @dataclass(frozen=True)
-class Line:
-    runs: list[Run]
+class TextLine:
+    runs: list[TextRun]
     # The share of any growth that goes to the left.
-    alignment: float
+    leftward_share: float
     # How much wider it may get. None: the layout follows its width, which must stay.
     room: float | None
 
-
-def _is(box: Any, *kinds: str) -> bool:
-    return type(box).__name__ in kinds
-
-
-def walk(box: Any, above: tuple[Any, ...] = ()) -> Iterator[tuple[Any, tuple[Any, ...]]]:
-    box = getattr(box, "_box", box)  # What is positioned hides behind a placeholder.
-    yield box, above
-    for child in getattr(box, "children", ()):
-        yield from walk(child, (*above, box))
+    def can_grow_by(self, growth: float) -> bool:
+        if self.room is None:
+            return abs(growth) <= _ROUNDING_OF_A_RUN * len(self.runs) + _ROUNDING_OF_A_LINE
+        return growth <= self.room - _ROUNDING_OF_A_RUN
 
 
-def _owned_texts(element: Any) -> Iterator[tuple[Any, str]]:
-    if isinstance(element.tag, str) and (text := collapse(element.text or "")):
-        yield element, text
-    for child in element:
-        yield from _owned_texts(child)
-        if text := collapse(child.tail or ""):
-            yield element, text
+def rewritable_lines(pages: Sequence[Box], match: TextMatch) -> list[TextLine]:
+    lines = []
+    for page_number, page in enumerate(pages):
+        floats = [box for box in boxes_in(page)[1:] if box.is_floated()]
+        for box, ancestors in walk(page):
+            if is_kind(box, "LineBox") and _is_rewritable(box, ancestors, floats, match):
+                lines.append(_text_line(box, ancestors, page_number, match))
+    return lines
 
 
-def _follows_content(above: Sequence[Any]) -> bool:
-    """Whether some box around a line takes its width from what it holds."""
-    for box in reversed(above):
-        style = box.style
-        if _is(box, "TableBox", "InlineTableBox"):
-            if style["table_layout"] != "fixed" or style["width"] == "auto":
-                return True
-        elif _is(box, "FlexBox", "InlineFlexBox", "GridBox", "InlineGridBox") or (
-            style["width"] == "auto"
-            and (box.is_floated() or box.is_absolutely_positioned() or _is(box, "InlineBlockBox", "MarginBox"))
-        ):
+def changeable_texts(lines: Sequence[TextLine], match: TextMatch) -> set[int]:
+    """The title, and each text that is shown on these lines and on no other."""
+    times_shown = Counter(match.text_of_box.values())
+    times_rewritable: Counter[int] = Counter()
+    for line in lines:
+        times_rewritable.update(run.text_number for run in line.runs)
+    return {number for number, times in times_rewritable.items() if times == times_shown[number]} | match.title_texts
+
+
+def _is_rewritable(line: Box, ancestors: Ancestors, floats: Sequence[Box], match: TextMatch) -> bool:
+    boxes = boxes_in(line)
+    return (
+        all(_is_plain(box) for box in boxes)
+        and all(_shows_a_whole_text(box, match) for box in boxes if has_text(box))
+        and not _is_wrapped(line, block=ancestors[-1])
+        and line.style["text_align_all"] in _LEFTWARD_SHARE
+        and not any(_is_beside(line, ancestors, floated) for floated in floats)
+    )
+
+
+def _is_plain(box: Box) -> bool:
+    """Whether it is ordinary text, or markup that draws nothing of its own."""
+    style = box.style
+    if style["text_decoration_line"] != "none" or style["visibility"] != "visible" or style["direction"] != "ltr":
+        return False
+    if is_kind(box, "TextBox"):
+        is_spaced = style["letter_spacing"] != "normal" or style["word_spacing"]
+        return not is_spaced and style["font_variant_caps"] == "normal"
+    if is_kind(box, "InlineBox"):
+        has_border = any(style[f"border_{side}_width"] for side in _SIDES)
+        return not has_border and not style["background_color"].alpha and style["position"] == "static"
+    return is_kind(box, "LineBox")
+
+
+def _shows_a_whole_text(box: Box, match: TextMatch) -> bool:
+    # A text of only no-break spaces is not drawn, so there would be nothing to write over.
+    return id(box) in match.text_of_box and bool(box.text.strip())
+
+
+def _is_wrapped(line: Box, block: Box) -> bool:
+    """Whether it, or the line before it, ends for lack of room. Other text could wrap somewhere else."""
+    place = block.children.index(line)
+    for neighbor in block.children[max(place - 1, 0) : place + 1]:
+        ends_with_a_break = any(box.element_tag == "br" for box in boxes_in(neighbor))
+        if neighbor is not block.children[-1] and not ends_with_a_break:
             return True
     return False
 
 
-def _is_plain(box: Any) -> bool:
-    """Whether it is text, or markup that draws nothing of its own."""
-    style = box.style
-    if style["text_decoration_line"] != "none" or style["visibility"] != "visible" or style["direction"] != "ltr":
+def _is_beside(line: Box, ancestors: Ancestors, floated: Box) -> bool:
+    """Whether a float takes some of the line's room."""
+    if floated in ancestors:
         return False
-    if _is(box, "TextBox"):
-        return (
-            style["letter_spacing"] == "normal" and not style["word_spacing"] and style["font_variant_caps"] == "normal"
-        )
-    bare = not style["background_color"].alpha and not any(style[f"border_{side}_width"] for side in _SIDES)
-    return _is(box, "LineBox") or (_is(box, "InlineBox") and bare and style["position"] == "static")
+    block = ancestors[-1]
+    left = max(block.content_box_x(), floated.position_x)
+    right = min(block.content_box_x() + block.width, floated.position_x + floated.margin_width())
+    if right - left <= 0.1:
+        return False
+    top = max(line.position_y, floated.position_y)
+    bottom = min(line.position_y + line.height, floated.position_y + floated.margin_height())
+    return bool(bottom > top)
 
 
-def _ends_by_itself(line: Any, block: Any) -> bool:
-    """As against being wrapped."""
-    return line is block.children[-1] or any(box.element_tag == "br" for box, _ in walk(line))
+def _is_sized_by_content(box: Box) -> bool:
+    has_auto_width = box.style["width"] == "auto"
+    if is_kind(box, "TableBox", "InlineTableBox"):
+        return bool(has_auto_width or box.style["table_layout"] != "fixed")
+    if is_kind(box, "FlexBox", "InlineFlexBox", "GridBox", "InlineGridBox"):
+        return True
+    if not has_auto_width:
+        return False
+    return bool(box.is_floated() or box.is_absolutely_positioned() or is_kind(box, "InlineBlockBox", "MarginBox"))
 
 
-def _beside_a_float(line: Any, above: Sequence[Any], floats: Sequence[Any]) -> bool:
-    left = above[-1].content_box_x()
-    return any(
-        each not in above
-        and min(left + above[-1].width, each.position_x + each.margin_width()) - max(left, each.position_x) > 0.1
-        and min(line.position_y + line.height, each.position_y + each.margin_height())
-        > max(line.position_y, each.position_y)
-        for each in floats
+def _text_line(line: Box, ancestors: Ancestors, page_number: int, match: TextMatch) -> TextLine:
+    block = ancestors[-1]
+    must_keep_its_width = any(_is_sized_by_content(box) for box in reversed(ancestors)) or line.width > block.width
+    return TextLine(
+        runs=[_text_run(box, match.text_of_box[id(box)], page_number) for box in boxes_in(line) if has_text(box)],
+        leftward_share=_LEFTWARD_SHARE[line.style["text_align_all"]],
+        room=None if must_keep_its_width else block.width - line.width,
     )
 
 
-def _match_texts(
-    root: Any, pages: Sequence[Any], texts: Sequence[str]
-) -> tuple[dict[int, int], dict[int, int], set[int]]:
-    """Which text each box shows whole; how often each is shown; and those that no page shows, such as the title."""
-    owned = list(_owned_texts(root))
-    if [text for _, text in owned] != list(texts):
-        raise ValueError("The HTML's text is not where its tags put it.")
-    drawn = [(box, above) for page in pages for box, above in walk(page) if _is(box, "TextBox") and collapse(box.text)]
-    boxes = grouped((box for box, _ in drawn), lambda box: id(box.element))
-    shows: dict[int, int] = {}
-    for numbers in grouped(range(len(owned)), lambda number: id(owned[number][0])).values():
-        waiting, found = list(boxes[id(owned[numbers[0]][0])]), {}
-        for number in numbers:
-            wanted, taken = "".join(texts[number].split(" ")), list[Any]()
-            while waiting and len("".join(box.text for box in taken).replace(" ", "")) < len(wanted):
-                taken.append(waiting.pop(0))
-            if len(taken) == 1 and collapse(taken[0].text) == texts[number]:
-                found[id(taken[0])] = number
-        shows |= {} if waiting else found
-    # A running header repeats one of the texts, and may quote others.
-    quoted = set()
-    for box, above in drawn:
-        if id(box) not in shows and any(_is(each, "MarginBox") for each in above):
-            same = [n for n, text in enumerate(texts) if text == collapse(box.text) and owned[n][0].tag != "title"]
-            if len(same) == 1:
-                shows[id(box)] = same[0]
-            else:
-                quoted |= {n for n, text in enumerate(texts) if len(text) > 3 and text in box.text}
-    shows = {box: number for box, number in shows.items() if number not in quoted}
-    return shows, Counter(shows.values()), {n for n, (element, _) in enumerate(owned) if element.tag == "title"}
-
-
-def open_lines(root: Any, pages: Sequence[Any], texts: Sequence[str]) -> tuple[list[Line], set[int], set[int]]:
-    """The lines that can be set again, the texts that may differ, and which of those is the title."""
-    shows, times, titles = _match_texts(root, pages, texts)
-    lines = []
-    for number, page in enumerate(pages):
-        everything = list(walk(page))
-        floats = [box for box, _ in everything[1:] if box.is_floated()]
-        for line, above in everything:
-            if not _is(line, "LineBox"):
-                continue
-            block, inside = above[-1], [box for box, _ in walk(line)]
-            place, words = (
-                block.children.index(line),
-                [box for box in inside if _is(box, "TextBox") and collapse(box.text)],
-            )
-            if (
-                all(map(_is_plain, inside))
-                and all(id(box) in shows and box.text.strip() for box in words)  # A blank is not drawn.
-                and all(_ends_by_itself(each, block) for each in block.children[max(place - 1, 0) : place + 1])
-                and line.style["text_align_all"] in _ALIGNMENT
-                and not _beside_a_float(line, above, floats)
-            ):
-                rigid = _follows_content(above) or line.width > block.width
-                runs = [_run(box, shows[id(box)], number) for box in words]
-                lines.append(
-                    Line(runs, _ALIGNMENT[line.style["text_align_all"]], None if rigid else block.width - line.width)
-                )
-    set_again = Counter(run.text for line in lines for run in line.runs)
-    return lines, {text for text, count in set_again.items() if count == times[text]} | titles, titles
-
-
-def _run(box: Any, text: int, page: int) -> Run:
-    before, after = " " * box.text.startswith(" "), " " * box.text.endswith(" ")
-    return Run(
-        text,
-        page,
-        box.position_x,
-        box.position_y + box.baseline,
-        box.width,
-        box.style["font_size"],
-        Face.of(box.style),
-        before,
-        after,
+def _text_run(box: Box, text_number: int, page_number: int) -> TextRun:
+    return TextRun(
+        text_number=text_number,
+        page_number=page_number,
+        x=box.position_x,
+        baseline=box.position_y + box.baseline,
+        width=box.width,
+        font_size=box.style["font_size"],
+        face=Face.of(box.style),
+        space_before=" " if box.text.startswith(" ") else "",
+        space_after=" " if box.text.endswith(" ") else "",
     )
