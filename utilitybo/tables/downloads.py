@@ -1,3 +1,5 @@
+"""A table as a file for the browser to save."""
+
 import tempfile
 from collections.abc import Sequence
 

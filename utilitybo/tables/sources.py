@@ -18,7 +18,12 @@ from utilitybo.errors import Refusal
 
 SEPARATORS = ",\t;|"
 MAX_UNPACKED_BYTES = 1024**3
-_MARKS = (
+# Enough of a file to tell its format by.
+_HEAD_BYTES = 4096
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# UTF-32's come first, as one of them starts with one of UTF-16's.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,6 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 
+# Each row's line number, and its cells.
 Lines = Iterator[tuple[int, list[str]]]
 
 
@@ -38,6 +44,8 @@ class Layout:
 
 
 class BrokenLine(Refusal):
+    """A line that makes the whole file unreadable."""
+
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
 
@@ -49,22 +57,25 @@ def headed(header: list[str], rows: Callable[[], Iterable[tuple[int, list[str]]]
 
 def opening_text(file: IO[bytes]) -> str:
     """Enough of a file to tell its format by."""
-    file.seek(0)
-    head = file.read(4096)
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "latin-1")
-    return head.decode(encoding, "ignore").lstrip()
+    head = _head(file)
+    return head.decode(_marked_encoding(head) or "latin-1", "ignore").lstrip()
 
 
 def text_layout(file: IO[bytes]) -> Layout:
     """Each line whole, as one cell."""
-    file.seek(0)
-    encoding = _encoding(file, file.read(4096))
+    encoding = _encoding(file, _head(file))
 
     def lines() -> Lines:
         with _as_text(file, encoding) as text:
-            yield from ((number, [line.rstrip("\r\n\x1a")]) for number, line in enumerate(text, start=1))
+            for number, line in enumerate(text, start=1):
+                yield number, [line.rstrip("\r\n\x1a")]
 
     return Layout(lines)
+
+
+def _head(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    return file.read(_HEAD_BYTES)
 
 
 @contextmanager
@@ -75,58 +86,81 @@ def _as_text(file: IO[bytes], encoding: str) -> Iterator[io.TextIOWrapper]:
         yield text
     finally:
         if not file.closed:
-            text.detach()
+            text.detach()  # Or else the wrapper would close the file, which is read more than once.
 
 
 def layouts(file: IO[bytes]) -> list[Layout]:
-    file.seek(0)
-    head = file.read(4096)
+    """Every way in which the file might be read. The caller picks the one that makes sense of it."""
+    head = _head(file)
     if not head.strip():
         raise Refusal("the file is empty.")
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith(_ZIP_SIGNATURE):
         return _sheets(file)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
+    if head.startswith(_OLD_EXCEL_SIGNATURE):
         raise Refusal("this is an old or password-protected Excel file. Save it as XLSX or CSV, with no password.")
     encoding = _encoding(file, head)
-    declared = re.match(r'"?sep=(.)"?\s*[\r\n]', head.decode(encoding, "ignore"), re.IGNORECASE)
-    separators = declared[1] if declared and declared[1] in SEPARATORS + ":~^" else SEPARATORS
+    separators = _possible_separators(head.decode(encoding, "ignore"))
     return [Layout(partial(_text_lines, file, encoding, separator), separator) for separator in separators]
 
 
+def _possible_separators(opening: str) -> str:
+    """A file made for Excel may name its separator in a first line such as `sep=;`."""
+    declared = re.match(r'"?sep=(.)"?\s*[\r\n]', opening, re.IGNORECASE)
+    if declared and declared[1] in SEPARATORS + ":~^":
+        return declared[1]
+    return SEPARATORS
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    return None
+
+
+def _possible_encodings(head: bytes) -> list[str]:
+    if marked := _marked_encoding(head):
+        return [marked]
+    if b"\0" not in head:
+        return ["utf-8", "cp1252"]
+    # Unmarked UTF-16 of mostly Latin text has a zero in every other byte.
+    even_zeros = head[0::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    if max(even_zeros, odd_zeros) < len(head) / 4:
+        raise Refusal("this is not a table. Save it as CSV or XLSX.")
+    return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
+
+
 def _encoding(file: IO[bytes], head: bytes) -> str:
-    candidates = next(([name] for mark, name in _MARKS if head.startswith(mark)), None)
-    if candidates is None and b"\0" in head:
-        # Unmarked UTF-16 of mostly Latin text has a zero in every other byte.
-        even, odd = head[0::2].count(0), head[1::2].count(0)
-        if max(even, odd) < len(head) / 4:
-            raise Refusal("this is not a table. Save it as CSV or XLSX.")
-        candidates = ["utf-16-be" if even > odd else "utf-16-le"]
-    for encoding in candidates or ["utf-8", "cp1252"]:
+    for encoding in _possible_encodings(head):
         if _decodes(file, encoding):
             if encoding == "cp1252":
-                _refuse_mixed(file)
+                _refuse_mixed_encodings(file)
             return encoding
     raise Refusal("the text is not valid UTF-8, UTF-16 or Windows-1252. Save it again as CSV UTF-8.")
 
 
-def _refuse_mixed(file: IO[bytes]) -> None:
+def _refuse_mixed_encodings(file: IO[bytes]) -> None:
     """Read as Windows-1252, the UTF-8 lines of a file with one stray byte would be garbled."""
     file.seek(0)
-    stray, has_utf8 = 0, False
+    first_stray_line = None
+    has_utf8 = False
     for number, line in enumerate(file, start=1):
         text = line.decode("utf-8", "replace")
-        has_utf8 = has_utf8 or not text.replace("\ufffd", "").isascii()
-        stray = stray or (number if "\ufffd" in text else 0)
-        if stray and has_utf8:
-            raise BrokenLine(
-                stray, "it has a byte that is not UTF-8, though other text is. Save it again as CSV UTF-8."
-            )
+        if not text.replace("\N{REPLACEMENT CHARACTER}", "").isascii():
+            has_utf8 = True
+        if first_stray_line is None and "\N{REPLACEMENT CHARACTER}" in text:
+            first_stray_line = number
+        if first_stray_line and has_utf8:
+            cause = "it has a byte that is not UTF-8, though other text is. Save it again as CSV UTF-8."
+            raise BrokenLine(first_stray_line, cause)
 
 
 def _decodes(file: IO[bytes], encoding: str) -> bool:
     file.seek(0)
+    blocks = iter(partial(file.read, 64 * 1024), b"")
     try:
-        for _ in codecs.iterdecode(iter(partial(file.read, 1 << 16), b""), encoding):
+        for _ in codecs.iterdecode(blocks, encoding):
             pass
     except UnicodeError:
         return False
@@ -139,15 +173,15 @@ def _text_lines(file: IO[bytes], encoding: str, separator: str) -> Lines:
 
 
 def _separated(text: Iterable[str], separator: str) -> Lines:
-    ended = "\0end of file\0"
-    # An unclosed quote swallows every later row. A closing sentinel shows when that happened.
-    reader = csv.reader(chain(text, [ended]), delimiter=separator, skipinitialspace=True)
+    # An unclosed quote swallows every later row. Then it swallows this extra last line too, which gives it away.
+    sentinel = "\0end of file\0"
+    reader = csv.reader(chain(text, [sentinel]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if cells == [ended]:
+            if cells == [sentinel]:
                 return
-            if cells and cells[-1].endswith(ended):
+            if cells and cells[-1].endswith(sentinel):
                 raise BrokenLine(line, "a quotation mark is opened and never closed.")
             yield line, cells
             line = reader.line_num + 1
@@ -182,7 +216,9 @@ def _sheet_lines(sheet: Any) -> Lines:
 
 
 def _cell_text(cell: Any) -> str:
-    match value := cell.value:
+    """A workbook's cell as it would be written in a CSV file."""
+    value = cell.value
+    match value:
         case None:
             return ""
         case bool():
@@ -192,7 +228,13 @@ def _cell_text(cell: Any) -> str:
         case date():
             return value.isoformat()
         case int() | float():
-            digits = f"{Decimal(f'{value:.15g}'):f}"  # Excel keeps 15 digits; the rest is binary noise.
-            padded = re.fullmatch("0+", cell.number_format or "")
-            return digits.zfill(len(padded[0])) if padded else digits
+            return _number_text(value, cell.number_format or "")
     return str(value)
+
+
+def _number_text(value: int | float, number_format: str) -> str:
+    exact = Decimal(f"{value:.15g}")  # Excel keeps 15 digits; the rest is binary noise.
+    digits = f"{exact:f}"
+    if re.fullmatch("0+", number_format):
+        return digits.zfill(len(number_format))  # As an account number is shown, with its leading zeros.
+    return digits

@@ -15,11 +15,14 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d{2})(\d
 _MONTH_FIRST = re.compile(r"(\d{1,2})[-/](\d{1,2})[-/](\d{4}|\d{2})", re.ASCII)
 _NUMBER = re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+", re.ASCII)
 _EXPONENT = re.compile(r"\d(\.\d+)?[eE][-+]?\d{1,2}", re.ASCII)
-_WORDS = parserinfo()
+# Before the digits, where it may follow a sign, or after them.
+_DOLLAR_SIGN = re.compile(r"^([-+(]?)\s*\$\s*|\s*\$$")
+_DATE_WORDS = parserinfo()
 _EXCEL_EPOCH = date(1899, 12, 30)
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True) | dict.fromkeys(
-    ("no", "n", "false", "f", "0"), False
-)
+# Excel's numbers for the days from 1954 to 2091. A fraction is the time of day.
+_EXCEL_DAY = re.compile(r"([2-6]\d{4})(\.\d+)?", re.ASCII)
+_YES = ("yes", "y", "true", "t", "1", "x")
+_NO = ("no", "n", "false", "f", "0")
 
 
 class DayFirstDate(Refusal):
@@ -28,11 +31,13 @@ class DayFirstDate(Refusal):
 
 def parse_iso_date(text: str) -> date:
     if match := re.fullmatch(r"(\d{4})-(\d{2})-(\d{2})", text, re.ASCII):
-        return _date(text, *map(int, match.groups()))
+        year, month, day = map(int, match.groups())
+        return _date(text, year, month, day)
     raise Refusal(f'"{text}" is not a date. Write it as YYYY-MM-DD.')
 
 
 def parse_month(text: str) -> date:
+    """Read 2025-03 as the first day of that month."""
     if match := re.fullmatch(r"(\d{4})-(\d{2})", text, re.ASCII):
         return _date(text, int(match[1]), int(match[2]), 1)
     raise Refusal(f'"{text}" is not a month. Write it as YYYY-MM.')
@@ -42,72 +47,100 @@ def parse_date(text: str) -> date:
     """Read 2025-03-15, 3/15/2025, 15 Mar 2025, March 15, 2025, or Excel's day number. A time of day is dropped."""
     bare = _TIME.sub("", text).strip()
     if match := _YEAR_FIRST.fullmatch(bare):
-        return _date(text, *(int(part) for part in match.groups() if part))
+        year, month, day = (int(part) for part in match.groups() if part)
+        return _date(text, year, month, day)
     if match := _MONTH_FIRST.fullmatch(bare):
-        month, day = int(match[1]), int(match[2])
+        month = int(match[1])
+        day = int(match[2])
         if day <= 12 < month <= 31:
             raise DayFirstDate(f'"{text}" has the day before the month. Write dates as YYYY-MM-DD or month/day/year.')
         return _date(text, _year(match[3]), month, day)
-    if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", bare, re.ASCII):
-        return _EXCEL_EPOCH + timedelta(days=int(bare[:5]))
-    words = [word for word in re.split(r"[\s,./-]+", bare) if word and _WORDS.weekday(word) is None]
-    months = [named for word in words if (named := _WORDS.month(word))]
-    numbers = [found[1] for word in words if (found := re.fullmatch(r"(\d{1,4})(st|nd|rd|th)?", word, re.ASCII))]
-    if len(words) == 3 and len(months) == 1 and len(numbers) == 2:
-        day_text, year_text = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _date(text, _year(year_text), months[0], int(day_text))
-    raise Refusal(f'"{text}" is not a date. Write it as YYYY-MM-DD or month/day/year.')
+    if match := _EXCEL_DAY.fullmatch(bare):
+        return _EXCEL_EPOCH + timedelta(days=int(match[1]))
+    return _date_with_named_month(text, bare)
+
+
+def _date_with_named_month(text: str, bare: str) -> date:
+    """The name of a weekday is passed over. The day comes before the year, unless a four-digit year is first."""
+    words = [word for word in re.split(r"[\s,./-]+", bare) if word and _DATE_WORDS.weekday(word) is None]
+    months = []
+    numbers = []
+    for word in words:
+        if month := _DATE_WORDS.month(word):
+            months.append(month)
+        elif number := re.fullmatch(r"(\d{1,4})(st|nd|rd|th)?", word, re.ASCII):
+            numbers.append(number[1])
+    if len(words) != 3 or len(months) != 1 or len(numbers) != 2:
+        raise Refusal(f'"{text}" is not a date. Write it as YYYY-MM-DD or month/day/year.')
+
+    if len(numbers[0]) == 4:
+        year, day = numbers
+    else:
+        day, year = numbers
+    return _date(text, _year(year), months[0], int(day))
 
 
 def parse_date_as(text: str, pattern: str) -> date:
     """`pattern` is made of YYYY or YY, MM and DD, with whatever stands between them."""
-    shape = re.escape(pattern)
-    joined = pattern.isalpha()  # Then leading zeros cannot be left out.
-    for part, digits in (
-        ("YYYY", "(?P<y>\\d{4})"),
-        ("YY", "(?P<y>\\d{2})"),
-        ("MM", "(?P<m>\\d?\\d)"),
-        ("DD", "(?P<d>\\d?\\d)"),
-    ):
-        shape = shape.replace(part, digits.replace("d?", "d") if joined else digits, 1)
-    if not (found := re.fullmatch(shape, _TIME.sub("", text).strip(), re.ASCII)):
+    # With nothing between the parts, a leading zero cannot be left out.
+    two_digits = r"\d\d" if pattern.isalpha() else r"\d?\d"
+    expression = re.escape(pattern)
+    expression = expression.replace("YYYY", r"(?P<year>\d{4})", 1)
+    expression = expression.replace("YY", r"(?P<year>\d{2})", 1)
+    expression = expression.replace("MM", f"(?P<month>{two_digits})", 1)
+    expression = expression.replace("DD", f"(?P<day>{two_digits})", 1)
+
+    match = re.fullmatch(expression, _TIME.sub("", text).strip(), re.ASCII)
+    if not match:
         raise Refusal(f'"{text}" is not a date in the form {pattern}.')
-    return _date(text, _year(found["y"]), int(found["m"]), int(found["d"]))
+    return _date(text, _year(match["year"]), int(match["month"]), int(match["day"]))
 
 
 def _year(digits: str) -> int:
+    """Two digits stand for a year from 1969 to 2068."""
     year = int(digits)
-    return year if len(digits) != 2 else year + (2000 if year < 69 else 1900)
+    if len(digits) != 2:
+        return year
+    century = 2000 if year < 69 else 1900
+    return century + year
 
 
 def _date(text: str, year: int, month: int, day: int) -> date:
     try:
-        found = date(year, month, day)
+        parsed = date(year, month, day)
     except ValueError:
         raise Refusal(f'"{text}" is not a day of the calendar.') from None
-    if not EARLIEST <= found <= LATEST:
+    if not EARLIEST <= parsed <= LATEST:
         raise Refusal(f'"{text}" is not between {EARLIEST.year} and {LATEST.year}.')
-    return found
+    return parsed
 
 
 def parse_decimal(text: str) -> Decimal:
     """Read 1234.5, $1,234.50, -12, (12.00) or 12.00-."""
-    bare = re.sub(r"^([-+(]?)\s*\$\s*|\s*\$$", r"\1", text.strip().replace("−", "-"))
-    negative = bare.startswith("-") or bare.endswith("-") or (bare.startswith("(") and bare.endswith(")"))
-    if negative:
-        bare = bare[1:] if bare.startswith("-") else bare[:-1] if bare.endswith("-") else bare[1:-1]
-    else:
-        bare = bare.removeprefix("+")
-    if _NUMBER.fullmatch(bare) or _EXPONENT.fullmatch(bare):
-        value = Decimal(bare.replace(",", ""))
-        if int(value.as_tuple().exponent) > 0:
-            raise Refusal(f'"{text}" is a number that a spreadsheet has shortened. Write it out in full.')
-        if value >= 10**12:
-            raise Refusal(f'"{text}" is too large.')
-        return -value if negative else value
-    if re.fullmatch(r"[\d. ]+,\d+", bare):
-        raise Refusal(f'"{text}" seems to have a decimal comma. Write it with a decimal point.')
-    raise Refusal(f'"{text}" is not a number.')
+    signed = _DOLLAR_SIGN.sub(r"\1", text.strip().replace("−", "-"))
+    is_negative, digits = _split_sign(signed)
+    if not (_NUMBER.fullmatch(digits) or _EXPONENT.fullmatch(digits)):
+        if re.fullmatch(r"[\d. ]+,\d+", digits):
+            raise Refusal(f'"{text}" seems to have a decimal comma. Write it with a decimal point.')
+        raise Refusal(f'"{text}" is not a number.')
+
+    value = Decimal(digits.replace(",", ""))
+    if int(value.as_tuple().exponent) > 0:  # 1.2E+5 has lost its last digits.
+        raise Refusal(f'"{text}" is a number that a spreadsheet has shortened. Write it out in full.')
+    if value >= 10**12:
+        raise Refusal(f'"{text}" is too large.')
+    return -value if is_negative else value
+
+
+def _split_sign(text: str) -> tuple[bool, str]:
+    """Whether a number is written as negative, and the number without its sign."""
+    if text.startswith("-"):
+        return True, text[1:]
+    if text.endswith("-"):
+        return True, text[:-1]
+    if text.startswith("(") and text.endswith(")"):
+        return True, text[1:-1]
+    return False, text.removeprefix("+")
 
 
 def parse_amount(text: str) -> Decimal:
@@ -125,10 +158,11 @@ def parse_whole(text: str) -> int:
 
 
 def parse_answer(text: str) -> bool:
-    try:
-        return _ANSWERS[text.casefold()]
-    except KeyError:
-        raise Refusal(f'"{text}" is neither yes nor no.') from None
+    if text.casefold() in _YES:
+        return True
+    if text.casefold() in _NO:
+        return False
+    raise Refusal(f'"{text}" is neither yes nor no.')
 
 
 def parse_identifier(text: str) -> str:

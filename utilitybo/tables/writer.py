@@ -16,16 +16,23 @@ CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
 }
+# A spreadsheet would run text that starts with one of these as a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
 Rows = Iterable[Mapping[str, Any]]
 
 
 class ExactEncoder(DjangoJSONEncoder):
+    """Writes a decimal as a string, and never with an exponent."""
+
     def default(self, value: Any) -> Any:
         return f"{value:f}" if isinstance(value, Decimal) else super().default(value)
 
 
 def write_table(out: IO[bytes], columns: Sequence[str], rows: Rows, file_format: str) -> None:
-    {"csv": _write_csv, "xlsx": _write_xlsx, "json": _write_json}[file_format](out, columns, rows)
+    writers = {"csv": _write_csv, "xlsx": _write_xlsx, "json": _write_json}
+    write = writers[file_format]
+    write(out, columns, rows)
 
 
 def _csv_cell(value: Any) -> Any:
@@ -33,23 +40,28 @@ def _csv_cell(value: Any) -> Any:
         return "yes" if value else "no"
     if isinstance(value, Decimal):
         return f"{value:f}"
-    # A spreadsheet would run such text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
 
 
 def _write_csv(out: IO[bytes], columns: Sequence[str], rows: Rows) -> None:
     text = io.TextIOWrapper(out, "utf-8", newline="")
     writer = csv.writer(text)
-    writer.writerow(map(_csv_cell, columns))
-    writer.writerows([_csv_cell(row[column]) for column in columns] for row in rows)
-    text.detach()
+    writer.writerow([_csv_cell(column) for column in columns])
+    for row in rows:
+        writer.writerow([_csv_cell(row[column]) for column in columns])
+    text.detach()  # The caller's file stays open.
 
 
 def _write_json(out: IO[bytes], columns: Sequence[str], rows: Rows) -> None:
+    """A row at a time, so that a long report is never all in memory."""
     out.write(b"[")
-    for index, row in enumerate(rows):
+    separator = b"\n"
+    for row in rows:
         text = json.dumps({column: row[column] for column in columns}, cls=ExactEncoder, ensure_ascii=False)
-        out.write((",\n" if index else "\n").encode() + text.encode())
+        out.write(separator + text.encode())
+        separator = b",\n"
     out.write(b"\n]\n")
 
 
@@ -65,15 +77,17 @@ def _write_xlsx(out: IO[bytes], columns: Sequence[str], rows: Rows) -> None:
     for place in range(1, len(columns) + 1):
         sheet.column_dimensions[get_column_letter(place)].width = 18
 
-    def cell(value: Any) -> Any:
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value)
+    def cell_for(value: Any) -> Any:
         if isinstance(value, str):
-            made.data_type = "s"
-        elif isinstance(value, Decimal):
-            made.number_format = "#,##0." + "0" * max(2, decimals(value))
-        return made
+            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+            cell.data_type = "s"  # Text, even if it looks like a formula.
+            return cell
+        cell = WriteOnlyCell(sheet, value)
+        if isinstance(value, Decimal):
+            cell.number_format = "#,##0." + "0" * max(2, decimals(value))
+        return cell
 
-    sheet.append([cell(column) for column in columns])
+    sheet.append([cell_for(column) for column in columns])
     for row in rows:
-        sheet.append([cell(row[column]) for column in columns])
+        sheet.append([cell_for(row[column]) for column in columns])
     workbook.save(out)
