@@ -58,7 +58,8 @@ def test_links_lead_somewhere():
 
 def test_every_command_and_setting_is_documented():
     ours = {name for name, app in get_commands().items() if app.split(".")[0] in ("utilitybo", "tariffs", "billing")}
-    variables = set(re.findall(r'env\.\w+\("(\w+)"', (ROOT / "utilitybo/settings/__init__.py").read_text()))
+    settings = "".join(file.read_text("utf-8") for file in (ROOT / "utilitybo/settings").glob("*.py"))
+    variables = set(re.findall(r'env\.\w+\("(\w+)"', settings))
     assert ours | variables <= set(re.findall(r"`(\w+)", page("running")))
 
 

@@ -22,6 +22,7 @@ def open_home(source_root: Path) -> Path:
 
 
 def secret_key(home: Path) -> str:
+    """The key that is kept in the data folder, made on first use."""
     path = home / "secret_key"
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=home) as draft:
