@@ -21,12 +21,14 @@ class Outcome(Generic[T]):
 
 
 def in_batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    """Lists of `size` items. The last may be shorter."""
     source = iter(items)
     while batch := list(islice(source, size)):
         yield batch
 
 
 def grouped(items: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]]:
+    """The items that share each key, in their order. A key that no item has gives an empty list."""
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)

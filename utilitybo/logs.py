@@ -13,6 +13,7 @@ _ids: ContextVar[Mapping[str, object]] = ContextVar("log ids", default=MappingPr
 
 @contextmanager
 def tagged(**ids: object) -> Iterator[None]:
+    """Add these ids to every line that is logged inside the block."""
     token = _ids.set({**_ids.get(), **ids})
     try:
         yield
@@ -21,9 +22,12 @@ def tagged(**ids: object) -> Iterator[None]:
 
 
 def _ids_of(record: logging.LogRecord) -> dict[str, object]:
-    # Django logs a refused request once the middleware has finished with it.
-    request_id = getattr(getattr(record, "request", None), "id", None)
-    return {**_ids.get(), **({"request_id": request_id} if request_id else {})}
+    ids = dict(_ids.get())
+    # Django logs a refused request after the middleware's block has ended, but hands the request along.
+    request = getattr(record, "request", None)
+    if request_id := getattr(request, "id", None):
+        ids["request_id"] = request_id
+    return ids
 
 
 class Plain(logging.Formatter):
@@ -34,11 +38,13 @@ class Plain(logging.Formatter):
 
 class Json(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line = {
+        line: dict[str, object] = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname,
             "logger": record.name,
             "message": record.getMessage(),
         }
-        fault = {"exception": self.formatException(record.exc_info)} if record.exc_info else {}
-        return json.dumps(line | _ids_of(record) | fault, default=str)
+        line |= _ids_of(record)
+        if record.exc_info:
+            line["exception"] = self.formatException(record.exc_info)
+        return json.dumps(line, default=str)

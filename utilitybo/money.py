@@ -8,18 +8,23 @@ from utilitybo.errors import Refusal
 
 ZERO = Decimal("0.00")
 LARGEST_AMOUNT = Decimal("999999999999.99")
-_DUST = Decimal("1e-12")
+# The smallest step at each number of decimal places: 1, 0.1, 0.01 and so on.
 _STEPS = [Decimal(1).scaleb(-places) for places in range(13)]
+# Differences smaller than this come from division, and mean nothing.
+_NOISE = Decimal("1e-12")
 
 
 def half_up(value: Decimal, places: int) -> Decimal:
-    # A third of something leaves ...4999 in the last digits; left there, it would turn an exact half downwards.
+    """Round, with halves going away from zero."""
+    # A third of something leaves ...4999 in the last digits, which would round an exact half down. A huge value has
+    # no room for twelve decimals among Decimal's 28 digits.
     if value.adjusted() < 15:
-        value = value.quantize(_DUST)
+        value = value.quantize(_NOISE)
     return value.quantize(_STEPS[places], ROUND_HALF_UP) + 0  # Adding 0 drops the sign of -0.00.
 
 
 def cents(value: Decimal) -> Decimal:
+    """Round dollars to the cent."""
     return half_up(value, 2)
 
 
@@ -29,7 +34,8 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 def decimals(value: Decimal) -> int:
     """How many decimal places the value really has."""
-    return len(f"{value:f}".partition(".")[2].rstrip("0"))
+    _, _, fraction = f"{value:f}".partition(".")
+    return len(fraction.rstrip("0"))
 
 
 def check_amount(amount: Decimal) -> None:
@@ -44,19 +50,24 @@ def check_amount(amount: Decimal) -> None:
 
 def share_out(whole: Decimal, weights: Sequence[Decimal | int], places: int = 2) -> list[Decimal]:
     """Split `whole` in proportion to `weights`. Running totals are rounded, so the parts add up exactly."""
-    weight = sum(weights)
-    marks = [half_up(whole * so_far / weight, places) for so_far in accumulate(weights, initial=0)]
-    return [after - before for before, after in pairwise(marks)]
+    total_weight = sum(weights)
+    running_weights = accumulate(weights, initial=0)
+    running_totals = [half_up(whole * weight / total_weight, places) for weight in running_weights]
+    return [after - before for before, after in pairwise(running_totals)]
 
 
 def plain(value: Decimal | int, at_least: int = 0, *, grouped: bool = False) -> str:
-    """Print without idle zeros, but with `at_least` decimal places."""
+    """Print without trailing zeros, but with `at_least` decimal places. `grouped` puts commas between thousands."""
     value = Decimal(value)
-    return f"{value:{',' if grouped else ''}.{max(at_least, decimals(value))}f}"
+    places = max(at_least, decimals(value))
+    comma = "," if grouped else ""
+    return f"{value:{comma}.{places}f}"
 
 
 def dollars(value: Decimal, at_least: int = 2) -> str:
-    return f"{'-' if value < 0 else ''}${plain(abs(value), at_least, grouped=True)}"
+    """Print as "-$1,234.50". A rate keeps all of its decimals."""
+    sign = "-" if value < 0 else ""
+    return f"{sign}${plain(abs(value), at_least, grouped=True)}"
 
 
 def percent(fraction: Decimal) -> str:

@@ -1,3 +1,5 @@
+"""Operations on staff logins and API keys. None of them posts anything."""
+
 import re
 import secrets
 from collections.abc import Sequence
@@ -12,9 +14,12 @@ from utilitybo.errors import Refusal, listed, suggest
 from utilitybo.models import ApiKey, User
 from utilitybo.roles import SCOPES
 
+# Without those that are easily mistaken for one another: i, l, o, 0 and 1.
+_PASSWORD_CHARACTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
 
 def issue_api_key(*, user: User, name: str, scopes: Sequence[str], expires_on: date | None = None) -> str:
-    """Return the new key. It cannot be read again."""
+    """Make a key, and return it. Only its digest is stored, so it cannot be read again. Refuses an unknown scope."""
     if unknown := set(scopes) - SCOPES.keys():
         raise Refusal(f"There is no scope {listed(sorted(unknown))}. {suggest('', SCOPES)}")
     secret = f"ubo_{secrets.token_urlsafe(32)}"
@@ -30,12 +35,17 @@ def issue_api_key(*, user: User, name: str, scopes: Sequence[str], expires_on: d
 
 
 def revoke_api_key(*, key: ApiKey) -> None:
+    """Stop a key from working, at once and for good."""
     ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now())
+
+
+def _random_characters(count: int) -> str:
+    return "".join(secrets.choice(_PASSWORD_CHARACTERS) for _ in range(count))
 
 
 def reset_password(*, user: User) -> str:
     """Give the user a generated password, and return it."""
-    password = "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(4)) for _ in range(4))
+    password = "-".join(_random_characters(4) for _ in range(4))
     user.set_password(password)
     user.save(update_fields=["password"])
     return password
@@ -43,6 +53,7 @@ def reset_password(*, user: User) -> str:
 
 @transaction.atomic
 def add_staff(*, username: str, roles: list[str], administrator: bool = False, email: str = "") -> User:
+    """Add a member of staff, who has no password yet. Refuses a username that is malformed, or taken in any case."""
     if not re.fullmatch(r"[\w.@+-]{1,150}", username):
         raise Refusal("A username is made of letters, digits and @ . + - _.")
     if User.objects.filter(username__iexact=username).exists():
@@ -54,5 +65,5 @@ def add_staff(*, username: str, roles: list[str], administrator: bool = False, e
 
 
 def forget_authenticator(*, user: User) -> None:
-    """For someone who has lost theirs. They set up another at their next sign-in."""
+    """Remove a user's authenticator and recovery codes. They set up another at their next sign-in."""
     Authenticator.objects.filter(user=user).delete()

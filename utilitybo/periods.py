@@ -7,7 +7,10 @@ from functools import lru_cache
 from dateutil.relativedelta import relativedelta
 
 DAY = timedelta(days=1)
-EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
+# A date outside these is a slip of the keys, and leaves no room for date arithmetic.
+EARLIEST = date(1900, 1, 1)
+LATEST = date(2199, 12, 31)
+YEAR_OUT_OF_RANGE = f"The year must be between {EARLIEST.year} and {LATEST.year}."
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -26,7 +29,8 @@ class Period:
 
     @classmethod
     def month_of(cls, day: date) -> "Period":
-        return cls(day.replace(day=1), add_months(day.replace(day=1), 1))
+        first = day.replace(day=1)
+        return cls(first, add_months(first, 1))
 
     @property
     def days(self) -> int:
@@ -38,7 +42,7 @@ class Period:
 
     @property
     def middle(self) -> date:
-        """It tells which month a period is, however its reads wander about their scheduled dates."""
+        """The day that says which month a period counts as, even if its reads were a few days early or late."""
         return self.start + (self.end - self.start) / 2
 
     def __contains__(self, day: date) -> bool:
@@ -48,13 +52,16 @@ class Period:
         return self.start < other.end and other.start < self.end
 
     def intersection(self, other: "Period") -> "Period | None":
-        return Period(max(self.start, other.start), min(self.end, other.end)) if self.overlaps(other) else None
+        if not self.overlaps(other):
+            return None
+        return Period(max(self.start, other.start), min(self.end, other.end))
 
     def __str__(self) -> str:
         return f"{self.start} to {self.end}"
 
 
 def in_force(starts: date | None, ends: date | None, day: date) -> bool:
+    """Whether something dated applies on a day. It no longer does on the day that it `ends`."""
     return (starts is None or starts <= day) and (ends is None or day < ends)
 
 

@@ -1,3 +1,5 @@
+"""The base package's Celery tasks."""
+
 from django.core.management import call_command
 from django.utils import timezone
 
@@ -13,5 +15,6 @@ def send_mail() -> None:
 
 @app.task
 def tidy_up() -> None:
+    """Delete expired sessions, and stored API answers that are too old to be asked for again."""
     call_command("clearsessions")
     StoredResponse.objects.filter(created_at__lt=timezone.now() - StoredResponse.KEPT_FOR).delete()

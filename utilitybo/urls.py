@@ -1,3 +1,5 @@
+"""Every address: the admin, the portal, the API and the health checks."""
+
 from allauth.account.decorators import secure_admin_login
 from django.conf import settings
 from django.contrib import admin
@@ -13,12 +15,16 @@ for module in settings.API_MODULES:
     for prefix, viewset in import_string(f"{module}.ROUTES").items():
         router.register(prefix, viewset, basename=prefix)
 
-handler400, handler403, handler404, handler500 = views.bad_request, views.forbidden, views.not_found, views.fault
-# So that staff, too, meet the throttle and their second factor.
+handler400 = views.bad_request
+handler403 = views.forbidden
+handler404 = views.not_found
+handler500 = views.server_error
+
+# Staff sign in on the portal's page, which limits attempts and asks for the second factor.
 admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]
 
 urlpatterns = [
-    path("", views.front_door),
+    path("", views.site_root),
     path("healthz", health.healthz),
     path("readyz", health.readyz),
     path("admin/", include("billing.console.urls")),

@@ -8,6 +8,7 @@ from functools import cache
 from utilitybo.periods import DAY
 
 SATURDAY = 5
+SUNDAY = 6
 
 
 @cache
@@ -19,9 +20,9 @@ def federal_holidays(year: int, *, observed: bool = True) -> dict[date, str]:
 
 @cache
 def _bank_holidays(year: int) -> frozenset[date]:
-    """The Federal Reserve stays open on the Friday before a Saturday holiday."""
-    fixed = federal_holidays(year, observed=False)
-    return frozenset(day + DAY if day.weekday() > SATURDAY else day for day in fixed)
+    """The Federal Reserve closes on the Monday after a Sunday holiday, but not on the Friday before a Saturday one."""
+    calendar_dates = federal_holidays(year, observed=False)
+    return frozenset(day + DAY if day.weekday() == SUNDAY else day for day in calendar_dates)
 
 
 def banking_day(day: date, step: timedelta = DAY) -> date:
@@ -33,6 +34,8 @@ def banking_day(day: date, step: timedelta = DAY) -> date:
 
 @dataclass(frozen=True)
 class WorkingDays:
+    """A utility's calendar: `day in working_days`."""
+
     # Beyond weekends and federal holidays.
     closed: Collection[date] = ()
 
@@ -40,7 +43,9 @@ class WorkingDays:
         return day.weekday() < SATURDAY and day not in self.closed and day not in federal_holidays(day.year)
 
     def after(self, day: date, count: int = 1) -> date:
+        """The day that is `count` working days later."""
         while count:
             day += DAY
-            count -= day in self
+            if day in self:
+                count -= 1
         return day

@@ -12,6 +12,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin
 
+from utilitybo.actions import Condition
 from utilitybo.admin.exporting import export_list
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import CONTRIBUTORS, Panel, facts_of
@@ -19,6 +20,8 @@ from utilitybo.admin.tasks import task_page
 
 
 class Admin(ModelAdmin):
+    """Nothing is deleted, any list can be exported, and a record's page may have buttons and panels."""
+
     # Unfold's own checks query the permissions table, which would stop `migrate` from creating it.
     checks_class = ModelAdminChecks
     list_per_page = 50
@@ -33,23 +36,38 @@ class Admin(ModelAdmin):
         return False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return [*self.readonly_fields, *(self.fixed_fields if obj else ())]
+        if obj is None:
+            return list(self.readonly_fields)
+        return [*self.readonly_fields, *self.fixed_fields]
 
     def get_actions_detail(self, request: HttpRequest, object_id: Any) -> list[Any]:
-        actions = [each for each in super().get_actions_detail(request, object_id) if each.method.has_button]
-        record = self.get_object(request, object_id) if any(each.method.when for each in actions) else None
-        return [each for each in actions if not each.method.when or (record and each.method.when.holds(record))]
+        """The buttons that this user may press, less those whose condition does not hold for this record."""
+        buttons = [button for button in super().get_actions_detail(request, object_id) if button.method.has_button]
+        if not any(button.method.when for button in buttons):
+            return buttons
+        record = self.get_object(request, object_id)
+
+        def applies(condition: Condition | None) -> bool:
+            if condition is None:
+                return True
+            return record is not None and bool(condition.holds(record))
+
+        return [button for button in buttons if applies(button.method.when)]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        if (wanted := request.GET.get("export")) in ("csv", "xlsx") and self.has_view_permission(request):
-            (filters := request.GET.copy()).pop("export")
+        file_format = request.GET.get("export", "")
+        if file_format in ("csv", "xlsx") and self.has_view_permission(request):
+            # The list would take "export" for the name of a field to filter on.
+            filters = request.GET.copy()
+            del filters["export"]
             request.GET = filters  # type: ignore[assignment]
             with suppress(IncorrectLookupParameters):  # The list itself says what is wrong with its filter.
-                return export_list(self, request, str(wanted))
+                return export_list(self, request, file_format)
         return super().changelist_view(request, extra_context)
 
     def find(self, request: HttpRequest, object_id: str) -> Any:
-        if (record := self.get_object(request, object_id)) is None:
+        record = self.get_object(request, object_id)
+        if record is None:
             raise Http404
         return record
 
@@ -63,8 +81,11 @@ class Admin(ModelAdmin):
         return []
 
     def all_panels(self, request: HttpRequest, record: Any) -> list[Panel]:
-        added = [panel for contribute in CONTRIBUTORS[self.model] for panel in contribute(request, record)]
-        return [*self.panels(request, record), *added]
+        """Its own panels, and then those that higher apps add."""
+        panels = list(self.panels(request, record))
+        for contribute in CONTRIBUTORS[self.model]:
+            panels += contribute(request, record)
+        return panels
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         if record := context.get("original"):
@@ -77,9 +98,12 @@ class TrackedAdmin(SimpleHistoryAdmin, Admin):
 
     def save_model(self, request: HttpRequest, obj: Any, form: forms.ModelForm[Any], change: bool) -> None:
         obj._history_user = request.user
+        if not change:
+            obj.save()
+            return
         # Writing only what the form holds keeps a slow clerk from undoing a job's change to another column.
         columns = {field.name for field in obj._meta.concrete_fields}
-        obj.save(update_fields=columns & form.fields.keys() if change else None)
+        obj.save(update_fields=columns & form.fields.keys())
 
     def history_form_view(self, request: HttpRequest, object_id: str, version_id: str, **kwargs: Any) -> Any:
         if request.method == "POST":
@@ -103,4 +127,6 @@ class RecordAdmin(Admin):
         return []
 
     def panels(self, request: HttpRequest, record: Any) -> list[Panel]:
-        return [Panel(facts=facts_of(record, *self.facts))] if self.facts else []
+        if not self.facts:
+            return []
+        return [Panel(facts=facts_of(record, *self.facts))]

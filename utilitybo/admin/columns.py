@@ -12,19 +12,26 @@ from utilitybo.templatetags import figures
 
 
 def money_column(field: str, heading: str = "") -> Callable[..., str]:
+    """A field as dollars and cents, lined up on the right."""
+
     @admin.display(description=heading or field.replace("_", " "), ordering=field)
     def column(record: Model) -> str:
         return format_html('<span class="ubo-figure">{}</span>', figures.dollars(getattr(record, field)))
 
     column.__name__ = f"dollars_{field}"
+    # An export has the number itself.
     column.money_field = field  # type: ignore[attr-defined]
     return column
 
 
 def status_column(tones: Mapping[str, Tone], field: str = "status") -> Callable[..., str]:
+    """A choice as a badge. `tones` colors it by its stored value."""
+
     @admin.display(description=field, ordering=field)
     def column(record: Any) -> str:
-        return badge(getattr(record, f"get_{field}_display")(), tones.get(getattr(record, field), ""))
+        label = getattr(record, f"get_{field}_display")()
+        value = getattr(record, field)
+        return badge(label, tones.get(value, ""))
 
     column.__name__ = f"badge_{field}"
     return column

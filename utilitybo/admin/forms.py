@@ -10,9 +10,10 @@ from django.db.models import Model
 from django.utils import timezone
 from unfold import widgets
 
-from utilitybo.periods import EARLIEST, LATEST
+from utilitybo.periods import EARLIEST, LATEST, YEAR_OUT_OF_RANGE
 
-_STYLED: list[tuple[type[forms.Widget], list[str]]] = [
+# The theme's CSS classes for each kind of widget. The first kind that matches counts.
+_WIDGET_CLASSES: list[tuple[type[forms.Widget], list[str]]] = [
     (AutocompleteSelect, []),
     (forms.CheckboxSelectMultiple, []),
     (forms.CheckboxInput, widgets.CHECKBOX_CLASSES),
@@ -24,9 +25,11 @@ _STYLED: list[tuple[type[forms.Widget], list[str]]] = [
 
 
 def style(field: forms.Field) -> forms.Field:
-    """Dress one of Django's own widgets as the admin's."""
-    classes = next(classes for kind, classes in _STYLED if isinstance(field.widget, kind))
-    field.widget.attrs.setdefault("class", " ".join(classes))
+    """Give one of Django's own widgets the look of the admin's."""
+    for kind, classes in _WIDGET_CLASSES:
+        if isinstance(field.widget, kind):
+            field.widget.attrs.setdefault("class", " ".join(classes))
+            break
     return field
 
 
@@ -35,7 +38,8 @@ class TaskForm(forms.Form):
 
     def __init__(self, *args: Any, target: Any = None, user: Any = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.target, self.user = target, user
+        self.target = target
+        self.user = user
         self.prepare()
         for field in self.fields.values():
             style(field)
@@ -45,19 +49,22 @@ class TaskForm(forms.Form):
 
     @property
     def grid(self) -> list[tuple[object, forms.BoundField]]:
-        """Fields to draw as a table, each beside the value that it replaces."""
+        """Fields to draw as a table, each beside the value that it replaces, which is the field's `beside`."""
         return [(field.field.beside, field) for field in self if hasattr(field.field, "beside")]
 
     @property
     def stacked(self) -> list[forms.BoundField]:
+        """The fields that are not in the grid."""
         return [field for field in self if not hasattr(field.field, "beside")]
 
     def limit(self, name: str, queryset: Any) -> None:
         """Narrow a choice of records, and make the choice if only one is left."""
         field: Any = self.fields[name]
         field.queryset = queryset
-        if field.required and len(few := queryset[:2]) == 1:
-            field.initial = few[0].pk
+        if field.required:
+            first_two = list(queryset[:2])
+            if len(first_two) == 1:
+                field.initial = first_two[0].pk
 
 
 class DayField(forms.DateField):
@@ -73,10 +80,12 @@ class DayField(forms.DateField):
         if value and self.past and value > timezone.localdate():
             raise forms.ValidationError("The date cannot be in the future.")
         if value and not EARLIEST <= value <= LATEST:
-            raise forms.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
+            raise forms.ValidationError(YEAR_OUT_OF_RANGE)
 
 
 class MomentField(forms.DateTimeField):
+    """A date and a time, which starts as the present."""
+
     def __init__(self, **options: Any) -> None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
         options.setdefault("initial", timezone.now)
@@ -85,10 +94,12 @@ class MomentField(forms.DateTimeField):
     def validate(self, value: datetime | None) -> None:
         super().validate(value)
         if value and not EARLIEST <= value.date() <= LATEST:
-            raise forms.ValidationError(f"The year must be between {EARLIEST.year} and {LATEST.year}.")
+            raise forms.ValidationError(YEAR_OUT_OF_RANGE)
 
 
 class AmountField(forms.DecimalField):
+    """Dollars and cents."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(max_digits=14, decimal_places=2, **options)
 
@@ -102,28 +113,34 @@ class FigureField(forms.DecimalField):
 
 
 class SeriesField(forms.CharField):
-    """Values with commas between, as a list."""
+    """Values with commas between, as a list. `each` is the field that reads one value."""
 
     def __init__(self, each: forms.Field, **options: Any) -> None:
         self.each = each
         super().__init__(**options)
 
     def clean(self, value: Any) -> list[Any]:
-        return [self.each.clean(part.strip()) for part in super().clean(value).split(",") if part.strip()]
+        parts = [part.strip() for part in super().clean(value).split(",")]
+        return [self.each.clean(part) for part in parts if part]
 
 
 class PairsField(forms.CharField):
-    """Lines of NAME=VALUE, as a dictionary."""
+    """Lines of NAME=VALUE, as a dictionary. `each` is the field that reads one value."""
 
     def __init__(self, each: forms.Field | None = None, **options: Any) -> None:
         self.each = each or forms.CharField(required=False)
         super().__init__(required=False, widget=forms.Textarea({"rows": 2}), **options)
 
     def clean(self, value: Any) -> dict[str, Any]:
-        pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
-        if not all(name.strip() and equals for name, equals, _ in pairs):
-            raise forms.ValidationError("Write each line as NAME=VALUE.")
-        return {name.strip(): self.each.clean(text.strip()) for name, _, text in pairs}
+        pairs = []
+        for line in super().clean(value).splitlines():
+            if not line.strip():
+                continue
+            name, equals, text = line.partition("=")
+            if not equals or not name.strip():
+                raise forms.ValidationError("Write each line as NAME=VALUE.")
+            pairs.append((name.strip(), text.strip()))
+        return {name: self.each.clean(text) for name, text in pairs}
 
 
 class ReasonForm(TaskForm):

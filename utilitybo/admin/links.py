@@ -1,3 +1,5 @@
+"""Addresses of the admin's pages, and links to them."""
+
 from typing import Any
 from urllib.parse import urlencode
 
@@ -13,11 +15,14 @@ def _route(model: Model | type[Model], view: str) -> str:
 
 
 def admin_url(record: Model, action: str = "change") -> str:
+    """A record's page, or the page of one of its buttons."""
     return reverse(_route(record, action), args=[record.pk])
 
 
 def list_url(model: type[Model], action: str = "changelist", **query: Any) -> str:
-    return reverse(_route(model, action)) + (f"?{urlencode(query)}" if query else "")
+    """A model's list, or the page of a button above it."""
+    url = reverse(_route(model, action))
+    return f"{url}?{urlencode(query)}" if query else url
 
 
 def anchor(url: str, text: object) -> SafeString:

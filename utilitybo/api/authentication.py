@@ -1,3 +1,5 @@
+"""Programs sign in with `Authorization: Bearer KEY`."""
+
 from typing import Any
 
 from django.utils import timezone
@@ -14,7 +16,8 @@ class ApiKeyAuthentication(BaseAuthentication):
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        key = ApiKey.objects.select_related("user").filter(digest=ApiKey.digest_of(secret.strip())).first()
+        digest = ApiKey.digest_of(secret.strip())
+        key = ApiKey.objects.select_related("user").filter(digest=digest).first()
         if key is None or key.revoked_at or not key.user.is_active:
             raise AuthenticationFailed("This key is unknown, or has been revoked.")
         if key.expires_on and key.expires_on <= timezone.localdate():
@@ -26,6 +29,8 @@ class ApiKeyAuthentication(BaseAuthentication):
 
 
 class ApiKeyScheme(OpenApiAuthenticationExtension):
+    """Describes the keys in the OpenAPI schema. Defining the class is what registers it."""
+
     target_class = ApiKeyAuthentication
     name = "ApiKey"
 

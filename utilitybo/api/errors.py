@@ -22,12 +22,16 @@ def error_response(code: str, message: str, status_code: int) -> JsonResponse:
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
-    response = exception_handler(Refused(str(error)) if isinstance(error, Refusal) else error, context)
+    """The exception handler of every view. An operation's refusal is a 422."""
+    if isinstance(error, Refusal):
+        error = Refused(str(error))
+    response = exception_handler(error, context)
     if response is None:
-        return None
+        return None  # A fault of ours, which Django logs and answers with a 500.
     if isinstance(error, ValidationError):
         body = {"code": "invalid", "message": "Some fields are not valid.", "fields": response.data}
     else:
-        body = {"code": response.data["detail"].code, "message": response.data["detail"], "fields": {}}
+        detail = response.data["detail"]
+        body = {"code": detail.code, "message": detail, "fields": {}}
     response.data = {"error": body}
     return response

@@ -24,18 +24,21 @@ class KeyReused(APIException):
     default_detail = f"This {HEADER} was used for a different request."
 
 
-def _fingerprint(request: Request) -> str:
-    def plain_value(value: Any) -> str:
-        if not isinstance(value, File):
-            return str(value)
-        digest = hashlib.sha256()
-        for chunk in value.chunks():
-            digest.update(chunk)
-        value.seek(0)
-        return digest.hexdigest()
+def _as_text(value: Any) -> str:
+    """What stands for a value that JSON cannot hold. An uploaded file goes by a digest of its content."""
+    if not isinstance(value, File):
+        return str(value)
+    digest = hashlib.sha256()
+    for chunk in value.chunks():
+        digest.update(chunk)
+    value.seek(0)
+    return digest.hexdigest()
 
+
+def _fingerprint(request: Request) -> str:
+    """The same for two requests that ask for the same thing."""
     data = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
-    asked = json.dumps([request.method, request.path, data], sort_keys=True, default=plain_value)
+    asked = json.dumps([request.method, request.path, data], sort_keys=True, default=_as_text)
     return hashlib.sha256(asked.encode()).hexdigest()
 
 
@@ -44,19 +47,24 @@ def once(handler: Callable[..., Response]) -> Callable[..., Response]:
 
     @transaction.atomic
     def handle(request: Request, *args: Any, **kwargs: Any) -> Response:
-        key, fingerprint = request.headers[HEADER], _fingerprint(request)
+        key = request.headers[HEADER]
+        fingerprint = _fingerprint(request)
         if not (0 < len(key) <= 200 and key.isprintable()):
             raise ValidationError({HEADER: ["It must be 1 to 200 printable characters."]})
-        # A twin that arrives meanwhile waits here, on the unique index.
+
+        # A second request with this key waits here, on the unique index, until the first has committed.
         stored, is_new = StoredResponse.objects.get_or_create(
             user=cast(User, request.user), key=key, defaults={"fingerprint": fingerprint}
         )
         if stored.fingerprint != fingerprint:
             raise KeyReused
         if not is_new:
-            return Response(json.loads(stored.body or "null"), stored.status, headers={"Idempotent-Replayed": "true"})
+            body = json.loads(stored.body or "null")
+            return Response(body, stored.status, headers={"Idempotent-Replayed": "true"})
+
         response = handler(request, *args, **kwargs)
-        stored.status, stored.body = response.status_code, ExactJSONRenderer().render(response.data).decode()
+        stored.status = response.status_code
+        stored.body = ExactJSONRenderer().render(response.data).decode()
         stored.save()
         return response
 

@@ -1,3 +1,5 @@
+"""Lists are paged by a cursor, so that a late page costs no more than the first."""
+
 from rest_framework.pagination import CursorPagination
 
 

@@ -1,3 +1,5 @@
+"""The API's JSON."""
+
 from decimal import Decimal
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The API's OpenAPI description."""
+
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
@@ -19,10 +21,13 @@ class Schema(AutoSchema):
     """Adds what every route shares: the error's shape, and the Idempotency-Key header."""
 
     def get_override_parameters(self) -> list[Any]:
-        about = "Sending the same request with the same key again gives the stored answer."
-        header = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
-        return [*super().get_override_parameters(), *([] if self.method == "GET" else [header])]
+        parameters = list(super().get_override_parameters())
+        if self.method != "GET":
+            about = "Sending the same request with the same key again gives the stored answer."
+            parameters.append(OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about))
+        return parameters
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         error = self._get_response_for_code(ErrorSerializer, "4XX", direction=direction)
-        return super()._get_response_bodies(direction) | {"4XX": error | {"description": "Refused"}}
+        error["description"] = "Refused"
+        return super()._get_response_bodies(direction) | {"4XX": error}

@@ -14,6 +14,7 @@ from utilitybo.security.encryption import seal, unseal
 
 
 def lacks_authenticator(user: Any) -> bool:
+    """Whether the installation requires one, and this user has none."""
     return settings.REQUIRE_TOTP and not Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists()
 
 

@@ -14,17 +14,23 @@ Figure = Decimal | int | str | None
 
 @register.filter
 def dollars(value: Figure, places: int = 2) -> str:
-    return "" if value is None or value == "" else money.dollars(Decimal(value), places).replace("-", "−")
+    if value is None or value == "":
+        return ""
+    return money.dollars(Decimal(value), places).replace("-", "\N{MINUS SIGN}")
 
 
 @register.filter
 def number(value: Figure, places: int = 0) -> str:
-    return "" if value is None or value == "" else money.plain(Decimal(value), places, grouped=True)
+    if value is None or value == "":
+        return ""
+    return money.plain(Decimal(value), places, grouped=True)
 
 
 @register.filter
 def percent(value: Figure) -> str:
-    return "" if value is None or value == "" else money.percent(Decimal(value))
+    if value is None or value == "":
+        return ""
+    return money.percent(Decimal(value))
 
 
 @register.filter

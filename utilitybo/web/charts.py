@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from utilitybo.money import half_up
+from utilitybo.money import ZERO, half_up
 
 
 @dataclass(frozen=True)
@@ -21,26 +21,39 @@ class Bar:
 
 
 def whole(value: Decimal) -> str:
-    """Short enough to stand on a narrow bar."""
-    for size, suffix in ((10**6, "M"), (10**3, "k")):
-        if abs(value) >= 10 * size:
-            return f"{half_up(value / size, 0)}{suffix}"
+    """A figure that is short enough to stand on a narrow bar: 9,500, 12k or 12M."""
+    if abs(value) >= 10_000_000:
+        return f"{half_up(value / 1_000_000, 0)}M"
+    if abs(value) >= 10_000:
+        return f"{half_up(value / 1000, 0)}k"
     return f"{half_up(value, 0):,}"
 
 
 def bars(points: Sequence[tuple[Any, Decimal, bool]], caption: Callable[[Decimal], str] = whole) -> list[Bar]:
-    top = max((abs(value) for _, value, _ in points), default=0) or 1
-    return [Bar(label, value, round(abs(value) * 100 / top), flag, caption(value)) for label, value, flag in points]
+    """Each point is a label, its value, and whether its bar stands out. A negative value is drawn by its size."""
+    tallest = max((abs(value) for _, value, _ in points), default=ZERO)
+    return [
+        Bar(label=label, value=value, height=_height(abs(value), tallest), flagged=flagged, caption=caption(value))
+        for label, value, flagged in points
+    ]
 
 
 def bars_against(points: Sequence[tuple[Any, Decimal, Sequence[Decimal]]]) -> list[Bar]:
     """Each point is a label, its value, and one or two figures to compare it with."""
-    top = max((figure for _, value, others in points for figure in (value, *others)), default=0) or 1
-
-    def height(figure: Decimal) -> int:
-        return max(round(figure * 100 / top), 0)
-
+    tallest = max((max([value, *others]) for _, value, others in points), default=ZERO)
     return [
-        Bar(label, value, height(value), caption=whole(value) if value else "", marks=tuple(map(height, others)))
+        Bar(
+            label=label,
+            value=value,
+            height=_height(value, tallest),
+            caption=whole(value) if value else "",
+            marks=tuple(_height(other, tallest) for other in others),
+        )
         for label, value, others in points
     ]
+
+
+def _height(figure: Decimal, tallest: Decimal) -> int:
+    if not tallest:
+        return 0
+    return max(round(figure * 100 / tallest), 0)

@@ -31,5 +31,9 @@ def _redis() -> str:
 
 
 def readyz(request: HttpRequest) -> HttpResponse:
-    checks = {"database": _database()} | ({"redis": _redis()} if settings.REDIS_URL else {})
-    return JsonResponse(checks, status=200 if set(checks.values()) == {"ok"} else 503)
+    """The database, and Redis if there is one, can be used."""
+    checks = {"database": _database()}
+    if settings.REDIS_URL:
+        checks["redis"] = _redis()
+    is_ready = all(answer == "ok" for answer in checks.values())
+    return JsonResponse(checks, status=200 if is_ready else 503)

@@ -21,7 +21,7 @@ class _Server(BaseApplication):
 
     def load_config(self) -> None:
         for name, value in self.options.items():
-            if name in self.cfg.settings:
+            if name in self.cfg.settings:  # Older versions of gunicorn lack some.
                 self.cfg.set(name, value)
 
     def load(self) -> Any:
@@ -29,6 +29,7 @@ class _Server(BaseApplication):
 
 
 def serve(host: str, port: int, *, announce: Callable[[str], object]) -> None:
+    """Run gunicorn until it is stopped. Refuses a port that is taken, which gunicorn would only keep trying."""
     try:
         socket.create_server((host, port)).close()
     except (OSError, OverflowError) as error:
@@ -36,15 +37,14 @@ def serve(host: str, port: int, *, announce: Callable[[str], object]) -> None:
     announce(f"Serving http://{host}:{port}/admin/ and http://{host}:{port}/portal/. Stop with Ctrl-C.")
     sys.stdout.flush()
     connections.close_all()  # A forked worker must open its own.
-    _Server(
-        {
-            "bind": f"{host}:{port}",
-            # Embedded jobs run on a thread of the one web process.
-            "workers": 2 if settings.JOB_RUNNER == "workers" else 1,
-            "threads": 8,
-            "graceful_timeout": 5,
-            "loglevel": "warning",
-            "control_socket_disable": True,
-            "post_worker_init": lambda worker: jobs.keep_sweeping(),
-        }
-    ).run()
+    options = {
+        "bind": f"{host}:{port}",
+        # Embedded jobs run on a thread of the one web process.
+        "workers": 2 if settings.JOB_RUNNER == "workers" else 1,
+        "threads": 8,
+        "graceful_timeout": 5,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "post_worker_init": lambda worker: jobs.keep_sweeping(),
+    }
+    _Server(options).run()

@@ -1,3 +1,5 @@
+"""The pages that belong to no app: the site's root, the API's index, and errors."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -13,16 +15,18 @@ from rest_framework.response import Response
 from utilitybo.api.errors import error_response
 
 
-def front_door(request: HttpRequest) -> HttpResponse:
+def site_root(request: HttpRequest) -> HttpResponse:
     return redirect("admin:index" if request.user.is_staff else "portal:home")
 
 
 @csrf_exempt
 def api_not_found(request: HttpRequest, rest: str) -> HttpResponse:
+    """Without this, a POST to an unknown route would be told only that it has no CSRF token."""
     return not_found(request)
 
 
 def refuse(request: HttpRequest, status: int, code: str, message: str) -> HttpResponse:
+    """An error: as JSON in the API, and as a page anywhere else."""
     if request.path.startswith("/api/"):
         return error_response(code, message, status)
     return HttpResponse(render_to_string("portal/error.html", {"message": message}), status=status)
@@ -40,7 +44,7 @@ def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpR
     return refuse(request, 404, "not_found", gettext("There is nothing at this address."))
 
 
-def fault(request: HttpRequest) -> HttpResponse:
+def server_error(request: HttpRequest) -> HttpResponse:
     return refuse(request, 500, "fault", gettext("Something went wrong on our side. Please try again."))
 
 

@@ -1,2 +1,4 @@
+"""How dates are written in English."""
+
 DATE_FORMAT = "M j, Y"
 DATETIME_FORMAT = "M j, Y, g:i a"
