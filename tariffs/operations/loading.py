@@ -1,24 +1,27 @@
 """Loading a tariff file into dated records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from django.apps import apps
 from django.db import transaction
 from django.db.models import Model
+from simple_history.utils import bulk_create_with_history
 
 from tariffs.files.checks import Place
 from tariffs.files.reading import Document
-from tariffs.files.schema import SECTIONS, ElementEntry, ScheduleEntry, TariffFile, Value
+from tariffs.files.schema import SECTIONS, TariffFile, Value
 from tariffs.files.writing import stored_tariff
 from tariffs.models import Jurisdiction, Rate, RateElement, Schedule, Utility
 from tariffs.operations.changes import NewRate, enter_rates
 from tariffs.vocabulary import Group
 from utilitybo.errors import Refusal
 
-M = TypeVar("M", bound=Model)
+Coded = TypeVar("Coded", Jurisdiction, RateElement, Schedule)
 # Each group has its own run of positions, with room between them for staff to add more.
 _FIRST_POSITION = {Group.CHARGE: 0, Group.FACTOR: 5000, Group.FEE: 10000, Group.TAX: 15000}
+_POSITION_STEP = 10
 
 
 @dataclass(frozen=True)
@@ -29,105 +32,191 @@ class Loaded:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class _FileValue:
+    """A value, and where the file gives it, so that a refusal can name the line."""
+
+    place: Place
+    rate: NewRate
+
+
 @transaction.atomic
 def load_tariff(*, document: Document, only_new: bool = False) -> Loaded:
-    """Create or update a utility. Nothing is deleted, and a value that staff have superseded stays superseded."""
+    """Create or update a utility from its tariff file, and approve the file's values. Held accounts are reviewed.
+
+    Nothing is deleted, and a value that staff have superseded stays superseded. It refuses the whole file if any
+    value does not fit among those on file, and with `only_new` if the utility exists.
+    """
     tariff = document.parse()
     if only_new and Utility.objects.filter(code=tariff.utility.code).exists():
         # Loading approves the file's values, which for a utility that is billing would go around the second person.
         raise Refusal(f"There is already a utility {tariff.utility.code}. Propose its new values as a rate change.")
-    utility = _store(
-        Utility,
-        {"code": tariff.utility.code},
-        tariff.utility.model_dump(exclude_defaults=True)
-        | {
-            "rule_values": tariff.rules.model_dump(mode="json"),
-            "term_values": {name: term.model_dump(mode="json") for name, term in tariff.terms.items()},
-        },
-    )
-    places = {
-        code: _store(Jurisdiction, {"utility": utility, "code": code}, {"name": entry.name})
-        for code, entry in tariff.jurisdictions.items()
-    }
-    for code, place in tariff.jurisdictions.items():
-        _store(Jurisdiction, {"utility": utility, "code": code}, {"within": places.get(place.within)})
-    elements = {
-        code: _store_element(utility, group, code, entry, order, places)
-        for order, (group, code, entry) in enumerate(tariff.elements())
-    }
-    schedules = {code: _store_schedule(utility, code, entry, elements) for code, entry in tariff.schedules.items()}
+    utility = _store_utility(tariff)
+    jurisdictions = _store_jurisdictions(utility, tariff)
+    elements = _store_elements(utility, tariff, jurisdictions)
+    schedules = _store_schedules(utility, tariff, elements)
 
-    known = set(
-        Rate.objects.filter(element__utility=utility, status=Rate.Status.SUPERSEDED).values_list(
-            "element_id", "schedule_id", "customer_class", "starts", "value"
-        )
+    values = _without_superseded(utility, list(_file_values(tariff, elements, schedules)))
+    placements = enter_rates(
+        utility=utility, values=[value.rate for value in values], reason=f"Loaded from {document.name}"
     )
-    values = [
-        (place, new)
-        for place, new in _values(tariff, elements, schedules)
-        if (new.element.pk, new.schedule.pk if new.schedule else None, new.customer_class, new.starts, new.value)
-        not in known
-    ]
-    placements = enter_rates(utility=utility, values=[new for _, new in values], reason=f"Loaded from {document.name}")
-    if problems := [(place, p.problem) for (place, _), p in zip(values, placements, strict=True) if p.problem]:
+    problems = []
+    warnings = []
+    for value, placement in zip(values, placements, strict=True):
+        warnings += placement.warnings
+        if placement.problem:
+            problems.append((value.place, placement.problem))
+    if problems:
         raise document.refusal(problems)
+
     stored_tariff(utility)  # What the file left out must still fit with what it brought.
-    warnings = list(dict.fromkeys(warning for placement in placements for warning in placement.warnings))
-    return Loaded(utility, len(schedules), sum(placement.stored for placement in placements), warnings)
+    return Loaded(
+        utility=utility,
+        schedules=len(schedules),
+        new_values=len([placement for placement in placements if placement.stored]),
+        warnings=list(dict.fromkeys(warnings)),
+    )
 
 
-def _store(model: type[M], key: dict[str, Any], values: dict[str, Any]) -> M:
-    """Like update_or_create, but an unchanged record leaves no line in the change log."""
-    record = model._default_manager.filter(**key).first() or model(**key)
-    if record.pk is None or any(getattr(record, name) != value for name, value in values.items()):
-        for name, value in values.items():
-            setattr(record, name, value)
-        record.save()
-    return record
+def _store_utility(tariff: TariffFile) -> Utility:
+    fields = tariff.utility.model_dump(exclude_defaults=True)
+    fields["rule_values"] = tariff.rules.model_dump(mode="json")
+    fields["term_values"] = {name: term.model_dump(mode="json") for name, term in tariff.terms.items()}
+    utility, created = Utility.objects.get_or_create(code=tariff.utility.code, defaults=fields)
+    if not created:
+        _update(utility, fields)
+    return utility
 
 
-def _store_element(
-    utility: Utility, group: Group, code: str, entry: ElementEntry, order: int, places: dict[str, Jurisdiction]
-) -> RateElement:
-    values = entry.model_dump(exclude={"values"}) | {
-        "group": group,
-        "position": _FIRST_POSITION[group] + order * 10,
-        "jurisdiction": places.get(entry.jurisdiction),
-        "steps": [step.model_dump(mode="json") for step in entry.steps],
-    }
-    return _store(RateElement, {"utility": utility, "code": code}, values)
+def _store_jurisdictions(utility: Utility, tariff: TariffFile) -> dict[str, Jurisdiction]:
+    names = {code: {"name": entry.name} for code, entry in tariff.jurisdictions.items()}
+    jurisdictions = _store_by_code(Jurisdiction, utility, names)
+    # One can lie within another that the file lists later, so they are linked once all exist.
+    for code, entry in tariff.jurisdictions.items():
+        _update(jurisdictions[code], {"within": jurisdictions.get(entry.within)})
+    return jurisdictions
 
 
-def _store_schedule(utility: Utility, code: str, entry: ScheduleEntry, elements: dict[str, RateElement]) -> Schedule:
-    schedule = _store(Schedule, {"utility": utility, "code": code}, entry.model_dump(exclude={"rates", "riders"}))
-    schedule.elements.set([elements[name] for name in (*entry.rates, *entry.riders)])
-    return schedule
+def _store_elements(
+    utility: Utility, tariff: TariffFile, jurisdictions: dict[str, Jurisdiction]
+) -> dict[str, RateElement]:
+    fields_by_code = {}
+    for order, (group, code, entry) in enumerate(tariff.elements()):
+        fields_by_code[code] = entry.model_dump(exclude={"values"}) | {
+            "group": group,
+            "position": _FIRST_POSITION[group] + order * _POSITION_STEP,
+            "jurisdiction": jurisdictions.get(entry.jurisdiction),
+            "steps": [step.model_dump(mode="json") for step in entry.steps],
+        }
+    return _store_by_code(RateElement, utility, fields_by_code)
 
 
-def _values(
+def _store_schedules(utility: Utility, tariff: TariffFile, elements: dict[str, RateElement]) -> dict[str, Schedule]:
+    fields_by_code = {code: entry.model_dump(exclude={"rates", "riders"}) for code, entry in tariff.schedules.items()}
+    schedules = _store_by_code(Schedule, utility, fields_by_code)
+
+    links = Schedule.elements.through.objects.filter(schedule__utility=utility)
+    ids_with_elements = set(links.values_list("schedule_id", flat=True))
+    first_elements = {}
+    for code, entry in tariff.schedules.items():
+        schedule = schedules[code]
+        wanted = [elements[name] for name in dict.fromkeys([*entry.rates, *entry.riders])]
+        if schedule.pk in ids_with_elements:
+            schedule.elements.set(wanted)
+        elif wanted:
+            first_elements[schedule] = wanted
+    _add_elements(first_elements)
+    return schedules
+
+
+def _add_elements(elements_by_schedule: dict[Schedule, list[RateElement]]) -> None:
+    """Do what `schedule.elements.add()` does, change log included, for many schedules that have no elements."""
+    link_model = Schedule.elements.through
+    logged_link_model = apps.get_model("tariffs", "HistoricalSchedule_elements")
+
+    links = []
+    for schedule, elements in elements_by_schedule.items():
+        links += [link_model(schedule_id=schedule.pk, rateelement_id=element.pk) for element in elements]
+    link_model.objects.bulk_create(links)
+
+    versions = Schedule.history.bulk_history_create(list(elements_by_schedule), update=True)
+    version_of = {version.id: version for version in versions}
+    logged_link_model.objects.bulk_create(
+        logged_link_model(
+            id=link.pk,
+            schedule_id=link.schedule_id,
+            rateelement_id=link.rateelement_id,
+            history=version_of[link.schedule_id],
+        )
+        for link in links
+    )
+
+
+def _store_by_code(model: type[Coded], utility: Utility, fields_by_code: dict[str, dict[str, Any]]) -> dict[str, Coded]:
+    """Update the utility's records that have these codes, and create the rest together."""
+    existing = {record.code: record for record in model.objects.filter(utility=utility)}
+    records = {}
+    unsaved = []
+    for code, fields in fields_by_code.items():
+        if code in existing:
+            records[code] = existing[code]
+            _update(records[code], fields)
+        else:
+            records[code] = model(utility=utility, code=code, **fields)
+            unsaved.append(records[code])
+    if unsaved:
+        bulk_create_with_history(unsaved, model)
+    return records
+
+
+def _update(record: Model, fields: dict[str, Any]) -> None:
+    """Save only if something differs, so that an unchanged record leaves no line in the change log."""
+    if all(getattr(record, name) == value for name, value in fields.items()):
+        return
+    for name, value in fields.items():
+        setattr(record, name, value)
+    record.save()
+
+
+def _file_values(
     tariff: TariffFile, elements: dict[str, RateElement], schedules: dict[str, Schedule]
-) -> Iterator[tuple[Place, NewRate]]:
-    lists: list[tuple[Place, str, list[str], list[Value]]] = [
-        ((SECTIONS[group], code, "values"), code, [], entry.values) for group, code, entry in tariff.elements()
-    ] + [
-        (("schedules", schedule, "rates", code), code, [schedule], values)
-        for schedule, entry in tariff.schedules.items()
-        for code, values in entry.rates.items()
-    ]
-    for place, code, only, values in lists:
-        for number, value in enumerate(values):
-            starts = value.starts or tariff.effective
-            assert starts, "The file's checks require one or the other."
-            for schedule in only or value.schedules or [""]:
-                yield (
-                    (*place, number),
-                    NewRate(
-                        element=elements[code],
-                        value=value.value,
-                        starts=starts,
-                        last_day=value.last_day,
-                        schedule=schedules.get(schedule),
-                        customer_class=value.customer_class or "",
-                        source=value.source,
-                    ),
-                )
+) -> Iterator[_FileValue]:
+    """The values that are listed under each element, and then those that are listed under each schedule."""
+
+    def new_rate(element_code: str, value: Value, schedule_code: str) -> NewRate:
+        starts = value.starts or tariff.effective
+        assert starts, "The file's checks require one or the other."
+        return NewRate(
+            element=elements[element_code],
+            value=value.value,
+            starts=starts,
+            last_day=value.last_day,
+            schedule=schedules.get(schedule_code),
+            customer_class=value.customer_class or "",
+            source=value.source,
+        )
+
+    place: Place
+    for group, element_code, element in tariff.elements():
+        for number, value in enumerate(element.values):
+            place = (SECTIONS[group], element_code, "values", number)
+            # A value that names no schedule is for all of them.
+            for schedule_code in value.schedules or [""]:
+                yield _FileValue(place, new_rate(element_code, value, schedule_code))
+
+    for schedule_code, schedule in tariff.schedules.items():
+        for element_code, values in schedule.rates.items():
+            for number, value in enumerate(values):
+                place = ("schedules", schedule_code, "rates", element_code, number)
+                yield _FileValue(place, new_rate(element_code, value, schedule_code))
+
+
+def _without_superseded(utility: Utility, values: Sequence[_FileValue]) -> list[_FileValue]:
+    rates = Rate.objects.filter(element__utility=utility, status=Rate.Status.SUPERSEDED)
+    superseded = set(rates.values_list("element_id", "schedule_id", "customer_class", "starts", "value"))
+
+    def is_superseded(rate: NewRate) -> bool:
+        schedule_id = rate.schedule.pk if rate.schedule else None
+        return (rate.element.pk, schedule_id, rate.customer_class, rate.starts, rate.value) in superseded
+
+    return [value for value in values if not is_superseded(value.rate)]
