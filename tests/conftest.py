@@ -1,121 +1,141 @@
-import fcntl
+"""The fixtures that every test may use, and how the test run is set up."""
+
+import gc
 import io
-import os
-from contextlib import contextmanager
-from datetime import date
+from contextlib import ExitStack
+from itertools import count
 
 import pytest
-import time_machine
-from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
-from django.db import transaction
 from django.test import Client
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from rest_framework.test import APIClient
 
-from billing.demo.operations import build_demo
-from billing.demo.plan import load_plan
 from tariffs.queries import load_book
+from tests import ordering
+from tests.commits import jobs_run_after_commit, outer_transaction
+from tests.demo import small_demo
+from tests.migrated import starting_migrated
 from tests.office import Office
-from utilitybo.backups import restore_backup, write_backup
+from tests.samples import LOADERS, sample_office
+from utilitybo.db import rolled_back
 from utilitybo.operations import add_staff, issue_api_key
 from utilitybo.roles import SCOPES
 
 settings.register_profile(
-    "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+    # Explaining a failure traces every line, which takes minutes for a test that bills.
+    phases=[phase for phase in Phase if phase != Phase.explain],
 )
 settings.load_profile("quick")
 
+# By default Python searches for garbage after every 700 new objects, and Django makes millions.
+gc.set_threshold(100_000, 20, 100)
 
-@contextmanager
-def _checked(office):
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    ordering.mark_slow_tests(items)
+    yield  # Here `-m` leaves tests out, and pytest-django sorts the rest.
+    ordering.share_out(items)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What has been imported stays to the end, so it need not be searched for garbage.
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings, django_db_use_migrations, django_db_blocker, request):
+    """pytest-django calls this just before it makes the test database."""
+    with ExitStack() as session:
+        if django_db_use_migrations:
+            with django_db_blocker.unblock():
+                session.enter_context(starting_migrated(request.config))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _jobs_run_after_commit():
+    with jobs_run_after_commit():
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _jobs_run_within_a_tests_own_trial(request, monkeypatch):
+    """A test that tells a story inside `rolled_back()` means each operation in it to commit, and its jobs to run."""
+    if getattr(request.module, "rolled_back", None) is rolled_back:
+        monkeypatch.setattr(request.module, "rolled_back", outer_transaction)
+
+
+def _checked_office(code):
     """Whatever a test does, the books must agree at its end."""
+    office = sample_office(code)
     yield office
     assert office.differences() == []
 
 
-# Each utility has round sample values for what its tariff does not publish.
 @pytest.fixture
 def fcg(db):
-    with _checked(Office("fcg").factors("2023-05-01", BTU=1000, PGA="0.80", CRA=0)) as office:
-        yield office.factors("2024-01-01", ECCR="0.10", SAFE="0.50")
+    """Florida City Gas."""
+    yield from _checked_office("fcg")
 
 
 @pytest.fixture
 def pgs(db):
-    with _checked(Office("pgs").factors("2013-01-01", BTU=1000, PGA="0.80", CRA=0, ECCR=0)) as office:
-        rates = [("customer", "20"), ("distribution", "0.30")]
-        office.load_rows(
-            "factors",
-            [{"factor": f, "value": v, "from": "2013-01-01", "schedule": s} for f, v in rates for s in ("RS", "SGS")],
-        )
-        yield office
+    """Peoples Gas System."""
+    yield from _checked_office("pgs")
 
 
 @pytest.fixture
 def indiantown(db):
-    with _checked(Office("indiantown").factors("2003-09-16", BTU=1000, POOL_GAS="0.70", CRA=0)) as office:
-        yield office
+    """Indiantown Gas."""
+    yield from _checked_office("indiantown")
 
 
 @pytest.fixture
 def okaloosa(db):
-    with _checked(Office("okaloosa").factors("2025-10-01", BTU=1000, COG="0.50")) as office:
-        yield office
-
-
-@contextmanager
-def _shared(blocker):
-    with blocker.unblock(), transaction.atomic():
-        yield
-        transaction.set_rollback(True)
+    """Okaloosa Gas District."""
+    yield from _checked_office("okaloosa")
 
 
 @pytest.fixture(scope="session")
 def books(django_db_setup, django_db_blocker):
     """The bundled tariffs in memory, for tests of pure functions."""
-    with _shared(django_db_blocker):
-        return {code: load_book(Office(code).utility) for code in ("fcg", "pgs", "indiantown", "okaloosa")}
+    with django_db_blocker.unblock(), outer_transaction():
+        return {code: load_book(Office(code).utility) for code in LOADERS}
 
 
 @pytest.fixture(scope="module")
-def _demo(django_db_setup, django_db_blocker, tmp_path_factory):
-    """It is built once for all of the test processes, and restored from its backup after that."""
-    folder = tmp_path_factory.getbasetemp()
-    saved = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "demo.zip"
-    with time_machine.travel("2026-12-20 12:00-05:00"), _shared(django_db_blocker):
-        with saved.open("a+b") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            if file.seek(0, io.SEEK_END):
-                restore_backup(file)
-            else:
-                build_demo(plan=load_plan(at_most=8), today=date(2026, 12, 20))
-                write_backup(made := io.BytesIO())
-                file.write(made.getvalue())
-        ContentType.objects.clear_cache()
+def _demo(django_db_setup, django_db_blocker, tmp_path_factory, request):
+    with django_db_blocker.unblock(), small_demo(request.config, tmp_path_factory.mktemp("demo") / "documents"):
         yield
-    ContentType.objects.clear_cache()
 
 
 @pytest.fixture
 def demo(_demo, db):
-    """A small demo, built once for a module. That module cannot load tariffs of its own."""
+    """A small demo, which stays in the database for a whole file. That file cannot load tariffs of its own."""
 
 
 @pytest.fixture
 def staff(db):
     """Make a member of staff with some roles; with none, an administrator."""
-    made = []
+    numbers = count()
 
     def make(*roles):
-        made.append(add_staff(username=f"staff{len(made)}", roles=list(roles), administrator=not roles))
-        return made[-1]
+        return add_staff(username=f"staff{next(numbers)}", roles=list(roles), administrator=not roles)
 
     return make
 
 
 @pytest.fixture
 def browser(staff):
+    """Make a client that is signed in as a new member of staff with some roles."""
+
     def sign_in(*roles):
         client = Client()
         client.force_login(staff(*roles))
@@ -126,16 +146,19 @@ def browser(staff):
 
 @pytest.fixture
 def api(staff):
+    """Make a client with the API key of a new member of staff with some roles."""
+
     def connect(*roles, scopes=tuple(SCOPES)):
-        return APIClient(
-            headers={"Authorization": f"Bearer {issue_api_key(user=staff(*roles), name='test', scopes=scopes)}"}
-        )
+        key = issue_api_key(user=staff(*roles), name="test", scopes=scopes)
+        return APIClient(headers={"Authorization": f"Bearer {key}"})
 
     return connect
 
 
 @pytest.fixture
 def command(db):
+    """Run a management command in this process, and return what it printed."""
+
     def run(*args):
         out = io.StringIO()
         call_command(*map(str, args), stdout=out, stderr=io.StringIO())

@@ -92,7 +92,9 @@ class Office:
         self.load_rows("reads", rows)
 
     def bill(self, when, **options):
-        return start_run(utility=self.utility, day=day(str(when)), **{"make_pdfs": False} | options)
+        run = start_run(utility=self.utility, day=day(str(when)), **{"make_pdfs": False} | options)
+        run.refresh_from_db()  # Its jobs ran after it was started.
+        return run
 
     def pay(self, when, amount, number="1", **options):
         return take_payment(account=self.account(number), day=day(str(when)), amount=D(amount), **options)

@@ -14,7 +14,7 @@ from utilitybo.db import rolled_back
 from utilitybo.operations import issue_api_key
 from utilitybo.roles import SCOPES
 
-pytestmark = pytest.mark.usefixtures("demo")
+pytestmark = [pytest.mark.usefixtures("demo"), pytest.mark.builds_the_demo]
 
 
 @pytest.fixture

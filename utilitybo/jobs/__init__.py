@@ -3,51 +3,66 @@
 import logging
 import queue
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
-from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+if TYPE_CHECKING:
+    from celery import Task
+
 logger = logging.getLogger(__name__)
 
-_waiting: "queue.Queue[partial[Any]]" = queue.Queue()
-_inline = ContextVar("inline", default=False)
-# The inline jobs under way, and whether each is to run again.
-_running: ContextVar[dict[tuple[str, Any], bool]] = ContextVar("running", default=MappingProxyType({}))  # type: ignore[arg-type]
-_starting = threading.Lock()
+Argument = int | str | tuple[int, ...]
+
+
+@dataclass
+class _InlineJob:
+    """A job that is running in its caller."""
+
+    name: str
+    args: tuple[Argument, ...]
+    is_due: bool = True
+
+
+_is_inline = ContextVar("is_inline", default=False)
+_inline_jobs: ContextVar[tuple[_InlineJob, ...]] = ContextVar("inline_jobs", default=())
+
+_waiting: queue.Queue[Callable[[], object]] = queue.Queue()
 _thread: threading.Thread | None = None
+_thread_lock = threading.Lock()
 
 
-def enqueue(name: str, *args: int | str | tuple[int, ...]) -> None:
+def enqueue(name: str, *args: Argument) -> None:
     """Run a task once the current transaction commits. Every task is safe to run twice.
 
     It goes by its dotted name, so that an operation can start the task that calls another operation.
     """
     task = import_string(name)
-    if (settings.JOB_RUNNER == "inline" or _inline.get()) and (name, args) in _running.get():
-        _running.get()[name, args] = True  # A job that starts itself again goes round a loop, not down the stack.
-    elif settings.JOB_RUNNER == "inline" or _inline.get():
-        _run_inline(task, (name, args))
+    if settings.JOB_RUNNER == "inline" or _is_inline.get():
+        _run_inline(task, _InlineJob(name, args))
+    elif settings.JOB_RUNNER == "workers":
+        transaction.on_commit(partial(_send_to_workers, task, args))
     else:
-        transaction.on_commit(partial(_send if settings.JOB_RUNNER == "workers" else _run_here, task, args))
+        transaction.on_commit(partial(run_on_thread, task, args))
 
 
-def _run_inline(task: Any, call: tuple[str, Any]) -> None:
-    token = _running.set(running := {**_running.get(), call: True})
+@contextmanager
+def inline() -> Iterator[None]:
+    """Run each job at once, in its caller's transaction, for work that has to go in order."""
+    token = _is_inline.set(True)
     try:
-        while running[call]:
-            running[call] = False
-            task(*call[1])
+        yield
     finally:
-        _running.reset(token)
+        _is_inline.reset(token)
 
 
 def stalled_before() -> datetime:
@@ -55,24 +70,17 @@ def stalled_before() -> datetime:
     return timezone.now() - timedelta(seconds=settings.STALLED_AFTER_SECONDS)
 
 
-@contextmanager
-def inline() -> Iterator[None]:
-    """Run each job in its caller, for work that has to go in order."""
-    token = _inline.set(True)
-    try:
-        yield
-    finally:
-        _inline.reset(token)
-
-
 def keep_sweeping(seconds: int = 60) -> None:
-    """Stand in for Celery's beat, where there are no workers."""
-    if settings.JOB_RUNNER == "thread":
-        for name in settings.SWEEPS if not _waiting.unfinished_tasks else ():
-            _run_here(import_string(name), ())
-        timer = threading.Timer(seconds, keep_sweeping)
-        timer.daemon = True
-        timer.start()
+    """Run `settings.SWEEPS` every so often, as Celery's beat does where there are workers."""
+    if settings.JOB_RUNNER != "thread":
+        return
+    # Work that is only waiting for its turn on the thread would look stalled.
+    if not _waiting.unfinished_tasks:
+        for name in settings.SWEEPS:
+            run_on_thread(import_string(name), ())
+    timer = threading.Timer(seconds, keep_sweeping)
+    timer.daemon = True
+    timer.start()
 
 
 def finish() -> None:
@@ -80,26 +88,17 @@ def finish() -> None:
     _waiting.join()
 
 
-def _send(task: Any, args: tuple[Any, ...]) -> None:
-    from kombu.exceptions import OperationalError  # Slow to import, and most commands start no job.
-
-    try:
-        task.delay(*args)
-    except OperationalError as error:
-        # The database knows what is left to do, so the work is found again once Redis is back.
-        logger.error("Redis did not take the job %s: %s", task.name, error)
-
-
-def _run_here(task: Any, args: tuple[Any, ...]) -> None:
+def run_on_thread(task: "Task", args: tuple[Argument, ...]) -> None:
+    """Put a job in line for this process's one job thread, whatever the state of the caller's transaction."""
     global _thread
     _waiting.put(partial(task, *args))
-    with _starting:
+    with _thread_lock:
         if _thread is None or not _thread.is_alive():
-            _thread = threading.Thread(target=_work, name="jobs", daemon=True)
+            _thread = threading.Thread(target=_work_through_jobs, name="jobs", daemon=True)
             _thread.start()
 
 
-def _work() -> None:
+def _work_through_jobs() -> None:
     while True:
         job = _waiting.get()
         try:
@@ -109,3 +108,30 @@ def _work() -> None:
         finally:
             connection.close()
             _waiting.task_done()
+
+
+def _run_inline(task: "Task", job: _InlineJob) -> None:
+    under_way = _inline_jobs.get()
+    for running in under_way:
+        if running.name == job.name and running.args == job.args:
+            # A long job starts itself again for each batch. Looping, below, keeps that from overflowing the stack.
+            running.is_due = True
+            return
+
+    token = _inline_jobs.set((*under_way, job))
+    try:
+        while job.is_due:
+            job.is_due = False
+            task(*job.args)
+    finally:
+        _inline_jobs.reset(token)
+
+
+def _send_to_workers(task: "Task", args: tuple[Argument, ...]) -> None:
+    from kombu.exceptions import OperationalError  # Slow to import, and most commands start no job.
+
+    try:
+        task.delay(*args)
+    except OperationalError as error:
+        # The database knows what is left to do, so the work is found again once Redis is back.
+        logger.error("Redis did not take the job %s: %s", task.name, error)
