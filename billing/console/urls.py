@@ -1,3 +1,5 @@
+"""The staff pages that belong to no one model. They are mounted under admin/."""
+
 from django.contrib import admin
 from django.urls import path
 
@@ -9,7 +11,7 @@ staff_only = admin.site.admin_view
 
 urlpatterns = [
     path("reports/", staff_only(reports.index), name="reports"),
-    path("reports/<slug:name>/", staff_only(reports.report), name="report"),
+    path("reports/<slug:name>/", staff_only(reports.run_report), name="report"),
     path("worksheets/", staff_only(worksheets.index), name="worksheets"),
     path("worksheets/<slug:code>/<slug:name>/", staff_only(worksheets.worksheet), name="worksheet"),
     path("worksheets/<slug:code>/<slug:name>/factor/", staff_only(worksheets.to_factor), name="worksheet-factor"),

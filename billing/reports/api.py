@@ -1,4 +1,5 @@
-from datetime import date
+"""The routes of reports, and of checking the books."""
+
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -8,43 +9,41 @@ from rest_framework.exceptions import NotFound, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.queries import find_account
-from billing.reports.base import Scope
+from billing.reports.base import find_scope
 from billing.reports.catalog import REPORTS
+from billing.reports.inputs import ScopeInput
 from billing.reports.verification import verify
 from tariffs.api.fields import UtilityInput
-from utilitybo.api.fields import Day
 from utilitybo.api.permissions import allows
 from utilitybo.api.views import ApiView
 from utilitybo.tables.downloads import table_download
 from utilitybo.tables.writer import CONTENT_TYPES
 
-
-class ScopeInput(UtilityInput):
-    account = serializers.CharField(default="", help_text="An account's number")
-    since = Day(required=False)
-    date = Day(required=False, help_text="As of the end of this day")
-    format = serializers.ChoiceField(list(CONTENT_TYPES), default="json")
+# The schema names a media type without its character set.
+_MEDIA_TYPES = [content_type.partition(";")[0] for content_type in CONTENT_TYPES.values()]
 
 
 class Reports(ApiView):
     lookup_field = "name"
     lookup_value_regex = r"\w+"
+    # Each report names its own permission, which the view checks.
     permissions = {"retrieve": ""}
 
     @extend_schema(
         parameters=[ScopeInput, OpenApiParameter("name", location="path", enum=list(REPORTS))],
-        responses={(200, kind.partition(";")[0]): bytes for kind in CONTENT_TYPES.values()},
+        responses={(200, media_type): bytes for media_type in _MEDIA_TYPES},
     )
     def retrieve(self, request: Request, name: str) -> HttpResponseBase:
         """A whole report. As JSON, it is a list of rows."""
-        if (report := REPORTS.get(name)) is None:
+        report = REPORTS.get(name)
+        if report is None:
             raise NotFound(f"There is no report {name}.")
         if not allows(request, report.permission):
             raise PermissionDenied
-        given = self.valid(ScopeInput, request.query_params)
-        account = find_account(given["utility"], given["account"]) if given["account"] else None
-        scope = Scope(given["utility"], account, given.get("since", date.min), given.get("date", date.max))
+        given = self.given(ScopeInput, request.query_params)
+        scope = find_scope(
+            utility=given["utility"], account_number=given["account"], since=given["since"], through=given["through"]
+        )
         return table_download(name, report.columns, report.rows(scope), given["format"])
 
 
@@ -61,7 +60,9 @@ class Verification(ApiView):
     @extend_schema(parameters=[UtilityInput], responses=FindingSerializer(many=True))
     def list(self, request: Request) -> Response:
         """Check a utility's books. They agree if no check has a difference."""
-        return Response(FindingSerializer(verify(**self.valid(UtilityInput, request.query_params)), many=True).data)
+        given = self.given(UtilityInput, request.query_params)
+        findings = verify(given["utility"])
+        return Response(FindingSerializer(findings, many=True).data)
 
 
 ROUTES = {"reports": Reports, "verification": Verification}

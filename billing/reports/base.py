@@ -1,50 +1,77 @@
+"""What a report is, and the scope that it is asked about."""
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import Account
+from accounts.queries import find_account
 from tariffs.models import Utility
+
+# A report's values, in the order of its columns.
+Row = Sequence[Any]
 
 
 @dataclass(frozen=True)
 class Scope:
-    """What a report is asked about."""
+    """A utility, perhaps only one of its accounts, and the days from `since` through `through`."""
 
     utility: Utility
     account: Account | None = None
     since: date = date.min
     through: date = date.max
 
-    def owns(self, path: str = "account") -> Q:
-        """Match the rows whose account, reached by `path`, is in scope."""
-        return Q(**{path: self.account}) if self.account else Q(**{f"{path}__utility": self.utility})
-
-    def entries(self, prefix: str = "") -> Q:
-        """Match the journal's entries, some of which have no account."""
-        ours = {f"{prefix}account": self.account} if self.account else {f"{prefix}utility": self.utility}
-        return Q(**ours) & self.dated(f"{prefix}date")
-
     @property
     def day(self) -> date:
-        return timezone.localdate() if self.through == date.max else self.through
+        """The day that a report of what stands is as of: today, unless another was asked for."""
+        if self.through == date.max:
+            return timezone.localdate()
+        return self.through
+
+    def accounts(self) -> QuerySet[Account]:
+        if self.account:
+            return self.utility.accounts.filter(pk=self.account.pk)
+        return self.utility.accounts.all()
+
+    def owns(self, path: str = "account") -> Q:
+        """Match the rows whose account, reached by `path`, is in scope."""
+        if self.account:
+            return Q((path, self.account))
+        return Q((f"{path}__utility", self.utility))
 
     def dated(self, field: str = "date") -> Q:
-        return Q(**{f"{field}__range": (self.since, self.through)})
+        """Match the rows whose date, in `field`, is in scope."""
+        return Q((f"{field}__range", (self.since, self.through)))
+
+    def postings(self) -> Q:
+        """Match the journal's postings. Unlike `owns`, a whole utility's include those of no account."""
+        if self.account:
+            return Q(entry__account=self.account) & self.dated("entry__date")
+        return Q(entry__utility=self.utility) & self.dated("entry__date")
 
 
-@dataclass(frozen=True)
+def find_scope(*, utility: Utility, account_number: str | None, since: date | None, through: date | None) -> Scope:
+    """The scope that someone asked for. What they left out sets no limit. Refuses an unknown account number."""
+    account = None
+    if account_number:
+        account = find_account(utility, account_number)
+    return Scope(utility=utility, account=account, since=since or date.min, through=through or date.max)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Report:
     title: str
     about: str
     columns: Sequence[str]
-    source: Callable[[Scope], Iterable[Sequence[Any]]]
+    source: Callable[[Scope], Iterable[Row]]
     permission: str
     # The columns that are worth adding up on a screen.
     summed: Sequence[str] = ()
 
     def rows(self, scope: Scope) -> Iterator[dict[str, Any]]:
+        """Each row's values by column name."""
         return (dict(zip(self.columns, row, strict=True)) for row in self.source(scope))

@@ -10,8 +10,8 @@ REPORTS: dict[str, Report] = {
     "ledger": books.LEDGER,
     "trial_balance": books.TRIAL_BALANCE,
     "journal": books.JOURNAL,
-    "aged_receivables": books.AGED,
-    "cash_receipts": books.CASH,
+    "aged_receivables": books.AGED_RECEIVABLES,
+    "cash_receipts": books.CASH_RECEIPTS,
     "billing_register": revenue.BILLING_REGISTER,
     "revenue": revenue.REVENUE,
     "taxes": revenue.TAXES,
@@ -26,8 +26,19 @@ REPORTS: dict[str, Report] = {
     "conversion": conversion.CONVERSION,
     "parallel_run": conversion.PARALLEL_RUN,
 }
-# Those that a closed month fixes for good.
+
+# The reports that a closed month fixes for good.
 MONTH_END = (
-    *("trial_balance", "journal", "aged_receivables", "billing_register", "revenue", "taxes", "riders"),
-    *("deposits", "advances", "suspense", "cash_receipts", "not_billed"),
+    "trial_balance",
+    "journal",
+    "aged_receivables",
+    "billing_register",
+    "revenue",
+    "taxes",
+    "riders",
+    "deposits",
+    "advances",
+    "suspense",
+    "cash_receipts",
+    "not_billed",
 )

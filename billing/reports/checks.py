@@ -2,57 +2,74 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.ledger.chart import GL
 from billing.ledger.models import Posting
 from billing.ledger.queries import trial_balance
-from billing.reports.base import Scope
-from billing.reports.catalog import REPORTS
-from billing.reports.revenue import BILL_KINDS, SALES, credited_by_bills
+from billing.reports import books, credit, revenue
+from billing.reports.base import Report, Scope
 from tariffs.models import Utility
 from utilitybo.db import sum_of
 from utilitybo.errors import listed
 from utilitybo.money import ZERO, total
 from utilitybo.periods import LATEST
 
-# Each report's columns, the ledger accounts that they add up to, and whether those are debits (1) or credits (-1).
-_CONTROLS: list[tuple[str, tuple[str, ...], tuple[str, ...], int]] = [
-    ("aged_receivables", ("balance",), (GL.RECEIVABLE,), 1),
-    ("cash_receipts", ("amount",), (GL.CASH,), 1),
-    ("revenue", ("revenue",), SALES, -1),
-    ("taxes", ("amount",), (GL.TAXES_PAYABLE,), -1),
-    ("deposits", ("held", "billed"), (GL.DEPOSITS,), -1),
-    ("advances", ("held",), (GL.ADVANCES,), -1),
-    ("suspense", ("amount",), (GL.SUSPENSE,), -1),
+
+@dataclass(frozen=True)
+class _Control:
+    """Columns of a report, and the ledger accounts whose balance they must add up to."""
+
+    report: Report
+    columns: Sequence[str]
+    ledger_accounts: Sequence[str]
+    # The report shows a credit balance as a positive amount.
+    is_credit: bool = False
+
+    def reported(self, scope: Scope) -> Decimal:
+        amount = ZERO
+        for row in self.report.rows(scope):
+            amount += total(row[column] for column in self.columns)
+        return amount
+
+
+_CONTROLS = [
+    _Control(books.AGED_RECEIVABLES, columns=["balance"], ledger_accounts=[GL.RECEIVABLE]),
+    _Control(books.CASH_RECEIPTS, columns=["amount"], ledger_accounts=[GL.CASH]),
+    _Control(revenue.REVENUE, columns=["revenue"], ledger_accounts=revenue.SALES, is_credit=True),
+    _Control(revenue.TAXES, columns=["amount"], ledger_accounts=[GL.TAXES_PAYABLE], is_credit=True),
+    _Control(credit.DEPOSITS, columns=["held", "billed"], ledger_accounts=[GL.DEPOSITS], is_credit=True),
+    _Control(credit.ADVANCES, columns=["held"], ledger_accounts=[GL.ADVANCES], is_credit=True),
+    _Control(credit.SUSPENSE, columns=["amount"], ledger_accounts=[GL.SUSPENSE], is_credit=True),
 ]
-
-
-def _sum(name: str, columns: Sequence[str], scope: Scope) -> Decimal:
-    return total(row[column] for row in REPORTS[name].rows(scope) for column in columns)
 
 
 def reports_agree(utility: Utility) -> Iterator[str]:
     """Each report adds up to its accounts in the ledger, now and at the last closing."""
-    for day in (LATEST, *utility.closings.order_by("-through").values_list("through", flat=True)[:1]):
-        books = trial_balance(utility, day)
-        for name, columns, accounts, sign in _CONTROLS:
-            listed_sum, control = (
-                _sum(name, columns, Scope(utility, through=day)),
-                sign * total(books[each].balance for each in accounts),
-            )
-            if listed_sum != control:
-                yield f"{REPORTS[name].title} to {day} makes {listed_sum}, but {listed(accounts)} has {control}."
+    last_closing = utility.closings.order_by("-through").values_list("through", flat=True)[:1]
+    for day in (LATEST, *last_closing):
+        totals = trial_balance(utility, day)
+        for control in _CONTROLS:
+            reported = control.reported(Scope(utility, through=day))
+            in_ledger = total(totals[ledger_account].balance for ledger_account in control.ledger_accounts)
+            if control.is_credit:
+                in_ledger = -in_ledger
+            if reported != in_ledger:
+                ledger_accounts = listed(control.ledger_accounts)
+                yield f"{control.report.title} to {day} makes {reported}, but {ledger_accounts} has {in_ledger}."
 
 
 def lines_agree(utility: Utility) -> Iterator[str]:
     """The bills' lines, which the register and rider reports add up, equal their postings, account by account."""
     posted: dict[str, Decimal] = defaultdict(Decimal)
-    postings = Posting.objects.filter(entry__utility=utility, entry__kind__in=BILL_KINDS)
-    for debit, credit, amount in postings.values_list("debit", "credit").annotate(moved=sum_of("amount")):
-        posted[debit] -= amount
-        posted[credit] += amount
-    lines = credited_by_bills(Scope(utility))
-    for account in (posted.keys() | lines.keys()) - {GL.RECEIVABLE, GL.BUDGET}:
-        if posted[account] != lines.get(account, ZERO):
-            yield f"Bills posted {posted[account]} to {account}, but their lines make {lines.get(account, ZERO)}."
+    postings = Posting.objects.filter(entry__utility=utility, entry__kind__in=revenue.BILL_KINDS)
+    for debited, credited, amount in postings.values_list("debit", "credit").annotate(moved=sum_of("amount")):
+        posted[debited] -= amount
+        posted[credited] += amount
+    billed = revenue.credited_by_bills(Scope(utility))
+    # What the customer owes, now or under a budget plan, is the other side of every line.
+    for ledger_account in (posted.keys() | billed.keys()) - {GL.RECEIVABLE, GL.BUDGET}:
+        on_lines = billed.get(ledger_account, ZERO)
+        if posted[ledger_account] != on_lines:
+            yield f"Bills posted {posted[ledger_account]} to {ledger_account}, but their lines make {on_lines}."

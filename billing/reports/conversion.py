@@ -1,10 +1,12 @@
 """Reports for the move from another system."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
-from operator import attrgetter, itemgetter
-from typing import Any
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db.models import Count, F, Max, Min, Q, QuerySet
 
 from accounts.models import Installation, PastUsage
@@ -14,88 +16,143 @@ from billing.ledger.aging import BANDS, OLDEST
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.queries import trial_balance
-from billing.reports.base import Report, Scope
+from billing.reports.base import Report, Row, Scope
 from utilitybo.batches import grouped, in_batches
 from utilitybo.db import sum_of
 
 
-def _reconciliation(scope: Scope) -> Iterator[Sequence[Any]]:
-    accounts = scope.utility.accounts.all()
-    brought = accounts.filter(service_since__lt=F("starts"))
+class _Total(NamedTuple):
+    """A row of the reconciliation that has both figures."""
+
+    label: str
+    how_many: int
+    amount: Decimal
+
+
+def _total_of(label: str, records: QuerySet[Any], *, summed: str = "amount", counted: str = "account") -> _Total:
+    figures = records.aggregate(count=Count(counted, distinct=True), sum=sum_of(summed))
+    return _Total(label, how_many=figures["count"], amount=figures["sum"])
+
+
+def _by_age(openings: QuerySet[Entry]) -> Iterator[_Total]:
+    """Opening balances, by how far past due they were on the day that they were brought in."""
+    owing = openings.filter(amount__gt=0)
+    in_newer_bands = Q(pk__in=[])
+    for band, most_days in BANDS.items():
+        label = band.replace("_", " ")
+        if most_days:
+            label += " days past due"
+        within_band = Q(due_on__gte=F("date") - timedelta(days=most_days))
+        yield _total_of(f"  of which {label}", owing.filter(within_band).exclude(in_newer_bands))
+        in_newer_bands = within_band
+    yield _total_of(f"  of which {OLDEST.replace('_', ' ')} days past due", owing.exclude(in_newer_bands))
+    yield _total_of("  of which credits", openings.filter(amount__lt=0))
+
+
+def _reconciliation(scope: Scope) -> Iterator[Row]:
+    utility = scope.utility
+    accounts = utility.accounts.all()
     yield "Accounts", accounts.count(), None
     yield "Meters in place", Installation.objects.filter(account__in=accounts, ends=None).count(), None
 
-    def counted_sum(label: str, records: QuerySet[Any], amount: str = "amount", by: str = "account") -> Sequence[Any]:
-        found = records.aggregate(count=Count(by, distinct=True), sum=sum_of(amount))
-        return label, found["count"], found["sum"]
+    openings = utility.entries.filter(kind=Entry.Kind.OPENING_BALANCE)
+    balances = _total_of("Opening balances", openings)
+    yield balances
+    yield from _by_age(openings)
 
-    openings = scope.utility.entries.filter(kind=Entry.Kind.OPENING_BALANCE)
-    yield (balances := counted_sum("Opening balances", openings))
-    owing, newer = openings.filter(amount__gt=0), Q(pk__in=[])
-    for band, days in [*BANDS.items(), (OLDEST, None)]:
-        within = Q() if days is None else Q(due_on__gte=F("date") - timedelta(days=days))
-        label = band.replace("_", " ") + " days past due" * (days != 0)
-        yield counted_sum(f"  of which {label}", owing.filter(within).exclude(newer))
-        newer = within
-    yield counted_sum("  of which credits", openings.filter(amount__lt=0))
-    converted = {"entry__postings__debit": GL.CONVERSION, "entry__utility": scope.utility}
-    held = Transaction.objects.filter(**converted)
-    yield (deposits := counted_sum("Deposits", held, "held", "deposit"))
-    if scope.utility.rules.deposits.interest:
-        unpaid = held.filter(
+    brought_in = Q(entry__postings__debit=GL.CONVERSION, entry__utility=utility)
+    deposits_brought_in = Transaction.objects.filter(brought_in)
+    deposits = _total_of("Deposits", deposits_brought_in, summed="held", counted="deposit")
+    yield deposits
+    if utility.rules.deposits.interest:
+        no_interest_paid = deposits_brought_in.filter(
             deposit__interest_paid_to=F("deposit__received_on"), deposit__received_on__lt=F("deposit__account__starts")
         )
-        yield counted_sum("  WARNING: of which no interest is known to have been paid", unpaid, "held", "deposit")
-    yield (advances := counted_sum("Advances held", Event.objects.filter(**converted), "held", "project"))
-    yield counted_sum("Usage history, in therms", PastUsage.objects.filter(account__in=accounts), "therms")
-    yield "  earlier accounts with none", brought.exclude(pk__in=PastUsage.objects.values("account")).count(), None
-    to_clear = trial_balance(scope.utility)[GL.CONVERSION].balance
+        warning = "  WARNING: of which no interest is known to have been paid"
+        yield _total_of(warning, no_interest_paid, summed="held", counted="deposit")
+
+    advances = _total_of("Advances held", Event.objects.filter(brought_in), summed="held", counted="project")
+    yield advances
+
+    yield _total_of("Usage history, in therms", PastUsage.objects.filter(account__in=accounts), summed="therms")
+    earlier_accounts = accounts.filter(service_since__lt=F("starts"))
+    without_history = earlier_accounts.exclude(pk__in=PastUsage.objects.values("account"))
+    yield "  earlier accounts with none", without_history.count(), None
+
+    # Everything that was brought in was posted against this ledger account, so the difference should be zero.
+    to_clear = trial_balance(utility)[GL.CONVERSION].balance
+    difference = to_clear - deposits.amount - advances.amount + balances.amount
     yield f"Ledger account {GL.CONVERSION.value}, as a debit", None, to_clear
-    yield (
-        "Difference from deposits and advances less balances",
-        None,
-        to_clear - deposits[2] - advances[2] + balances[2],
-    )
-
-
-def _parallel_run(scope: Scope) -> Iterator[Sequence[Any]]:
-    theirs = scope.utility.old_bills.filter(scope.dated("ends"))
-    if not (span := theirs.aggregate(first=Min("ends"), last=Max("ends")))["first"]:
-        return
-    near = timedelta(days=scope.utility.rules.reads.window_days)
-    ours = scope.utility.bills.live().filter(ends__range=(span["first"] - near, span["last"] + near))
-    numbers = {*theirs.values_list("number", flat=True), *ours.values_list("account__number", flat=True)}
-    for batch in in_batches(sorted({scope.account.number} if scope.account else numbers), 1000):
-        columns = ("account__number", "ends", "charges", "therms")
-        billed = grouped(ours.filter(account__number__in=batch).values_list(*columns), itemgetter(0))
-        old = grouped(theirs.filter(number__in=batch).order_by("ends"), attrgetter("number"))
-        for number in batch:
-            for each in old[number]:
-                match = min(billed[number], key=lambda bill: abs(bill[1] - each.ends), default=None)
-                if match is None or abs(match[1] - each.ends) > near:
-                    yield number, each.ends, each.charges, None, -each.charges, each.therms, None, "Not billed here"
-                    continue
-                billed[number].remove(match)
-                _, _, charges, therms = match
-                if charges != each.charges:
-                    why = "Therms differ" if each.therms not in (None, therms) else "Charges differ"
-                    yield number, each.ends, each.charges, charges, charges - each.charges, each.therms, therms, why
-            for _, ends, charges, therms in billed[number]:
-                yield number, ends, None, charges, charges, None, therms, "Not billed there"
+    yield "Difference from deposits and advances less balances", None, difference
 
 
 CONVERSION = Report(
-    "Moving in: reconciliation",
-    "What came from the earlier system, to check against its own totals.",
-    ("item", "count", "amount"),
-    _reconciliation,
-    "ledger.view_entry",
+    title="Moving in: reconciliation",
+    about="What came from the earlier system, to check against its own totals.",
+    columns=("item", "count", "amount"),
+    source=_reconciliation,
+    permission="ledger.view_entry",
 )
+
+
+@dataclass(frozen=True)
+class _ComparedBill:
+    """What is compared of a bill, ours or the earlier system's."""
+
+    account_number: str
+    ends: date
+    charges: Decimal
+    therms: Decimal | None
+
+
+def _by_account(bills: QuerySet[Any], number_field: str) -> dict[str, list[_ComparedBill]]:
+    rows = bills.values_list(number_field, "ends", "charges", "therms")
+    return grouped((_ComparedBill(*row) for row in rows), lambda bill: bill.account_number)
+
+
+def _differences(ours: Sequence[_ComparedBill], theirs: Sequence[_ComparedBill], window: timedelta) -> Iterator[Row]:
+    """Pair one account's bills, where they end within `window` of each other, and list those that differ."""
+    unpaired = list(ours)
+    for old in theirs:
+        new = min(unpaired, key=lambda bill: abs(bill.ends - old.ends), default=None)
+        if new is None or abs(new.ends - old.ends) > window:
+            yield old.account_number, old.ends, old.charges, None, -old.charges, old.therms, None, "Not billed here"
+            continue
+        unpaired.remove(new)
+        if new.charges == old.charges:
+            continue
+        note = "Charges differ"
+        if old.therms is not None and old.therms != new.therms:
+            note = "Therms differ"
+        difference = new.charges - old.charges
+        yield old.account_number, old.ends, old.charges, new.charges, difference, old.therms, new.therms, note
+    for new in unpaired:
+        yield new.account_number, new.ends, None, new.charges, new.charges, None, new.therms, "Not billed there"
+
+
+def _parallel_run(scope: Scope) -> Iterator[Row]:
+    old_bills = scope.utility.old_bills.filter(scope.dated("ends"))
+    span = old_bills.aggregate(first=Min("ends"), last=Max("ends"))
+    if span["first"] is None:
+        return
+    window = timedelta(days=scope.utility.rules.reads.window_days)
+    our_bills = scope.utility.bills.live().filter(ends__range=(span["first"] - window, span["last"] + window))
+
+    numbers = {*old_bills.values_list("number", flat=True), *our_bills.values_list("account__number", flat=True)}
+    if scope.account:
+        numbers = {scope.account.number}
+    for batch in in_batches(sorted(numbers), settings.BATCH_SIZE):
+        ours = _by_account(our_bills.filter(account__number__in=batch), "account__number")
+        theirs = _by_account(old_bills.filter(number__in=batch).order_by("ends"), "number")
+        for number in batch:
+            yield from _differences(ours[number], theirs[number], window)
+
+
 PARALLEL_RUN = Report(
-    "Moving in: parallel run",
-    "Each bill that differs from the earlier system's.",
-    ("account", "to", "theirs", "ours", "difference", "their_therms", "our_therms", "note"),
-    _parallel_run,
-    "bills.view_bill",
+    title="Moving in: parallel run",
+    about="Each bill that differs from the earlier system's.",
+    columns=("account", "to", "theirs", "ours", "difference", "their_therms", "our_therms", "note"),
+    source=_parallel_run,
+    permission="bills.view_bill",
     summed=("difference",),
 )

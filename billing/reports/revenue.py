@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -11,123 +12,177 @@ from billing.bills.models import Bill, BillLine
 from billing.corrections.models import MeterAdjustmentLine
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
-from billing.reports.base import Report, Scope
+from billing.reports.base import Report, Row, Scope
 from tariffs.vocabulary import Group, Kind, Per
 from utilitybo.db import sum_of
 from utilitybo.money import ZERO
 
 SALES = (GL.RESIDENTIAL_SALES, GL.COMMERCIAL_SALES, GL.PUBLIC_SALES, GL.RESALE, GL.TRANSPORTATION)
 BILL_KINDS = (Entry.Kind.BILL, Entry.Kind.BILL_CANCELLED)
-Sums = dict[tuple[Any, ...], list[Decimal]]
 
 
-def _sides(scope: Scope, bill: str = "") -> list[tuple[int, Q]]:
-    ours = scope.owns(f"{bill}account")
-    return [(1, ours & scope.dated(f"{bill}date")), (-1, ours & scope.dated(f"{bill}cancellation__date"))]
+@dataclass(frozen=True)
+class _Signed:
+    """Records that add to a total, with a sign of 1, or that take from it, with -1."""
+
+    records: QuerySet[Any]
+    sign: int
 
 
-def _net(sources: Iterable[tuple[int, QuerySet[Any]]], keys: Sequence[str], **figures: Any) -> Sums:
-    sums: Sums = defaultdict(lambda: [ZERO] * len(figures))
-    for sign, records in sources:
-        for row in records.values_list(*keys).annotate(**figures).order_by():
-            key = tuple(row[: len(keys)])
-            sums[key] = [so_far + sign * more for so_far, more in zip(sums[key], row[len(keys) :], strict=True)]
+def _net(sources: Iterable[_Signed], keys: Sequence[str], **figures: Any) -> dict[tuple[Any, ...], dict[str, Decimal]]:
+    """Group the records by `keys`, and add up each of the named aggregates. An unknown group reads as zeros."""
+    sums: dict[tuple[Any, ...], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(figures, ZERO))
+    for source in sources:
+        for row in source.records.values(*keys).annotate(**figures).order_by():
+            group = tuple(row[key] for key in keys)
+            for name in figures:
+                sums[group][name] += source.sign * row[name]
     return sums
 
 
-def bill_lines(scope: Scope, **only: Any) -> list[tuple[int, QuerySet[Any]]]:
-    return [(sign, BillLine.objects.filter(when, **only)) for sign, when in _sides(scope, "bill__")]
+def _bills_issued(scope: Scope) -> _Signed:
+    return _Signed(Bill.objects.filter(scope.owns(), scope.dated()), sign=1)
 
 
-def _all_lines(scope: Scope, **only: Any) -> list[tuple[int, QuerySet[Any]]]:
-    adjusted = scope.owns("adjustment__entry__account") & scope.dated("adjustment__entry__date")
-    return [*bill_lines(scope, **only), (1, MeterAdjustmentLine.objects.filter(adjusted, **only))]
+def _bills_canceled(scope: Scope) -> _Signed:
+    return _Signed(Bill.objects.filter(scope.owns(), scope.dated("cancellation__date")), sign=-1)
+
+
+def _bill_lines(scope: Scope, **filters: Any) -> list[_Signed]:
+    lines = BillLine.objects.filter(scope.owns("bill__account"), **filters)
+    return [
+        _Signed(lines.filter(scope.dated("bill__date")), sign=1),
+        _Signed(lines.filter(scope.dated("bill__cancellation__date")), sign=-1),
+    ]
+
+
+def _bill_and_adjustment_lines(scope: Scope, **filters: Any) -> list[_Signed]:
+    """An adjustment for a meter's error has taxes and riders too."""
+    adjustment_lines = MeterAdjustmentLine.objects.filter(
+        scope.owns("adjustment__entry__account"), scope.dated("adjustment__entry__date"), **filters
+    )
+    return [*_bill_lines(scope, **filters), _Signed(adjustment_lines, sign=1)]
 
 
 def credited_by_bills(scope: Scope) -> dict[str, Decimal]:
-    return {
-        account: amount
-        for (account,), [amount] in _net(bill_lines(scope), ["ledger_account"], net=sum_of("amount")).items()
-    }
+    """What the bills' lines come to, by the ledger account that each is credited to."""
+    sums = _net(_bill_lines(scope), ["ledger_account"], net=sum_of("amount"))
+    return {ledger_account: figures["net"] for (ledger_account,), figures in sums.items()}
 
 
-def _register(scope: Scope) -> Iterator[Any]:
-    for sign, when in _sides(scope):
-        bills = Bill.objects.filter(when).annotate(taxes=sum_of("lines__amount", Q(lines__kind=Kind.TAX)))
-        columns = ("date" if sign > 0 else "cancellation__date", "number", "account__number", "schedule__code")
-        for *about, therms, taxes, charges in (
-            bills.order_by(columns[0], "number").values_list(*columns, "therms", "taxes", "charges").iterator()
-        ):
-            yield *about, sign < 0, sign * therms, sign * taxes, sign * charges
-
-
-def _revenue(scope: Scope) -> Iterator[Any]:
-    keys = ("schedule__code", "customer_class")
-    used = _net(
-        [(sign, Bill.objects.filter(when)) for sign, when in _sides(scope)],
-        keys,
-        bills=Count("id"),
-        used=sum_of("therms"),
-    )
-    parts = {
-        "gas": sum_of("amount", Q(kind=Kind.FUEL)),
-        "riders": sum_of("amount", Q(kind=Kind.RIDER)),
-        "whole": sum_of("amount"),
-    }
-    earned = _net(bill_lines(scope, ledger_account__in=SALES), [f"bill__{key}" for key in keys], **parts)
-    for key, (bills, therms) in sorted(used.items()):
-        gas, riders, whole = earned[key]
-        yield *key, int(bills), therms, whole - gas - riders, gas, riders, whole
-    others = Posting.objects.filter(scope.entries("entry__")).exclude(entry__kind__in=BILL_KINDS)
-    sides = [(1, others.filter(credit__in=SALES)), (-1, others.filter(debit__in=SALES))]
-    for (kind,), [amount] in sorted(_net(sides, ["entry__kind"], net=sum_of("amount")).items()):
-        yield Entry.Kind(kind).label, "", 0, ZERO, amount, ZERO, ZERO, amount
-
-
-def _taxes(scope: Scope) -> Iterator[Any]:
-    taxes = {each.code: each for each in scope.utility.elements.filter(group=Group.TAX).select_related("jurisdiction")}
-    found = _net(_all_lines(scope, kind=Kind.TAX), ["code"], base=sum_of("quantity"), tax=sum_of("amount"))
+def _register_rows(bills: _Signed, date_field: str) -> Iterator[Row]:
     rows = (
-        (str(taxes[code].jurisdiction) if code in taxes else "", code, *figures) for (code,), figures in found.items()
+        bills.records.annotate(taxes=sum_of("lines__amount", Q(lines__kind=Kind.TAX)))
+        .order_by(date_field, "number")
+        .values_list(date_field, "number", "account__number", "schedule__code", "therms", "taxes", "charges")
     )
-    yield from sorted(rows)
+    sign = bills.sign
+    is_canceled = sign < 0
+    for day, number, account_number, schedule, therms, taxes, charges in rows.iterator():
+        yield day, number, account_number, schedule, is_canceled, sign * therms, sign * taxes, sign * charges
 
 
-def _riders(scope: Scope) -> Iterator[Any]:
-    lines = _all_lines(scope, kind__in=(Kind.RIDER, Kind.FUEL, Kind.POOL_GAS))
-    found = _net(lines, ["code"], therms=sum_of("quantity", Q(unit=Per.THERM)), billed=sum_of("amount"))
-    yield from sorted((code, *figures) for (code,), figures in found.items())
+def _billing_register(scope: Scope) -> Iterator[Row]:
+    yield from _register_rows(_bills_issued(scope), "date")
+    yield from _register_rows(_bills_canceled(scope), "cancellation__date")
 
 
 BILLING_REGISTER = Report(
-    "Billing register",
-    "Each bill issued, and each canceled, by date.",
-    ("date", "number", "account", "schedule", "cancelled", "therms", "taxes", "charges"),
-    _register,
-    "bills.view_bill",
+    title="Billing register",
+    about="Each bill issued, and each canceled, by date.",
+    columns=("date", "number", "account", "schedule", "cancelled", "therms", "taxes", "charges"),
+    source=_billing_register,
+    permission="bills.view_bill",
     summed=("therms", "taxes", "charges"),
 )
+
+
+def _revenue_from_bills(scope: Scope) -> Iterator[Row]:
+    volumes = _net(
+        [_bills_issued(scope), _bills_canceled(scope)],
+        ["schedule__code", "customer_class"],
+        bills=Count("id"),
+        used=sum_of("therms"),
+    )
+    sales = _net(
+        _bill_lines(scope, ledger_account__in=SALES),
+        ["bill__schedule__code", "bill__customer_class"],
+        gas=sum_of("amount", Q(kind=Kind.FUEL)),
+        riders=sum_of("amount", Q(kind=Kind.RIDER)),
+        revenue=sum_of("amount"),
+    )
+    for schedule, customer_class in sorted(volumes):
+        volume = volumes[schedule, customer_class]
+        earned = sales[schedule, customer_class]
+        base = earned["revenue"] - earned["gas"] - earned["riders"]
+        yield (
+            schedule,
+            customer_class,
+            int(volume["bills"]),
+            volume["used"],
+            base,
+            earned["gas"],
+            earned["riders"],
+            earned["revenue"],
+        )
+
+
+def _other_revenue(scope: Scope) -> Iterator[Row]:
+    """What adjustments and other entries posted to the sales accounts, by kind of entry. It all counts as base."""
+    postings = Posting.objects.filter(scope.postings()).exclude(entry__kind__in=BILL_KINDS)
+    credited = _Signed(postings.filter(credit__in=SALES), sign=1)
+    debited = _Signed(postings.filter(debit__in=SALES), sign=-1)
+    sums = _net([credited, debited], ["entry__kind"], net=sum_of("amount"))
+    for (kind,), figures in sorted(sums.items()):
+        yield Entry.Kind(kind).label, "", 0, ZERO, figures["net"], ZERO, ZERO, figures["net"]
+
+
+def _revenue(scope: Scope) -> Iterator[Row]:
+    yield from _revenue_from_bills(scope)
+    yield from _other_revenue(scope)
+
+
 REVENUE = Report(
-    "Revenue",
-    "Sales and transportation by schedule and class, then what did not come from bills.",
-    ("schedule", "class", "bills", "therms", "base", "gas", "riders", "revenue"),
-    _revenue,
-    "ledger.see_revenue",
+    title="Revenue",
+    about="Sales and transportation by schedule and class, then what did not come from bills.",
+    columns=("schedule", "class", "bills", "therms", "base", "gas", "riders", "revenue"),
+    source=_revenue,
+    permission="ledger.see_revenue",
     summed=("therms", "base", "gas", "riders", "revenue"),
 )
+
+
+def _taxes(scope: Scope) -> Iterator[Row]:
+    taxes = scope.utility.elements.filter(group=Group.TAX).select_related("jurisdiction")
+    jurisdictions = {tax.code: str(tax.jurisdiction) for tax in taxes}
+    lines = _bill_and_adjustment_lines(scope, kind=Kind.TAX)
+    sums = _net(lines, ["code"], base=sum_of("quantity"), tax=sum_of("amount"))
+    rows = [(jurisdictions.get(code, ""), code, figures["base"], figures["tax"]) for (code,), figures in sums.items()]
+    yield from sorted(rows)
+
+
 TAXES = Report(
-    "Taxes",
-    "Each tax and fee billed, by jurisdiction.",
-    ("jurisdiction", "tax", "base", "amount"),
-    _taxes,
-    "ledger.see_revenue",
+    title="Taxes",
+    about="Each tax and fee billed, by jurisdiction.",
+    columns=("jurisdiction", "tax", "base", "amount"),
+    source=_taxes,
+    permission="ledger.see_revenue",
     summed=("amount",),
 )
+
+
+def _riders(scope: Scope) -> Iterator[Row]:
+    lines = _bill_and_adjustment_lines(scope, kind__in=(Kind.RIDER, Kind.FUEL, Kind.POOL_GAS))
+    sums = _net(lines, ["code"], therms=sum_of("quantity", Q(unit=Per.THERM)), billed=sum_of("amount"))
+    for (code,), figures in sorted(sums.items()):
+        yield code, figures["therms"], figures["billed"]
+
+
 RIDERS = Report(
-    "Rider revenue",
-    "What each rider, surcharge and gas cost billed.",
-    ("rider", "therms", "amount"),
-    _riders,
-    "ledger.see_revenue",
+    title="Rider revenue",
+    about="What each rider, surcharge and gas cost billed.",
+    columns=("rider", "therms", "amount"),
+    source=_riders,
+    permission="ledger.see_revenue",
     summed=("amount",),
 )

@@ -13,6 +13,7 @@ from billing.transport.checks import balancing_keeps_nothing
 from tariffs.models import Utility
 from utilitybo.db import snapshot
 
+# Each check yields a sentence for each difference. The first line of its docstring is the claim that staff see.
 CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     ledger.entries_balance,
     ledger.reversals_negate,
@@ -30,10 +31,17 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
 
 @dataclass(frozen=True)
 class Finding:
+    """What one check found. Its claim holds if there are no differences."""
+
     claim: str
     differences: list[str]
 
 
 def verify(utility: Utility) -> list[Finding]:
+    """Run every check. They all read the books as of one moment, so work can go on meanwhile."""
+    findings = []
     with snapshot():
-        return [Finding(str(check.__doc__).splitlines()[0], list(check(utility))) for check in CHECKS]
+        for check in CHECKS:
+            claim = str(check.__doc__).splitlines()[0]
+            findings.append(Finding(claim=claim, differences=list(check(utility))))
+    return findings

@@ -1,8 +1,9 @@
 """The admin's pages for reports and for checking the books."""
 
-from datetime import date
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import islice
+from typing import Any
 
 from django import forms
 from django.core.exceptions import PermissionDenied
@@ -10,16 +11,19 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.text import capfirst
 
-from accounts.queries import find_account
-from billing.reports.base import Report, Scope
+from billing.reports.base import Report, Scope, find_scope
 from billing.reports.catalog import REPORTS
+from billing.reports.inputs import ScopeInput
 from billing.reports.verification import verify
-from tariffs.admin.forms import UtilityForm
+from tariffs.api.fields import UtilityInput
 from tariffs.models import Utility
-from utilitybo.admin.forms import DayField
+from utilitybo.actions import Given
+from utilitybo.admin.forms import TaskForm
+from utilitybo.admin.input_forms import form_field
 from utilitybo.admin.links import anchor
 from utilitybo.admin.panels import Panel, badge
-from utilitybo.admin.tasks import page, task_page
+from utilitybo.admin.tasks import TaskPage, page
+from utilitybo.headings import Figures
 from utilitybo.money import total
 from utilitybo.tables.downloads import table_download
 from utilitybo.templatetags.figures import number
@@ -27,78 +31,110 @@ from utilitybo.templatetags.figures import number
 ROWS_SHOWN = 500
 
 
-class ReportForm(UtilityForm):
+class ReportForm(TaskForm):
+    """The API's questions, in a row above the report, which can also be shown on the screen."""
+
     above = True
 
-    account = forms.CharField(label="Account number", required=False, max_length=20)
-    since = DayField(label="From", required=False)
-    through = DayField(label="As of", required=False)
     form_of = forms.ChoiceField(
         label="Show",
         choices=[("screen", "On screen"), ("csv", "As CSV"), ("xlsx", "As a workbook"), ("json", "As JSON")],
     )
 
+    def prepare(self) -> None:
+        scope = ScopeInput().fields
+        self.fields = {
+            "utility": form_field(scope["utility"]),
+            "account": form_field(scope["account"]),
+            "since": form_field(scope["since"]),
+            "through": form_field(scope["date"]),
+            "form_of": self.fields["form_of"],
+        }
+        self.limit("utility", Utility.objects.all())
+
 
 def index(request: HttpRequest) -> HttpResponseBase:
-    rows = [
-        [anchor(reverse("report", args=[name]), report.title), report.about]
-        for name, report in REPORTS.items()
-        if request.user.has_perm(report.permission)
-    ]
+    """The reports that this member of staff may run."""
+    rows = []
+    for name, report in REPORTS.items():
+        if request.user.has_perm(report.permission):
+            rows.append([anchor(reverse("report", args=[name]), report.title), report.about])
     return page(request, "Reports", [Panel(headings=["Report", "What it lists"], rows=rows)])
 
 
-def report(request: HttpRequest, name: str) -> HttpResponseBase:
-    if (chosen := REPORTS.get(name)) is None:
+def run_report(request: HttpRequest, name: str) -> HttpResponseBase:
+    report = REPORTS.get(name)
+    if report is None:
         raise Http404
-    if not request.user.has_perm(chosen.permission):
+    if not request.user.has_perm(report.permission):
         raise PermissionDenied
 
-    def run(utility: Utility, account: str, since: date | None, through: date | None, form_of: str) -> object:
-        scope = Scope(
-            utility, find_account(utility, account) if account else None, since or date.min, through or date.max
+    def run(asked: dict[str, Any]) -> list[Panel] | HttpResponseBase:
+        scope = find_scope(
+            utility=asked["utility"], account_number=asked["account"], since=asked["since"], through=asked["through"]
         )
-        if form_of == "screen":
-            return [_table(chosen, scope)]
-        return table_download(f"{utility.code}-{name}", chosen.columns, chosen.rows(scope), form_of)
+        if asked["form_of"] == "screen":
+            return [_table(report, scope)]
+        return table_download(f"{scope.utility.code}-{name}", report.columns, report.rows(scope), asked["form_of"])
 
-    return task_page(
-        request,
-        title=chosen.title,
-        intro=chosen.about,
-        button="Run",
-        form=ReportForm,
-        perform=run,
-        back=reverse("reports"),
-    )
+    task = TaskPage(request=request, title=report.title, intro=report.about, button="Run", back=reverse("reports"))
+    return task.for_form(ReportForm, run)
 
 
 def _table(report: Report, scope: Scope) -> Panel:
+    # One more row than is shown tells whether there are more.
     rows = list(islice(report.rows(scope), ROWS_SHOWN + 1))
-    whole = len(rows) <= ROWS_SHOWN
-    figures = {column for row in rows for column, value in row.items() if isinstance(value, Decimal)}
-    sums = [
-        number(total(row[column] for row in rows), 2) if column in report.summed else "" for column in report.columns
-    ]
+    text = ""
+    footer = []
+    if len(rows) > ROWS_SHOWN:
+        text = f"These are the first {ROWS_SHOWN} rows. Download it for the rest."
+    elif report.summed:
+        footer = _footer(report, rows)
     return Panel(
-        text="" if whole else f"These are the first {ROWS_SHOWN} rows. Download it for the rest.",
-        headings=[">" * (column in figures) + capfirst(column.replace("_", " ")) for column in report.columns],
-        rows=[[number(v, 2) if isinstance(v, Decimal) else v for v in row.values()] for row in rows[:ROWS_SHOWN]],
-        footer=["Total", *sums[1:]] if whole and report.summed else [],
+        text=text,
+        headings=[_heading(column, rows) for column in report.columns],
+        rows=[_cells(row) for row in rows[:ROWS_SHOWN]],
+        footer=footer,
         empty="There are no rows.",
     )
+
+
+def _heading(column: str, rows: Sequence[dict[str, Any]]) -> str:
+    heading = capfirst(column.replace("_", " ").replace("cancelled", "canceled"))
+    if any(isinstance(row[column], Decimal) for row in rows):
+        return Figures(heading)
+    return heading
+
+
+def _cells(row: dict[str, Any]) -> list[object]:
+    return [number(value, 2) if isinstance(value, Decimal) else value for value in row.values()]
+
+
+def _footer(report: Report, rows: Sequence[dict[str, Any]]) -> list[str]:
+    footer = ["Total"]
+    for column in report.columns[1:]:
+        if column in report.summed:
+            footer.append(number(total(row[column] for row in rows), 2))
+        else:
+            footer.append("")
+    return footer
 
 
 def check_books(request: HttpRequest) -> HttpResponseBase:
     if not request.user.has_perm("ledger.view_entry"):
         raise PermissionDenied
+    task = TaskPage(request=request, title="Check the books", back=reverse("admin:index"))
+    return task.for_input(UtilityInput, _findings)
 
-    def check(utility: Utility) -> list[Panel]:
-        findings = verify(utility)
-        rows = [[each.claim, badge("No", "bad") if each.differences else badge("Yes", "good")] for each in findings]
-        failed = [
-            Panel(each.claim, points=each.differences[:ROWS_SHOWN], tone="bad") for each in findings if each.differences
-        ]
-        return [Panel(headings=["Check", "Holds"], rows=rows), *failed]
 
-    return task_page(request, title="Check the books", form=UtilityForm, perform=check, back=reverse("admin:index"))
+def _findings(given: Given) -> list[Panel]:
+    """A table of every check, and then the differences of each one that failed."""
+    rows = []
+    failures = []
+    for finding in verify(given["utility"]):
+        if finding.differences:
+            rows.append([finding.claim, badge("No", "bad")])
+            failures.append(Panel(finding.claim, points=finding.differences[:ROWS_SHOWN], tone="bad"))
+        else:
+            rows.append([finding.claim, badge("Yes", "good")])
+    return [Panel(headings=["Check", "Holds"], rows=rows), *failures]

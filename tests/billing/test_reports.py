@@ -1,8 +1,12 @@
+"""The reports, from the command line, the API and the admin."""
+
 import io
 import json
 
 import pytest
 from openpyxl import load_workbook
+
+from tests.pages import submit
 
 
 @pytest.fixture
@@ -14,16 +18,18 @@ def report(okaloosa, command):
     okaloosa.bill("2026-01-07")
     okaloosa.read("2026-02-01", 100)
     okaloosa.bill("2026-02-02")
-    return lambda name, *options: json.loads(
-        command("report", name, "--utility", "okaloosa", "--format", "json", *options)
-    )
+
+    def rows_of(name, *options):
+        return json.loads(command("report", name, "--utility", "okaloosa", "--format", "json", *options))
+
+    return rows_of
 
 
 def test_bills_are_those_that_were_live_on_the_date(report):
     assert [row["therms"] for row in report("bills")] == ["60.00", "20.00", "20.00"]
-    assert [(row["therms"], row["estimated"]) for row in report("bills", "--date", "2026-01-31")][1:] == [
-        ("62.00", True)
-    ]
+    _december, january = report("bills", "--date", "2026-01-31")
+    assert january["therms"] == "62.00"
+    assert january["estimated"] is True
 
 
 def test_usage_joins_imported_and_billed_periods(report):
@@ -45,4 +51,27 @@ def test_the_ledger_runs_to_the_receivable_in_the_trial_balance(report):
 def test_a_report_downloads_as_a_workbook(report, api):
     response = api("Auditor").get("/api/v1/reports/bills/?utility=okaloosa&format=xlsx")
     sheet = load_workbook(io.BytesIO(response.getvalue())).active
-    assert (sheet["A1"].value, sheet["A2"].value, sheet.max_row) == ("number", "1-001", 4)
+    assert sheet["A1"].value == "number"
+    assert sheet["A2"].value == "1-001"
+    assert sheet.max_row == 4
+
+
+def test_the_register_counts_a_canceled_bill_against_itself(report):
+    issued_and_canceled = [(row["therms"], row["cancelled"]) for row in report("billing_register")]
+    assert issued_and_canceled == [
+        ("60.00", False),
+        ("62.00", False),
+        ("20.00", False),
+        ("20.00", False),
+        ("-62.00", True),
+    ]
+
+
+def test_a_report_on_screen_ends_in_its_totals(report, browser):
+    page = submit(browser("Auditor"), "/admin/reports/bills/", account="1", through="2026-02-28")
+    assert "Total 100.00 216.54" in page
+
+
+def test_the_books_are_checked_on_screen(report, browser):
+    page = submit(browser("Auditor"), "/admin/verify/")
+    assert "now and at the last closing. Yes" in page

@@ -1,3 +1,5 @@
+"""`utilitybo report`: write any report as CSV, a workbook or JSON."""
+
 import io
 import sys
 from datetime import date
@@ -6,8 +8,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from accounts.queries import find_account
-from billing.reports.base import Scope
+from billing.reports.base import find_scope
 from billing.reports.catalog import REPORTS
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal
@@ -28,11 +29,15 @@ class Command(base.Command):
         parser.add_argument("--output", type=Path, metavar="FILE", help="write here, not to standard output")
 
     def handle(self, **options: Any) -> None:
-        utility, report = find_utility(options["utility"]), REPORTS[options["name"]]
-        account = find_account(utility, options["account"]) if options["account"] else None
+        report = REPORTS[options["name"]]
+        scope = find_scope(
+            utility=find_utility(options["utility"]),
+            account_number=options["account"],
+            since=options["from"],
+            through=options["date"],
+        )
         content = io.BytesIO()
-        rows = report.rows(Scope(utility, account, options["from"], options["date"]))
-        write_table(content, report.columns, rows, options["format"])
+        write_table(content, report.columns, report.rows(scope), options["format"])
         if options["output"]:
             try:
                 options["output"].write_bytes(content.getvalue())

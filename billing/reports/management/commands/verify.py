@@ -1,3 +1,5 @@
+"""`utilitybo verify`: check the books."""
+
 from typing import Any
 
 from billing.reports.verification import verify
@@ -10,13 +12,17 @@ class Command(base.Command):
     help = "Check the books of every utility, and fail on any difference."
 
     def handle(self, **options: Any) -> None:
-        found = 0
+        difference_count = 0
         for utility in Utility.objects.all():
             findings = verify(utility)
-            differences = [difference for finding in findings for difference in finding.differences]
-            for line in differences or [f"all {len(findings)} checks pass."]:
-                self.stdout.write(f"{utility.code}: {line}")
-            found += len(differences)
-        if found:
-            raise Refusal(f"The books have {counted(found, 'difference')}.")
+            differences = []
+            for finding in findings:
+                differences += finding.differences
+            for difference in differences:
+                self.stdout.write(f"{utility.code}: {difference}")
+            if not differences:
+                self.stdout.write(f"{utility.code}: all {len(findings)} checks pass.")
+            difference_count += len(differences)
+        if difference_count:
+            raise Refusal(f"The books have {counted(difference_count, 'difference')}.")
         self.stdout.write("The books agree.")
