@@ -1,6 +1,7 @@
 """The change log: who changed what, when, and its value before and after."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -16,76 +17,107 @@ from accounts.models import Affidavit, ServiceAgreement
 from utilitybo.admin.forms import DayField, TaskForm
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import task_page
+from utilitybo.admin.tasks import TaskPage
 from utilitybo.roles import CONTRACT_TERMS
 
 CHANGES_SHOWN = 100
-_VERBS = {"+": "Added", "~": "Changed", "-": "Removed"}
+
+# How django-simple-history marks a version of a record.
+_ADDED = "+"
+_CHANGED = "~"
+_REMOVED = "-"
+_VERBS = {_ADDED: "Added", _CHANGED: "Changed", _REMOVED: "Removed"}
 
 
 class ChangeLogForm(TaskForm):
+    """Filters, in a row above the log."""
+
     above = True
+
     username = forms.CharField(label="By", max_length=150, required=False)
     through = DayField(label="Up to", required=False)
     additions = forms.BooleanField(label="Include new records", required=False)
 
 
-def _visible(request: HttpRequest) -> Iterator[Any]:
-    for model in apps.get_models():
-        secret = model in (ServiceAgreement, Affidavit) and not request.user.has_perm(CONTRACT_TERMS)
-        if (
-            hasattr(model._meta, "simple_history_manager_attribute")
-            and not secret
-            and request.user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
-        ):
-            yield model
-
-
-def _differences(name: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in sorted(old.keys() | new.keys()):
-            yield from _differences(f"{name} > {key}", old.get(key), new.get(key))
-    elif old != new:
-        yield name.replace("_", " "), old, new
-
-
-def _rows(version: Any) -> list[list[object]]:
-    meta = version.instance_type._meta
-    record = link(version.instance_type(pk=version.id), f"{capfirst(meta.verbose_name)} {version.id}")
-    about = [timezone.localtime(version.history_date), version.history_user or "The system", record]
-    if version.history_type != "~" or (earlier := version.prev_record) is None:
-        return [[*about, _VERBS[version.history_type], "", ""]]
-    changes = version.diff_against(earlier).changes
-    return [
-        [*about, name, str(old), str(new)]
-        for each in changes
-        for name, old, new in _differences(each.field, each.old, each.new)
-    ]
+@dataclass(frozen=True)
+class _Difference:
+    field: str
+    before: object
+    after: object
 
 
 def change_log(request: HttpRequest) -> HttpResponseBase:
-    def latest(username: str = "", through: date | None = None, additions: bool = False) -> list[Panel]:
-        wanted = Q(history_user__username__iexact=username) if username else Q()
-        wanted &= Q(history_date__date__lte=through) if through else Q()
-        wanted &= Q() if additions else ~Q(history_type="+")
-        versions = [
-            v
-            for model in _visible(request)
-            for v in model.history.filter(wanted).select_related("history_user")[:CHANGES_SHOWN]
-        ]
-        versions.sort(key=lambda version: version.history_date, reverse=True)
-        rows = [row for version in versions[:CHANGES_SHOWN] for row in _rows(version)]
-        return [Panel(headings=["When", "Who", "Record", "What", "Before", "After"], rows=rows)]
+    def show(asked: dict[str, Any]) -> list[Panel]:
+        return [_log(request, username=asked["username"], through=asked["through"], additions=asked["additions"])]
 
-    intro = f"The latest {CHANGES_SHOWN} changes. Money is never changed: the journal has who posted each entry."
-    panels = latest() if request.method == "GET" else []
-    return task_page(
-        request,
+    panels = []
+    if request.method == "GET":
+        panels.append(_log(request))
+    task = TaskPage(
+        request=request,
         title="Change log",
-        intro=intro,
+        intro=f"The latest {CHANGES_SHOWN} changes. Money is never changed: the journal has who posted each entry.",
         button="Show",
-        form=ChangeLogForm,
-        perform=latest,
         panels=panels,
         back=reverse("admin:index"),
     )
+    return task.for_form(ChangeLogForm, show)
+
+
+def _log(request: HttpRequest, *, username: str = "", through: date | None = None, additions: bool = False) -> Panel:
+    wanted = Q()
+    if username:
+        wanted &= Q(history_user__username__iexact=username)
+    if through:
+        wanted &= Q(history_date__date__lte=through)
+    if not additions:
+        wanted &= ~Q(history_type=_ADDED)
+
+    # Each model has a history table of its own, so the latest of each are merged here.
+    versions = []
+    for model in _visible_models(request):
+        versions += model.history.filter(wanted).select_related("history_user")[:CHANGES_SHOWN]
+    versions.sort(key=lambda version: version.history_date, reverse=True)
+
+    rows: list[list[object]] = []
+    for version in versions[:CHANGES_SHOWN]:
+        rows += _rows(version)
+    return Panel(headings=["When", "Who", "Record", "What", "Before", "After"], rows=rows)
+
+
+def _visible_models(request: HttpRequest) -> Iterator[Any]:
+    """The models that keep a history, and that this member of staff may read."""
+    for model in apps.get_models():
+        meta = model._meta
+        if not hasattr(meta, "simple_history_manager_attribute"):
+            continue
+        # Their history would show a contract's confidential terms.
+        if model in (ServiceAgreement, Affidavit) and not request.user.has_perm(CONTRACT_TERMS):
+            continue
+        if request.user.has_perm(f"{meta.app_label}.view_{meta.model_name}"):
+            yield model
+
+
+def _rows(version: Any) -> Iterator[list[object]]:
+    """A row for each value that a version changed, or one row if it added or removed the record."""
+    model = version.instance_type
+    when = timezone.localtime(version.history_date)
+    who = version.history_user or "The system"
+    record = link(model(pk=version.id), f"{capfirst(model._meta.verbose_name)} {version.id}")
+
+    previous = version.prev_record if version.history_type == _CHANGED else None
+    if previous is None:
+        yield [when, who, record, _VERBS[version.history_type], "", ""]
+        return
+    for change in version.diff_against(previous).changes:
+        for difference in _differences(change.field, change.old, change.new):
+            yield [when, who, record, difference.field, str(difference.before), str(difference.after)]
+
+
+def _differences(field: str, before: object, after: object) -> Iterator[_Difference]:
+    """A JSON field, such as a utility's rules, is compared key by key."""
+    if isinstance(before, dict) and isinstance(after, dict):
+        for key in sorted(before.keys() | after.keys()):
+            yield from _differences(f"{field} > {key}", before.get(key), after.get(key))
+    elif before != after:
+        yield _Difference(field.replace("_", " "), before, after)

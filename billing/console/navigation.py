@@ -1,5 +1,6 @@
 """The sidebar, arranged by the work that people do."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.apps import apps
@@ -9,145 +10,175 @@ from django.urls import reverse
 
 from utilitybo.admin.links import list_url
 
-# Each item is a title, an icon, and either a model (perhaps with a filter) or a route and the permission for it.
-MENU: dict[str, list[tuple[str, str, str]]] = {
+
+@dataclass(frozen=True)
+class ListItem:
+    """Leads to a model's list in the admin, perhaps filtered by a query string."""
+
+    title: str
+    icon: str
+    model: str
+    query: str = ""
+
+    def is_allowed(self, request: HttpRequest) -> bool:
+        return admin.site.get_model_admin(apps.get_model(self.model)).has_view_permission(request)
+
+    def url(self) -> str:
+        url = list_url(apps.get_model(self.model))
+        if self.query:
+            return f"{url}?{self.query}"
+        return url
+
+
+@dataclass(frozen=True)
+class PageItem:
+    """Leads to a page of our own. With no permission, it is for all staff."""
+
+    title: str
+    icon: str
+    route: str
+    permission: str = ""
+
+    def is_allowed(self, request: HttpRequest) -> bool:
+        return not self.permission or request.user.has_perm(self.permission)
+
+    def url(self) -> str:
+        return reverse(self.route)
+
+
+# The items under each heading. The icons are Material Symbols.
+MENU: dict[str, list[ListItem | PageItem]] = {
     "": [
-        ("Today", "home", "admin:index "),
-        ("Accounts", "person_search", "accounts.Account"),
-        ("Service orders", "engineering", "orders.Order"),
-        ("Customers' requests", "inbox", "portal.ServiceRequest"),
+        PageItem("Today", "home", route="admin:index"),
+        ListItem("Accounts", "person_search", model="accounts.Account"),
+        ListItem("Service orders", "engineering", model="orders.Order"),
+        ListItem("Customers' requests", "inbox", model="portal.ServiceRequest"),
     ],
     "Billing": [
-        ("Bill runs", "play_circle", "bills.BillRun"),
-        ("Held accounts", "pause_circle", "bills.Hold"),
-        ("Bills", "receipt_long", "bills.Bill"),
-        ("Reads", "speed", "accounts.Read"),
-        ("One-off charges", "add_card", "bills.OneOffCharge"),
-        ("Mailings", "print", "printing.Mailing"),
-        ("Imports", "upload_file", "imports.ImportBatch"),
+        ListItem("Bill runs", "play_circle", model="bills.BillRun"),
+        ListItem("Held accounts", "pause_circle", model="bills.Hold"),
+        ListItem("Bills", "receipt_long", model="bills.Bill"),
+        ListItem("Reads", "speed", model="accounts.Read"),
+        ListItem("One-off charges", "add_card", model="bills.OneOffCharge"),
+        ListItem("Mailings", "print", model="printing.Mailing"),
+        ListItem("Imports", "upload_file", model="imports.ImportBatch"),
     ],
     "Corrections": [
-        ("Rebills", "published_with_changes", "corrections.Rebill"),
-        ("Adjustments", "tune", "corrections.Adjustment"),
-        ("Meter tests", "troubleshoot", "corrections.MeterTest"),
+        ListItem("Rebills", "published_with_changes", model="corrections.Rebill"),
+        ListItem("Adjustments", "tune", model="corrections.Adjustment"),
+        ListItem("Meter tests", "troubleshoot", model="corrections.MeterTest"),
     ],
     "Money": [
-        ("Payments", "payments", "payments.Payment"),
-        ("Payment batches", "stacks", "payments.PaymentBatch"),
-        ("Refunds", "currency_exchange", "payments.Refund"),
-        ("Budget plans", "horizontal_rule", "plans.Budget"),
-        ("Summary plans", "library_books", "plans.SummaryPlan"),
-        ("Deposits", "savings", "deposits.Deposit"),
-        ("Deposit reviews", "rule", "deposits.Reassessment"),
-        ("Securities", "verified_user", "deposits.Security"),
+        ListItem("Payments", "payments", model="payments.Payment"),
+        ListItem("Payment batches", "stacks", model="payments.PaymentBatch"),
+        ListItem("Refunds", "currency_exchange", model="payments.Refund"),
+        ListItem("Budget plans", "horizontal_rule", model="plans.Budget"),
+        ListItem("Summary plans", "library_books", model="plans.SummaryPlan"),
+        ListItem("Deposits", "savings", model="deposits.Deposit"),
+        ListItem("Deposit reviews", "rule", model="deposits.Reassessment"),
+        ListItem("Securities", "verified_user", model="deposits.Security"),
     ],
     "Banks": [
-        ("Authorizations", "approval_delegation", "banking.Authorization"),
-        ("Debits", "account_balance_wallet", "banking.Debit"),
-        ("Debit files", "send", "banking.DebitFile"),
-        ("Returns and changes", "undo", "banking.BankAdvice"),
+        ListItem("Authorizations", "approval_delegation", model="banking.Authorization"),
+        ListItem("Debits", "account_balance_wallet", model="banking.Debit"),
+        ListItem("Debit files", "send", model="banking.DebitFile"),
+        ListItem("Returns and changes", "undo", model="banking.BankAdvice"),
     ],
     "Arrears": [
-        ("Daily job", "event_repeat", "daily.DailyRun"),
-        ("Late bills", "schedule", "arrears.Lateness"),
-        ("Shut-off notices", "warning", "arrears.Notice"),
-        ("Letters", "mail", "letters.Letter"),
-        ("Arrangements", "handshake", "arrears.Arrangement"),
-        ("Protections", "health_and_safety", "arrears.Protection"),
-        ("Incidents", "report", "arrears.Incident"),
-        ("Agency referrals", "gavel", "arrears.Referral"),
+        ListItem("Daily job", "event_repeat", model="daily.DailyRun"),
+        ListItem("Late bills", "schedule", model="arrears.Lateness"),
+        ListItem("Shut-off notices", "warning", model="arrears.Notice"),
+        ListItem("Letters", "mail", model="letters.Letter"),
+        ListItem("Arrangements", "handshake", model="arrears.Arrangement"),
+        ListItem("Protections", "health_and_safety", model="arrears.Protection"),
+        ListItem("Incidents", "report", model="arrears.Incident"),
+        ListItem("Agency referrals", "gavel", model="arrears.Referral"),
     ],
     "Extensions": [
-        ("Projects", "construction", "extensions.Project"),
-        ("Construction refunds", "currency_exchange", "extensions.ProjectRefund"),
-        ("Construction invoices", "request_quote", "extensions.Invoice"),
-        ("Surcharge areas", "travel_explore", "extensions.Area"),
+        ListItem("Projects", "construction", model="extensions.Project"),
+        ListItem("Construction refunds", "currency_exchange", model="extensions.ProjectRefund"),
+        ListItem("Construction invoices", "request_quote", model="extensions.Invoice"),
+        ListItem("Surcharge areas", "travel_explore", model="extensions.Area"),
     ],
     "Transportation": [
-        ("Suppliers", "local_shipping", "transport.Supplier"),
-        ("Pools", "workspaces", "transport.Pool"),
-        ("Enrollments", "how_to_reg", "transport.Enrolment"),
-        ("Gas days", "today", "transport.PoolDay"),
-        ("Declared days", "campaign", "transport.Declaration"),
-        ("Index prices", "show_chart", "transport.IndexPrice"),
-        ("Cash-out prices", "price_change", "transport.MonthPrices"),
-        ("Pipeline charges", "receipt", "transport.PipelineCharge"),
-        ("Off-system sales", "output", "transport.OffSystemSale"),
-        ("Settlements", "balance", "transport.Settlement"),
-        ("Capacity", "valve", "transport.Capacity"),
-        ("Curtailments", "block", "transport.Curtailment"),
-        ("Service priorities", "low_priority", "transport.ServicePriority"),
+        ListItem("Suppliers", "local_shipping", model="transport.Supplier"),
+        ListItem("Pools", "workspaces", model="transport.Pool"),
+        ListItem("Enrollments", "how_to_reg", model="transport.Enrolment"),
+        ListItem("Gas days", "today", model="transport.PoolDay"),
+        ListItem("Declared days", "campaign", model="transport.Declaration"),
+        ListItem("Index prices", "show_chart", model="transport.IndexPrice"),
+        ListItem("Cash-out prices", "price_change", model="transport.MonthPrices"),
+        ListItem("Pipeline charges", "receipt", model="transport.PipelineCharge"),
+        ListItem("Off-system sales", "output", model="transport.OffSystemSale"),
+        ListItem("Settlements", "balance", model="transport.Settlement"),
+        ListItem("Capacity", "valve", model="transport.Capacity"),
+        ListItem("Curtailments", "block", model="transport.Curtailment"),
+        ListItem("Service priorities", "low_priority", model="transport.ServicePriority"),
     ],
     "Rates": [
-        ("Factors", "timeline", "tariffs.RateElement?group__exact=factor"),
-        ("Rate changes", "approval", "tariffs.RateChange"),
-        ("Worksheets", "calculate", "worksheets analysis.view_study"),
-        ("What-if", "science", "analysis.Study"),
-        ("Yearly reviews", "fact_check", "contracts.Proposal"),
-        ("Schedules", "list_alt", "tariffs.Schedule"),
-        ("Taxes", "account_balance", "tariffs.RateElement?group__exact=tax"),
-        ("Service fees", "build", "tariffs.RateElement?group__exact=fee"),
+        ListItem("Factors", "timeline", model="tariffs.RateElement", query="group__exact=factor"),
+        ListItem("Rate changes", "approval", model="tariffs.RateChange"),
+        PageItem("Worksheets", "calculate", route="worksheets", permission="analysis.view_study"),
+        ListItem("What-if", "science", model="analysis.Study"),
+        ListItem("Yearly reviews", "fact_check", model="contracts.Proposal"),
+        ListItem("Schedules", "list_alt", model="tariffs.Schedule"),
+        ListItem("Taxes", "account_balance", model="tariffs.RateElement", query="group__exact=tax"),
+        ListItem("Service fees", "build", model="tariffs.RateElement", query="group__exact=fee"),
     ],
     "Books": [
-        ("Reports", "table_chart", "reports bills.view_bill"),
-        ("Journal", "menu_book", "ledger.Entry"),
-        ("Month end", "lock", "ledger.Closing"),
-        ("Change log", "history", "change-log "),
-        ("Check the books", "verified", "verify ledger.view_entry"),
+        PageItem("Reports", "table_chart", route="reports", permission="bills.view_bill"),
+        ListItem("Journal", "menu_book", model="ledger.Entry"),
+        ListItem("Month end", "lock", model="ledger.Closing"),
+        PageItem("Change log", "history", route="change-log"),
+        PageItem("Check the books", "verified", route="verify", permission="ledger.view_entry"),
     ],
     "Records": [
-        ("Customers", "group", "accounts.Customer"),
-        ("Premises", "home_work", "accounts.Premise"),
-        ("Meters", "gas_meter", "accounts.Meter"),
-        ("Tax exemptions", "badge", "accounts.TaxExemption"),
-        ("Affidavits", "contract", "accounts.Affidavit"),
-        ("Equipment financing", "propane_tank", "contracts.Financing"),
-        ("Portal logins", "login", "portal.Access"),
+        ListItem("Customers", "group", model="accounts.Customer"),
+        ListItem("Premises", "home_work", model="accounts.Premise"),
+        ListItem("Meters", "gas_meter", model="accounts.Meter"),
+        ListItem("Tax exemptions", "badge", model="accounts.TaxExemption"),
+        ListItem("Affidavits", "contract", model="accounts.Affidavit"),
+        ListItem("Equipment financing", "propane_tank", model="contracts.Financing"),
+        ListItem("Portal logins", "login", model="portal.Access"),
     ],
-    "Set-up": [
-        ("Utilities", "domain", "tariffs.Utility"),
-        ("Cycles", "calendar_month", "accounts.Cycle"),
-        ("Degree days", "thermostat", "plans.DegreeDays"),
-        ("Base charges", "sell", "tariffs.RateElement?group__exact=charge"),
-        ("Jurisdictions", "map", "tariffs.Jurisdiction"),
-        ("Ledger numbers", "pin", "ledger.LedgerNumber"),
-        ("Our bank", "account_balance", "banking.Origination"),
-        ("Import mappings", "view_column", "imports.SavedMapping"),
-        ("Users", "manage_accounts", "utilitybo.User"),
-        ("Roles", "shield_person", "auth.Group"),
-        ("API keys", "key", "utilitybo.ApiKey"),
-        ("Webhooks", "webhook", "webhooks.Webhook"),
-        ("Webhook deliveries", "outbox", "webhooks.Delivery"),
-        ("Mail", "outgoing_mail", "utilitybo.Mail"),
+    "Setup": [
+        ListItem("Utilities", "domain", model="tariffs.Utility"),
+        ListItem("Cycles", "calendar_month", model="accounts.Cycle"),
+        ListItem("Degree days", "thermostat", model="plans.DegreeDays"),
+        ListItem("Base charges", "sell", model="tariffs.RateElement", query="group__exact=charge"),
+        ListItem("Jurisdictions", "map", model="tariffs.Jurisdiction"),
+        ListItem("Ledger numbers", "pin", model="ledger.LedgerNumber"),
+        ListItem("Our bank", "account_balance", model="banking.Origination"),
+        ListItem("Import mappings", "view_column", model="imports.SavedMapping"),
+        ListItem("Users", "manage_accounts", model="utilitybo.User"),
+        ListItem("Roles", "shield_person", model="auth.Group"),
+        ListItem("API keys", "key", model="utilitybo.ApiKey"),
+        ListItem("Webhooks", "webhook", model="webhooks.Webhook"),
+        ListItem("Webhook deliveries", "outbox", model="webhooks.Delivery"),
+        ListItem("Mail", "outgoing_mail", model="utilitybo.Mail"),
     ],
 }
-FOLDED = set(MENU) - {"", "Billing"}
+ALWAYS_OPEN = {"", "Billing"}
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    """The part of the menu that this member of staff may use, as Unfold wants it. The settings name this function."""
     groups = []
-    for title, entries in MENU.items():
-        items = [
-            {"title": name, "icon": icon, "link": url, "active": _is_here(request, url)}
-            for name, icon, target in entries
-            if (url := _url_if_allowed(request, target))
-        ]
-        if items:
-            groups.append({"title": title, "collapsible": title in FOLDED, "items": items})
+    for heading, items in MENU.items():
+        links = [_link(request, item) for item in items if item.is_allowed(request)]
+        if links:
+            groups.append({"title": heading, "collapsible": heading not in ALWAYS_OPEN, "items": links})
     return groups
 
 
-def _url_if_allowed(request: HttpRequest, target: str) -> str:
-    if " " in target:
-        route, permission = target.split(" ")
-        return reverse(route) if not permission or request.user.has_perm(permission) else ""
-    label, mark, query = target.partition("?")
-    model = apps.get_model(label)
-    return list_url(model) + mark + query if admin.site.get_model_admin(model).has_view_permission(request) else ""
+def _link(request: HttpRequest, item: ListItem | PageItem) -> dict[str, Any]:
+    url = item.url()
+    return {"title": item.title, "icon": item.icon, "link": url, "active": _is_current(request, url)}
 
 
-def _is_here(request: HttpRequest, url: str) -> bool:
+def _is_current(request: HttpRequest, url: str) -> bool:
     path, _, query = url.partition("?")
     if path == reverse("admin:index"):
+        # Every page of the admin starts with the home page's path.
         return request.path == path
     return request.path.startswith(path) and query in request.GET.urlencode()

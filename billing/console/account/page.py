@@ -1,3 +1,5 @@
+"""The list of accounts, and the page of one. Its buttons come from the task classes, and its panels from `panels`."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -83,15 +85,17 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
     ]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return False  # A move-in makes the agreement and the meter too.
+        # An account is made by a move-in, which makes its agreement and its meter too.
+        return False
 
     def get_queryset(self, request: HttpRequest) -> Any:
-        latest = ServiceAgreement.objects.filter(account=OuterRef("pk")).order_by("-starts")
+        latest_agreement = ServiceAgreement.objects.filter(account=OuterRef("pk")).order_by("-starts")
         accounts = super().get_queryset(request).select_related("customer", "premise", "utility")
-        return with_balance(accounts).annotate(schedule=Subquery(latest.values("schedule__code")[:1]))
+        return with_balance(accounts).annotate(schedule=Subquery(latest_agreement.values("schedule__code")[:1]))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        return search_accounts(queryset, search_term), False
+        may_have_duplicates = False
+        return search_accounts(queryset, search_term), may_have_duplicates
 
     def get_form(self, request: HttpRequest, obj: Account | None = None, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, **kwargs)
@@ -112,7 +116,11 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
 
     @admin.display(description="")
     def standing(self, account: Account) -> str:
-        return badge("Ended") if account.ends else badge("Gas off", "warning") if account.turned_off_on else ""
+        if account.ends:
+            return badge("Ended")
+        if account.turned_off_on:
+            return badge("Gas off", "warning")
+        return ""
 
     def panels(self, request: HttpRequest, account: Account) -> list[Panel]:
         return panels.overview(request, account)

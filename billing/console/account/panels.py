@@ -1,5 +1,9 @@
 """What a clerk needs to see to answer a call."""
 
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
 from django.db.models import Q
 from django.http import HttpRequest
 from django.utils import timezone
@@ -8,12 +12,14 @@ from django.utils.html import format_html
 
 from accounts.models import Account
 from accounts.queries import agreement_on, visible_terms
+from billing.banking.models import Debit
 from billing.bills.billing_inputs import is_waiting
 from billing.bills.models import Bill
 from billing.bills.presentation import usage_chart
 from billing.console.account import standing
 from billing.console.account.timeline import timeline_panel
 from billing.ledger.items import replay
+from billing.ledger.models import Entry
 from billing.ledger.queries import as_movement, running_balance
 from billing.plans.models import SummaryPlan
 from billing.transport.models.suppliers import Supplier
@@ -22,68 +28,90 @@ from utilitybo.admin.panels import Panel, Tile, facts_of
 from utilitybo.money import ZERO
 from utilitybo.templatetags.figures import dollars, number
 
-HAPPENINGS_SHOWN = 20
+TIMELINE_ROWS = 20
+# After "Show everything".
+MOST_TIMELINE_ROWS = 10_000
 
 
 def overview(request: HttpRequest, account: Account) -> list[Panel]:
-    today, bills = timezone.localdate(), list(account.bills.order_by("sequence"))
-    last = max((bill for bill in bills if not bill.cancellation_id), key=lambda bill: bill.starts, default=None)
+    """The panels of an account's page, from the top."""
+    today = timezone.localdate()
+    bills = list(account.bills.order_by("sequence"))
+    live_bills = [bill for bill in bills if not bill.cancellation_id]
+    last_bill = max(live_bills, key=lambda bill: bill.starts, default=None)
     ledger = running_balance(account)
-    owed = ledger[-1][1] if ledger else ZERO
-    past_due = replay(as_movement(entry) for entry, _ in ledger).past_due(today)
-    agreement = agreement_on(account, today)
-    tiles = [
-        Tile(
-            "Balance" if owed >= 0 else "In credit",
-            dollars(abs(owed)),
-            f"{dollars(past_due)} past due" if past_due else "",
-            tone="bad" if past_due else "",
-        ),
-        Tile("Last bill", dollars(last.amount_due), f"due {date_format(last.due_on)}")
-        if last
-        else Tile("Last bill", "None"),
-        Tile(
-            "Last period",
-            f"{number(last.therms)} therms" if last else "None",
-            (last and f"to {date_format(last.ends)}") or "",
-        ),
-        Tile("Schedule", agreement.schedule.code, agreement.schedule.name),
-    ]
-    alerts = [*_alerts(account), *standing.alerts(account, today)]
-    return [
-        Panel(str(account), shortcuts=_shortcuts(request, account, last)),
-        *([Panel(points=alerts, tone="warning")] if alerts else []),
-        Panel(tiles=tiles),
-        Panel(facts=_particulars(account), half=True),
-        Panel("Therms", "" if last else "There is no bill yet.", chart=usage_chart(last) if last else (), half=True),
-        timeline_panel(account, ledger, bills, 10_000 if "everything" in request.GET else HAPPENINGS_SHOWN),
+    alerts = [*_billing_alerts(account, today), *standing.alerts(account, today)]
+    timeline_rows = MOST_TIMELINE_ROWS if "everything" in request.GET else TIMELINE_ROWS
+
+    panels = [Panel(str(account), shortcuts=list(_shortcuts(request, account, last_bill)))]
+    if alerts:
+        panels.append(Panel(points=alerts, tone="warning"))
+    panels += [
+        Panel(tiles=[_balance_tile(ledger, today), *_last_bill_tiles(last_bill), _schedule_tile(account, today)]),
+        Panel(facts=[*_particulars(account), *_programs(account)], half=True),
+        _usage_panel(last_bill),
+        timeline_panel(account, ledger, bills, timeline_rows),
         standing.deposit_panel(account, today),
-        _agreements(request, account),
+        _agreements_panel(request, account),
     ]
+    return panels
 
 
-def _shortcuts(request: HttpRequest, account: Account, last: Bill | None) -> list[tuple[str, str]]:
-    offered = [
-        ("Take a payment", admin_url(account, "pay"), "payments.add_payment", True),
-        ("Enter a read", admin_url(account, "enter_read"), "accounts.add_read", not account.ends),
-        ("Move out", f"{admin_url(account, 'order')}?kind=move_out", "orders.add_order", not account.ends),
-        ("Adjust", admin_url(account, "adjust"), "corrections.add_adjustment", True),
-        ("Add a note", admin_url(account, "note"), "accounts.add_note", True),
-        ("Why is the bill higher?", admin_url(last, "why") if last else "", "bills.view_bill", last),
-        ("Bills", list_url(Bill, q=account.number), "bills.view_bill", True),
-    ]
-    return [(label, url) for label, url, permission, fits in offered if fits and request.user.has_perm(permission)]
+def _shortcuts(request: HttpRequest, account: Account, last_bill: Bill | None) -> Iterator[tuple[str, str]]:
+    """The label and URL of each common task that fits the account and the clerk."""
+    user = request.user
+    is_open = account.ends is None
+    if user.has_perm("payments.add_payment"):
+        yield "Take a payment", admin_url(account, "pay")
+    if is_open and user.has_perm("accounts.add_read"):
+        yield "Enter a read", admin_url(account, "enter_read")
+    if is_open and user.has_perm("orders.add_order"):
+        yield "Move out", f"{admin_url(account, 'order')}?kind=move_out"
+    if user.has_perm("corrections.add_adjustment"):
+        yield "Adjust", admin_url(account, "adjust")
+    if user.has_perm("accounts.add_note"):
+        yield "Add a note", admin_url(account, "note")
+    if user.has_perm("bills.view_bill"):
+        if last_bill:
+            yield "Why is the bill higher?", admin_url(last_bill, "why")
+        yield "Bills", list_url(Bill, q=account.number)
 
 
-def _alerts(account: Account) -> list[object]:
-    alerts: list[object] = [f"Service ended on {date_format(account.ends)}."] if account.ends else []
+def _billing_alerts(account: Account, today: date) -> Iterator[str]:
+    if account.ends:
+        yield f"Service ended on {date_format(account.ends)}."
     for hold in account.holds.filter(cleared_at=None):
-        alerts.append(format_html("{} {}", link(hold, "Billing is held."), hold.reason))
-    for debit in account.debits.filter(Q(status="sent") | Q(status="scheduled", bill=None)):
-        alerts.append(format_html("{} is on its way from the bank.", link(debit)))
-    for charge in account.one_off_charges.filter(is_waiting(), date__lte=timezone.localdate()):
-        alerts.append(format_html("{} of {} waits for the next bill.", link(charge), dollars(charge.amount)))
-    return alerts
+        yield format_html("{} {}", link(hold, "Billing is held."), hold.reason)
+    # A scheduled debit with no bill is a single payment, which goes in the next file.
+    for debit in account.debits.filter(Q(status=Debit.Status.SENT) | Q(status=Debit.Status.SCHEDULED, bill=None)):
+        yield format_html("{} is on its way from the bank.", link(debit))
+    for charge in account.one_off_charges.filter(is_waiting(), date__lte=today):
+        yield format_html("{} of {} waits for the next bill.", link(charge), dollars(charge.amount))
+
+
+def _balance_tile(ledger: Sequence[tuple[Entry, Decimal]], today: date) -> Tile:
+    balance = ZERO
+    if ledger:
+        _last_entry, balance = ledger[-1]
+    label = "Balance" if balance >= 0 else "In credit"
+    past_due = replay(as_movement(entry) for entry, _balance in ledger).past_due(today)
+    if past_due:
+        return Tile(label, dollars(abs(balance)), note=f"{dollars(past_due)} past due", tone="bad")
+    return Tile(label, dollars(abs(balance)))
+
+
+def _last_bill_tiles(last_bill: Bill | None) -> list[Tile]:
+    if last_bill is None:
+        return [Tile("Last bill", "None"), Tile("Last period", "None")]
+    return [
+        Tile("Last bill", dollars(last_bill.amount_due), note=f"due {date_format(last_bill.due_on)}"),
+        Tile("Last period", f"{number(last_bill.therms)} therms", note=f"to {date_format(last_bill.ends)}"),
+    ]
+
+
+def _schedule_tile(account: Account, today: date) -> Tile:
+    schedule = agreement_on(account, today).schedule
+    return Tile("Schedule", schedule.code, note=schedule.name)
 
 
 def _particulars(account: Account) -> list[tuple[str, object]]:
@@ -92,25 +120,53 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
         *facts_of(account.customer, "phone", "email"),
         *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
-        *[("Autopay", link(each, each.masked)) for each in account.authorizations.filter(recurring=True, ends=None)],
-        *[("Supplier", link(each)) for each in Supplier.objects.filter(account=account)],
-        *[
-            ("Transportation", link(each, each.pool))
-            for each in account.enrolments.filter(ends=None).select_related("pool")
-        ],
-        *[("Budget billing", link(each)) for each in account.budgets.filter(ends=None)],
-        *[("Summary billing", link(each)) for each in SummaryPlan.objects.filter(groups__members=account.pk)],
-        *[("Financing", link(each)) for each in account.financings.filter(settled_on=None)],
-        *[("Tax exemption", link(each)) for each in account.exemptions.all()],
-        *[("Portal login", link(each, each.user)) for each in account.portal_access.select_related("user")],
     ]
 
 
-def _agreements(request: HttpRequest, account: Account) -> Panel:
+def _programs(account: Account) -> Iterator[tuple[str, object]]:
+    """What the account takes part in, each with a link to its record."""
+    for authorization in account.authorizations.filter(recurring=True, ends=None):
+        yield "Autopay", link(authorization, authorization.masked)
+    for supplier in Supplier.objects.filter(account=account):
+        yield "Supplier", link(supplier)
+    for enrollment in account.enrolments.filter(ends=None).select_related("pool"):
+        yield "Transportation", link(enrollment, enrollment.pool)
+    for budget in account.budgets.filter(ends=None):
+        yield "Budget billing", link(budget)
+    for plan in SummaryPlan.objects.filter(groups__members=account.pk):
+        yield "Summary billing", link(plan)
+    for financing in account.financings.filter(settled_on=None):
+        yield "Financing", link(financing)
+    for exemption in account.exemptions.all():
+        yield "Tax exemption", link(exemption)
+    for access in account.portal_access.select_related("user"):
+        yield "Portal login", link(access, access.user)
+
+
+def _usage_panel(last_bill: Bill | None) -> Panel:
+    if last_bill is None:
+        return Panel("Therms", text="There is no bill yet.", half=True)
+    return Panel("Therms", chart=usage_chart(last_bill), half=True)
+
+
+def _agreements_panel(request: HttpRequest, account: Account) -> Panel:
     rows = []
-    for each in account.agreements.select_related("schedule", "companion").order_by("-starts"):
-        terms = visible_terms(each, account.utility, request.user).items()
-        said = "; ".join(f"{account.utility.terms[name].name}: {value or 'confidential'}" for name, value in terms)
-        schedule = link(each.schedule, each.schedule.code + (f" with {each.companion.code}" if each.companion else ""))
-        rows.append([each.starts, each.ends, schedule, each.get_supply_display(), said, each.reason])
+    for agreement in account.agreements.select_related("schedule", "companion").order_by("-starts"):
+        schedule_codes = agreement.schedule.code
+        if agreement.companion:
+            schedule_codes += f" with {agreement.companion.code}"
+        terms = [
+            f"{account.utility.terms[name].name}: {value or 'confidential'}"
+            for name, value in visible_terms(agreement, account.utility, request.user).items()
+        ]
+        rows.append(
+            [
+                agreement.starts,
+                agreement.ends,
+                link(agreement.schedule, schedule_codes),
+                agreement.get_supply_display(),
+                "; ".join(terms),
+                agreement.reason,
+            ]
+        )
     return Panel("Agreements", headings=["From", "To", "Schedule", "Supply", "Terms", "Why"], rows=rows)

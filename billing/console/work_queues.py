@@ -1,0 +1,74 @@
+"""The queues of work that wait for a person, as the home page counts them."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Model, QuerySet
+from django.urls import reverse
+
+from accounts.models import Read
+from billing.arrears.models import Notice
+from billing.banking.models import BankAdvice, Debit, DebitFile
+from billing.bills.models import BillRun, Hold
+from billing.contracts.models import Proposal
+from billing.corrections.models import Adjustment, MeterTest
+from billing.deposits.models import Reassessment, Security
+from billing.deposits.queries import expiring
+from billing.extensions.models.areas import AreaRate
+from billing.extensions.models.projects import ProjectRefund
+from billing.orders.models import Order
+from billing.payments.models import Payment, Refund
+from billing.portal.models import ServiceRequest
+from billing.transport.models.months import Settlement
+from tariffs.models import RateChange
+from utilitybo.admin.links import list_url
+from utilitybo.periods import DAY
+from utilitybo.workdays import banking_day
+
+
+@dataclass(frozen=True)
+class WorkQueue:
+    label: str
+    records: QuerySet[Any]
+    # Where the records are listed.
+    url: str
+
+    @property
+    def permission(self) -> str:
+        meta = self.records.model._meta
+        return f"{meta.app_label}.view_{meta.model_name}"
+
+
+def _by_status(label: str, model: type[Model], status: str) -> WorkQueue:
+    return WorkQueue(label, model._default_manager.filter(status=status), list_url(model, status__exact=status))
+
+
+def work_queues(today: date) -> list[WorkQueue]:
+    """Every queue, in the order shown. Nothing is read until one is counted."""
+    debits_due = Debit.objects.filter(status=Debit.Status.SCHEDULED, date__lte=banking_day(today + DAY))
+    to_shut_off = Notice.objects.filter(
+        cleared_on=None, listed_on__isnull=False, account__ends=None, account__turned_off_on=None
+    )
+    return [
+        _by_status("Orders to complete", Order, Order.Status.SCHEDULED),
+        _by_status("Customers' requests", ServiceRequest, ServiceRequest.Status.OPEN),
+        _by_status("Runs in progress", BillRun, BillRun.Status.RUNNING),
+        _by_status("Failed runs", BillRun, BillRun.Status.FAILED),
+        WorkQueue("Held accounts", Hold.objects.filter(cleared_at=None), list_url(Hold)),
+        _by_status("Reads to review", Read, Read.Status.HELD),
+        _by_status("Payments in suspense", Payment, Payment.Status.SUSPENSE),
+        WorkQueue("Debits for the bank", debits_due, list_url(DebitFile)),
+        _by_status("Bank returns to review", BankAdvice, BankAdvice.Status.REVIEW),
+        _by_status("Refunds to approve", Refund, Refund.Status.WAITING),
+        WorkQueue("On the shut-off list", to_shut_off, reverse("report", args=["shut_offs"])),
+        _by_status("Deposit reviews", Reassessment, Reassessment.Status.PROPOSED),
+        WorkQueue("Securities expiring", expiring(today), list_url(Security, expiry="soon")),
+        _by_status("Adjustments to approve", Adjustment, Adjustment.Status.WAITING),
+        _by_status("Meter errors to adjust", MeterTest, MeterTest.Status.TO_ADJUST),
+        _by_status("Construction refunds", ProjectRefund, ProjectRefund.Status.WAITING),
+        _by_status("Held settlements", Settlement, Settlement.Status.HELD),
+        _by_status("Area reassessments", AreaRate, AreaRate.Status.PROPOSED),
+        _by_status("Rate changes to approve", RateChange, RateChange.Status.PROPOSED),
+        _by_status("Review proposals", Proposal, Proposal.Status.OPEN),
+    ]
