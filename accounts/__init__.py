@@ -1,0 +1,1 @@
+"""Who is served: customers, premises, accounts, agreements, meters, cycles and reads."""

@@ -26,14 +26,23 @@ CUBIC_FEET = {Unit.CCF: 100, Unit.MCF: 1000, Unit.CF: 1, Unit.THERM: 100}
 UNIT_NAMES = {Unit.CCF: "CCF", Unit.MCF: "Mcf", Unit.CF: "cubic feet", Unit.THERM: "therms"}
 
 
+@dataclass(frozen=True, slots=True, order=True)
+class Reading:
+    date: date
+    value: int
+
+
 @dataclass(frozen=True, slots=True)
 class Register:
+    """How a meter counts: its dials, the unit that they show, and the factor that corrects for pressure."""
+
     dials: int = 4
     unit: Unit = Unit.CCF
     pressure_factor: Decimal = Decimal(1)
 
     @property
     def range(self) -> int:
+        """The reading at which the dials roll over to zero."""
         return int(10**self.dials)
 
     def advance(self, readings: Iterable[int]) -> int:
@@ -47,15 +56,16 @@ class Register:
     def units(self, cubic_feet: Decimal) -> int:
         return int(half_up(cubic_feet / self.cubic_feet(1), 0))
 
+    def daily_use(self, earlier: Reading, later: Reading) -> Decimal:
+        """Cubic feet a day between two readings."""
+        units = self.advance([earlier.value, later.value])
+        return self.cubic_feet(units) / (later.date - earlier.date).days
+
     def therms(self, units: int, btu: Decimal) -> Decimal:
         """Unrounded, as a bill may add several meters."""
-        return self.cubic_feet(units) * (NOMINAL_BTU if self.unit == Unit.THERM else btu) / BTU_PER_THERM
-
-
-@dataclass(frozen=True, slots=True, order=True)
-class Reading:
-    date: date
-    value: int
+        if self.unit == Unit.THERM:
+            btu = NOMINAL_BTU
+        return self.cubic_feet(units) * btu / BTU_PER_THERM
 
 
 def doubt(
@@ -70,7 +80,7 @@ def doubt(
 
     `before` and `after` are the accepted actual readings on either side. Earlier use is in cubic feet a day.
     """
-    units, name = register.advance([before.value, reading.value]), UNIT_NAMES[register.unit]
+    units = register.advance([before.value, reading.value])
     if reading.value < before.value and units >= register.range * rules.rollover_share:
         return f"{reading.value} is lower than {before.value} on {before.date}, and too far from it to be a rollover."
     if after and units > register.advance([before.value, after.value]):
@@ -78,18 +88,25 @@ def doubt(
             f"{reading.value} does not fall between {before.value} on {before.date} and {after.value} on {after.date}."
         )
     days = (reading.date - before.date).days
+    return _high_use(units, days, register, earlier_daily_use, rules)
+
+
+def _high_use(units: int, days: int, register: Register, earlier_daily_use: Iterable[Decimal], rules: ReadRules) -> str:
+    """Why use is suspiciously high, or nothing. It must be large, and far above each of enough earlier periods."""
     if units <= rules.high_use_units:
         return ""
-    daily, earlier = register.cubic_feet(units) / days, []
-    for use in earlier_daily_use:
-        if daily <= use * rules.high_use_multiple:
+    daily_use = register.cubic_feet(units) / days
+    far_lower = []
+    for earlier in earlier_daily_use:
+        if daily_use <= earlier * rules.high_use_multiple:
             return ""
-        earlier.append(use)
-    if len(earlier) < rules.high_use_periods:
+        far_lower.append(earlier)
+    if len(far_lower) < rules.high_use_periods:
         return ""
-    usual = plain(half_up(max(earlier) / register.cubic_feet(1), 2))
+    unit = UNIT_NAMES[register.unit]
+    highest = plain(half_up(max(far_lower) / register.cubic_feet(1), 2))
     times = plain(rules.high_use_multiple)
-    return f"{units} {name} in {days} days is over {times} times the highest daily use so far ({usual} {name})."
+    return f"{units} {unit} in {days} days is over {times} times the highest daily use so far ({highest} {unit})."
 
 
 @dataclass(frozen=True)
@@ -104,4 +121,6 @@ class Calendar:
         return self.moved.get(day.replace(day=1), day.replace(day=self.read_day))
 
     def first_after(self, day: date) -> date:
-        return next(found for months in range(-1, 3) if (found := self.in_month(add_months(day, months))) > day)
+        # A read may have been moved into the month before or after its own, so the search starts a month back.
+        read_dates = (self.in_month(add_months(day, months)) for months in range(-1, 3))
+        return next(read_date for read_date in read_dates if read_date > day)

@@ -1,8 +1,10 @@
+"""Finding and locking accounts, and what is in force on them."""
+
 import re
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
 
+from django.contrib.auth.models import AnonymousUser
 from django.db.models import QuerySet
 from django.db.models.functions import Length
 
@@ -10,11 +12,13 @@ from accounts.models import Account, Cycle, Installation, ServiceAgreement
 from tariffs.models import Utility
 from utilitybo.db import in_force_on
 from utilitybo.errors import Refusal, suggest
+from utilitybo.models import User
 from utilitybo.periods import DAY
 from utilitybo.roles import CONTRACT_TERMS
 
 
 def find_account(utility: Utility, number: str) -> Account:
+    """The account with a number, or a refusal."""
     try:
         return Account.objects.select_related("customer", "utility").get(utility=utility, number=number)
     except Account.DoesNotExist:
@@ -30,13 +34,21 @@ def next_account_number(utility: Utility) -> str:
 
 def cycle_code(text: str) -> str:
     """Cycle 09, and a spreadsheet's 9.0, are cycle 9."""
-    return str(int(number[1])) if (number := re.fullmatch(r"([0-9]+)(\.0+)?", text)) else text
+    whole_number = re.fullmatch(r"([0-9]+)(\.0+)?", text)
+    if whole_number:
+        return str(int(whole_number[1]))
+    return text
 
 
 def find_cycle(utility: Utility, code: str) -> Cycle:
-    if cycle := utility.cycles.filter(code__in={code, cycle_code(code)}).first():
-        return cycle
-    raise Refusal(f"{utility.code} has no cycle {code}. {suggest(code, utility.cycles.values_list('code', flat=True))}")
+    """The cycle with a code, as it is written or else as a number. A refusal offers the nearest."""
+    spellings = [code, cycle_code(code)]
+    cycles = {cycle.code: cycle for cycle in utility.cycles.filter(code__in=spellings)}
+    for spelling in spellings:
+        if spelling in cycles:
+            return cycles[spelling]
+    codes = utility.cycles.values_list("code", flat=True)
+    raise Refusal(f"{utility.code} has no cycle {code}. {suggest(code, codes)}")
 
 
 def lock_accounts(accounts: QuerySet[Account]) -> list[Account]:
@@ -52,26 +64,35 @@ def lock_account(account: Account) -> Account:
 
 
 def lock_account_ids(ids: Iterable[int]) -> dict[int, Account]:
+    """Lock accounts, and return them by id."""
     return {account.pk: account for account in lock_accounts(Account.objects.filter(pk__in=set(ids)))}
 
 
 def agreement_on(account: Account, day: date) -> ServiceAgreement:
     """The agreement in force on a day; before service began the first, and after it ended the last."""
-    day = min(max(day, account.starts), account.ends - DAY if account.ends else date.max)
+    day = max(day, account.starts)
+    if account.ends:
+        day = min(day, account.ends - DAY)
     return account.agreements.select_related("schedule", "companion").get(in_force_on(day))
 
 
 def installed_meter(account: Account, number: str) -> Installation:
-    if found := account.installations.filter(ends=None, meter__number=number).first():
-        return found
-    raise Refusal(f"Account {account.number} has no meter {number}.")
+    """The installation of a meter that is on the account now, or a refusal."""
+    installation = account.installations.filter(ends=None, meter__number=number).first()
+    if installation is None:
+        raise Refusal(f"Account {account.number} has no meter {number}.")
+    return installation
 
 
-def visible_terms(agreement: ServiceAgreement, utility: Utility, user: Any) -> dict[str, str | None]:
+def visible_terms(agreement: ServiceAgreement, utility: Utility, user: User | AnonymousUser) -> dict[str, str | None]:
     """An agreement's terms, with None for each that the user may not see."""
-    allowed = user.has_perm(CONTRACT_TERMS)
-    return {
-        name: value if allowed or not utility.terms[name].confidential else None
-        for name, value in agreement.terms.items()
-        if name in utility.terms
-    }
+    sees_contracts = user.has_perm(CONTRACT_TERMS)
+    terms: dict[str, str | None] = {}
+    for name, value in agreement.terms.items():
+        if name not in utility.terms:
+            continue  # The tariff no longer has it.
+        if utility.terms[name].confidential and not sees_contracts:
+            terms[name] = None
+        else:
+            terms[name] = value
+    return terms

@@ -1,3 +1,5 @@
+"""The base of the admin's lists of records that belong to accounts."""
+
 from typing import Any
 
 from utilitybo.admin.base import RecordAdmin

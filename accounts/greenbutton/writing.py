@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
-from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from utilitybo.periods import Period
 
-_ATOM, _ESPI = "http://www.w3.org/2005/Atom", "http://naesb.org/espi"
-Tree = Sequence[tuple[str, Any]]
+_ATOM = "http://www.w3.org/2005/Atom"
+_ESPI = "http://naesb.org/espi"
+
+# XML elements in order: each is a name with its text, or with a list of its own elements.
+Tree = list[tuple[str, object]]
+
+_GAS_SERVICE: Tree = [("ServiceCategory", [("kind", 1)])]
 # In the schema's order: each period's own amount of natural gas, in dollars and thousandths of a therm.
-_READING_TYPE = [
+_READING_TYPE: Tree = [
     ("accumulationBehaviour", 4),
     ("commodity", 7),
     ("currency", 840),
@@ -22,7 +26,10 @@ _READING_TYPE = [
     ("powerOfTenMultiplier", -3),
     ("uom", 169),
 ]
-_ESTIMATED = [("ReadingQuality", [("quality", 8)])]
+_ESTIMATED_QUALITY = 8
+# The feed's figures are whole numbers.
+_UNITS_PER_DOLLAR = 100_000
+_UNITS_PER_THERM = 1000
 
 
 @dataclass(frozen=True)
@@ -33,46 +40,85 @@ class Used:
     estimated: bool = False
 
 
-def _grow(parent: Element, children: Tree) -> None:
-    for name, value in children:
-        child = SubElement(parent, name)
-        if isinstance(value, list):
-            _grow(child, value)
-        else:
-            child.text = str(value)
+@dataclass(frozen=True)
+class _Resource:
+    """One of the feed's entries."""
 
-
-def _span(start: date, end: date, zone: tzinfo) -> Tree:
-    first, last = (int(datetime.combine(day, time.min, zone).timestamp()) for day in (start, end))
-    return [("duration", last - first), ("start", first)]
-
-
-def _block(used: Used, zone: tzinfo) -> Tree:
-    span = _span(used.period.start, used.period.end, zone)
-    cost = [] if used.cost is None else [("cost", int(used.cost * 100_000))]
-    reading = [*cost, *_ESTIMATED * used.estimated, ("timePeriod", span), ("value", int(used.therms * 1000))]
-    return [("interval", span), ("IntervalReading", reading)]
+    kind: str
+    href: str
+    body: Tree
+    related: Sequence[str] = ()
 
 
 def write(usage: Sequence[Used], *, address: str, title: str, now: datetime, zone: tzinfo) -> bytes:
     """`address` is a URL that stands for the account."""
-    point = f"{address}/UsagePoint/1"
-    reading, kind = f"{point}/MeterReading/1", f"{address}/ReadingType/1"
-    resources: list[tuple[str, str, Tree, list[str]]] = [
-        ("UsagePoint", point, [("ServiceCategory", [("kind", 1)])], [f"{point}/MeterReading"]),
-        ("MeterReading", reading, [], [f"{reading}/IntervalBlock", kind]),
-        ("ReadingType", kind, _READING_TYPE, []),
-        *(("IntervalBlock", f"{reading}/IntervalBlock/{u.period.start:%Y%m%d}", _block(u, zone), []) for u in usage),
-    ]
-    title, stamp = "".join(filter(str.isprintable, title)), now.isoformat(timespec="seconds")
+    title = "".join(character for character in title if character.isprintable())
+    timestamp = now.isoformat(timespec="seconds")
     feed = Element("feed", xmlns=_ATOM)
-    _grow(feed, [("id", uuid.uuid5(uuid.NAMESPACE_URL, address).urn), ("title", title), ("updated", stamp)])
-    for name, href, body, related in resources:
-        entry = SubElement(feed, "entry")
-        _grow(entry, [("id", uuid.uuid5(uuid.NAMESPACE_URL, href).urn), ("title", title if href == point else name)])
-        for rel, target in [("self", href), ("up", href.rpartition("/")[0]), *(("related", each) for each in related)]:
-            SubElement(entry, "link", rel=rel, href=target)
-        _grow(SubElement(SubElement(entry, "content"), name, xmlns=_ESPI), body)
-        _grow(entry, [("published", stamp), ("updated", stamp)])
+    _add_elements(feed, [("id", _id_of(address)), ("title", title), ("updated", timestamp)])
+    for resource in _resources(usage, address, zone):
+        entry_title = title if resource.kind == "UsagePoint" else resource.kind
+        _add_entry(feed, resource, entry_title, timestamp)
     indent(feed)
     return bytes(tostring(feed, "utf-8", xml_declaration=True))
+
+
+def _resources(usage: Sequence[Used], address: str, zone: tzinfo) -> list[_Resource]:
+    usage_point = f"{address}/UsagePoint/1"
+    meter_reading = f"{usage_point}/MeterReading/1"
+    reading_type = f"{address}/ReadingType/1"
+    blocks = f"{meter_reading}/IntervalBlock"
+    resources = [
+        _Resource("UsagePoint", usage_point, body=_GAS_SERVICE, related=[f"{usage_point}/MeterReading"]),
+        _Resource("MeterReading", meter_reading, body=[], related=[blocks, reading_type]),
+        _Resource("ReadingType", reading_type, body=_READING_TYPE),
+    ]
+    for used in usage:
+        href = f"{blocks}/{used.period.start:%Y%m%d}"
+        resources.append(_Resource("IntervalBlock", href, body=_interval_block(used, zone)))
+    return resources
+
+
+def _interval_block(used: Used, zone: tzinfo) -> Tree:
+    start = _midnight(used.period.start, zone)
+    end = _midnight(used.period.end, zone)
+    span = [("duration", end - start), ("start", start)]
+    reading: Tree = []
+    if used.cost is not None:
+        reading.append(("cost", int(used.cost * _UNITS_PER_DOLLAR)))
+    if used.estimated:
+        reading.append(("ReadingQuality", [("quality", _ESTIMATED_QUALITY)]))
+    reading.append(("timePeriod", span))
+    reading.append(("value", int(used.therms * _UNITS_PER_THERM)))
+    return [("interval", span), ("IntervalReading", reading)]
+
+
+def _midnight(day: date, zone: tzinfo) -> int:
+    """In seconds since 1970."""
+    return int(datetime.combine(day, time.min, zone).timestamp())
+
+
+def _id_of(href: str) -> str:
+    return uuid.uuid5(uuid.NAMESPACE_URL, href).urn
+
+
+def _add_entry(feed: Element, resource: _Resource, title: str, timestamp: str) -> None:
+    entry = SubElement(feed, "entry")
+    _add_elements(entry, [("id", _id_of(resource.href)), ("title", title)])
+    collection, _, _ = resource.href.rpartition("/")
+    SubElement(entry, "link", rel="self", href=resource.href)
+    SubElement(entry, "link", rel="up", href=collection)
+    for href in resource.related:
+        SubElement(entry, "link", rel="related", href=href)
+    content = SubElement(entry, "content")
+    _add_elements(SubElement(content, resource.kind, xmlns=_ESPI), resource.body)
+    _add_elements(entry, [("published", timestamp), ("updated", timestamp)])
+
+
+def _add_elements(parent: Element, children: Tree) -> None:
+    for name, value in children:
+        child = SubElement(parent, name)
+        if isinstance(value, list):
+            _add_elements(child, value)
+        else:
+            child.text = str(value)

@@ -48,7 +48,9 @@ class ServiceAgreement(Timestamped):
         return {name: Decimal(value) for name, value in self.terms.items()}
 
     def figures_for(self, period: Period) -> dict[str, Decimal]:
-        return self.figures | {CONTRACT_MONTH: Decimal(max(whole_months(self.contract_date, period.middle), 0) + 1)}
+        """Its terms, and the month of the contract that the middle of a period falls in, counted from 1."""
+        months_gone = max(whole_months(self.contract_date, period.middle), 0)
+        return self.figures | {CONTRACT_MONTH: Decimal(months_gone + 1)}
 
 
 class Affidavit(Timestamped):
@@ -75,10 +77,13 @@ class Affidavit(Timestamped):
 
     @staticmethod
     def month_for(period: Period) -> date:
+        """The month whose affidavit a bill for the period needs."""
         return period.last_day.replace(day=1)
 
 
 class TaxExemption(Timestamped):
+    """A certificate that frees an account from one tax."""
+
     account = models.ForeignKey(Account, models.PROTECT, related_name="exemptions")
     tax = models.ForeignKey(RateElement, models.PROTECT, related_name="+", limit_choices_to={"group": Group.TAX.value})
     certificate = models.CharField(max_length=60)

@@ -1,4 +1,6 @@
-from datetime import timedelta
+"""When meters are read."""
+
+import datetime
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -9,7 +11,9 @@ from accounts.metering import Calendar
 from tariffs.models import Utility
 from utilitybo.db.timestamps import Timestamped
 
+# The last day that every month has.
 LAST_READ_DAY = 28
+# How many days one month's read may be moved.
 FURTHEST_MOVE = 10
 
 
@@ -36,7 +40,9 @@ class Cycle(Timestamped):
         ]
 
     def __str__(self) -> str:
-        return f"Cycle {self.code}" + (f", {self.name}" if self.name else "")
+        if self.name:
+            return f"Cycle {self.code}, {self.name}"
+        return f"Cycle {self.code}"
 
     @property
     def calendar(self) -> Calendar:
@@ -63,13 +69,22 @@ class ReadDate(models.Model):
     def clean(self) -> None:
         if self.month:
             self.month = self.month.replace(day=1)
-        if self.month and self.date and self.cycle.utility_id and self.cycle.read_day in range(1, LAST_READ_DAY + 1):
-            usual = self.month.replace(day=self.cycle.read_day)
-            stored = ReadDate.objects.filter(pk=self.pk).values_list("date", flat=True).first() or usual
-            reached = min(stored, self.date) - timedelta(days=self.cycle.utility.rules.reads.window_days)
-            if self.cycle.pk and self.cycle.accounts.filter(ends=None, billed_through__gte=reached).exists():
-                raise ValidationError({"date": "Accounts are already billed through that month's read."})
-            if abs((self.date - usual).days) > FURTHEST_MOVE:
-                raise ValidationError(
-                    {"date": f"A read moves at most {FURTHEST_MOVE} days from its usual day, {usual}."}
-                )
+        # On a form, this date's cycle may itself be new or invalid. The form reports what is missing.
+        if not (self.month and self.date and self.cycle.utility_id):
+            return
+        if self.cycle.read_day not in range(1, LAST_READ_DAY + 1):
+            return
+        usual = self.month.replace(day=self.cycle.read_day)
+        if self._is_billed(usual):
+            raise ValidationError({"date": "Accounts are already billed through that month's read."})
+        if abs((self.date - usual).days) > FURTHEST_MOVE:
+            raise ValidationError({"date": f"A read moves at most {FURTHEST_MOVE} days from its usual day, {usual}."})
+
+    def _is_billed(self, usual: datetime.date) -> bool:
+        """Whether an open account's bill may have taken this month's read, at its old date or its new one."""
+        if self.cycle.pk is None:
+            return False
+        old_date = ReadDate.objects.filter(pk=self.pk).values_list("date", flat=True).first() or usual
+        window = datetime.timedelta(days=self.cycle.utility.rules.reads.window_days)
+        earliest_read = min(old_date, self.date) - window
+        return self.cycle.accounts.filter(ends=None, billed_through__gte=earliest_read).exists()

@@ -16,6 +16,8 @@ UNIT_CHOICES = [(unit.value, name) for unit, name in UNIT_NAMES.items()]
 
 
 class Meter(models.Model):
+    """A device, known by its number. Its installations say where it has been."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="meters")
     number = models.CharField(max_length=30, db_index=True)
 

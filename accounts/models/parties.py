@@ -1,13 +1,12 @@
 """Who is served, where, and under which account."""
 
 from datetime import date, timedelta
-from functools import reduce
-from typing import Any, cast
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Replace, Right
 from django.utils.crypto import get_random_string
 from simple_history.models import HistoricalRecords
@@ -27,17 +26,25 @@ state_code = RegexValidator(r"\A[A-Z]{2}\Z", "A state is two capital letters.")
 
 
 def new_sign_up_code() -> str:
+    """It leaves out the letters and digits that are mistaken for each other."""
     return get_random_string(10, "ABCDEFGHJKMNPQRSTUVWXYZ23456789")
 
 
-def _digits_of(field: str) -> Any:
-    return reduce(lambda text, mark: Replace(text, models.Value(mark)), " -.()", cast(Any, models.F(field)))
+def _digits_of(field: str) -> Combinable:
+    """A phone number without its punctuation, as the database works it out."""
+    digits: Combinable = models.F(field)
+    for mark in " -.()":
+        digits = Replace(digits, models.Value(mark))
+    return digits
 
 
+# A phone number is found by its last seven digits, however it was written.
 PHONE_ENDING = Right(_digits_of("phone"), 7)
 
 
 class Customer(Timestamped):
+    """A person or a business, with one account or many."""
+
     name = models.CharField(max_length=120, db_index=True)
     email = models.EmailField(blank=True)
     phone = models.CharField(max_length=30, blank=True)
@@ -87,6 +94,8 @@ class Account(Timestamped):
     """One customer's service at one premise, with its own bills and balance."""
 
     class OffFor(models.TextChoices):
+        """Why the gas is off."""
+
         REQUEST = "request", "The customer's request"
         NON_PAYMENT = "non_payment", "Non-payment"
         HAZARD = "hazard", "A hazard"
@@ -142,17 +151,25 @@ class Account(Timestamped):
     def clean(self) -> None:
         if self.cycle_id and self.cycle.utility_id != self.utility_id:
             raise ValidationError({"cycle": "That cycle belongs to another utility."})
-        if self.pk and Account.objects.exclude(customer_class=self.customer_class).filter(pk=self.pk).exists():
-            schedule = self.agreements.latest("starts").schedule
-            if schedule.classes and self.customer_class not in schedule.classes:
-                cause = f"{schedule.code} is not for that class. Change the schedule, which can change the class too."
-                raise ValidationError({"customer_class": cause})
+        self._check_new_class()
         if self.third_party and len(self.third_party.splitlines()) not in (3, 4):
             raise ValidationError({"third_party": "Give a name, and then an address of two or three lines."})
         if self.language != settings.LANGUAGE_CODE and not self.utility.spanish:
             raise ValidationError({"language": "The utility does not offer Spanish."})
         if len(self.mailing_address.splitlines()) > 3:
             raise ValidationError({"mailing_address": "An envelope's window has room for three lines."})
+
+    def _check_new_class(self) -> None:
+        """Only a change of class is checked, as an imported account may be on a schedule that is not its class's."""
+        if self.pk is None:
+            return
+        is_changing = Account.objects.filter(pk=self.pk).exclude(customer_class=self.customer_class).exists()
+        if not is_changing:
+            return
+        schedule = self.agreements.latest("starts").schedule
+        if schedule.classes and self.customer_class not in schedule.classes:
+            cause = f"{schedule.code} is not for that class. Change the schedule, which can change the class too."
+            raise ValidationError({"customer_class": cause})
 
     def due_date(self, billed_on: date) -> date:
         return billed_on + timedelta(days=self.utility.rules.days_to_pay(government=self.government))
@@ -163,7 +180,8 @@ class Account(Timestamped):
 
     @property
     def mailing_lines(self) -> list[str]:
-        return [line.strip() for line in self.mailing_address.splitlines() if line.strip()] or self.premise.lines
+        lines = [line.strip() for line in self.mailing_address.splitlines() if line.strip()]
+        return lines or self.premise.lines
 
 
 class Note(Timestamped):

@@ -1,0 +1,1 @@
+"""Everything that changes an account, its agreement, its meters or its reads."""

@@ -1,4 +1,4 @@
-"""Putting an account on a schedule."""
+"""Putting an account on a schedule, and filing the certificates that change its price."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -22,6 +22,9 @@ from utilitybo.money import plain
 from utilitybo.periods import add_months
 from utilitybo.roles import CONTRACT_TERMS
 
+# A hundred years. It catches a slip, and keeps the contract's date within the calendar.
+LAST_CONTRACT_MONTH = 1200
+
 
 class UnableToAgree(Refusal):
     pass
@@ -36,32 +39,40 @@ class NewAgreement:
     terms: Mapping[str, Decimal] = field(default_factory=dict)
 
     def check(self, book: rating.Book, starts: date, *, is_new: bool) -> None:
-        """`is_new` is false for an account that is already on the schedule, here or in an earlier system."""
-        code, companion = self.schedule.code, self.companion.code if self.companion else ""
+        """Refuse what the tariff does not offer.
+
+        `is_new` is false for an account that is already on the schedule, here or in an earlier system.
+        """
+        code = self.schedule.code
+        companion = self.companion.code if self.companion else ""
         terms = {CONTRACT_MONTH: Decimal(1), **self.terms}
         check_agreement(book, code, companion, self.supply, terms, day=starts)
-        if unused := self.terms.keys() - book.terms_of(code, companion).keys():
+        unused = self.terms.keys() - book.terms_of(code, companion).keys()
+        if unused:
             raise UnableToAgree(f"{code} has no use for {listed(sorted(unused))}.")
-        if terms[CONTRACT_MONTH] > 1200:
+        if terms[CONTRACT_MONTH] > LAST_CONTRACT_MONTH:
             raise UnableToAgree(f"A contract cannot be in its month {terms[CONTRACT_MONTH]}.")
         if is_new and self.schedule.closed_on and starts >= self.schedule.closed_on:
             raise UnableToAgree(f"{code} is closed: it has taken no new accounts since {self.schedule.closed_on}.")
 
     def check_author(self, utility: Utility, by: User | None, replacing: Iterable[str] = ()) -> None:
         """Only someone who may see a contract's terms may set them, or replace them."""
-        named = [name for name in (*self.terms, *replacing) if name in utility.terms]
-        if by and any(utility.terms[name].confidential for name in named) and not by.has_perm(CONTRACT_TERMS):
+        terms = [utility.terms[name] for name in (*self.terms, *replacing) if name in utility.terms]
+        is_confidential = any(term.confidential for term in terms)
+        if by and is_confidential and not by.has_perm(CONTRACT_TERMS):
             raise UnableToAgree("Your roles do not let you set or change a contract's terms.")
 
     def misfit(self, customer_class: str) -> str:
         """Why a class may not take this schedule, or nothing."""
-        for schedule in filter(None, (self.schedule, self.companion)):
-            if schedule.classes and customer_class not in schedule.classes:
+        for schedule in (self.schedule, self.companion):
+            if schedule and schedule.classes and customer_class not in schedule.classes:
                 return f"{schedule.code} is for {listed(schedule.classes)} customers, not {customer_class} ones."
         return ""
 
     def record(self, account: Account, starts: date, contract_date: date, reason: str = "") -> ServiceAgreement:
-        if month := self.terms.get(CONTRACT_MONTH):
+        """The agreement, not yet saved. A contract month among the terms overrides `contract_date`."""
+        month = self.terms.get(CONTRACT_MONTH)
+        if month:
             contract_date = add_months(starts, 1 - int(month))
         return ServiceAgreement(
             account=account,
@@ -88,44 +99,57 @@ def change_agreement(
 ) -> ServiceAgreement:
     """Start a new agreement, in place of any that start later. The change log keeps those.
 
-    Only a correction may reach into what is billed, and it changes no issued bill.
+    Posts nothing, and changes no issued bill. Sets off AFTER_BILLING_INPUTS_CHANGE. Refuses a schedule that the
+    tariff does not offer to the account's class or meters, and a start outside its service. Only a correction may
+    reach into what is billed.
     """
     account = lock_account(account)
     if starts < account.starts:
         raise UnableToAgree(f"The account starts on {account.starts}; an agreement cannot start before it.")
     current = agreement_on(account, starts)
-    if {new.schedule.utility_id, (new.companion or new.schedule).utility_id} != {account.utility_id}:
-        raise UnableToAgree(f"{new.schedule.code} is not one of this utility's schedules.")
+    _check_utility(account, new)
+    _check_still_open_to_change(account, starts, correcting=correcting)
+    if not new.supply and current.supply in new.schedule.supplies:
+        new = replace(new, supply=current.supply)
+    new.check_author(account.utility, by, replacing=current.terms)
+    same_schedule = new.schedule.pk == current.schedule_id
+    new.check(load_book(account.utility), starts, is_new=not same_schedule)
+    _set_class(account, customer_class or account.customer_class, new, same_schedule=same_schedule)
+    _check_meters(account, new.schedule, current.schedule, starts)
+
+    # New terms on the same schedule continue the contract.
+    contract_date = current.contract_date if same_schedule else starts
+    agreement = new.record(account, starts, contract_date, reason)
+    _store_in_place_of(current, agreement)
+    billing_inputs_changed(utility_id=account.utility_id)
+    return agreement
+
+
+def _check_utility(account: Account, new: NewAgreement) -> None:
+    for schedule in (new.schedule, new.companion):
+        if schedule and schedule.utility_id != account.utility_id:
+            raise UnableToAgree(f"{new.schedule.code} is not one of this utility's schedules.")
+
+
+def _check_still_open_to_change(account: Account, starts: date, *, correcting: bool) -> None:
     if account.ends and starts >= account.ends:
         raise UnableToAgree(f"Service ended on {account.ends}.")
     if account.billed_through and starts < account.billed_through and not correcting:
         raise UnableToAgree(
             f"The account is billed through {account.billed_through}; a change cannot start before that."
         )
-    if not new.supply and current.supply in new.schedule.supplies:
-        new = replace(new, supply=current.supply)
-    new.check_author(account.utility, by, replacing=current.terms)
-    same_schedule = new.schedule.pk == current.schedule_id
-    new.check(load_book(account.utility), starts, is_new=not same_schedule)
-    reclassed = customer_class not in ("", account.customer_class)
-    if (reclassed or not same_schedule) and (misfit := new.misfit(customer_class or account.customer_class)):
+
+
+def _set_class(account: Account, customer_class: str, new: NewAgreement, *, same_schedule: bool) -> None:
+    same_class = customer_class == account.customer_class
+    if same_class and same_schedule:
+        return  # An imported account may be on a schedule that is not its class's, and can stay there.
+    misfit = new.misfit(customer_class)
+    if misfit:
         raise UnableToAgree(misfit)
-    if reclassed:
+    if not same_class:
         account.customer_class = customer_class
         account.save(update_fields=["customer_class"])
-    _check_meters(account, new.schedule, current.schedule, starts)
-
-    agreement = new.record(account, starts, current.contract_date if same_schedule else starts, reason)
-    agreement.ends = account.ends
-    account.agreements.filter(starts__gt=starts).delete()
-    if starts == current.starts:
-        agreement.pk = current.pk  # It takes the old one's place, which stays in the change log.
-    else:
-        current.ends = starts
-        current.save()
-    agreement.save()
-    billing_inputs_changed(utility_id=account.utility_id)
-    return agreement
 
 
 def _check_meters(account: Account, schedule: Schedule, current: Schedule, starts: date) -> None:
@@ -136,8 +160,23 @@ def _check_meters(account: Account, schedule: Schedule, current: Schedule, start
         raise UnableToAgree(f"{schedule.code} does not combine meters on one bill, and the account has {points}.")
 
 
+def _store_in_place_of(current: ServiceAgreement, agreement: ServiceAgreement) -> None:
+    account = agreement.account
+    agreement.ends = account.ends
+    account.agreements.filter(starts__gt=agreement.starts).delete()
+    if agreement.starts == current.starts:
+        agreement.pk = current.pk  # It overwrites the old one, which stays in the change log.
+    else:
+        current.ends = agreement.starts
+        current.save()
+    agreement.save()
+
+
 def file_certificate(*, certificate: TaxExemption | Affidavit) -> TaxExemption | Affidavit:
-    """A bill that is already issued does not change."""
+    """Save a new or changed tax exemption or affidavit, unless its model finds it invalid.
+
+    A bill that is already issued does not change. Sets off AFTER_BILLING_INPUTS_CHANGE.
+    """
     try:
         certificate.full_clean()
     except ValidationError as error:

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from accounts.models import Installation, PastUsage
+from accounts.models import Account, Installation, PastUsage
 from accounts.queries import lock_account_ids
 from tariffs.events import billing_inputs_changed
 from tariffs.models import Utility
@@ -26,17 +26,22 @@ class NewUsage:
 
 @transaction.atomic
 def store_usage(*, utility: Utility, usage: Sequence[NewUsage]) -> list[Outcome[PastUsage]]:
-    """A meter's history goes to the first account that had the meter here."""
-    installed = Installation.objects.filter(meter__utility=utility, meter__number__in={each.meter for each in usage})
-    first = {each.meter.number: each for each in installed.select_related("meter", "account").order_by("-starts")}
-    account_ids = lock_account_ids(each.account_id for each in first.values())
-    known = grouped(PastUsage.objects.filter(account__in=account_ids), lambda past: (past.account_id, past.point))
+    """Store each sound period of a meter's history, on the first account that had the meter here.
+
+    It informs estimates and is never billed, so nothing is posted. Sets off AFTER_BILLING_INPUTS_CHANGE. A period has
+    a problem if it overlaps a different one, or reaches past the day from which the account is billed here.
+    """
+    first_installations = _first_installations(utility, {new.meter for new in usage})
+    accounts = lock_account_ids(installation.account_id for installation in first_installations.values())
+    usage_at = grouped(PastUsage.objects.filter(account__in=accounts), lambda past: (past.account_id, past.point))
     outcomes: list[Outcome[PastUsage]] = []
     for new in usage:
         try:
-            if (place := first.get(new.meter)) is None:
+            installation = first_installations.get(new.meter)
+            if installation is None:
                 raise Refusal(f"There is no meter {new.meter}.")
-            outcomes.append(_place(new, place, known[place.account_id, place.point]))
+            history = usage_at[installation.account_id, installation.point]
+            outcomes.append(_add_to_history(new, installation, history))
         except Refusal as refusal:
             outcomes.append(Outcome(problem=str(refusal)))
     PastUsage.objects.bulk_create(outcome.record for outcome in outcomes if outcome.stored and outcome.record)
@@ -44,22 +49,33 @@ def store_usage(*, utility: Utility, usage: Sequence[NewUsage]) -> list[Outcome[
     return outcomes
 
 
-def _place(new: NewUsage, installation: Installation, known: list[PastUsage]) -> Outcome[PastUsage]:
-    account = installation.account
+def _first_installations(utility: Utility, numbers: set[str]) -> dict[str, Installation]:
+    installations = Installation.objects.filter(meter__utility=utility, meter__number__in=numbers)
+    # The earliest comes last, and so is the one that the dictionary keeps.
+    latest_first = installations.select_related("meter", "account").order_by("-starts")
+    return {installation.meter.number: installation for installation in latest_first}
+
+
+def _check_period(new: NewUsage, account: Account) -> None:
     if new.ends <= new.starts:
         raise Refusal(f"The period must end after it starts, but runs from {new.starts} to {new.ends}.")
     if new.therms < 0:
         raise Refusal(f"Therms cannot be negative ({new.therms}).")
     if new.ends > account.starts:
         raise Refusal(f"Account {account.number} is billed here from {account.starts}; its history must end by then.")
+
+
+def _add_to_history(new: NewUsage, installation: Installation, history: list[PastUsage]) -> Outcome[PastUsage]:
+    account = installation.account
+    _check_period(new, account)
     if new.ends <= account.service_since < account.starts:
         return Outcome(warning="Use from before an account's service_since was an earlier occupant's, and is left out.")
-    for old in known:
-        if (old.starts, old.ends, old.therms) == (new.starts, new.ends, cents(new.therms)):
+    therms = cents(new.therms)
+    for old in history:
+        if old.starts == new.starts and old.ends == new.ends and old.therms == therms:
             return Outcome(old)
         if old.starts < new.ends and new.starts < old.ends:
             raise Refusal(f"Meter {new.meter} already has {old.therms} therms from {old.starts} to {old.ends}.")
-    known.append(
-        PastUsage(account=account, point=installation.point, starts=new.starts, ends=new.ends, therms=cents(new.therms))
-    )
-    return Outcome(known[-1], stored=True)
+    past = PastUsage(account=account, point=installation.point, starts=new.starts, ends=new.ends, therms=therms)
+    history.append(past)
+    return Outcome(past, stored=True)

@@ -1,0 +1,33 @@
+"""Meter reads: taking them in (`entry`), deciding which to trust (`checks`), and a person's `review` of them.
+
+None of these posts anything. Each that can change what is billable sets off AFTER_BILLING_INPUTS_CHANGE, which looks
+again at accounts whose bills are held.
+"""
+
+from accounts.operations.reads.checks import UnableToRecordRead, check_fits, check_reads, last_trusted, units_implied
+from accounts.operations.reads.entry import (
+    ENTERED_TYPES,
+    NewRead,
+    record_closing_read,
+    record_read,
+    record_reads,
+    store_reads,
+)
+from accounts.operations.reads.review import accept_read, correct_read, reject_read
+
+__all__ = [
+    "ENTERED_TYPES",
+    "NewRead",
+    "UnableToRecordRead",
+    "accept_read",
+    "check_fits",
+    "check_reads",
+    "correct_read",
+    "last_trusted",
+    "record_closing_read",
+    "record_read",
+    "record_reads",
+    "reject_read",
+    "store_reads",
+    "units_implied",
+]
