@@ -1,6 +1,7 @@
 """Customers, premises, cycles and certificates. The account's own page is in `billing.console`."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -18,15 +19,21 @@ from utilitybo.admin.panels import Panel
 from utilitybo.periods import DAY, add_months
 from utilitybo.roles import CONTRACT_TERMS
 
+MONTHS_SHOWN = 6
+
 
 def _accounts_panel(accounts: Iterable[Account]) -> Panel:
-    rows = [[link(each, each.number), each.customer, each.premise, each.service_since, each.ends] for each in accounts]
+    rows = [
+        [link(account, account.number), account.customer, account.premise, account.service_since, account.ends]
+        for account in accounts
+    ]
     return Panel("Accounts", headings=["Account", "Customer", "Premise", "From", "To"], rows=rows)
 
 
 @admin.register(Customer)
 class CustomerAdmin(TrackedAdmin):
-    list_display = search_fields = ["name", "email", "phone"]
+    list_display = ["name", "email", "phone"]
+    search_fields = ["name", "email", "phone"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False  # A customer comes with an account.
@@ -53,8 +60,9 @@ class PremiseAdmin(TrackedAdmin):
 
 
 class ReadDateForm(forms.ModelForm[ReadDate]):
-    def clean_month(self) -> Any:
-        return self.cleaned_data["month"].replace(day=1)  # So that two days of one month are seen to clash.
+    def clean_month(self) -> date:
+        month: date = self.cleaned_data["month"]
+        return month.replace(day=1)  # So that two days of one month are seen to clash.
 
     def full_clean(self) -> None:
         self.empty_permitted = True  # A date that is left as it was is not judged again.
@@ -85,18 +93,19 @@ class CycleAdmin(TrackedAdmin):
     def served(self, cycle: Any) -> int:
         return int(cycle.served)
 
-    def next_read(self, cycle: Cycle) -> object:
+    def next_read(self, cycle: Cycle) -> date:
         return cycle.calendar.first_after(timezone.localdate() - DAY)
 
     def panels(self, request: HttpRequest, cycle: Cycle) -> list[Panel]:
-        days = [cycle.calendar.in_month(add_months(timezone.localdate(), ahead)) for ahead in range(6)]
-        return [
-            Panel(
-                "Scheduled reads",
-                points=[f"{day:%A, %B} {day.day}, {day.year}" for day in days],
-                links=[("Its accounts", list_url(Account, cycle__id__exact=cycle.pk))],
-            )
-        ]
+        today = timezone.localdate()
+        calendar = cycle.calendar
+        read_dates = [calendar.in_month(add_months(today, months)) for months in range(MONTHS_SHOWN)]
+        panel = Panel(
+            "Scheduled reads",
+            points=[f"{day:%A, %B} {day.day}, {day.year}" for day in read_dates],
+            links=[("Its accounts", list_url(Account, cycle__id__exact=cycle.pk))],
+        )
+        return [panel]
 
 
 class CertificateAdmin(TrackedAdmin):

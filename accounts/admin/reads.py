@@ -1,44 +1,27 @@
 """Meters, and the review of their reads."""
 
-from datetime import date
-
-from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
-from django.utils import timezone
 
-from accounts.inputs import ReadCorrectionInput
+from accounts import actions
 from accounts.metering import UNIT_NAMES
 from accounts.models import Meter, Read
-from accounts.operations import reads
-from tariffs.admin.forms import UtilityForm
-from tariffs.models import Utility
+from accounts.operations.reads import units_implied
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.forms import DayField, ReasonForm, TaskForm
-from utilitybo.admin.links import link
+from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel, facts_of
-from utilitybo.admin.tasks import list_view, operation_button, record_view, staff_of
+from utilitybo.admin.tasks import TaskPage, list_view
+from utilitybo.headings import Figures
 
 READS_SHOWN = 14
 _STATUS = status_column({"accepted": "good", "held": "warning", "rejected": "bad"})
 
 
-class ReadingForm(TaskForm):
-    day = DayField(label="Date", past=True)
-    reading = forms.IntegerField(min_value=0)
-    type = forms.ChoiceField(choices=[(kind.value, kind.label) for kind in reads.ENTERED_TYPES])
-
-
-class ReadForm(UtilityForm, ReadingForm):
-    meter = forms.CharField(label="Meter number", max_length=30)
-    field_order = ["utility", "meter"]
-
-
-def enter_read(request: HttpRequest, utility: Utility, meter: str, day: date, reading: int, type: str) -> Read:
-    new = reads.NewRead(meter, day, reading, type)
-    read = reads.record_read(utility=utility, new=new, today=timezone.localdate(), by=staff_of(request))
+def announce_read(request: HttpRequest, read: Read) -> Read:
+    """Tell the clerk who entered a read what became of it."""
     if read.status == Read.Status.HELD:
         messages.warning(request, f"The read is held: {read.doubt}")
     else:
@@ -46,13 +29,19 @@ def enter_read(request: HttpRequest, utility: Utility, meter: str, day: date, re
     return read
 
 
-def reads_panel(found: QuerySet[Read], *, half: bool = False) -> Panel:
-    latest = found.select_related("installation__meter").order_by("-date", "-id")[:READS_SHOWN]
+def reads_panel(reads: QuerySet[Read], *, half: bool = False) -> Panel:
+    latest = reads.select_related("installation__meter").order_by("-date", "-id")[:READS_SHOWN]
     rows = [
         [read.date, read.installation.meter, link(read, str(read.reading)), read.get_type_display(), _STATUS(read)]
         for read in latest
     ]
-    return Panel("Latest reads", headings=["Date", "Meter", ">Reading", "Type", "Status"], rows=rows, half=half)
+    headings = ["Date", "Meter", Figures("Reading"), "Type", "Status"]
+    return Panel("Latest reads", headings=headings, rows=rows, half=half)
+
+
+def _held_panel(read: Read) -> Panel:
+    unit = UNIT_NAMES[read.installation.register.unit]
+    return Panel("Held", text=f"{read.doubt} Accepting it bills {units_implied(read):,} {unit}.", tone="warning")
 
 
 @admin.register(Meter)
@@ -62,11 +51,18 @@ class MeterAdmin(RecordAdmin):
     search_fields = ["number"]
 
     def panels(self, request: HttpRequest, meter: Meter) -> list[Panel]:
+        headings = ["Account", "From", "To", Figures("Dials"), "Unit", Figures("Pressure factor")]
         rows = [
-            [each.account, each.starts, each.ends, each.dials, each.get_unit_display(), each.pressure_factor]
-            for each in meter.installations.select_related("account__customer").order_by("-starts")
+            [
+                installation.account,
+                installation.starts,
+                installation.ends,
+                installation.dials,
+                installation.get_unit_display(),
+                installation.pressure_factor,
+            ]
+            for installation in meter.installations.select_related("account__customer").order_by("-starts")
         ]
-        headings = ["Account", "From", "To", ">Dials", "Unit", ">Pressure factor"]
         return [
             Panel("Where it has been", headings=headings, rows=rows),
             reads_panel(Read.objects.filter(installation__meter=meter)),
@@ -83,14 +79,31 @@ class ReadAdmin(RecordAdmin):
     ordering = ["-id"]
     actions_list = ["enter"]
     actions_detail = ["accept", "reject", "correct"]
-    correct = operation_button(
-        "Correct it",
-        "accounts.change_read",
-        reads.correct_read,
-        ReadCorrectionInput,
-        when=lambda read: read.status == Read.Status.ACCEPTED,
-        done="The read is corrected. If it was billed on, rebill the account.",
+
+    accept = record_button(
+        "Accept",
+        actions.accept_read,
+        icon="check",
+        button="Accept the read",
+        panels=lambda read: [_held_panel(read)],
+        done="The read is accepted. The next run bills it.",
     )
+    reject = record_button(
+        "Reject",
+        actions.reject_read,
+        icon="close",
+        intro="Enter the right one afterward; without it, the bill is estimated.",
+        button="Reject the read",
+        done="The read is rejected.",
+    )
+    correct = record_button(
+        "Correct it", actions.correct_read, done="The read is corrected. If it was billed on, rebill the account."
+    )
+
+    @list_view("Enter a read", actions.enter_read.permission, "add")
+    def enter(self, request: HttpRequest) -> HttpResponseBase:
+        task = TaskPage(request=request, title="Enter a read", back=list_url(Read), done="")
+        return task.for_action(actions.enter_read, then=lambda read: announce_read(request, read))
 
     def meter(self, read: Read) -> object:
         return link(read.installation.meter)
@@ -99,40 +112,15 @@ class ReadAdmin(RecordAdmin):
         return link(read.installation.account)
 
     def panels(self, request: HttpRequest, read: Read) -> list[Panel]:
-        facts = facts_of(read, "date", "type", "status", "entered_by", "entered_at", "reviewed_by", "review_note")
-        place = [("Account", self.account(read)), ("Meter", self.meter(read)), ("Reading", str(read.reading))]
-        panels = [Panel(facts=place + facts, half=True), reads_panel(read.installation.reads.all(), half=True)]
+        panels = []
         if read.status == Read.Status.HELD:
-            implied = f"{reads.units_implied(read):,} {UNIT_NAMES[read.installation.register.unit]}"
-            panels.insert(0, Panel("Held", f"{read.doubt} Accepting it bills {implied}.", "warning"))
+            panels.append(_held_panel(read))
+        facts = [
+            ("Account", self.account(read)),
+            ("Meter", self.meter(read)),
+            ("Reading", str(read.reading)),
+            *facts_of(read, "date", "type", "status", "entered_by", "entered_at", "reviewed_by", "review_note"),
+        ]
+        panels.append(Panel(facts=facts, half=True))
+        panels.append(reads_panel(read.installation.reads.all(), half=True))
         return panels
-
-    @list_view("Enter a read", "accounts.add_read", "add")
-    def enter(self, request: HttpRequest) -> HttpResponseBase:
-        return self.task(
-            request, title="Enter a read", form=ReadForm, perform=lambda **given: enter_read(request, **given), done=""
-        )
-
-    @record_view("Accept", "accounts.change_read", "check", when=lambda read: read.status == Read.Status.HELD)
-    def accept(self, request: HttpRequest, read: Read) -> HttpResponseBase:
-        return self.task(
-            request,
-            read,
-            title="Accept the read",
-            form=ReasonForm,
-            panels=self.panels(request, read)[:1],
-            perform=lambda reason: reads.accept_read(read=read, by=staff_of(request), note=reason),
-            done="The read is accepted. The next run bills it.",
-        )
-
-    @record_view("Reject", "accounts.change_read", "close", when=lambda read: read.can_be_rejected)
-    def reject(self, request: HttpRequest, read: Read) -> HttpResponseBase:
-        return self.task(
-            request,
-            read,
-            title="Reject the read",
-            intro="Enter the right one afterward; without it, the bill is estimated.",
-            form=ReasonForm,
-            perform=lambda reason: reads.reject_read(read=read, by=staff_of(request), note=reason),
-            done="The read is rejected.",
-        )

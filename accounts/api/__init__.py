@@ -1,3 +1,5 @@
+"""The routes of what belongs to accounts. Those of the account itself are in `billing.console.api`."""
+
 from accounts.api import records
 
 ROUTES = {

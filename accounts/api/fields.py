@@ -1,29 +1,12 @@
-from typing import Any
+"""What other apps' routes use to name an account, and to filter by one."""
 
 from django_filters import FilterSet
-from rest_framework import serializers
 
-from accounts.models import Account, Installation
+from accounts.inputs import AccountId, AccountInput
 from tariffs.api.fields import utility_filter
-from utilitybo.actions import Input
-from utilitybo.api.fields import Day, IdFilter
+from utilitybo.api.fields import IdFilter
 
-
-class AccountId(serializers.PrimaryKeyRelatedField[Account]):
-    """An account's id. The admin finds the account by searching."""
-
-    queryset = Account.objects.all()
-
-    def __init__(self, **options: Any) -> None:
-        options.setdefault("style", {"picker": (Installation, "account")})
-        super().__init__(**options)
-
-
-class AccountInput(Input):
-    """The arguments of an operation on one account."""
-
-    account = AccountId()
-    date = Day(past=True, source="day")
+__all__ = ["AccountFilter", "AccountId", "AccountInput"]
 
 
 class AccountFilter(FilterSet):

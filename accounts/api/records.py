@@ -1,24 +1,23 @@
+"""The routes of customers, premises, cycles, reads, notes and certificates."""
+
 from typing import Any
 
 from django.db import transaction
-from django.utils import timezone
 from django_filters import CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers
+from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.fields import AccountFilter, AccountInput
-from accounts.inputs import ReadCorrectionInput
+from accounts import actions
+from accounts.api.fields import AccountFilter
 from accounts.models import Affidavit, Customer, Cycle, Note, Premise, Read, TaxExemption
-from accounts.operations import reads
 from accounts.operations.agreements import file_certificate
-from accounts.operations.notes import add_note
-from tariffs.api.fields import Code, UtilityCode, UtilityInput, utility_filter
-from utilitybo.actions import Input, Reason
-from utilitybo.api.fields import Day, IdFilter, RecordSerializer, Text, Username
-from utilitybo.api.views import OperationRoute, Records, creation
+from tariffs.api.fields import Code, UtilityCode, utility_filter
+from utilitybo.api.fields import IdFilter, RecordSerializer, Username
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 from utilitybo.roles import CONTRACT_TERMS
 
 
@@ -71,21 +70,6 @@ class ReadSerializer(serializers.ModelSerializer[Read]):
         fields = ["id", "account", "meter", "date", "reading", "type", "status", "doubt", "entered_at", "entered_by"]
 
 
-class ReadLineInput(Input):
-    meter = serializers.CharField(max_length=30)
-    date = Day()
-    reading = serializers.IntegerField(min_value=0)
-    type = serializers.ChoiceField([kind.value for kind in reads.ENTERED_TYPES], default=Read.Type.ACTUAL.value)
-
-
-class ReadInput(ReadLineInput):
-    utility = UtilityCode()
-
-
-class BulkReadsInput(UtilityInput):
-    reads = serializers.ListField(child=ReadLineInput(), min_length=1, max_length=5000)
-
-
 class ReadFilter(FilterSet):
     utility = utility_filter("installation__account__utility")
     account = IdFilter("installation__account")
@@ -100,36 +84,25 @@ class Reads(Records):
     queryset = Read.objects.select_related("installation__meter", "entered_by")
     serializer_class = ReadSerializer
     filterset_class = ReadFilter
-    permissions = {"bulk": "accounts.add_read"}
-    correct = OperationRoute(reads.correct_read, ReadCorrectionInput)
+    permissions = {"bulk": actions.enter_reads.permission}
 
-    @extend_schema(request=ReadInput)
-    def create(self, request: Request) -> Response:
-        """Enter a read. It is accepted or held at once; the same read again returns the stored one."""
-        given = self.valid(ReadInput)
-        utility = given.pop("utility")
-        read = reads.record_read(utility=utility, new=reads.NewRead(**given), today=timezone.localdate(), by=self.user)
-        return self.answer(read, 201)
+    create = CreateRoute(actions.enter_read)
+    accept = RecordRoute(actions.accept_read)
+    reject = RecordRoute(actions.reject_read)
+    correct = RecordRoute(actions.correct_read)
 
-    @extend_schema(request=BulkReadsInput, responses={201: ReadSerializer(many=True)}, filters=False)
+    @extend_schema(
+        request=actions.enter_reads.input,
+        responses={201: ReadSerializer(many=True)},
+        description=actions.enter_reads.description,
+        filters=False,
+    )
     @action(detail=False, methods=["post"], pagination_class=None)
     def bulk(self, request: Request) -> Response:
-        """Enter many reads. One bad one stores nothing, and each bad one is named."""
-        given = self.valid(BulkReadsInput)
-        new = [reads.NewRead(**each) for each in given["reads"]]
-        ids = reads.record_reads(utility=given["utility"], reads=new, today=timezone.localdate(), by=self.user)
-        stored = self.get_queryset().in_bulk(ids)
-        return Response(ReadSerializer([stored[pk] for pk in ids], many=True).data, status=201)
-
-    @extend_schema(request=Reason)
-    @action(detail=True, methods=["post"])
-    def accept(self, request: Request, pk: str) -> Response:
-        return self.answer(reads.accept_read(read=self.get_object(), by=self.user, note=self.valid(Reason)["reason"]))
-
-    @extend_schema(request=Reason)
-    @action(detail=True, methods=["post"])
-    def reject(self, request: Request, pk: str) -> Response:
-        return self.answer(reads.reject_read(read=self.get_object(), by=self.user, note=self.valid(Reason)["reason"]))
+        read_ids = self.perform(actions.enter_reads)
+        reads_by_id = self.get_queryset().in_bulk(read_ids)
+        reads_as_sent = [reads_by_id[read_id] for read_id in read_ids]
+        return Response(ReadSerializer(reads_as_sent, many=True).data, status=status.HTTP_201_CREATED)
 
 
 class NoteSerializer(RecordSerializer):
@@ -138,15 +111,12 @@ class NoteSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class NoteInput(AccountInput):
-    text = Text(2000)
-
-
 class Notes(Records):
     queryset = Note.objects.select_related("written_by")
     serializer_class = NoteSerializer
     filterset_class = AccountFilter
-    create = creation(add_note, NoteInput)
+
+    create = CreateRoute(actions.add_note)
 
 
 class ExemptionSerializer(serializers.ModelSerializer[TaxExemption]):
@@ -164,14 +134,17 @@ class AffidavitSerializer(serializers.ModelSerializer[Affidavit]):
 class Certificates(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
     filterset_class = AccountFilter
 
-    @transaction.atomic
-    def perform_create(self, serializer: Any) -> None:
-        record = serializer.instance or self.get_queryset().model()
-        for name, value in serializer.validated_data.items():
-            setattr(record, name, value)
-        serializer.instance = file_certificate(certificate=record)
+    def perform_create(self, serializer: serializers.BaseSerializer[Any]) -> None:
+        self._file(serializer, self.get_queryset().model())
 
-    perform_update = perform_create
+    def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
+        self._file(serializer, serializer.instance)
+
+    @transaction.atomic
+    def _file(self, serializer: serializers.BaseSerializer[Any], certificate: Any) -> None:
+        for name, value in serializer.validated_data.items():
+            setattr(certificate, name, value)
+        serializer.instance = file_certificate(certificate=certificate)
 
 
 class Exemptions(Certificates):
@@ -182,4 +155,4 @@ class Exemptions(Certificates):
 class Affidavits(Certificates):
     queryset = Affidavit.objects.all()
     serializer_class = AffidavitSerializer
-    permissions = dict.fromkeys(("list", "retrieve"), CONTRACT_TERMS)
+    permissions = {"list": CONTRACT_TERMS, "retrieve": CONTRACT_TERMS}

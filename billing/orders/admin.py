@@ -1,127 +1,108 @@
-from dataclasses import replace
-from decimal import Decimal
-from typing import Any
+"""The admin of service orders."""
 
-from django import forms
+from dataclasses import replace
+from functools import partial
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
-from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
-from accounts.admin.fields import ask_for_schedule, meter_fields, new_account, party_form, take_meter
+from accounts.admin.flat_forms import FlatFormPage
+from accounts.admin.forms import ask_for_schedule
 from accounts.models import Account
 from billing.arrears.admin import verdict_panel
 from billing.deposits.queries import good_former_account
+from billing.orders import actions
 from billing.orders.fees import fee_lines
+from billing.orders.forms import CompletionForm, MoveInForm
 from billing.orders.models import Applicant, Order
-from billing.orders.operations.completing import UNREAD, Outcome, complete_order
-from billing.orders.operations.scheduling import SHUT_OFFS, cancel_order, schedule_move_in
+from billing.orders.operations.scheduling import SHUT_OFFS
 from billing.orders.queries import deposit_for, meters_for
 from tariffs.admin.quoting import lines_panel
 from tariffs.models import Schedule
 from tariffs.queries import load_book
 from tariffs.vocabulary import Visit
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.forms import AmountField, FigureField, MomentField, ReasonForm, TaskForm
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel, facts_of, working_panel
-from utilitybo.admin.tasks import list_view, operation_button, record_view, staff_of, task_page
+from utilitybo.admin.tasks import list_view, record_view
 from utilitybo.errors import Refusal
-
-COMPLETE = "orders.change_order"
+from utilitybo.headings import Dollars
 
 
 def move_in_page(request: HttpRequest, leaving: Account | None) -> HttpResponseBase:
-    title, back = ("Change of occupant", admin_url(leaving)) if leaving else ("Move in", list_url(Order))
+    """With the account that is `leaving`, it is a change of occupant."""
+    if leaving:
+        title = "Change of occupant"
+        back = admin_url(leaving)
+    else:
+        title = "Move in"
+        back = list_url(Order)
 
-    def ask(schedule: Schedule) -> HttpResponseBase:
-        class MoveInForm(party_form(schedule, leaving)):  # type: ignore[misc]
-            monthly_therms = AmountField(
-                label="Therms in an average month",
-                min_value=0,
-                required=False,
-                help_text="For the deposit, at a new premise.",
-            )
-            after_hours = forms.BooleanField(label="After hours, or by special appointment", required=False)
-            note = forms.CharField(max_length=200, required=False)
-
-        def perform(monthly_therms: Decimal | None, after_hours: bool, note: str, **given: Any) -> Order:
-            return schedule_move_in(
-                utility=schedule.utility,
-                new=new_account(schedule, given, leaving),
-                leaving=leaving,
-                monthly_therms=monthly_therms,
-                after_hours=after_hours,
-                note=note,
-                by=staff_of(request),
-            )
-
+    def ask_the_rest(schedule: Schedule) -> HttpResponseBase:
         intro = f"{schedule.utility}, on {schedule}. The account is opened when the order is completed."
-        return task_page(
-            request,
-            title=title,
-            intro=intro,
-            button="Schedule it",
-            form=MoveInForm,
-            target=leaving,
-            perform=perform,
-            back=back,
-        )
+        page = FlatFormPage(request=request, title=title, intro=intro, button="Schedule it", target=leaving, back=back)
+        return page.for_flat_form(partial(MoveInForm, schedule=schedule))
 
-    return ask_for_schedule(request, leaving, title, back, ask)
-
-
-class CompletionForm(TaskForm):
-    at = MomentField(label="Done at")
-
-    def prepare(self) -> None:
-        order, meters = self.target, meters_for(self.target)
-        optional = order.kind in (*UNREAD, Visit.MOVE_IN) or (order.kind == Visit.METER_EXCHANGE and len(meters) > 1)
-        for each in meters:
-            label = f"Reading of meter {each.meter.number}"
-            self.fields[f"meter_{each.meter.number}"] = forms.IntegerField(
-                label=label, min_value=0, required=not optional
-            )
-        if order.kind == Visit.METER_EXCHANGE or (order.kind == Visit.MOVE_IN and order.applicant.schedule.metered):
-            self.fields |= meter_fields()
-            self.fields["meter"].label = "New meter's number"
-            for name in ("meter", "reading"):
-                self.fields[name].required = order.kind == Visit.METER_EXCHANGE or not meters
-        if order.opens_account:
-            choices = [
-                ("billed", "Bill it"),
-                ("paid", "It was paid up front"),
-                ("none", "None, or a security to follow"),
-            ]
-            self.fields["deposit"] = forms.ChoiceField(choices=choices)
-        if order.kind in (Visit.WORK_AT_COST, Visit.CUT_AT_MAIN, Visit.RECONNECT):
-            self.fields["cost"] = AmountField(label="Work charged at cost", required=False)
-        if fee := order.utility.rules.orders.fees.get(order.kind):
-            self.fields["after_hours"] = forms.BooleanField(required=False, initial=order.after_hours)
-            if fee.by_the_hour:
-                self.fields["hours"] = FigureField(label="Hours, if after hours", initial=1)
-            self.fields["waiver_reason"] = forms.CharField(
-                label="To waive the fee, say why", max_length=300, required=False
-            )
-
-
-def _outcome(given: dict[str, Any]) -> Outcome:
-    read = {name: given.pop(name) for name in list(given) if name.startswith("meter_")}
-    if "meter" in given and bool(given["meter"]) != (given["reading"] is not None):
-        raise Refusal("Give both the new meter's number and its opening reading.")
-    new = [meter for meter in ([take_meter(given)] if "meter" in given else []) if meter.number]
-    readings = {name.removeprefix("meter_"): reading for name, reading in read.items() if reading is not None}
-    return Outcome(readings=readings, new_meters=new, **given)
+    return ask_for_schedule(request, leaving, title=title, back=back, then=ask_the_rest)
 
 
 def _deposit_panel(applicant: Applicant) -> Panel:
     day = applicant.order.scheduled_on
-    if former := good_former_account(applicant.customer, applicant.schedule, day):
-        return Panel("Deposit", f"None is due: the customer had a good record on account {former.number}.")
+    former = good_former_account(applicant.customer, applicant.schedule, day)
+    if former:
+        return Panel("Deposit", text=f"None is due: the customer had a good record on account {former.number}.")
     try:
         return working_panel(deposit_for(applicant, day).working, "Deposit")
     except Refusal as refusal:
-        return Panel("Deposit", str(refusal), "warning")
+        return Panel("Deposit", text=str(refusal), tone="warning")
+
+
+def _fee_panel(order: Order) -> Panel:
+    payer = order.applicant if order.opens_account else order.account
+    assert payer, "Only a move-in has no account."
+    try:
+        lines = fee_lines(
+            load_book(order.utility),
+            Visit(order.kind),
+            payer.customer_class,
+            order.scheduled_on,
+            meters=len(meters_for(order)),
+            after_hours=order.after_hours,
+        )
+    except Refusal as refusal:
+        return Panel("Fee", text=str(refusal), tone="warning")
+    if not lines:
+        return Panel("Fee", text="The tariff has none for this.")
+    return lines_panel(lines, "Fee")
+
+
+def _preview_panels(order: Order) -> list[Panel]:
+    """What completing an order will involve."""
+    panels = []
+    if order.opens_account:
+        panels.append(_deposit_panel(order.applicant))
+    if order.account and order.kind in SHUT_OFFS and order.cause == Account.OffFor.NON_PAYMENT:
+        panels.append(replace(verdict_panel(order.account), links=()))
+    panels.append(_fee_panel(order))
+    return panels
+
+
+def _outcome_panel(order: Order) -> Panel:
+    return Panel(
+        "Readings and charges",
+        facts=[(f"Meter {number}", str(reading)) for number, reading in order.readings.items()],
+        headings=["Charge", Dollars("Amount")],
+        rows=[[charge, charge.amount] for charge in order.charges.all()],
+        empty="No charge.",
+    )
+
+
+def _account_served(order: Order) -> Account | None:
+    if order.opens_account:
+        return order.applicant.opened
+    return order.account
 
 
 @admin.register(Order)
@@ -137,15 +118,38 @@ class OrderAdmin(AccountRecordAdmin):
     list_select_related = ["account__customer", "premise"]
     search_fields = [*AccountRecordAdmin.search_fields, "premise__address", "applicant__customer__name"]
     facts = [
-        *("status", "account", "premise", "scheduled_on", "cause", "after_hours", "note", "created_by", "completed_at"),
-        *("closed_by", "waiver_reason"),
+        "status",
+        "account",
+        "premise",
+        "scheduled_on",
+        "cause",
+        "after_hours",
+        "note",
+        "created_by",
+        "completed_at",
+        "closed_by",
+        "waiver_reason",
     ]
     actions_list = ["move_in"]
     actions_detail = ["complete", "cancel"]
 
-    cancel = operation_button(
-        "Cancel it", COMPLETE, cancel_order, ReasonForm, icon="close", when=lambda o: o.is_scheduled
-    )
+    cancel = record_button("Cancel it", actions.cancel_order, icon="close")
+
+    @list_view("Move someone in", actions.schedule_move_in.permission, "person_add")
+    def move_in(self, request: HttpRequest) -> HttpResponseBase:
+        return move_in_page(request, leaving=None)
+
+    @record_view("Complete it", actions.complete_order.permission, "check", when=actions.IS_SCHEDULED)
+    def complete(self, request: HttpRequest, order: Order) -> HttpResponseBase:
+        page = FlatFormPage(
+            request=request,
+            title="Complete the order",
+            target=order,
+            back=admin_url(order),
+            panels=_preview_panels(order),
+            done="The order is completed.",
+        )
+        return page.for_flat_form(CompletionForm, then=_account_served)
 
     def panels(self, request: HttpRequest, order: Order) -> list[Panel]:
         panels = super().panels(request, order)
@@ -153,49 +157,7 @@ class OrderAdmin(AccountRecordAdmin):
             facts = facts_of(order.applicant, "customer", "customer_class", "schedule", "cycle", "opened")
             panels.append(Panel("Moving in", facts=facts))
         if order.is_scheduled:
-            return [*panels, *self.ahead(order)]
-        readings = [(f"Meter {number}", str(reading)) for number, reading in order.readings.items()]
-        charges = [[each, each.amount] for each in order.charges.all()]
-        return [
-            *panels,
-            Panel(
-                "Readings and charges", facts=readings, headings=["Charge", "$Amount"], rows=charges, empty="No charge."
-            ),
-        ]
-
-    def ahead(self, order: Order) -> list[Panel]:
-        """What completing it will involve."""
-        panels = [_deposit_panel(order.applicant)] if order.opens_account else []
-        if order.account and order.kind in SHUT_OFFS and order.cause == Account.OffFor.NON_PAYMENT:
-            panels.append(replace(verdict_panel(order.account), links=()))
-        payer: Any = order.applicant if order.opens_account else order.account
-        options: dict[str, Any] = {"meters": len(meters_for(order)), "after_hours": order.after_hours}
-        try:
-            lines = fee_lines(
-                load_book(order.utility), Visit(order.kind), payer.customer_class, order.scheduled_on, **options
-            )
-        except Refusal as refusal:
-            return [*panels, Panel("Fee", str(refusal), "warning")]
-        return [*panels, lines_panel(lines, "Fee") if lines else Panel("Fee", "The tariff has none for this.")]
-
-    @list_view("Move someone in", "orders.add_order", "person_add")
-    def move_in(self, request: HttpRequest) -> HttpResponseBase:
-        return move_in_page(request, None)
-
-    @record_view("Complete it", COMPLETE, "check", when=lambda order: order.is_scheduled)
-    def complete(self, request: HttpRequest, order: Order) -> HttpResponseBase:
-        def perform(**given: Any) -> Account | None:
-            done = complete_order(
-                order=order, outcome=_outcome(given), today=timezone.localdate(), by=staff_of(request)
-            )
-            return done.applicant.opened if done.opens_account else done.account
-
-        return self.task(
-            request,
-            order,
-            title="Complete the order",
-            form=CompletionForm,
-            panels=self.ahead(order),
-            perform=perform,
-            done="The order is completed.",
-        )
+            panels += _preview_panels(order)
+        else:
+            panels.append(_outcome_panel(order))
+        return panels

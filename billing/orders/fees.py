@@ -1,13 +1,23 @@
 """What a visit costs. Pure: no database and no clock."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from tariffs import rating
+from tariffs.rules.credit import VisitFee
 from tariffs.vocabulary import Kind, Per, Visit
 from utilitybo.money import cents, plain
 
 ONE = Decimal(1)
+
+
+@dataclass(frozen=True)
+class _Fee:
+    """One of the tariff's fees, and how many times it is charged."""
+
+    code: str
+    quantity: Decimal
 
 
 def fee_lines(
@@ -20,26 +30,46 @@ def fee_lines(
     after_hours: bool = False,
     hours: Decimal = ONE,
 ) -> list[rating.Line]:
-    if (rule := book.rules.orders.fees.get(visit)) is None:
+    """The lines for a visit, by the `orders.fees` of the tariff's rules. Each line cites its section."""
+    rule = book.rules.orders.fees.get(visit)
+    if rule is None:
         return []
-    wanted = [(rule.fee, Decimal(max(meters, 1)) if rule.per_meter else ONE)]
-    if after_hours and rule.after_hours:
-        wanted = [(rule.after_hours, hours if rule.by_the_hour else wanted[0][1])]
-    if rule.extra_meter and meters > 1:
-        wanted.append((rule.extra_meter, Decimal(meters - 1)))
-    if after_hours and rule.after_hours_extra:
-        wanted.append((rule.after_hours_extra, ONE))
     multiple = rule.after_hours_multiple if after_hours else ONE
-    note = f", after hours (× {plain(multiple)})" if multiple != 1 else ""
+    fees = _fees_due(rule, meters=meters, after_hours=after_hours, hours=hours)
+    lines = [_line(book, fee, customer_class, day, multiple) for fee in fees]
+    return [line for line in lines if line.amount]
 
-    lines = []
-    for code, quantity in wanted:
-        element = book.elements[code]
-        if (value := element.value_on(day, "", customer_class)) is None:
-            raise rating.CannotPrice(f"The fee {code} has no value on {day}. Enter one, or waive it.")
-        rate = value.value * multiple
-        if amount := cents(quantity * rate):
-            lines.append(
-                rating.Line(code, element.name + note, Kind.SERVICE, quantity, Per.BILL, rate, amount, element.source)
-            )
-    return lines
+
+def _fees_due(rule: VisitFee, *, meters: int, after_hours: bool, hours: Decimal) -> list[_Fee]:
+    quantity = Decimal(max(meters, 1)) if rule.per_meter else ONE
+    if after_hours and rule.after_hours:
+        # This fee takes the place of the usual one.
+        fees = [_Fee(rule.after_hours, hours if rule.by_the_hour else quantity)]
+    else:
+        fees = [_Fee(rule.fee, quantity)]
+    if rule.extra_meter and meters > 1:
+        fees.append(_Fee(rule.extra_meter, Decimal(meters - 1)))
+    if after_hours and rule.after_hours_extra:
+        fees.append(_Fee(rule.after_hours_extra, ONE))
+    return fees
+
+
+def _line(book: rating.Book, fee: _Fee, customer_class: str, day: date, multiple: Decimal) -> rating.Line:
+    element = book.elements[fee.code]
+    price = element.value_on(day, "", customer_class)
+    if price is None:
+        raise rating.CannotPrice(f"The fee {fee.code} has no value on {day}. Enter one, or waive it.")
+    description = element.name
+    if multiple != 1:
+        description += f", after hours (× {plain(multiple)})"
+    rate = price.value * multiple
+    return rating.Line(
+        code=fee.code,
+        description=description,
+        kind=Kind.SERVICE,
+        quantity=fee.quantity,
+        unit=Per.BILL,
+        rate=rate,
+        amount=cents(fee.quantity * rate),
+        source=element.source,
+    )

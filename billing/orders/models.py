@@ -1,3 +1,5 @@
+"""Service orders, and the applicants of those that open an account."""
+
 from django.conf import settings
 from django.db import models
 from simple_history.models import HistoricalRecords
@@ -24,13 +26,17 @@ VISITS = {
     Visit.COLLECTION: "Collection visit",
     Visit.WORK_AT_COST: "Work charged at cost",
 }
+# Visits that open an account.
+OPENINGS = (Visit.MOVE_IN, Visit.CHANGE_OF_OCCUPANT)
 
 
 class Order(Timestamped):
+    """A visit to a premise."""
+
     class Status(models.TextChoices):
         SCHEDULED = "scheduled"
         COMPLETED = "completed"
-        CANCELLED = "cancelled"
+        CANCELLED = "cancelled", "Canceled"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="orders")
     kind = models.CharField(max_length=20, choices=[(kind.value, name) for kind, name in VISITS.items()])
@@ -64,7 +70,7 @@ class Order(Timestamped):
 
     @property
     def opens_account(self) -> bool:
-        return self.kind in (Visit.MOVE_IN, Visit.CHANGE_OF_OCCUPANT)
+        return self.kind in OPENINGS
 
 
 class Applicant(models.Model):

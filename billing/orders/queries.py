@@ -1,3 +1,5 @@
+"""What an order needs to know: arrears, meters, and an applicant's agreement and deposit."""
+
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -21,23 +23,36 @@ from utilitybo.periods import Period
 
 
 def arrears(accounts: list[Account], day: date) -> dict[Account, Decimal]:
-    """What stands between each account and service: its grounds, and what was written off."""
-    ids = [account.pk for account in accounts]
-    entries, plans, lost = movements(ids), plans_of(ids), written_off(ids)
-    owed = {
-        account: lost[pk]
-        + (ZERO if kept_plan(plans[pk], replay(entries[pk], day), day) else debt_of(grounds(entries[pk], day)))
-        for account, pk in zip(accounts, ids, strict=True)
-    }
-    return {account: amount for account, amount in owed.items() if amount}
+    """What each account must pay before it gets service. One that owes nothing is left out.
+
+    That is what was written off, and the past-due amount that allows a shut-off, unless an arrangement is being kept.
+    """
+    account_ids = [account.pk for account in accounts]
+    entries_by_account = movements(account_ids)
+    plans = plans_of(account_ids)
+    debts_written_off = written_off(account_ids)
+    owing = {}
+    for account in accounts:
+        entries = entries_by_account[account.pk]
+        amount = debts_written_off[account.pk]
+        if not kept_plan(plans[account.pk], replay(entries, day), day):
+            amount += debt_of(grounds(entries, day))
+        if amount:
+            owing[account] = amount
+    return owing
 
 
 def own_arrears(utility: Utility, customer: Customer, customer_class: str, day: date) -> dict[Account, Decimal]:
-    """The applicant's own, never a previous occupant's. A record with the same name and phone or email is theirs."""
+    """The applicant's own arrears. A record with the same name and phone or email is theirs.
+
+    A previous occupant's never count, nor under some tariffs do those in another class of service (Florida City Gas,
+    Rule 13(7)(a) and (d)).
+    """
     theirs = Q(customer=customer.pk)
-    for field in ("email", "phone"):
-        if value := getattr(customer, field):
-            theirs |= Q(**{"customer__name__iexact": customer.name, f"customer__{field}__iexact": value})
+    if customer.email:
+        theirs |= Q(customer__name__iexact=customer.name, customer__email__iexact=customer.email)
+    if customer.phone:
+        theirs |= Q(customer__name__iexact=customer.name, customer__phone__iexact=customer.phone)
     accounts = utility.accounts.filter(theirs)
     if utility.rules.orders.arrears_by_class:
         accounts = accounts.filter(customer_class=customer_class)
@@ -48,22 +63,33 @@ def meters_for(order: Order) -> list[Installation]:
     """The account's meters or, for a move-in, those that the last occupant left and that no one has now."""
     if order.account:
         return list(order.account.installations.filter(ends=None).select_related("meter"))
-    last = order.premise.accounts.filter(ends__isnull=False, installations__isnull=False).order_by("ends").last()
-    left = last.installations.filter(ends=last.ends).select_related("meter") if last else Installation.objects.none()
-    return list(left.exclude(meter__in=Installation.objects.filter(ends=None).values("meter")))
+    former_accounts = order.premise.accounts.filter(ends__isnull=False, installations__isnull=False)
+    last_occupant = former_accounts.order_by("ends").last()
+    if last_occupant is None:
+        return []
+    left_behind = last_occupant.installations.filter(ends=last_occupant.ends).select_related("meter")
+    meters_in_use = Installation.objects.filter(ends=None).values("meter")
+    return list(left_behind.exclude(meter__in=meters_in_use))
 
 
 def agreement_of(applicant: Applicant) -> NewAgreement:
+    """The agreement that an applicant asked for."""
     terms = {name: Decimal(value) for name, value in applicant.terms.items()}
-    return NewAgreement(applicant.schedule, applicant.companion, applicant.supply, terms)
+    return NewAgreement(
+        schedule=applicant.schedule, companion=applicant.companion, supply=applicant.supply, terms=terms
+    )
 
 
 def deposit_for(applicant: Applicant, day: date) -> deposits.Required:
-    order, agreement = applicant.order, agreement_of(applicant)
+    """The deposit that an applicant would be asked for, with its working."""
+    order = applicant.order
+    agreement = agreement_of(applicant)
+    month = Period(day - timedelta(days=order.utility.rules.billing.month_days), day)
+    # The deposit's rules fill in the therms, from the premise's history or the applicant's estimate.
     service = rating.Service(
-        applicant.schedule.code,
-        Period(day - timedelta(days=order.utility.rules.billing.month_days), day),
-        ZERO,
+        schedule=applicant.schedule.code,
+        period=month,
+        therms=ZERO,
         companion=applicant.companion.code if applicant.companion else "",
         supply=applicant.supply,
         terms={CONTRACT_MONTH: Decimal(1), **agreement.terms},

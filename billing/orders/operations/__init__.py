@@ -1,0 +1,1 @@
+"""Scheduling, completing and canceling service orders."""

@@ -1,16 +1,20 @@
-"""Scheduling a visit. What is checked here is checked again when it is completed."""
+"""Scheduling a visit, or calling it off. None of this posts anything.
 
+What is checked here is checked again when the order is completed.
+"""
+
+from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
 
-from accounts.models import Account, Customer
+from accounts.models import Account, Customer, Premise
 from accounts.operations.opening import NewAccount, check_fields
 from accounts.queries import lock_account
 from billing.arrears.queries import may_shut_off
-from billing.orders.models import Applicant, Order
+from billing.orders.models import OPENINGS, Applicant, Order
 from billing.orders.queries import arrears, own_arrears
 from tariffs.models import Utility
 from tariffs.queries import load_book
@@ -21,7 +25,9 @@ from utilitybo.money import dollars, plain
 
 OffFor = Account.OffFor
 SHUT_OFFS = (Visit.SHUT_OFF, Visit.CUT_AT_MAIN)
-# Visits that still make sense once service has ended.
+# Visits that end an account's service.
+DEPARTURES = (Visit.MOVE_OUT, Visit.CHANGE_OF_OCCUPANT)
+# Visits that still make sense once service has ended, and that can be scheduled more than once.
 _ANY_TIME = (Visit.FAILED_TRIP, Visit.WORK_AT_COST)
 
 
@@ -30,30 +36,56 @@ class UnableToOrder(Refusal):
 
 
 def check_applicant(utility: Utility, customer: Customer, customer_class: str, day: date) -> None:
-    if owing := own_arrears(utility, customer, customer_class, day):
+    """Refuse an applicant who is in arrears on accounts of their own."""
+    owing = own_arrears(utility, customer, customer_class, day)
+    if owing:
         debts = listed(f"{dollars(amount)} on account {account.number}" for account, amount in owing.items())
         raise UnableToOrder(f"{customer} is in arrears, and must first pay {debts}.")
 
 
 def check_visit(account: Account, kind: str, cause: str, at: datetime) -> None:
-    day, off = timezone.localdate(at), account.turned_off_for
+    """Refuse a visit that does not suit the account's service, its gas being on or off, or what it owes."""
     if account.ends and kind not in _ANY_TIME:
         raise UnableToOrder(f"Service ended on {account.ends}.")
-    if kind in (Visit.TURN_OFF, Visit.SHUT_OFF) and off and (kind == Visit.TURN_OFF or off != OffFor.REQUEST):
+    if kind == Visit.TURN_OFF and account.turned_off_for:
         raise UnableToOrder(f"The gas has been off since {account.turned_off_on}.")
-    if kind == Visit.TURN_ON and off != OffFor.REQUEST:
-        raise UnableToOrder("The gas was shut off for cause, so it takes a reconnect." if off else "The gas is on.")
-    if kind == Visit.RECONNECT and off in ("", OffFor.REQUEST):
-        raise UnableToOrder("The gas was turned off by request, so turn it back on." if off else "The gas is on.")
-    if kind == Visit.RECONNECT and (owing := arrears([account], day)):
+    if kind == Visit.TURN_ON:
+        _check_turn_on(account)
+    if kind == Visit.RECONNECT:
+        _check_reconnect(account, timezone.localdate(at))
+    if kind in SHUT_OFFS:
+        _check_shut_off(account, kind, cause, at)
+
+
+def _is_off_for_cause(account: Account) -> bool:
+    return account.turned_off_for not in ("", OffFor.REQUEST)
+
+
+def _check_turn_on(account: Account) -> None:
+    if not account.turned_off_for:
+        raise UnableToOrder("The gas is on.")
+    if _is_off_for_cause(account):
+        raise UnableToOrder("The gas was shut off for cause, so it takes a reconnect.")
+
+
+def _check_reconnect(account: Account, day: date) -> None:
+    if not account.turned_off_for:
+        raise UnableToOrder("The gas is on.")
+    if not _is_off_for_cause(account):
+        raise UnableToOrder("The gas was turned off by request, so turn it back on.")
+    owing = arrears([account], day)
+    if owing:
         raise UnableToOrder(f"The past-due {dollars(owing[account])} must be paid, or arranged, first.")
-    if kind in SHUT_OFFS and cause == OffFor.NON_PAYMENT and off != OffFor.NON_PAYMENT:
-        _obey(account, may_shut_off(account, at).why_not)
 
 
-def _obey(account: Account, why_not: tuple[str, ...]) -> None:
-    if why_not:
-        raise UnableToOrder(f"Account {account.number} may not be shut off. {' '.join(why_not)}")
+def _check_shut_off(account: Account, kind: str, cause: str, at: datetime) -> None:
+    # Gas that is already shut off can still be cut at the main.
+    if kind == Visit.SHUT_OFF and _is_off_for_cause(account):
+        raise UnableToOrder(f"The gas has been off since {account.turned_off_on}.")
+    if cause == OffFor.NON_PAYMENT and account.turned_off_for != OffFor.NON_PAYMENT:
+        why_not = may_shut_off(account, at).why_not
+        if why_not:
+            raise UnableToOrder(f"Account {account.number} may not be shut off. {' '.join(why_not)}")
 
 
 @transaction.atomic
@@ -67,17 +99,21 @@ def schedule_order(
     note: str = "",
     by: User | None = None,
 ) -> Order:
+    """Schedule any visit but a move-in.
+
+    Refuses a second visit of one kind, and whatever `check_visit` does: above all, a shut-off for non-payment that
+    `billing.arrears.queries.may_shut_off` does not allow on that day.
+    """
     account = lock_account(account)
-    if kind in (Visit.MOVE_IN, Visit.CHANGE_OF_OCCUPANT):
+    if kind in OPENINGS:
         raise UnableToOrder("A move-in needs its applicant.")
-    if (kind in SHUT_OFFS) != bool(cause) or cause == OffFor.REQUEST:
+    needs_cause = kind in SHUT_OFFS
+    if needs_cause != bool(cause) or cause == OffFor.REQUEST:
         raise UnableToOrder("A shut-off or a cut-off needs its cause, and no other order has one.")
     if kind == Visit.WORK_AT_COST and not note:
         raise UnableToOrder("Say what the work is, as it will be printed on the bill.")
-    _check_once(account, [kind, Visit.CHANGE_OF_OCCUPANT] if kind == Visit.MOVE_OUT else [kind])
-    # Only a day is scheduled, so the morning stands for it.
-    morning = timezone.make_aware(datetime.combine(day, time(account.utility.rules.shut_off.quiet_until)))
-    check_visit(account, kind, cause, morning.replace(hour=max(morning.hour, account.utility.rules.shut_off.opens)))
+    _check_not_scheduled(account, kind)
+    check_visit(account, kind, cause, _morning_of(day, account.utility))
     return account.orders.create(
         utility=account.utility,
         premise=account.premise,
@@ -90,9 +126,19 @@ def schedule_order(
     )
 
 
-def _check_once(account: Account, kinds: list[str]) -> None:
-    if twin := account.orders.filter(status=Order.Status.SCHEDULED, kind__in=kinds).exclude(kind__in=_ANY_TIME).first():
-        raise UnableToOrder(f"{twin} is already scheduled, for {twin.scheduled_on}.")
+def _morning_of(day: date, utility: Utility) -> datetime:
+    """An order is scheduled for a day, not an hour, so it is judged at the first hour that allows a shut-off."""
+    rules = utility.rules.shut_off
+    hour = max(rules.quiet_until, rules.opens)
+    return timezone.make_aware(datetime.combine(day, time(hour)))
+
+
+def _check_not_scheduled(account: Account, kind: str) -> None:
+    alike = DEPARTURES if kind in DEPARTURES else (kind,)
+    scheduled = account.orders.filter(status=Order.Status.SCHEDULED, kind__in=alike)
+    earlier_order = scheduled.exclude(kind__in=_ANY_TIME).first()
+    if earlier_order:
+        raise UnableToOrder(f"{earlier_order} is already scheduled, for {earlier_order.scheduled_on}.")
 
 
 @transaction.atomic
@@ -106,33 +152,28 @@ def schedule_move_in(
     note: str = "",
     by: User | None = None,
 ) -> Order:
-    """With the account that is `leaving`, it is a change of occupant. The new one's number and meter come later."""
-    agreement, premise = new.agreement, leaving.premise if leaving else new.premise
-    owners = (agreement.schedule, agreement.companion, new.cycle, premise, premise.jurisdiction)
-    if any(record and record.utility_id != utility.pk for record in owners):
-        raise UnableToOrder(f"The schedule, cycle, premise and jurisdiction must all be {utility}'s.")
-    agreement.check_author(utility, by)
-    agreement.check(load_book(utility), new.starts, is_new=True)
-    if misfit := agreement.misfit(new.customer_class):
-        raise UnableToOrder(misfit)
+    """Schedule a move-in or, with the account that is `leaving`, a change of occupant.
+
+    A new customer or premise is saved now. The account, with its number and meter, comes when the order is completed.
+    Refuses an agreement that the tariff does not offer, an applicant in arrears, and an address where someone else's
+    account is open with no move-out scheduled.
+    """
     if leaving:
-        check_visit(leaving := lock_account(leaving), Visit.CHANGE_OF_OCCUPANT, "", timezone.now())
-        _check_once(leaving, [Visit.MOVE_OUT, Visit.CHANGE_OF_OCCUPANT])
-    if premise.pk is None:
-        same = utility.premises.filter(address__iexact=premise.address, city__iexact=premise.city, zip=premise.zip)
-        premise = same.first() or premise
+        new = replace(new, premise=leaving.premise)
+    _check_agreement(utility, new, by)
+    if leaving:
+        leaving = lock_account(leaving)
+        check_visit(leaving, Visit.CHANGE_OF_OCCUPANT, cause="", at=timezone.now())
+        _check_not_scheduled(leaving, Visit.CHANGE_OF_OCCUPANT)
+    premise = _premise_on_file(utility, new.premise) or new.premise
     for record in (new.customer, premise):
         check_fields(record)
         if record.pk is None:
             record.save()
     check_applicant(utility, new.customer, new.customer_class, new.starts)
-    staying = premise.accounts.filter(ends=None).exclude(customer=new.customer)
-    going = utility.orders.filter(premise=premise, kind=Visit.MOVE_OUT, status=Order.Status.SCHEDULED).values("account")
-    if not leaving and (occupant := staying.exclude(pk__in=going).first()):
-        raise UnableToOrder(
-            f"Account {occupant.number} is open at that address. Order a change of occupant on it or, for another "
-            "dwelling, add its unit to the address."
-        )
+    if not leaving:
+        _check_vacant(utility, premise, new.customer)
+
     order = utility.orders.create(
         kind=Visit.CHANGE_OF_OCCUPANT if leaving else Visit.MOVE_IN,
         premise=premise,
@@ -144,30 +185,60 @@ def schedule_move_in(
     )
     Applicant.objects.create(
         order=order,
-        schedule=agreement.schedule,
-        companion=agreement.companion,
-        supply=agreement.supply,
-        terms={name: plain(value) for name, value in agreement.terms.items()},
+        customer=new.customer,
+        customer_class=new.customer_class,
+        government=new.government,
+        cycle=new.cycle,
+        schedule=new.agreement.schedule,
+        companion=new.agreement.companion,
+        supply=new.agreement.supply,
+        terms={name: plain(value) for name, value in new.agreement.terms.items()},
         monthly_therms=monthly_therms,
-        **{name: getattr(new, name) for name in ("customer", "customer_class", "government", "cycle")},
     )
     return order
 
 
+def _check_agreement(utility: Utility, new: NewAccount, by: User | None) -> None:
+    if not new.belongs_to(utility):
+        raise UnableToOrder(f"The schedule, cycle, premise and jurisdiction must all be {utility}'s.")
+    new.agreement.check_author(utility, by)
+    new.agreement.check(load_book(utility), new.starts, is_new=True)
+    misfit = new.agreement.misfit(new.customer_class)
+    if misfit:
+        raise UnableToOrder(misfit)
+
+
+def _premise_on_file(utility: Utility, premise: Premise) -> Premise | None:
+    if premise.pk:
+        return premise
+    return utility.premises.filter(address__iexact=premise.address, city__iexact=premise.city, zip=premise.zip).first()
+
+
+def _check_vacant(utility: Utility, premise: Premise, newcomer: Customer) -> None:
+    move_outs = utility.orders.filter(premise=premise, kind=Visit.MOVE_OUT, status=Order.Status.SCHEDULED)
+    others = premise.accounts.filter(ends=None).exclude(customer=newcomer)
+    occupant = others.exclude(pk__in=move_outs.values("account")).first()
+    if occupant:
+        raise UnableToOrder(
+            f"Account {occupant.number} is open at that address. Order a change of occupant on it or, for another "
+            "dwelling, add its unit to the address."
+        )
+
+
 def lock_order(order: Order) -> Order:
+    """Lock an order and return it as it is now, or refuse one that is no longer scheduled."""
     order = Order.objects.select_for_update().get(pk=order.pk)
     if not order.is_scheduled:
-        raise UnableToOrder(f"This order is already {order.status}.")
+        raise UnableToOrder(f"This order is already {order.get_status_display().lower()}.")
     return order
 
 
 @transaction.atomic
 def cancel_order(*, order: Order, reason: str, by: User | None = None) -> Order:
+    """Call off a scheduled visit, at no charge. The reason is added to its note, and nothing else follows."""
     order = lock_order(order)
-    order.status, order.closed_by, order.note = (
-        Order.Status.CANCELLED,
-        by,
-        f"{order.note} Canceled: {reason}".strip()[:300],
-    )
+    order.status = Order.Status.CANCELLED
+    order.closed_by = by
+    order.note = f"{order.note} Canceled: {reason}".strip()[:300]
     order.save()
     return order
