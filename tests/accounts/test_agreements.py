@@ -1,13 +1,18 @@
+"""Opening and closing accounts, and changing what they are charged under."""
+
 import pytest
 
-from accounts.operations.agreements import NewAgreement, change_agreement
-from accounts.operations.opening import end_service
+from accounts.models import Affidavit
+from accounts.operations.agreements import NewAgreement, change_agreement, file_certificate
+from accounts.operations.notes import add_note
+from accounts.operations.opening import change_particulars, end_service
+from accounts.queries import find_cycle
 from tests.office import D, day
 from utilitybo.errors import Refusal
 
 
 def move(office, code, starts, by=None, **terms):
-    new = NewAgreement(office.utility.schedules.get(code=code), terms={name: D(v) for name, v in terms.items()})
+    new = NewAgreement(office.utility.schedules.get(code=code), terms={name: D(value) for name, value in terms.items()})
     return change_agreement(account=office.account(), starts=day(starts), new=new, reason="Asked", by=by)
 
 
@@ -52,17 +57,52 @@ def test_the_next_occupant_takes_over_the_premise_and_its_meter(fcg):
     fcg.read("2023-07-01", 10)
     fcg.bill("2023-07-02")
     assert second.premise == first.premise
-    assert fcg.billed("kind", "therms") + fcg.billed("kind", "therms", number="2") == [
-        ("final", "7.00"),
-        ("initial", "3.00"),
-    ]
+    assert fcg.billed("kind", "therms") == [("final", "7.00")]
+    assert fcg.billed("kind", "therms", number="2") == [("initial", "3.00")]
 
 
 def test_an_earlier_agreement_replaces_one_with_a_mistyped_year(fcg):
     account = fcg.open("RS-1", "2023-06-01")
     move(fcg, "RS-600", "2199-01-01")
     move(fcg, "RS-100", "2023-07-01")
-    assert [(each.schedule.code, each.ends) for each in account.agreements.all()] == [
+    assert [(agreement.schedule.code, agreement.ends) for agreement in account.agreements.all()] == [
         ("RS-1", day("2023-07-01")),
         ("RS-100", None),
     ]
+
+
+def test_a_month_has_one_affidavit_whichever_of_its_days_is_given(fcg):
+    account = fcg.open("GS-1", "2023-06-01")
+
+    def file_for(month):
+        affidavit = Affidavit(account=account, month=day(month), alternate_fuel="Propane", cost_per_therm=D("0.9"))
+        return file_certificate(certificate=affidavit)
+
+    assert file_for("2023-07-15").month == day("2023-07-01")
+    with pytest.raises(Refusal, match="already exists"):
+        file_for("2023-07-20")
+
+
+def test_a_mailing_address_must_fit_the_envelope(fcg):
+    account = fcg.open("RS-1", "2023-06-01")
+    change_particulars(account=account, mailing_address="PO Box 1\nSampleton, FL 00000")
+    with pytest.raises(Refusal, match="room for three lines"):
+        change_particulars(account=account, mailing_address="One\nTwo\nThree\nFour")
+    assert fcg.account().mailing_lines == ["PO Box 1", "Sampleton, FL 00000"]
+
+
+def test_a_note_keeps_its_writer_and_its_day(fcg, staff):
+    account = fcg.open("RS-1", "2023-06-01")
+    clerk = staff("Customer service")
+    add_note(account=account, text="Has a dog.", day=day("2023-06-02"), by=clerk)
+    note = account.notes.get()
+    assert note.text == "Has a dog."
+    assert note.date == day("2023-06-02")
+    assert note.written_by == clerk
+
+
+def test_a_cycle_is_found_by_its_exact_code_before_its_number(fcg):
+    nine = fcg.utility.cycles.create(code="9", read_day=1)
+    assert find_cycle(fcg.utility, "09") == nine
+    zero_nine = fcg.utility.cycles.create(code="09", read_day=2)
+    assert find_cycle(fcg.utility, "09") == zero_nine

@@ -1,3 +1,5 @@
+"""Green Button feeds, written and read."""
+
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -20,31 +22,31 @@ USED = [
 
 
 def feed(usage=USED):
-    return writing.write(
-        usage, address="gas/1", title="1 <Example> St", now=datetime(2024, 1, 1, tzinfo=UTC), zone=ZONE
-    ).decode()
+    now = datetime(2024, 1, 1, tzinfo=UTC)
+    return writing.write(usage, address="gas/1", title="1 <Example> St", now=now, zone=ZONE).decode()
 
 
 def test_what_is_downloaded_can_be_imported(fcg):
     fcg.open("RS-100", "2024-01-01", service_since="2020-01-01")
     fcg.load("usage", feed(), constants={"meter": "M1"})
-    back = reading.read(green_button_response(fcg.account()).content, ZONE)
-    assert [(each.period, each.quantity) for each in back] == [(each.period, each.therms) for each in USED]
+    intervals = reading.read(green_button_response(fcg.account()).content, ZONE)
+    assert [interval.period for interval in intervals] == [used.period for used in USED]
+    assert [interval.quantity for interval in intervals] == [used.therms for used in USED]
 
 
 @pytest.mark.parametrize(("unit", "power", "therms"), [(119, -1, "50.00"), (42, -3, "17.66"), (169, -2, "500.00")])
 def test_units_and_multipliers(fcg, unit, power, therms):
     fcg.open("RS-100", "2024-01-01")
-    fcg.load(
-        "usage", feed(USED[1:]).replace(">169<", f">{unit}<").replace(">-3<", f">{power}<"), constants={"meter": "M1"}
-    )
+    text = feed(USED[1:]).replace(">169<", f">{unit}<").replace(">-3<", f">{power}<")
+    fcg.load("usage", text, constants={"meter": "M1"})
     assert str(PastUsage.objects.get().therms) == therms
 
 
 def test_daily_readings_are_added_up_by_month():
     days = [day("2023-10-30") + DAY * n for n in range(8)]
-    found = reading.read(feed([writing.Used(Period(each, each + DAY), D(2)) for each in days]).encode(), ZONE)
-    assert [(str(each.period), each.quantity) for each in found] == [
+    usage = [writing.Used(Period(start, start + DAY), D(2)) for start in days]
+    intervals = reading.read(feed(usage).encode(), ZONE)
+    assert [(str(interval.period), interval.quantity) for interval in intervals] == [
         ("2023-10-30 to 2023-11-01", 4),
         ("2023-11-01 to 2023-11-07", 12),
     ]
@@ -64,7 +66,7 @@ def test_entities_are_not_expanded():
 @given(damaged(feed()))
 def test_a_damaged_feed_is_read_or_refused(text):
     try:
-        found = reading.read(text.encode(), ZONE)
+        answer = reading.read(text.encode(), ZONE)
     except Refusal as refusal:
-        found = str(refusal)
-    assert found
+        answer = str(refusal)
+    assert answer

@@ -1,9 +1,11 @@
+"""Meters, and which of their reads are trusted."""
+
 import pytest
 
 from accounts.metering import Register, Unit
 from accounts.models import Read
-from accounts.operations.meters import NewMeter, add_meter, correct_meter, exchange_meter
-from accounts.operations.reads import accept_read, reject_read
+from accounts.operations.meters import NewMeter, add_meter, correct_meter, exchange_meter, remove_meter
+from accounts.operations.reads import accept_read, correct_read, reject_read
 from tests.office import D, day
 from utilitybo.errors import Refusal
 
@@ -84,10 +86,10 @@ def test_an_exchange_adds_both_meters_use(okaloosa):
 
 
 def test_meters_share_a_bill_only_where_the_tariff_allows(okaloosa, fcg):
-    second = {"meter": NewMeter("N1", 0), "day": day("2025-11-01")}
+    second = NewMeter("N1", 0)
     with pytest.raises(Refusal, match="does not combine meters"):
-        add_meter(account=fcg.open("GS-1", "2025-11-01"), **second)
-    add_meter(account=okaloosa.open("SMALL-COM", "2025-11-01"), **second)
+        add_meter(account=fcg.open("GS-1", "2025-11-01"), meter=second, day=day("2025-11-01"))
+    add_meter(account=okaloosa.open("SMALL-COM", "2025-11-01"), meter=second, day=day("2025-11-01"))
     okaloosa.read("2025-12-01", 100)
     okaloosa.read("2025-12-02", 100, meter="N1")
     okaloosa.bill("2025-12-03")
@@ -108,3 +110,30 @@ def test_correcting_a_mistyped_opening_read_frees_the_next(okaloosa):
     correct_meter(installation=account.installations.get(), reading=100, register=Register(pressure_factor=D(2)))
     okaloosa.bill("2025-12-02")
     assert okaloosa.billed("therms") == ["60.00"]
+
+
+def test_a_removed_meter_is_billed_up_to_its_final_reading_and_the_last_one_stays(okaloosa):
+    account = okaloosa.open("SMALL-COM", "2025-11-01")
+    second = add_meter(account=account, meter=NewMeter("N1", 0), day=day("2025-11-01"))
+    remove_meter(installation=second, final_reading=30, day=day("2025-11-15"))
+    with pytest.raises(Refusal, match="only meter"):
+        remove_meter(installation=account.installations.get(ends=None), final_reading=50, day=day("2025-11-20"))
+    okaloosa.read("2025-12-01", 100)
+    okaloosa.bill("2025-12-02")
+    assert okaloosa.billed("therms") == ["130.00"]
+
+
+def test_rejecting_a_wrong_read_frees_the_one_that_it_put_in_doubt(okaloosa, staff):
+    okaloosa.open("RES", "2025-11-01")
+    okaloosa.read("2025-11-15", 400)
+    okaloosa.read("2025-12-01", 60)
+    assert last_read().status == "held"
+    reject_read(read=Read.objects.get(reading=400), by=staff(), note="It was 40")
+    assert last_read().status == "accepted"
+
+
+def test_a_correction_cannot_make_the_meter_run_backward(okaloosa):
+    okaloosa.open("RES", "2025-11-01")
+    okaloosa.use("2025-11-01", 40, 20)
+    with pytest.raises(Refusal, match="60 is lower than 70"):
+        correct_read(read=Read.objects.get(reading=40), reading=70, reason="Misread")

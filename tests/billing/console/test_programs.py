@@ -17,19 +17,24 @@ def _today(time_machine):
 
 
 def test_an_idempotency_key_replays_its_answer_and_refuses_another_body(okaloosa, api):
-    program, payment = api("Billing"), {"account": okaloosa.open("RES", "2025-11-01").pk, "amount": "10.00"}
+    program = api("Billing")
+    payment = {"account": okaloosa.open("RES", "2025-11-01").pk, "amount": "10.00"}
 
     def send(**changes):
         return program.post("/api/v1/payments/", payment | changes, HTTP_IDEMPOTENCY_KEY="k1")
 
     assert send(amount="0").status_code == 422
-    first, again, other = send(), send(), send(amount="11.00")
-    assert (again.status_code, again.json(), again["Idempotent-Replayed"]) == (201, first.json(), "true")
-    assert (other.status_code, other.json()["error"]["code"], okaloosa.balance()) == (
-        409,
-        "idempotency_key_reused",
-        -10,
-    )
+    first = send()
+
+    again = send()
+    assert again.status_code == 201
+    assert again.json() == first.json()
+    assert again["Idempotent-Replayed"] == "true"
+
+    other = send(amount="11.00")
+    assert other.status_code == 409
+    assert other.json()["error"]["code"] == "idempotency_key_reused"
+    assert okaloosa.balance() == -10
 
 
 def test_updated_since_finds_what_changed(okaloosa, api, time_machine):
@@ -38,33 +43,30 @@ def test_updated_since_finds_what_changed(okaloosa, api, time_machine):
     time_machine.shift(timedelta(hours=2))
     okaloosa.pay("2025-12-09", 5, "2")
     change_particulars(account=okaloosa.account("3"), paperless=True)
-    found = api().get("/api/v1/accounts/", {"updated_since": "2025-12-10T13:00:00-05:00"}).json()["results"]
-    assert [each["number"] for each in found] == ["2", "3"]
+    changed = api().get("/api/v1/accounts/", {"updated_since": "2025-12-10T13:00:00-05:00"}).json()["results"]
+    assert [account["number"] for account in changed] == ["2", "3"]
 
 
 def test_bulk_reads_store_all_or_name_each_bad_one(okaloosa, api):
     okaloosa.open("RES", "2025-11-01")
-    program, good = api("Billing"), [{"meter": "M1", "date": f"2025-12-0{n}", "reading": n} for n in (1, 2)]
+    program = api("Billing")
+    good = [{"meter": "M1", "date": f"2025-12-0{n}", "reading": n} for n in (1, 2)]
     refused = program.post("/api/v1/reads/bulk/", {"utility": "okaloosa", "reads": [*good, good[0] | {"meter": "M9"}]})
-    assert (refused.json()["error"]["message"], Read.objects.count()) == ("Read 3: There is no meter M9.", 1)
+    assert refused.json()["error"]["message"] == "Read 3: There is no meter M9."
+    assert Read.objects.count() == 1  # The opening read.
     stored = program.post("/api/v1/reads/bulk/", {"utility": "okaloosa", "reads": good}).json()
-    assert [each["status"] for each in stored] == ["accepted"] * 2
+    assert [read["status"] for read in stored] == ["accepted"] * 2
 
 
 def test_a_key_for_one_area_cannot_import_or_report_on_another(okaloosa, api):
-    program, file = api(scopes=["accounts:write"]), SimpleUploadedFile("p.csv", b"account,date,amount\n")
-    assert (
-        program.post(
-            "/api/v1/imports/", {"utility": "okaloosa", "kind": "payments", "file": file}, format="multipart"
-        ).status_code
-        == 403
-    )
+    program = api(scopes=["accounts:write"])
+    upload = {"utility": "okaloosa", "kind": "payments", "file": SimpleUploadedFile("p.csv", b"account,date,amount\n")}
+    assert program.post("/api/v1/imports/", upload, format="multipart").status_code == 403
     assert program.get("/api/v1/reports/trial_balance/?utility=okaloosa").status_code == 403
 
 
 def test_the_change_log_has_who_before_and_after(okaloosa, browser):
     customer = okaloosa.open("RES", "2025-11-01").customer
     browser("Customer service").post(admin_url(customer), {"name": "Ada Sample"})
-    assert f"staff0 Customer {customer.pk} name Sample Customer 1 Ada Sample" in text_of(
-        browser("Auditor").get("/admin/changes/")
-    )
+    change_log = text_of(browser("Auditor").get("/admin/changes/"))
+    assert f"staff0 Customer {customer.pk} name Sample Customer 1 Ada Sample" in change_log

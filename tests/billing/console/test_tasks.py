@@ -2,9 +2,11 @@
 
 import pytest
 
-from accounts.models import Account, Cycle
+from accounts.models import Account, Cycle, Read
+from accounts.operations.opening import end_service
 from billing.bills.models import Bill
 from tariffs.models import RateChange, Utility
+from tests.office import day
 from tests.pages import submit, text_of
 from utilitybo.admin.links import admin_url, list_url
 
@@ -20,8 +22,15 @@ def test_from_a_new_account_to_its_first_bill(okaloosa, browser):
     submit(
         clerk,
         list_url(Account, "open", schedule=okaloosa.utility.schedules.get(code="RES").pk),
-        **{"name": "Ada Sample", "address": "1 Example Street", "city": "Sampleton", "state": "fl", "zip": "00000"},
-        **{"starts": "2025-11-01", "cycle": Cycle.objects.get().pk, "meter": "G1", "reading": 0},
+        name="Ada Sample",
+        address="1 Example Street",
+        city="Sampleton",
+        state="fl",
+        zip="00000",
+        starts="2025-11-01",
+        cycle=Cycle.objects.get().pk,
+        meter="G1",
+        reading=0,
     )
     account = okaloosa.account("1001")
     assert "The read is accepted" in submit(clerk, admin_url(account, "enter_read"), day="2025-12-01", reading=100)
@@ -37,12 +46,13 @@ def test_one_box_finds_an_account(okaloosa, browser, text):
     okaloosa.open("RES", "2025-11-01", "2")
     okaloosa.read("2025-12-01", 1)
     okaloosa.bill("2025-12-02")
-    found = browser("Customer service").get(list_url(Account, q=text)).context["cl"].result_list
-    assert [account.number for account in found] == ["1"]
+    accounts = browser("Customer service").get(list_url(Account, q=text)).context["cl"].result_list
+    assert [account.number for account in accounts] == ["1"]
 
 
 def test_a_rider_is_entered_for_all_schedules_at_once_and_approved_by_another(fcg, browser):
-    analyst, url = browser("Rates"), admin_url(fcg.utility.elements.get(code="ECCR"), "enter")
+    analyst = browser("Rates")
+    url = admin_url(fcg.utility.elements.get(code="ECCR"), "enter")
     shown = submit(analyst, url, reason="2026 filing", **{"ECCR_RS-1": "0.3", "ECCR_GS-1": "0.05"})
     assert "RS-1 from Jan 1, 2026 $0.10000 $0.30000" in shown
     approve = admin_url(RateChange.objects.first(), "approve")
@@ -57,7 +67,8 @@ def test_a_quote_shows_its_lines(fcg, browser):
 
 
 def test_every_section_of_rules_can_be_saved_unchanged_or_changed(fcg, browser):
-    analyst, url = browser("Rates"), f"{admin_url(fcg.utility, 'rules')}?section="
+    analyst = browser("Rates")
+    url = f"{admin_url(fcg.utility, 'rules')}?section="
     for name, _ in fcg.utility.rules:
         assert "The rules are changed" in submit(analyst, url + name)
     assert Utility.objects.get().rules == fcg.utility.rules
@@ -67,7 +78,8 @@ def test_every_section_of_rules_can_be_saved_unchanged_or_changed(fcg, browser):
 
 
 def test_an_edit_that_would_break_the_tariff_is_refused(okaloosa, browser):
-    analyst, url = browser("Rates"), admin_url(okaloosa.utility.elements.get(code="next_350"))
+    analyst = browser("Rates")
+    url = admin_url(okaloosa.utility.elements.get(code="next_350"))
     form = analyst.get(url).context["adminform"].form
     values = {field.name: field.value() for field in form if field.value() not in (None, False)}
     assert "leave a gap" in text_of(analyst.post(url, values | {"up_to": 400}))
@@ -89,16 +101,23 @@ def test_contract_terms_are_hidden_from_those_without_the_permission(fcg, browse
 
 def test_one_month_cannot_be_moved_twice(okaloosa, browser):
     cycle = okaloosa.open("RES", "2025-11-01").cycle
-    moves = {f"read_dates-{n}-{name}": f"2026-06-0{n + 2}" for n in range(2) for name in ("month", "date")}
-    counts = {"read_dates-TOTAL_FORMS": 2, "read_dates-INITIAL_FORMS": 0}
-    assert "duplicate" in text_of(browser("Billing").post(admin_url(cycle), {"read_day": 1} | counts | moves))
+    form = {
+        "read_day": 1,
+        "read_dates-TOTAL_FORMS": 2,
+        "read_dates-INITIAL_FORMS": 0,
+        "read_dates-0-month": "2026-06-02",
+        "read_dates-0-date": "2026-06-02",
+        "read_dates-1-month": "2026-06-03",
+        "read_dates-1-date": "2026-06-03",
+    }
+    assert "duplicate" in text_of(browser("Billing").post(admin_url(cycle), form))
 
 
 def test_a_class_changes_only_with_a_schedule_that_takes_it(okaloosa, browser):
-    clerk, account = browser("Billing"), okaloosa.open("RES", "2025-11-01")
-    assert "not for that class" in text_of(
-        clerk.post(admin_url(account), {"cycle": account.cycle_id, "customer_class": "industrial"})
-    )
+    clerk = browser("Billing")
+    account = okaloosa.open("RES", "2025-11-01")
+    refused = clerk.post(admin_url(account), {"cycle": account.cycle_id, "customer_class": "industrial"})
+    assert "not for that class" in text_of(refused)
     small = okaloosa.utility.schedules.get(code="SMALL-COM")
     submit(
         clerk,
@@ -107,3 +126,50 @@ def test_a_class_changes_only_with_a_schedule_that_takes_it(okaloosa, browser):
         reason="A shop",
     )
     assert okaloosa.account().customer_class == "commercial"
+
+
+def test_a_schedules_terms_are_asked_for_and_start_from_those_in_force(fcg, browser):
+    clerk = browser("Billing")
+    account = fcg.open("KDS", "2025-11-01", contract_rate="0.12", commodity_rate="0.5")
+    url = f"{admin_url(account, 'change_agreement')}?schedule={fcg.utility.schedules.get(code='KDS').pk}"
+    submit(clerk, url, starts="2025-12-01", contract_rate="0.11", reason="Renewed")
+    assert account.agreements.latest("starts").terms == {"contract_rate": "0.11", "commodity_rate": "0.5"}
+
+
+def test_a_clerk_corrects_exchanges_adds_and_removes_meters(okaloosa, browser):
+    clerk = browser("Billing")
+    account = okaloosa.open("SMALL-COM", "2025-11-01", start_read=100)
+    submit(clerk, admin_url(account, "correct_meter"), pressure_factor=2)
+    submit(clerk, admin_url(account, "exchange_meter"), day="2025-11-10", final_reading=110, meter="N1", reading=0)
+    submit(clerk, admin_url(account, "add_meter"), day="2025-11-12", meter="N2", reading=0)
+    added = account.installations.get(meter__number="N2")
+    submit(clerk, admin_url(account, "remove_meter"), installation=added.pk, day="2025-11-20", final_reading=7)
+    okaloosa.read("2025-12-01", 30, meter="N1")
+    okaloosa.bill("2025-12-02")
+    # 10 × 2 on the first meter, 30 on the one that replaced it, and 7 on the one that came and went.
+    assert okaloosa.billed("therms") == ["57.00"]
+
+
+def test_a_clerk_enters_accepts_corrects_and_rejects_a_read(okaloosa, browser):
+    clerk = browser("Billing")
+    okaloosa.open("RES", "2025-11-01", start_read=9000)
+    enter = list_url(Read, "enter")
+    assert "in the future" in submit(clerk, enter, meter="M1", day="2025-12-04", reading=2000)
+    assert "The read is held" in submit(clerk, enter, meter="M1", day="2025-12-01", reading=2000)
+    held = Read.objects.get(reading=2000)
+    assert "Accepting it bills 3,000 CCF" in text_of(clerk.get(admin_url(held, "accept")))
+    assert "The read is accepted" in submit(clerk, admin_url(held, "accept"), reason="Photographed")
+    assert "The read is corrected" in submit(clerk, admin_url(held, "correct"), reading=9200, reason="Misread")
+    corrected = Read.objects.get(reading=9200)
+    assert "The read is rejected" in submit(clerk, admin_url(corrected, "reject"), reason="Another meter's")
+    assert Read.objects.get(status="accepted").reading == 9000
+
+
+def test_a_closed_account_takes_a_note_but_no_work_on_its_meters(okaloosa, browser):
+    clerk = browser("Billing")
+    account = okaloosa.open("RES", "2025-11-01")
+    end_service(account=account, day=day("2025-11-20"), readings={"M1": 5})
+    submit(clerk, admin_url(account, "note"), text="Left no address.")
+    assert account.notes.get().date == day("2025-12-03")
+    refused = clerk.post(admin_url(account, "add_meter"), {"meter": "N1", "reading": 0}, follow=True)
+    assert "This account is closed." in text_of(refused)
