@@ -1,0 +1,1 @@
+"""What each utility's filing says: schedules, charges, factors, taxes, fees and rules."""

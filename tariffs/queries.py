@@ -1,25 +1,31 @@
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from decimal import Decimal
-from inspect import get_annotations
-from typing import Any, TypeVar
+"""Reading a utility's tariff."""
 
-from django.db.models import Model
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
 
 from tariffs import rating
-from tariffs.models import Rate, RateElement, Schedule, Utility
+from tariffs.models import Rate, RateChange, RateElement, Schedule, Utility
 from tariffs.vocabulary import Group, Kind, Per
 from utilitybo.batches import grouped
 from utilitybo.errors import Refusal, suggest
 
-T = TypeVar("T")
+# One element's values, by schedule and customer class.
+_Values = dict[tuple[str, str], list[rating.DatedValue]]
 
 
 def find_utility(code: str) -> Utility:
-    if utility := Utility.objects.filter(code__iexact=code).first():
+    """The utility with this code, in any case. Raises `Refusal`, offering the nearest."""
+    utility = Utility.objects.filter(code__iexact=code).first()
+    if utility:
         return utility
-    known = list(Utility.objects.values_list("code", flat=True))
-    raise Refusal(f"There is no utility {code}. {suggest(code, known) if known else 'Load one with load_tariff.'}")
+    codes = list(Utility.objects.values_list("code", flat=True))
+    advice = suggest(code, codes) if codes else "Load one with load_tariff."
+    raise Refusal(f"There is no utility {code}. {advice}")
+
+
+def offers_spanish() -> bool:
+    return Utility.objects.filter(spanish=True).exists()
 
 
 def lock_tariff(utility: Utility) -> None:
@@ -29,72 +35,108 @@ def lock_tariff(utility: Utility) -> None:
 
 def value_before(rates: Sequence[Rate]) -> list[Rate | None]:
     """For each value, the one that it follows or replaces."""
-    billed = Rate.objects.filter(element__in={rate.element_id for rate in rates}, change__status="approved")
-    by_element = grouped(billed.order_by("starts", "id"), lambda rate: rate.element_id)
+    element_ids = {rate.element_id for rate in rates}
+    once_approved = Rate.objects.filter(element__in=element_ids, change__status=RateChange.Status.APPROVED)
+    by_element = grouped(once_approved.order_by("starts", "id"), lambda rate: rate.element_id)
 
-    def before(rate: Rate) -> Rate | None:
-        earlier = [
-            old
-            for old in by_element[rate.element_id]
-            if (old.starts, old.pk) < (rate.starts, rate.pk)
-            and (old.starts, old.change_id) != (rate.starts, rate.change_id)
-            and old.schedule_id in (None, rate.schedule_id)
-            and old.customer_class in ("", rate.customer_class)
-        ]
-        return earlier[-1] if earlier else None
+    before = []
+    for rate in rates:
+        earlier = [old for old in by_element[rate.element_id] if _comes_before(old, rate)]
+        before.append(earlier[-1] if earlier else None)
+    return before
 
-    return [before(rate) for rate in rates]
+
+def _comes_before(old: Rate, new: Rate) -> bool:
+    """Whether `old` applied, earlier, to the customers that `new` is for."""
+    if old.schedule_id not in (None, new.schedule_id) or old.customer_class not in ("", new.customer_class):
+        return False
+    if old.starts == new.starts:
+        # A correction replaces the value for the same day, but values that were entered together replace nothing.
+        return old.pk < new.pk and old.change_id != new.change_id
+    return old.starts < new.starts
 
 
 def load_book(utility: Utility) -> rating.Book:
-    """The utility's approved tariff, in a fixed number of queries."""
-    values: dict[int, dict[tuple[str, str], list[rating.DatedValue]]] = defaultdict(lambda: defaultdict(list))
-    rates = Rate.objects.filter(element__utility=utility, status=Rate.Status.APPROVED).order_by("-starts")
-    for element_id, schedule, customer_class, *value in rates.values_list(
-        "element_id", "schedule__code", "customer_class", "value", "starts", "ends", "source"
-    ):
-        values[element_id][schedule or "", customer_class].append(rating.DatedValue(*value))  # type: ignore[arg-type]
+    """The utility's approved tariff, as pricing takes it, in a fixed number of queries."""
+    values = _approved_values(utility)
+    element_rows = RateElement.objects.filter(utility=utility).select_related("jurisdiction")
+    elements_by_id = {row.pk: _element(row, values[row.pk]) for row in element_rows}
 
-    elements = {
-        row.pk: _frozen(
-            row,
-            rating.Element,
-            group=Group(row.group),
-            kind=Kind(row.kind),
-            per=Per(row.per),
-            jurisdiction=row.jurisdiction.code if row.jurisdiction else "",
-            steps=tuple((step["through_month"], Decimal(step["discount"])) for step in row.steps),
-            values={key: tuple(dated) for key, dated in values[row.pk].items()},
-        )
-        for row in RateElement.objects.filter(utility=utility).select_related("jurisdiction")
-    }
-    links = set(
-        Schedule.elements.through.objects.filter(schedule__utility=utility).values_list("schedule_id", "rateelement_id")
-    )
-    schedules = {
-        row.code: _frozen(
-            row, rating.Schedule, elements=tuple(e for pk, e in elements.items() if (row.pk, pk) in links)
-        )
-        for row in Schedule.objects.filter(utility=utility)
-    }
+    links = Schedule.elements.through.objects.filter(schedule__utility=utility)
+    linked_ids = set(links.values_list("schedule_id", "rateelement_id"))
+    schedules = {}
+    for row in Schedule.objects.filter(utility=utility):
+        its_elements = [element for element_id, element in elements_by_id.items() if (row.pk, element_id) in linked_ids]
+        schedules[row.code] = _schedule(row, its_elements)
+
+    jurisdictions = utility.jurisdictions.values_list("code", "within__code")
     return rating.Book(
         utility=utility.code,
         rules=utility.rules,
         terms=utility.terms,
-        elements={element.code: element for element in elements.values()},
+        elements={element.code: element for element in elements_by_id.values()},
         schedules=schedules,
-        jurisdictions={
-            code: within or "" for code, within in utility.jurisdictions.values_list("code", "within__code")
-        },
+        jurisdictions={code: within or "" for code, within in jurisdictions},
     )
 
 
-def _frozen(row: Model, target: Callable[..., T], **given: Any) -> T:
-    """A dataclass made from the row's columns of the same names, with lists as tuples."""
-    columns = {field.attname for field in row._meta.concrete_fields} & get_annotations(target).keys()
-    found = {name: getattr(row, name) for name in columns}
-    return target(**{name: tuple(value) if isinstance(value, list) else value for name, value in found.items()} | given)
+def _approved_values(utility: Utility) -> dict[int, _Values]:
+    """Each element's values, latest first, by the element's id."""
+    approved = Rate.objects.filter(element__utility=utility, status=Rate.Status.APPROVED).order_by("-starts")
+    rows = approved.values_list("element_id", "schedule__code", "customer_class", "value", "starts", "ends", "source")
+    values: dict[int, _Values] = defaultdict(lambda: defaultdict(list))
+    for element_id, schedule, customer_class, value, starts, ends, source in rows:
+        dated = rating.DatedValue(value=value, starts=starts, ends=ends, source=source)
+        values[element_id][schedule or "", customer_class].append(dated)
+    return values
 
 
-def offers_spanish() -> bool:
-    return Utility.objects.filter(spanish=True).exists()
+def _element(row: RateElement, values: _Values) -> rating.Element:
+    steps = [rating.DiscountStep(step["through_month"], Decimal(step["discount"])) for step in row.steps]
+    return rating.Element(
+        code=row.code,
+        name=row.name,
+        group=Group(row.group),
+        kind=Kind(row.kind),
+        per=Per(row.per),
+        source=row.source,
+        starts=row.starts,
+        ends=row.ends,
+        quantity_term=row.quantity_term,
+        rate_term=row.rate_term,
+        over=row.over,
+        up_to=row.up_to,
+        months=tuple(row.months),
+        supplies=tuple(row.supplies),
+        applies_to=tuple(row.applies_to),
+        replaces=tuple(row.replaces),
+        steps=tuple(steps),
+        optional=row.optional,
+        prorate=row.prorate,
+        by_bill_date=row.by_bill_date,
+        needs_affidavit=row.needs_affidavit,
+        index=row.index,
+        cap=row.cap,
+        multiplier=row.multiplier,
+        jurisdiction=row.jurisdiction.code if row.jurisdiction else "",
+        exempt=tuple(row.exempt),
+        values={key: tuple(dated_values) for key, dated_values in values.items()},
+    )
+
+
+def _schedule(row: Schedule, elements: list[rating.Element]) -> rating.Schedule:
+    return rating.Schedule(
+        code=row.code,
+        name=row.name,
+        elements=tuple(elements),
+        supplies=tuple(row.supplies),
+        source=row.source,
+        ends=row.ends,
+        companions=tuple(row.companions),
+        companion_optional=row.companion_optional,
+        excludes=tuple(row.excludes),
+        metered=row.metered,
+        assumed_therms=row.assumed_therms,
+        assumed_per=row.assumed_per,
+        other_terms=tuple(row.other_terms),
+    )

@@ -1,101 +1,130 @@
 """Pricing a period from loosely typed settings, as the command line, the admin and the API give them."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from tariffs import rating
+from tariffs.codes import match_name
 from tariffs.models import RateElement, Utility
 from tariffs.queries import load_book
 from tariffs.rating.values import highest_allowed
 from tariffs.vocabulary import HEAT_FACTOR, CustomerClass, PeriodKind, Supply
 from utilitybo import money
-from utilitybo.errors import Refusal, suggest
+from utilitybo.errors import Refusal
 from utilitybo.periods import Period
 from utilitybo.tables import values
 
+# The settings that are neither an agreement's term nor an element's value.
 _OPTIONS = ("supply", "period", "companion", "class", "government", "jurisdiction", "affidavit", "bill_date")
 
 
-def match_name(text: str, known: Iterable[str], what: str) -> str:
-    """The known name that the text spells, whatever its case, spaces or commas."""
+@dataclass
+class _Settings:
+    """A quote's settings, once they are read."""
 
-    def key(name: str) -> str:
-        return name.casefold().replace(",", "").replace(" ", "")
-
-    names = list(known)
-    if text in names:
-        return text
-    if found := next((name for name in names if key(name) == key(text)), None):
-        return found
-    raise Refusal(f"There is no {what} {text}. {suggest(text, names)}")
+    options: dict[str, Any] = field(default_factory=dict)
+    terms: dict[str, Decimal] = field(default_factory=dict)
+    # Values to use in place of the approved ones, by element.
+    overrides: dict[str, Decimal] = field(default_factory=dict)
 
 
 def quote(
     utility: Utility, schedule: str, therms: Decimal, start: date, end: date, settings: Mapping[str, str]
 ) -> rating.Priced:
+    """Price one period as a bill would, and store nothing. Each setting is an option, a term or an element's value."""
     if end <= start:
         raise Refusal(f"The period must end after it starts, but runs from {start} to {end}.")
     book = load_book(utility)
-    given = _interpret(book, settings)
-    code = match_name(schedule, book.schedules, "schedule")
-    if "customer_class" not in given:
-        # Taxes go by class. A schedule for one class says which; otherwise it must be stated.
-        classes = utility.schedules.get(code=code).classes
-        if given.get("jurisdiction") and len(classes) != 1:
-            raise Refusal("Taxes depend on the customer's class: set class to residential, commercial or industrial.")
-        given["customer_class"] = classes[0] if len(classes) == 1 else ""
-    priced = rating.rate(book, rating.Service(code, Period(start, end), therms, **given))
-    return replace(priced, warnings=tuple(_over_caps(book, given["overrides"], end)))
+    given = _read_settings(book, settings)
+    schedule_code = match_name(schedule, book.schedules, "schedule")
+    jurisdiction = given.options.get("jurisdiction", "")
+    customer_class = given.options.get("class") or _implied_class(utility, schedule_code, jurisdiction)
+
+    service = rating.Service(
+        schedule=schedule_code,
+        period=Period(start, end),
+        therms=therms,
+        kind=given.options.get("period", PeriodKind.REGULAR),
+        supply=given.options.get("supply", ""),
+        companion=given.options.get("companion", ""),
+        terms=given.terms,
+        affidavit=given.options.get("affidavit", True),
+        customer_class=customer_class,
+        government=given.options.get("government", False),
+        jurisdiction=jurisdiction,
+        bill_date=given.options.get("bill_date"),
+        overrides=given.overrides,
+    )
+    priced = rating.rate(book, service)
+    return replace(priced, warnings=tuple(_cap_warnings(book, given.overrides, end)))
 
 
-def _over_caps(book: rating.Book, overrides: Mapping[str, Decimal], day: date) -> Iterator[str]:
-    for element in (book.elements[code] for code in overrides):
-        cap = book.elements[element.cap].value_on(day) if element.cap else None
-        if cap and overrides[element.code] > highest_allowed(cap.value, element.multiplier):
-            yield f"{element.code} is above its cap of {money.plain(cap.value)}, so no bill could charge it."
+def _implied_class(utility: Utility, schedule_code: str, jurisdiction: str) -> str:
+    """The class of a schedule that serves only one. Taxes go by class, so a quote with taxes cannot do without."""
+    classes: list[str] = utility.schedules.get(code=schedule_code).classes
+    if len(classes) == 1:
+        return classes[0]
+    if jurisdiction:
+        raise Refusal("Taxes depend on the customer's class: set class to residential, commercial or industrial.")
+    return ""
 
 
-def _interpret(book: rating.Book, settings: Mapping[str, str]) -> dict[str, Any]:
-    given: dict[str, Any] = {"terms": {}, "overrides": {}}
-    for written, text in settings.items():
+def _cap_warnings(book: rating.Book, overrides: Mapping[str, Decimal], day: date) -> Iterator[str]:
+    for code, value in overrides.items():
+        element = book.elements[code]
+        if not element.cap:
+            continue
+        cap = book.elements[element.cap].value_on(day)
+        if cap and value > highest_allowed(cap.value, element.multiplier):
+            yield f"{code} is above its cap of {money.plain(cap.value)}, so no bill could charge it."
+
+
+def _read_settings(book: rating.Book, settings: Mapping[str, str]) -> _Settings:
+    given = _Settings()
+    for written_name, text in settings.items():
         try:
-            name = match_name(written, [*_OPTIONS, *book.terms, *book.elements], "factor or term")
+            name = match_name(written_name, [*_OPTIONS, *book.terms, *book.elements], "factor or term")
         except Refusal:
-            if RateElement.objects.filter(code=written).exists():
-                continue  # Another utility's factor: one script may quote them all.
+            if RateElement.objects.filter(code=written_name).exists():
+                continue  # It is another utility's factor. One script may give the same settings to quote them all.
             raise
         try:
-            given.update(_option(book, name, text) if name in _OPTIONS else {})
-            if name not in _OPTIONS:
-                given["terms" if name in book.terms else "overrides"][name] = values.parse_decimal(text)
+            if name in _OPTIONS:
+                given.options[name] = _read_option(book, name, text)
+            elif name in book.terms:
+                given.terms[name] = values.parse_decimal(text)
+            else:
+                given.overrides[name] = values.parse_decimal(text)
         except Refusal as refusal:
             raise Refusal(f"{name}: {refusal}") from refusal
-    if given["overrides"].get(HEAT_FACTOR, 1) <= 0:
+    if HEAT_FACTOR in given.overrides and given.overrides[HEAT_FACTOR] <= 0:
         raise Refusal(f"{HEAT_FACTOR} must be more than zero.")
     return given
 
 
-def _option(book: rating.Book, name: str, text: str) -> dict[str, Any]:
+def _read_option(book: rating.Book, name: str, text: str) -> object:
     match name:
         case "supply":
-            return {name: match_name(text, Supply, name)}
+            return match_name(text, Supply, "supply")
         case "period":
-            return {"kind": PeriodKind(match_name(text, PeriodKind, "kind of period"))}
+            return PeriodKind(match_name(text, PeriodKind, "kind of period"))
         case "class":
-            return {"customer_class": match_name(text, CustomerClass, name)}
+            return match_name(text, CustomerClass, "class")
         case "companion":
-            return {name: match_name(text, book.schedules, "schedule")}
+            return match_name(text, book.schedules, "schedule")
         case "jurisdiction":
-            return {name: match_name(text, book.jurisdictions, name)}
+            return match_name(text, book.jurisdictions, "jurisdiction")
         case "bill_date":
-            return {name: values.parse_iso_date(text)}
-    return {name: values.parse_answer(text)}
+            return values.parse_iso_date(text)
+    # "government" and "affidavit" are each yes or no.
+    return values.parse_answer(text)
 
 
 def as_json(priced: rating.Priced) -> dict[str, Any]:
+    """What `quote --json` prints."""
     lines = [
         {
             "code": line.code,

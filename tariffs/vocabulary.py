@@ -27,6 +27,8 @@ class Supply(StrEnum):
 
 
 class PeriodKind(StrEnum):
+    """Whether a period is an account's first, its last, or one between."""
+
     REGULAR = "regular"
     INITIAL = "initial"
     FINAL = "final"
@@ -107,7 +109,7 @@ class SecurityKind(StrEnum):
 
 
 class Blemish(StrEnum):
-    """What can spoil a payment record."""
+    """What can count against a customer's credit history."""
 
     LATE_PAYMENT = "late_payment"
     RETURNED_CHECK = "returned_check"

@@ -5,13 +5,20 @@ from decimal import Decimal
 from tariffs.vocabulary import Per
 from utilitybo import money
 
+_VOLUME_UNITS: dict[str, str] = {Per.THERM: "therms", Per.DEKATHERM: "Dth", Per.MCF: "Mcf"}
+
 
 def arithmetic(quantity: Decimal, unit: str, rate: Decimal) -> str:
+    """Such as "20.00 therms × $0.57421". It is empty for one month or one bill, where the amount says it all."""
     if unit == Per.DOLLAR:
         return f"{money.percent(abs(rate))} of {money.dollars(money.cents(quantity))}"
+
+    rounded = money.half_up(quantity, 4)
     if unit in (Per.MONTH, Per.BILL):
-        return "" if quantity == 1 else f"{money.plain(money.half_up(quantity, 4))} × {money.dollars(rate)}"
-    volumetric = unit in (Per.THERM, Per.DEKATHERM, Per.MCF)
-    shown = money.plain(money.half_up(quantity, 4), 2 if volumetric else 0, grouped=True)
-    name = {"therm": "therms", "dekatherm": "Dth", "mcf": "Mcf"}.get(unit, unit)
-    return f"{shown} {name} × {money.dollars(rate, 5 if unit == Per.THERM else 2)}"
+        if quantity == 1:
+            return ""
+        return f"{money.plain(rounded)} × {money.dollars(rate)}"
+    if unit in _VOLUME_UNITS:
+        rate_places = 5 if unit == Per.THERM else 2
+        return f"{money.plain(rounded, 2, grouped=True)} {_VOLUME_UNITS[unit]} × {money.dollars(rate, rate_places)}"
+    return f"{money.plain(rounded, grouped=True)} {unit} × {money.dollars(rate)}"

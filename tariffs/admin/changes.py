@@ -1,35 +1,25 @@
 """Rate changes, and their approval by a second person."""
 
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
+from tariffs import actions
 from tariffs.admin.values import dates_of
-from tariffs.models import Rate, RateChange, RateElement
-from tariffs.operations.changes import approve_change, book_with, reject_change, submit_draft
+from tariffs.inputs import ElementChoice
+from tariffs.models import Rate, RateChange
+from tariffs.operations.changes import book_with
 from tariffs.queries import value_before
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.forms import ReasonForm, TaskForm, picker
-from utilitybo.admin.links import admin_url, link
+from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_view, record_view, staff_of
+from utilitybo.admin.tasks import TaskPage, list_view, record_view
 from utilitybo.errors import Refusal
+from utilitybo.headings import Figures
 
 _STATUS = status_column({"proposed": "warning", "approved": "good", "rejected": "bad"})
-
-
-class ElementForm(TaskForm):
-    element = picker(Rate, "element", label="Factor, charge, tax or fee")
-
-
-class NoteForm(TaskForm):
-    note = forms.CharField(max_length=300, required=False, help_text="What you checked it against.")
-
-
-def _is_waiting(change: RateChange) -> bool:
-    return change.status == RateChange.Status.PROPOSED
 
 
 @admin.register(RateChange)
@@ -51,9 +41,16 @@ class RateChangeAdmin(RecordAdmin):
     actions_list = ["enter"]
     actions_detail = ["submit", "approve", "reject"]
 
+    submit = record_button(
+        "Send for approval", actions.submit_draft, icon="send", done="The change is waiting for a second person."
+    )
+    reject = record_button("Reject", actions.reject_change, icon="close", done="The change is rejected.")
+
     def panels(self, request: HttpRequest, change: RateChange) -> list[Panel]:
-        working = [working_panel(change.working)] if change.working else []
-        return [*self._cautions(change), *super().panels(request, change), self._values(change), *working]
+        panels = [*self._cautions(change), *super().panels(request, change), self._values(change)]
+        if change.working:
+            panels.append(working_panel(change.working))
+        return panels
 
     def _cautions(self, change: RateChange) -> list[Panel]:
         try:
@@ -75,49 +72,33 @@ class RateChangeAdmin(RecordAdmin):
             ]
             for rate, old in zip(rates, value_before(rates), strict=True)
         ]
-        return Panel("Values", headings=["What", "For", "When", ">Before", ">New", "Status"], rows=rows)
+        return Panel("Values", headings=["What", "For", "When", Figures("Before"), Figures("New"), "Status"], rows=rows)
 
-    @list_view("Enter new values", "tariffs.add_ratechange", "edit_calendar")
+    @list_view("Enter new values", actions.PROPOSE_CHANGE, "edit_calendar")
     def enter(self, request: HttpRequest) -> HttpResponseBase:
-        def go_on(element: RateElement) -> HttpResponseBase:
-            return redirect(admin_url(element, "enter"))
-
-        intro = "To enter many at once, upload a file of factors under Imports."
-        return self.task(request, title="Enter new values", intro=intro, button="Next", form=ElementForm, perform=go_on)
-
-    @record_view("Send for approval", "tariffs.add_ratechange", "send", when=lambda change: change.status == "draft")
-    def submit(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
-        return self.task(
-            request,
-            change,
-            title="Send for approval",
-            perform=lambda: submit_draft(change=change, by=staff_of(request)),
-            done="The change is waiting for a second person.",
+        """Ask which element, and go on to its own page for new values."""
+        task = TaskPage(
+            request=request,
+            title="Enter new values",
+            intro="To enter many at once, upload a file of factors under Imports.",
+            button="Next",
+            back=list_url(RateChange),
         )
+        return task.for_input(ElementChoice, lambda given: redirect(admin_url(given["element"], "enter")))
 
-    @record_view("Approve", "tariffs.approve_ratechange", "check", when=_is_waiting)
+    @record_view("Approve", actions.APPROVE_CHANGE, "check", when=actions.IS_WAITING)
     def approve(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
-        return self.task(
-            request,
-            change,
+        """The approver sees all that the change's own page shows, with its effect on bills."""
+        task = TaskPage(
+            request=request,
             title="Approve",
             intro="These values will price new bills. No issued bill changes.",
-            form=NoteForm,
+            target=change,
+            back=admin_url(change),
             panels=self.all_panels(request, change),
-            perform=lambda note: approve_change(change=change, by=staff_of(request), note=note),
             done="The change is approved.",
         )
-
-    @record_view("Reject", "tariffs.approve_ratechange", "close", when=lambda change: change.is_undecided)
-    def reject(self, request: HttpRequest, change: RateChange) -> HttpResponseBase:
-        return self.task(
-            request,
-            change,
-            title="Reject",
-            form=ReasonForm,
-            perform=lambda reason: reject_change(change=change, by=staff_of(request), note=reason),
-            done="The change is rejected.",
-        )
+        return task.for_action(actions.approve_change)
 
 
 @admin.register(Rate)

@@ -1,4 +1,9 @@
-"""Editing a tariff's structure, under the same checks as a tariff file."""
+"""Editing a tariff's structure, under the same checks as a tariff file.
+
+Schedules, elements and jurisdictions are saved by Django's own model forms, and not by an operation. An edit takes
+effect at once, with no second person, and the change log keeps it. Values are not edited here: they change only through
+a rate change.
+"""
 
 from copy import copy
 from typing import Any
@@ -21,38 +26,51 @@ class NamesField(forms.CharField):
     widget = UnfoldAdminTextInputWidget
 
     def prepare_value(self, value: Any) -> Any:
-        return ", ".join(map(str, value)) if isinstance(value, list) else value
+        if isinstance(value, list):
+            return ", ".join(str(name) for name in value)
+        return value
 
     def to_python(self, value: Any) -> Any:
-        names = [name.strip() for name in (super().to_python(value) or "").split(",") if name.strip()]
+        text = super().to_python(value) or ""
+        names = [name.strip() for name in text.split(",") if name.strip()]
         return [int(name) if name.isascii() and name.isdigit() else name for name in names]
 
 
 class CheckedForm(forms.ModelForm[Any]):
+    """It is valid only if the whole tariff would still pass its checks."""
+
     def full_clean(self) -> None:
         super().full_clean()
         if not self.is_bound or self.errors:
             return
-        trial = copy(self.instance)
         try:
-            if any(element.utility_id != trial.utility_id for element in self.cleaned_data.get("elements", ())):
-                raise Refusal("A schedule takes only its own utility's charges and riders.")
-            with rolled_back():
-                trial.save()
-                if "elements" in self.cleaned_data:
-                    trial.elements.set(self.cleaned_data["elements"])
-                stored_tariff(trial.utility)
+            self._try_the_edit()
         except Refusal as refusal:
             self.add_error(None, str(refusal))
 
+    def _try_the_edit(self) -> None:
+        """Save a copy, check the stored tariff, and roll back."""
+        trial = copy(self.instance)
+        elements = self.cleaned_data.get("elements")
+        if elements and any(element.utility_id != trial.utility_id for element in elements):
+            raise Refusal("A schedule takes only its own utility's charges and riders.")
+        with rolled_back():
+            trial.save()
+            if elements is not None:
+                trial.elements.set(elements)
+            stored_tariff(trial.utility)
+
 
 class StructureAdmin(TrackedAdmin):
+    """The base of the admins of schedules, elements and jurisdictions."""
+
     form = CheckedForm
     fixed_fields = ["utility", "code"]
     search_fields = ["code", "name"]
     list_select_related = ["utility"]
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        # Each JSON column is a plain list, except for a discount's steps.
         if isinstance(db_field, models.JSONField) and db_field.name != "steps":
             return NamesField(required=False, help_text=f"{db_field.help_text} Put commas between.")
         return super().formfield_for_dbfield(db_field, request, **kwargs)

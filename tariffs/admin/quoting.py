@@ -1,28 +1,31 @@
 """The quote page."""
 
-from collections.abc import Iterable
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponseBase
-from django.utils import timezone
+from rest_framework import serializers
 
 from tariffs import quotes, rating
+from tariffs.inputs import QuoteInput
 from tariffs.models import Schedule
 from tariffs.queries import load_book
 from tariffs.vocabulary import CustomerClass, Group, PeriodKind
 from tariffs.wording import arithmetic
-from utilitybo.admin.forms import DayField, FigureField, TaskForm
+from utilitybo.actions import Input
+from utilitybo.admin.forms import FigureField, TaskForm
+from utilitybo.admin.input_forms import form_field
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import task_page
+from utilitybo.admin.tasks import TaskPage
+from utilitybo.headings import Dollars, Figures
 from utilitybo.money import total
-from utilitybo.periods import add_months
 
 
 class ScheduleField(forms.ModelChoiceField[Schedule]):
+    """A choice among all utilities' schedules."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(Schedule.objects.select_related("utility"), **options)
 
@@ -30,60 +33,86 @@ class ScheduleField(forms.ModelChoiceField[Schedule]):
         return f"{schedule.utility.code}: {schedule}"
 
 
-class ChooseForm(TaskForm):
-    schedule = ScheduleField()
+_WITH_ITS_UTILITY: dict[str, Any] = {"form_field": ScheduleField}
 
 
-def _choice(names: Iterable[str], *, blank: bool = False) -> forms.ChoiceField:
-    return forms.ChoiceField(choices=[(str(name), str(name)) for name in [*[""] * blank, *names]], required=False)
+class ScheduleChoice(Input):
+    schedule = serializers.PrimaryKeyRelatedField(queryset=Schedule.objects.all(), style=_WITH_ITS_UTILITY)
+
+
+def _choice(names: Iterable[str], *, blank: bool = False, help_text: str = "") -> forms.ChoiceField:
+    choices = [(str(name), str(name)) for name in names]
+    if blank:
+        choices.insert(0, ("", ""))
+    return forms.ChoiceField(choices=choices, required=False, help_text=help_text)
 
 
 class QuoteForm(TaskForm):
-    therms = FigureField(min_value=0)
-    start = DayField(label="From", initial=lambda: add_months(timezone.localdate(), -1))
-    end = DayField(label="To", initial=timezone.localdate)
-    period = _choice(PeriodKind)
+    """The period and its use, and then a field for each setting of `quotes.quote` that the schedule has a use for."""
 
     def prepare(self) -> None:
-        schedule, book = self.target, load_book(self.target.utility)
-        if schedule.supplies[1:]:
+        fixed = QuoteInput().fields
+        self.fields["therms"] = form_field(fixed["therms"])
+        self.fields["start"] = form_field(fixed["starts"])
+        self.fields["end"] = form_field(fixed["ends"])
+
+        schedule = self.target
+        book = load_book(schedule.utility)
+        self._add_options(book, schedule)
+        for companion in ["", *schedule.companions]:
+            self._add_terms_and_factors(book, schedule, companion)
+
+    def _add_options(self, book: rating.Book, schedule: Schedule) -> None:
+        self.fields["period"] = _choice(PeriodKind)
+        if len(schedule.supplies) > 1:
             self.fields["supply"] = _choice(schedule.supplies)
         if schedule.companions:
             self.fields["companion"] = _choice(schedule.companions, blank=schedule.companion_optional)
         if book.jurisdictions:
-            self.fields["jurisdiction"] = _choice(book.jurisdictions, blank=True)
-            self.fields["jurisdiction"].help_text = "Blank: no taxes."
+            self.fields["jurisdiction"] = _choice(book.jurisdictions, blank=True, help_text="Blank: no taxes.")
             self.fields["class"] = _choice(schedule.classes or CustomerClass)
-        for companion in ["", *schedule.companions]:
-            for name in book.terms_of(schedule.code, companion):
-                self.fields[name] = FigureField(label=book.terms[name].name, required=False)
-            for element, _ in book.elements_of(schedule.code, companion):
-                if element.group == Group.FACTOR:
-                    self.fields[element.code] = FigureField(
-                        label=element.code, required=False, help_text="Blank: the approved value."
-                    )
+
+    def _add_terms_and_factors(self, book: rating.Book, schedule: Schedule, companion: str) -> None:
+        for name in book.terms_of(schedule.code, companion):
+            self.fields[name] = FigureField(label=book.terms[name].name, required=False)
+        for element, _ in book.elements_of(schedule.code, companion):
+            if element.group == Group.FACTOR:
+                self.fields[element.code] = FigureField(
+                    label=element.code, required=False, help_text="Blank: the approved value."
+                )
 
 
-def lines_panel(lines: Iterable[rating.Line], title: str = "") -> Panel:
+def lines_panel(lines: Sequence[rating.Line], title: str = "") -> Panel:
+    """A bill's lines, each with its arithmetic and its tariff section."""
     rows = [
         [line.description, arithmetic(line.quantity, line.unit, line.rate), line.amount, line.source] for line in lines
     ]
-    footer = ["Total", "", total(row[2] for row in rows), ""]  # type: ignore[misc]
-    return Panel(title, headings=["Line", ">Working", "$Amount", "Source"], rows=rows, footer=footer)
+    footer = ["Total", "", total(line.amount for line in lines), ""]
+    return Panel(title, headings=["Line", Figures("Working"), Dollars("Amount"), "Source"], rows=rows, footer=footer)
 
 
 def quote_page(request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
-    def price(therms: Decimal, start: date, end: date, **given: Any) -> list[Panel]:
-        settings = {name: f"{value}" for name, value in given.items() if value not in (None, "")}
-        priced = quotes.quote(schedule.utility, schedule.code, therms, start, end, settings)
-        return [*(Panel(text=warning, tone="warning") for warning in priced.warnings), lines_panel(priced.lines)]
+    def price(values: dict[str, Any]) -> list[Panel]:
+        settings = {}
+        for name, value in values.items():
+            if name not in ("therms", "start", "end") and value not in (None, ""):
+                settings[name] = str(value)
+        priced = quotes.quote(
+            utility=schedule.utility,
+            schedule=schedule.code,
+            therms=values["therms"],
+            start=values["start"],
+            end=values["end"],
+            settings=settings,
+        )
+        warnings = [Panel(text=warning, tone="warning") for warning in priced.warnings]
+        return [*warnings, lines_panel(priced.lines)]
 
-    return task_page(
-        request,
+    task = TaskPage(
+        request=request,
         title="Quote",
         intro="Price one period. Nothing is stored.",
-        form=QuoteForm,
         target=schedule,
         back=admin_url(schedule),
-        perform=price,
     )
+    return task.for_form(QuoteForm, price)

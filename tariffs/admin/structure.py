@@ -5,14 +5,20 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
-from django.utils import timezone
 
+from tariffs.actions import PROPOSE_CHANGE
 from tariffs.admin import quoting, values
 from tariffs.admin.editing import StructureAdmin
+from tariffs.admin.new_values import new_values_page
 from tariffs.models import Jurisdiction, RateElement, Schedule
-from utilitybo.admin.links import admin_url, link
-from utilitybo.admin.panels import Panel, badge
-from utilitybo.admin.tasks import list_view, record_view
+from utilitybo.actions import Condition
+from utilitybo.admin.links import admin_url, link, list_url
+from utilitybo.admin.panels import Panel
+from utilitybo.admin.tasks import TaskPage, list_view, record_view
+
+TAKES_VALUES = Condition(
+    lambda element: element.takes_values, "This is worked out from other lines, so it has no values of its own."
+)
 
 
 @admin.register(Jurisdiction)
@@ -54,19 +60,15 @@ class RateElementAdmin(StructureAdmin):
         return super().get_queryset(request).prefetch_related(values.APPROVED_RATES)
 
     @admin.display(description="In force today")
-    def latest(self, element: RateElement) -> object:
-        today = timezone.localdate()
-        if not element.takes_values or (element.rate_term and not element.rates.all()):
-            return "By agreement"
-        found = sorted({rate.value for rate in element.rates.all() if today in rate.period})
-        return " to ".join(dict.fromkeys(map(element.show, found[:1] + found[-1:]))) or badge("No value", "warning")
+    def latest(self, element: RateElement) -> str:
+        return values.range_in_force(element)
 
     def panels(self, request: HttpRequest, element: RateElement) -> list[Panel]:
         return values.timeline(element) if element.takes_values else []
 
-    @record_view("Enter new values", "tariffs.add_ratechange", "edit_calendar", when=lambda each: each.takes_values)
+    @record_view("Enter new values", PROPOSE_CHANGE, "edit_calendar", when=TAKES_VALUES)
     def enter(self, request: HttpRequest, element: RateElement) -> HttpResponseBase:
-        return values.entry_page(request, element)
+        return new_values_page(request, element)
 
 
 @admin.register(Schedule)
@@ -111,18 +113,14 @@ class ScheduleAdmin(StructureAdmin):
 
     @list_view("Quote", "tariffs.view_rate", "calculate")
     def choose(self, request: HttpRequest) -> HttpResponseBase:
-        return self.task(
-            request,
-            title="Quote",
-            button="Next",
-            form=quoting.ChooseForm,
-            perform=lambda schedule: redirect(admin_url(schedule, "quote")),
-        )
+        """Ask which schedule, and go on to its own quote page."""
+        task = TaskPage(request=request, title="Quote", button="Next", back=list_url(Schedule))
+        return task.for_input(quoting.ScheduleChoice, lambda given: redirect(admin_url(given["schedule"], "quote")))
 
     @record_view("Quote", "tariffs.view_rate", "calculate")
     def quote(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
         return quoting.quote_page(request, schedule)
 
-    @record_view("Change base rates", "tariffs.add_ratechange", "edit_calendar")
+    @record_view("Change base rates", PROPOSE_CHANGE, "edit_calendar")
     def enter(self, request: HttpRequest, schedule: Schedule) -> HttpResponseBase:
-        return values.entry_page(request, schedule)
+        return new_values_page(request, schedule)

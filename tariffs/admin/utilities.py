@@ -1,30 +1,22 @@
+"""Utilities: adding one, exporting its tariff, and changing its rules."""
+
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
-from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.text import capfirst
 
-from tariffs.admin.rules import rules_form, rules_panel
-from tariffs.files.reading import MAX_BYTES, bundled_names, decode_tariff, open_tariff
+from tariffs import actions
+from tariffs.admin.rules import rules_form, rules_panel, section_title
 from tariffs.files.writing import export_tariff
 from tariffs.models import Utility
-from tariffs.operations.loading import load_tariff
+from tariffs.operations.loading import Loaded
 from tariffs.operations.rules import change_rules
 from tariffs.rules import Rules
 from utilitybo.admin.base import TrackedAdmin
-from utilitybo.admin.forms import TaskForm
-from utilitybo.admin.links import admin_url
+from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_view, record_view
-from utilitybo.errors import Refusal
-
-
-class LoadForm(TaskForm):
-    bundled = forms.ChoiceField(
-        label="An example tariff", required=False, choices=lambda: [("", ""), *((n, n) for n in bundled_names())]
-    )
-    file = forms.FileField(label="Or a tariff file", required=False)
+from utilitybo.admin.tasks import TaskPage, list_view, record_view
 
 
 @admin.register(Utility)
@@ -53,23 +45,28 @@ class UtilityAdmin(TrackedAdmin):
         return False
 
     def panels(self, request: HttpRequest, utility: Utility) -> list[Panel]:
-        url = f"{admin_url(utility, 'rules')}?section=" if self.has_change_permission(request) else ""
-        panels = [rules_panel(name, section, url and url + name) for name, section in utility.rules if section.in_use]
-        unused = [(name, url + name) for name, section in utility.rules if url and not section.in_use]
-        return [*panels, Panel("Rules that this tariff does not use", links=unused)] if unused else panels
+        may_change = self.has_change_permission(request)
+        panels = []
+        unused_sections = []
+        for name, section in utility.rules:
+            edit_url = f"{admin_url(utility, 'rules')}?section={name}" if may_change else ""
+            if section.in_use:
+                panels.append(rules_panel(name, section, edit_url))
+            elif may_change:
+                unused_sections.append((capfirst(section_title(name)), edit_url))
+        if unused_sections:
+            panels.append(Panel("Rules that this tariff does not use", links=unused_sections))
+        return panels
 
-    @list_view("Add a utility", "tariffs.add_utility", "upload")
+    @list_view("Add a utility", actions.add_utility.permission, "upload")
     def load(self, request: HttpRequest) -> HttpResponseBase:
-        def load(bundled: str, file: UploadedFile | None) -> Utility:
-            if bool(bundled) == bool(file):
-                raise Refusal("Choose either an example tariff or a file.")
-            document = decode_tariff(str(file.name), file.read(MAX_BYTES + 1)) if file else open_tariff(bundled)
-            loaded = load_tariff(document=document, only_new=True)
+        def show_warnings(loaded: Loaded) -> Utility:
             for warning in loaded.warnings:
                 messages.warning(request, warning)
             return loaded.utility
 
-        return self.task(request, title="Add a utility", form=LoadForm, perform=load, done="The tariff is loaded.")
+        task = TaskPage(request=request, title="Add a utility", back=list_url(Utility), done="The tariff is loaded.")
+        return task.for_action(actions.add_utility, then=show_warnings)
 
     @record_view("Export the tariff", "tariffs.view_rate", "download")
     def export(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
@@ -79,19 +76,20 @@ class UtilityAdmin(TrackedAdmin):
     # Reached from each section's panel, so it has no button of its own.
     @record_view("Change rules", "tariffs.change_utility", has_button=False)
     def rules(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
-        if (name := request.GET.get("section", "billing")) not in Rules.model_fields:
+        name = request.GET.get("section", "billing")
+        if name not in Rules.model_fields:
             raise Http404
 
-        def change(values: Any) -> Utility:
-            return change_rules(utility=utility, section=name, values=values)
+        def change(cleaned: dict[str, Any]) -> Utility:
+            return change_rules(utility=utility, section=name, values=cleaned["values"])
 
-        return self.task(
-            request,
-            utility,
-            title=f"Change the rules for {name.replace('_', ' ')}",
+        task = TaskPage(
+            request=request,
+            title=f"Change the rules for {section_title(name)}",
             intro="Rules are not dated: they apply to whatever is done from now on.",
             button="Save",
-            form=rules_form(getattr(utility.rules, name)),
-            perform=change,
+            target=utility,
+            back=admin_url(utility),
             done="The rules are changed.",
         )
+        return task.for_form(rules_form(getattr(utility.rules, name)), change)

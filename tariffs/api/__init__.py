@@ -1,3 +1,5 @@
+"""The routes of tariffs."""
+
 from tariffs.api import changes, structure
 
 ROUTES = {

@@ -1,26 +1,15 @@
-from typing import Any, TypeVar, cast
+"""The fields by which any app's inputs and answers name a utility, or a part of its tariff."""
 
-from django.db.models import Model, QuerySet
+from typing import Any, cast
+
 from django_filters import CharFilter
 from rest_framework import serializers
 
-from tariffs.models import Utility
-from tariffs.quotes import match_name
-from utilitybo.actions import Input
+from tariffs.codes import by_code
+from tariffs.inputs import UtilityCode, UtilityInput
 from utilitybo.api.fields import Amount, Figure
 
-M = TypeVar("M", bound=Model)
-
-
-class UtilityCode(serializers.SlugRelatedField[Utility]):
-    def __init__(self, **options: Any) -> None:
-        if not options.get("read_only"):
-            options["queryset"] = Utility.objects.all()
-        super().__init__(slug_field="code", **options)
-
-
-class UtilityInput(Input):
-    utility = UtilityCode()
+__all__ = ["Code", "LineSerializer", "Owned", "UtilityCode", "UtilityInput", "by_code", "utility_filter"]
 
 
 class Code(serializers.SlugRelatedField[Any]):
@@ -30,10 +19,21 @@ class Code(serializers.SlugRelatedField[Any]):
         super().__init__(slug_field="code", read_only=True, **options)
 
 
-def by_code(records: QuerySet[M], code: str) -> M:
-    """Raises `Refusal`, offering the nearest code."""
-    what = str(records.model._meta.verbose_name)
-    return records.get(code=match_name(code, records.values_list("code", flat=True), what))
+class Owned(serializers.SlugRelatedField[Any]):
+    """The code of one of a utility's records: that of the record being acted on, or the one that the input names."""
+
+    def __init__(self, model: Any, **options: Any) -> None:
+        super().__init__(slug_field="code", queryset=model.objects.all(), **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        records = cast(Any, self.get_queryset())
+        target = self.context.get("target")
+        if target:
+            records = records.filter(utility=target.utility_id)
+        else:
+            records = records.filter(utility__code=str(self.root.initial_data.get("utility")))
+        code = serializers.CharField().run_validation(data)
+        return by_code(records, code)
 
 
 def utility_filter(path: str = "utility") -> CharFilter:
@@ -50,18 +50,5 @@ class LineSerializer(serializers.Serializer[Any]):
     amount = Amount()
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
-        return super().get_fields() | {"source": serializers.CharField()}  # A serializer has a `source` of its own.
-
-
-class Owned(serializers.SlugRelatedField[Any]):
-    """The code of one of a utility's records: that of the record being acted on, or the one that the input names."""
-
-    def __init__(self, model: Any, **options: Any) -> None:
-        super().__init__(slug_field="code", queryset=model.objects.all(), **options)
-
-    def to_internal_value(self, data: Any) -> Any:
-        target, records = self.context.get("target"), cast(Any, self.get_queryset())
-        ours = (
-            {"utility": target.utility_id} if target else {"utility__code": str(self.root.initial_data.get("utility"))}
-        )
-        return by_code(records.filter(**ours), serializers.CharField().run_validation(data))
+        # It cannot be declared above, as every serializer has an attribute `source` of its own.
+        return super().get_fields() | {"source": serializers.CharField()}

@@ -1,3 +1,5 @@
+"""The routes of utilities, their schedules and elements, and quotes."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -10,10 +12,10 @@ from rest_framework.response import Response
 
 from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
 from tariffs.files.writing import export_tariff
+from tariffs.inputs import QuoteInput
 from tariffs.models import RateElement, Schedule, Utility
 from tariffs.quotes import quote
-from utilitybo.actions import Input
-from utilitybo.api.fields import Amount, Day, Figure
+from utilitybo.api.fields import Amount
 from utilitybo.api.views import ApiView, Records
 
 
@@ -105,17 +107,6 @@ class Elements(Records):
     filterset_class = ElementFilter
 
 
-class QuoteInput(Input):
-    utility = UtilityCode()
-    schedule = serializers.CharField()
-    therms = Figure(min_value=0)
-    starts = Day()
-    ends = Day()
-    settings = serializers.DictField(
-        child=serializers.CharField(), default=dict, help_text="Factors' values and terms, as for `quote --set`."
-    )
-
-
 class QuoteSerializer(serializers.Serializer[Any]):
     lines = LineSerializer(many=True)
     total = Amount()
@@ -128,6 +119,13 @@ class Quotes(ApiView):
     @extend_schema(request=QuoteInput, responses={200: QuoteSerializer})
     def create(self, request: Request) -> Response:
         """Price one period, and store nothing."""
-        given = self.valid(QuoteInput)
-        priced = quote(*(given[name] for name in ("utility", "schedule", "therms", "starts", "ends", "settings")))
+        given = self.given(QuoteInput)
+        priced = quote(
+            utility=given["utility"],
+            schedule=given["schedule"],
+            therms=given["therms"],
+            start=given["start"],
+            end=given["end"],
+            settings=given["settings"],
+        )
         return Response(QuoteSerializer(priced).data)

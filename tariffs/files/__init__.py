@@ -1,0 +1,1 @@
+"""Tariff files: their shape, their checks, and reading and writing them."""

@@ -1,147 +1,196 @@
 """What must hold between the parts of a tariff. A file is checked on load, and the stored tariff after each edit."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
+from itertools import product
 
 from tariffs.files.schema import SECTIONS, ElementEntry, ScheduleEntry, TariffFile, Value
 from tariffs.rules import RiderRules
 from tariffs.vocabulary import CONTRACT_MONTH, HEAT_FACTOR, Group, Kind, Per
 from utilitybo.errors import suggest
 from utilitybo.money import plain
+from utilitybo.periods import in_force
 from utilitybo.workdays import federal_holidays
 
+# The keys that lead to something in a file, such as ("schedules", "RS-1", "riders").
 Place = tuple[str | int, ...]
+# A place, and what is wrong there.
 Problem = tuple[Place, str]
 
+# Holidays are checked by their names, so any recent year will do.
 _ANY_YEAR = 2025
-_ON_OTHER_LINES = (Per.DOLLAR, Per.MINIMUM_BILL, Per.DAILY_MINIMUM, Per.CONTRACT_STEPS)
+_WORKED_OUT_FROM_OTHER_LINES = (Per.DOLLAR, Per.MINIMUM_BILL, Per.DAILY_MINIMUM, Per.CONTRACT_STEPS)
 
 
 def problems(tariff: TariffFile) -> Iterator[Problem]:
-    if HEAT_FACTOR not in tariff.factors:
-        yield ("factors",), f"every tariff needs the factor {HEAT_FACTOR}, the Btu in a cubic foot."
-    seen: dict[str, ElementEntry] = {}
-    for group, code, element in tariff.elements():
-        place: Place = (SECTIONS[group], code)
-        if code.casefold() in map(str.casefold, [*seen, *tariff.terms]):
-            yield place, f"{code} is already the name of another charge, factor, tax, fee or term."
-        yield from _element(tariff, group, element, place)
-        seen[code] = element
-    yield from _rules(tariff)
+    """Everything that is wrong with a tariff whose parts each have the right shape."""
+    yield from _check_elements(tariff)
+    yield from _check_rules(tariff)
     for code, schedule in tariff.schedules.items():
-        yield from _schedule(tariff, schedule, ("schedules", code))
-        yield from _blocks(tariff, schedule, ("schedules", code, "rates"))
-    for code, jurisdiction in tariff.jurisdictions.items():
-        place = ("jurisdictions", code, "within")
-        yield from _known([jurisdiction.within], tariff.jurisdictions, "jurisdiction", place)
-        outer = jurisdiction.within
-        for _ in tariff.jurisdictions:
-            outer = tariff.jurisdictions[outer].within if outer in tariff.jurisdictions else ""
-        if outer:
-            yield place, "jurisdictions cannot lie within each other."
+        yield from _check_schedule(tariff, schedule, ("schedules", code))
+        yield from _check_blocks(tariff, schedule, ("schedules", code, "rates"))
+    yield from _check_jurisdictions(tariff)
 
 
-def _known(names: Iterable[str], known: Iterable[str], what: str, place: Place) -> Iterator[Problem]:
+def _check_known(names: Iterable[str], known: Iterable[str], what: str, place: Place) -> Iterator[Problem]:
     choices = list(known)
     for name in names:
         if name and name not in choices:
             yield place, f"there is no {what} {name}. {suggest(name, choices)}"
 
 
-def _rules(tariff: TariffFile) -> Iterator[Problem]:
-    for name, section in tariff.rules:
-        if isinstance(section, RiderRules):
-            yield from _known([section.factor], tariff.factors, "factor", ("rules", name, "factor"))
-    fees = [code for visit in tariff.rules.orders.fees.values() for code in visit.codes]
-    yield from _known(fees, tariff.fees, "fee", ("rules", "orders", "fees"))
-    holidays = tariff.rules.shut_off.holidays
-    known = federal_holidays(_ANY_YEAR, observed=False).values() if holidays else ()
-    yield from _known(holidays, known, "federal holiday", ("rules", "shut_off", "holidays"))
-    yield from _known(tariff.rules.extensions.no_allowance, tariff.schedules, "schedule", ("rules", "extensions"))
-    yield from _known(tariff.rules.budget.schedules, tariff.schedules, "schedule", ("rules", "budget"))
-    cra, demand = tariff.rules.cra, tariff.rules.demand
-    yield from _known([*cra.schedules, *cra.base_schedules], tariff.schedules, "schedule", ("rules", "cra"))
-    yield from _known([demand.term, demand.floor_term], tariff.terms, "term", ("rules", "demand"))
-
-
-def _values(tariff: TariffFile, values: list[Value], place: Place) -> Iterator[Problem]:
+def _check_values(tariff: TariffFile, values: list[Value], place: Place) -> Iterator[Problem]:
     for number, value in enumerate(values):
-        yield from _known(value.schedules, tariff.schedules, "schedule", (*place, number, "schedules"))
-        if not (value.starts or tariff.effective):
+        yield from _check_known(value.schedules, tariff.schedules, "schedule", (*place, number, "schedules"))
+        if not value.starts and not tariff.effective:
             yield (*place, number), "the value needs `from`, as the file has no `effective` date."
 
 
-def _element(tariff: TariffFile, group: Group, element: ElementEntry, place: Place) -> Iterator[Problem]:
+def _check_elements(tariff: TariffFile) -> Iterator[Problem]:
+    if HEAT_FACTOR not in tariff.factors:
+        yield ("factors",), f"every tariff needs the factor {HEAT_FACTOR}, the Btu in a cubic foot."
+
+    # Quotes and imports find elements and terms by name, in any case.
+    names_taken = {name.casefold() for name in tariff.terms}
+    for group, code, element in tariff.elements():
+        place = (SECTIONS[group], code)
+        if code.casefold() in names_taken:
+            yield place, f"{code} is already the name of another charge, factor, tax, fee or term."
+        names_taken.add(code.casefold())
+
+        yield from _check_references(tariff, element, place)
+        yield from _check_values(tariff, element.values, (*place, "values"))
+        for cause in _contradictions(tariff, group, element):
+            yield place, cause
+
+
+def _check_references(tariff: TariffFile, element: ElementEntry, place: Place) -> Iterator[Problem]:
+    """Whatever an element names must exist."""
     codes = [code for _, code, _ in tariff.elements()]
     references = [code for code, factor in tariff.factors.items() if factor.kind == Kind.REFERENCE]
-    for key, names, known, what in (
-        ("quantity_term", [element.quantity_term], tariff.terms, "term"),
-        ("rate_term", [element.rate_term], tariff.terms, "term"),
-        ("index", [element.index], references, "reference factor"),
-        ("cap", [element.cap], references, "reference factor"),
-        ("jurisdiction", [element.jurisdiction], tariff.jurisdictions, "jurisdiction"),
-        ("replaces", element.replaces, codes, "element"),
-        ("applies_to", element.applies_to, [*Kind, *codes], "kind of line or element"),
-    ):
-        yield from _known(names, known, what, (*place, key))
-    yield from _values(tariff, element.values, (*place, "values"))
+    yield from _check_known([element.quantity_term], tariff.terms, "term", (*place, "quantity_term"))
+    yield from _check_known([element.rate_term], tariff.terms, "term", (*place, "rate_term"))
+    yield from _check_known([element.index], references, "reference factor", (*place, "index"))
+    yield from _check_known([element.cap], references, "reference factor", (*place, "cap"))
+    yield from _check_known([element.jurisdiction], tariff.jurisdictions, "jurisdiction", (*place, "jurisdiction"))
+    yield from _check_known(element.replaces, codes, "element", (*place, "replaces"))
+    yield from _check_known(element.applies_to, [*Kind, *codes], "kind of line or element", (*place, "applies_to"))
 
-    stepped, volumetric = element.per == Per.CONTRACT_STEPS, element.per in (Per.THERM, Per.DEKATHERM)
+
+def _contradictions(tariff: TariffFile, group: Group, element: ElementEntry) -> Iterator[str]:
+    """An element's settings that do not go together."""
+    is_tax = group == Group.TAX
+    if is_tax != bool(element.jurisdiction):
+        yield "a tax has a jurisdiction, and nothing else does."
+    if is_tax != (element.kind == Kind.TAX):
+        yield "a tax has the kind `tax`, and nothing else does."
+    if (element.per in _WORKED_OUT_FROM_OTHER_LINES) != bool(element.applies_to):
+        yield "`applies_to` names the lines that a percentage, minimum or discount covers, and only they have it."
+    yield from _step_contradictions(tariff, element)
+    if element.per == Per.DAILY_MINIMUM and not element.quantity_term:
+        yield "a daily minimum needs `quantity_term`."
+    yield from _block_contradictions(element)
+    if element.index and element.per != Per.MCF:
+        yield "only a charge per Mcf has an `index`."
+    if element.starts and element.ends and element.ends <= element.starts:
+        yield "`ends` must be after `starts`."
+
+
+def _step_contradictions(tariff: TariffFile, element: ElementEntry) -> Iterator[str]:
+    is_stepped = element.per == Per.CONTRACT_STEPS
     months = [step.through_month for step in element.steps]
-    for broken, message in (
-        ((group == Group.TAX) != bool(element.jurisdiction), "a tax has a jurisdiction, and nothing else does."),
-        ((group == Group.TAX) != (element.kind == Kind.TAX), "a tax has the kind `tax`, and nothing else does."),
-        (
-            (element.per in _ON_OTHER_LINES) != bool(element.applies_to),
-            "`applies_to` names the lines that a percentage, minimum or discount covers, and only they have it.",
-        ),
-        (stepped != bool(months), "`steps` and `per: contract_steps` go together."),
-        (months != sorted(set(months)), "the steps must be in order of their months."),
-        (stepped and CONTRACT_MONTH not in tariff.terms, f"a stepped discount needs the term {CONTRACT_MONTH}."),
-        (element.per == Per.DAILY_MINIMUM and not element.quantity_term, "a daily minimum needs `quantity_term`."),
-        ((element.over or element.up_to) and not volumetric, "only a charge per therm or dekatherm has blocks."),
-        (element.up_to is not None and element.up_to <= (element.over or 0), "`up_to` must be more than `over`."),
-        (element.index and element.per != Per.MCF, "only a charge per Mcf has an `index`."),
-        (element.starts and element.ends and element.ends <= element.starts, "`ends` must be after `starts`."),
-    ):
-        if broken:
-            yield place, message
+    if is_stepped != bool(months):
+        yield "`steps` and `per: contract_steps` go together."
+    if months != sorted(set(months)):
+        yield "the steps must be in order of their months."
+    if is_stepped and CONTRACT_MONTH not in tariff.terms:
+        yield f"a stepped discount needs the term {CONTRACT_MONTH}."
 
 
-def _schedule(tariff: TariffFile, schedule: ScheduleEntry, place: Place) -> Iterator[Problem]:
+def _block_contradictions(element: ElementEntry) -> Iterator[str]:
+    if element.is_block and element.per not in (Per.THERM, Per.DEKATHERM):
+        yield "only a charge per therm or dekatherm has blocks."
+    if element.up_to is not None and element.up_to <= (element.over or 0):
+        yield "`up_to` must be more than `over`."
+
+
+def _check_rules(tariff: TariffFile) -> Iterator[Problem]:
+    """Whatever the rules name must exist."""
+    rules = tariff.rules
+    for name, section in rules:
+        if isinstance(section, RiderRules):
+            yield from _check_known([section.factor], tariff.factors, "factor", ("rules", name, "factor"))
+    for visit_fee in rules.orders.fees.values():
+        yield from _check_known(visit_fee.codes, tariff.fees, "fee", ("rules", "orders", "fees"))
+    if rules.shut_off.holidays:
+        holidays = federal_holidays(_ANY_YEAR, observed=False).values()
+        yield from _check_known(rules.shut_off.holidays, holidays, "federal holiday", ("rules", "shut_off", "holidays"))
+    yield from _check_known(rules.extensions.no_allowance, tariff.schedules, "schedule", ("rules", "extensions"))
+    yield from _check_known(rules.budget.schedules, tariff.schedules, "schedule", ("rules", "budget"))
+    yield from _check_known(rules.cra.schedules, tariff.schedules, "schedule", ("rules", "cra"))
+    yield from _check_known(rules.cra.base_schedules, tariff.schedules, "schedule", ("rules", "cra"))
+    yield from _check_known([rules.demand.term, rules.demand.floor_term], tariff.terms, "term", ("rules", "demand"))
+
+
+def _check_schedule(tariff: TariffFile, schedule: ScheduleEntry, place: Place) -> Iterator[Problem]:
     riders = [code for code, factor in tariff.factors.items() if factor.kind != Kind.REFERENCE]
     standalone = [code for code, other in tariff.schedules.items() if not other.companions]
     for code, values in schedule.rates.items():
-        yield from _known([code], tariff.charges, "charge", (*place, "rates", code))
-        yield from _values(tariff, values, (*place, "rates", code))
-    yield from _known(schedule.riders, riders, "rider", (*place, "riders"))
-    yield from _known(schedule.companions, standalone, "standalone schedule", (*place, "companions"))
-    yield from _known(schedule.excludes, [*tariff.charges, *riders], "charge or rider", (*place, "excludes"))
-    yield from _known([*schedule.other_terms, schedule.assumed_per], tariff.terms, "term", place)
+        yield from _check_known([code], tariff.charges, "charge", (*place, "rates", code))
+        yield from _check_values(tariff, values, (*place, "rates", code))
+    yield from _check_known(schedule.riders, riders, "rider", (*place, "riders"))
+    yield from _check_known(schedule.companions, standalone, "standalone schedule", (*place, "companions"))
+    yield from _check_known(schedule.excludes, [*tariff.charges, *riders], "charge or rider", (*place, "excludes"))
+    yield from _check_known([*schedule.other_terms, schedule.assumed_per], tariff.terms, "term", place)
     if schedule.max_therms is not None and schedule.max_therms <= (schedule.min_therms or 0):
         yield place, "`max_therms` must be more than `min_therms`."
     if schedule.early_exit_charge and not schedule.term_months:
         yield place, "`early_exit_charge` needs `term_months`."
 
 
-def _blocks(tariff: TariffFile, schedule: ScheduleEntry, place: Place) -> Iterator[Problem]:
+def _check_blocks(tariff: TariffFile, schedule: ScheduleEntry, place: Place) -> Iterator[Problem]:
     """In every month, and on every date that they change, the blocks must take each therm exactly once."""
-    blocks = [e for code in schedule.rates if (e := tariff.charges.get(code)) and (e.over or e.up_to)]
-    days = {day for block in blocks for day in (block.starts, block.ends) if day}
-    for month, day in ((month, day) for month in range(1, 13) for day in (None, *days)):
-        live = [
-            block
-            for block in blocks
-            if month in (block.months or [month])
-            and (block.starts is None or (day is not None and block.starts <= day))
-            and (block.ends is None or day is None or day < block.ends)
-        ]
-        reached: Decimal | None = Decimal(0)
-        for block in sorted(live, key=lambda each: each.over or 0):
-            if (block.over or 0) != reached:
-                yield place, f"the blocks overlap or leave a gap at {plain(block.over or 0)} therms."
-                return
-            reached = block.up_to
-        if live and reached is not None:
-            yield place, f"no block takes the therms over {plain(reached)}."
+    charges = [tariff.charges[code] for code in schedule.rates if code in tariff.charges]
+    blocks = [charge for charge in charges if charge.is_block]
+    days = {date.min}
+    for block in blocks:
+        days.update(day for day in (block.starts, block.ends) if day)
+
+    for month, day in product(range(1, 13), sorted(days)):
+        in_season = [block for block in blocks if not block.months or month in block.months]
+        cause = _gap_in([block for block in in_season if in_force(block.starts, block.ends, day)])
+        if cause:
+            yield place, cause
             return
+
+
+def _gap_in(blocks: list[ElementEntry]) -> str:
+    """How blocks that apply together fail to take each therm once, or "" if they do not fail."""
+    reached: Decimal | None = Decimal(0)
+    for block in sorted(blocks, key=lambda block: block.over or 0):
+        bottom = block.over or 0
+        if bottom != reached:
+            return f"the blocks overlap or leave a gap at {plain(bottom)} therms."
+        reached = block.up_to
+    if blocks and reached is not None:
+        return f"no block takes the therms over {plain(reached)}."
+    return ""
+
+
+def _check_jurisdictions(tariff: TariffFile) -> Iterator[Problem]:
+    for code, jurisdiction in tariff.jurisdictions.items():
+        place = ("jurisdictions", code, "within")
+        yield from _check_known([jurisdiction.within], tariff.jurisdictions, "jurisdiction", place)
+        if _leads_in_a_circle(tariff, code):
+            yield place, "jurisdictions cannot lie within each other."
+
+
+def _leads_in_a_circle(tariff: TariffFile, code: str) -> bool:
+    visited = set()
+    while code in tariff.jurisdictions:
+        if code in visited:
+            return True
+        visited.add(code)
+        code = tariff.jurisdictions[code].within
+    return False

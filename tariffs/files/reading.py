@@ -1,5 +1,6 @@
 """From YAML text to a checked tariff, with errors that name their line."""
 
+import codecs
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -8,35 +9,46 @@ from typing import Any
 
 import yaml
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from tariffs.files import checks
-from tariffs.files.schema import FORMAT, TariffFile
+from tariffs.files.schema import FORMAT, PATTERNS_IN_WORDS, TariffFile
 from utilitybo.errors import Refusal, listed
 
 BUNDLED = Path(__file__).resolve().parent.parent / "book"
 MAX_BYTES = 5_000_000
+# How pydantic's messages begin, each of which becomes "it should".
+_LIBRARY_OPENINGS = ("Input should", "Decimal input should", "String should", "List should")
 
 
 class BadTariff(Refusal):
-    pass
+    """A tariff file cannot be loaded. The message has a line for each problem."""
+
+
+def _refuse_repeated_keys(node: yaml.MappingNode) -> None:
+    seen = set()
+    for key, _ in node.value:
+        if isinstance(key, yaml.ScalarNode):
+            if key.value in seen:
+                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
+            seen.add(key.value)
 
 
 class ExactLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """YAML without its traps: figures are decimals, 010 is ten, and a repeated key is an error."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value if not getattr(node, "checked", False) else ():
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
-                seen.add(key.value)
-        node.checked = True  # type: ignore[attr-defined]  # Merging `<<` adds keys that may repeat.
+        # A mapping is checked once, as it was written. Merging with `<<` then adds keys that may rightly repeat.
+        if not getattr(node, "checked", False):
+            _refuse_repeated_keys(node)
+            node.checked = True  # type: ignore[attr-defined]
         return super().construct_mapping(node, deep)
 
     def construct_figure(self, node: yaml.ScalarNode) -> Decimal | int | str:
         try:
-            return int(node.value) if node.tag.endswith("int") else Decimal(node.value)
+            if node.tag.endswith("int"):
+                return int(node.value)
+            return Decimal(node.value)
         except (InvalidOperation, ValueError):
             return str(node.value)
 
@@ -49,32 +61,41 @@ ExactLoader.add_constructor("tag:yaml.org,2002:timestamp", ExactLoader.construct
 
 @dataclass(frozen=True)
 class Document:
+    """A tariff file's text, and the name that errors call it by."""
+
     name: str
     text: str
 
-    def refusal(self, problems: Iterable[checks.Problem]) -> BadTariff:
-        root = yaml.compose(self.text, ExactLoader)
-        lines = [f"{self.name}, line {_line_of(root, place)}: {describe(place, cause)}" for place, cause in problems]
-        return BadTariff("\n".join(dict.fromkeys(lines)))
-
     def parse(self) -> TariffFile:
-        try:
-            data = yaml.load(self.text, ExactLoader)
-        except yaml.YAMLError as error:
-            mark = getattr(error, "problem_mark", None)
-            where = f", line {mark.line + 1}" if mark else ""
-            raise BadTariff(
-                f"{self.name}{where}: this is not valid YAML: {getattr(error, 'problem', error)}."
-            ) from error
+        """Raises `BadTariff`."""
+        data = self._load_yaml()
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise BadTariff(f"{self.name}, line 1: a tariff file that this version can read has `format: {FORMAT}`.")
         try:
             tariff = TariffFile.model_validate(data)
         except ValidationError as error:
             raise self.refusal(shape_problems(error)) from error
-        if found := list(checks.problems(tariff)):
-            raise self.refusal(found)
+        problems = list(checks.problems(tariff))
+        if problems:
+            raise self.refusal(problems)
         return tariff
+
+    def refusal(self, problems: Iterable[checks.Problem]) -> BadTariff:
+        """The error to raise, which gives each problem's line in the file."""
+        root = yaml.compose(self.text, ExactLoader)
+        lines = [f"{self.name}, line {_line_of(root, place)}: {describe(place, cause)}" for place, cause in problems]
+        return BadTariff("\n".join(dict.fromkeys(lines)))
+
+    def _load_yaml(self) -> Any:
+        try:
+            return yaml.load(self.text, ExactLoader)
+        except yaml.YAMLError as error:
+            where = self.name
+            mark = getattr(error, "problem_mark", None)
+            if mark:
+                where += f", line {mark.line + 1}"
+            cause = getattr(error, "problem", error)
+            raise BadTariff(f"{where}: this is not valid YAML: {cause}.") from error
 
 
 def bundled_names() -> list[str]:
@@ -82,7 +103,10 @@ def bundled_names() -> list[str]:
 
 
 def open_tariff(name_or_path: str) -> Document:
-    path = BUNDLED / f"{name_or_path}.yaml" if name_or_path in bundled_names() else Path(name_or_path)
+    """One of the bundled tariffs, by its name, or any other by its path."""
+    path = Path(name_or_path)
+    if name_or_path in bundled_names():
+        path = BUNDLED / f"{name_or_path}.yaml"
     try:
         with path.open("rb") as file:
             return decode_tariff(path.name, file.read(MAX_BYTES + 1))
@@ -96,37 +120,62 @@ def open_tariff(name_or_path: str) -> Document:
 def decode_tariff(name: str, content: bytes) -> Document:
     if len(content) > MAX_BYTES:
         raise BadTariff(f"{name} is larger than {MAX_BYTES // 10**6} MB, which no tariff is.")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return Document(name, content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return Document(name, content.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except UnicodeError as error:
         raise BadTariff(f"{name} is not UTF-8 text. Save it as UTF-8.") from error
 
 
 def shape_problems(error: ValidationError) -> list[checks.Problem]:
-    found: dict[checks.Place, str] = {}
-    for each in error.errors():
-        # Union members and dictionary keys add markers of their own to the path.
-        place = tuple(part for part in each["loc"] if not any(mark in str(part) for mark in ("[", "constrained-")))
-        given = f' (it is "{each["input"]}")' if isinstance(each["input"], str | int | Decimal) else ""
-        cause = {"extra_forbidden": "there is no such setting.", "missing": "it is missing."}.get(each["type"])
-        message = each["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        found.setdefault(place, cause or f"{message}{given}.")
-    return list(found.items())
+    """The schema's errors in plain words, the first for each place."""
+    causes: dict[checks.Place, str] = {}
+    for details in error.errors():
+        place = tuple(part for part in details["loc"] if not _is_library_marker(str(part)))
+        causes.setdefault(place, _cause(details))
+    return list(causes.items())
+
+
+def _is_library_marker(part: str) -> bool:
+    """pydantic adds parts of its own to a path, for a union's members and for a dictionary's keys."""
+    return "[" in part or "constrained-" in part
+
+
+def _cause(details: ErrorDetails) -> str:
+    match details["type"]:
+        case "extra_forbidden":
+            return "there is no such setting."
+        case "missing":
+            return "it is missing."
+        case "string_pattern_mismatch":
+            cause = f"it should {PATTERNS_IN_WORDS[details['ctx']['pattern']]}"
+        case _:
+            cause = details["msg"].removeprefix("Value error, ")
+            for opening in _LIBRARY_OPENINGS:
+                cause = cause.replace(opening, "it should")
+    if isinstance(details["input"], str | int | Decimal):
+        return f'{cause} (it is "{details["input"]}").'
+    return f"{cause}."
 
 
 def describe(place: checks.Place, cause: str) -> str:
+    """Such as "factors > PGA > values > 2: it is missing.". A list's items are counted from 1."""
+    if not place:
+        return cause
     path = " > ".join(str(part + 1) if isinstance(part, int) else part for part in place)
-    return f"{path}: {cause}" if path else cause
+    return f"{path}: {cause}"
 
 
 def _line_of(node: Any, place: checks.Place) -> int:
+    """The line of a place or, if the file does not have it, of the nearest one above it."""
     line = node.start_mark.line
     for part in place:
         if isinstance(node, yaml.MappingNode):
-            pair = next((pair for pair in node.value if pair[0].value == str(part)), None)
-            if pair is None:
+            matches = [(key, value) for key, value in node.value if key.value == str(part)]
+            if not matches:
                 break
-            line, node = pair[0].start_mark.line, pair[1]
+            key, node = matches[0]
+            line = key.start_mark.line
         elif isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
             node = node.value[part]
             line = node.start_mark.line

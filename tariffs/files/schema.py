@@ -11,6 +11,17 @@ from tariffs.vocabulary import CustomerClass, Group, Kind, Per, Supply
 from utilitybo.periods import EARLIEST, LATEST
 
 FORMAT = 1
+# The file's key for each group of elements, in the order of a bill.
+SECTIONS = {Group.CHARGE: "charges", Group.FACTOR: "factors", Group.FEE: "fees", Group.TAX: "taxes"}
+
+_CODE = r"^[A-Za-z0-9][A-Za-z0-9_.-]*$"
+_TERM_NAME = r"^[a-z][a-z0-9_]*$"
+_UTILITY_CODE = r"^[a-z0-9][a-z0-9_-]*$"
+PATTERNS_IN_WORDS = {
+    _CODE: "start with a letter or a digit, and have only those, periods, hyphens and underscores",
+    _TERM_NAME: "start with a lowercase letter, and have only those, digits and underscores",
+    _UTILITY_CODE: "start with a lowercase letter or a digit, and have only those, hyphens and underscores",
+}
 
 
 def _not_a_number(given: Any) -> Any:
@@ -20,8 +31,8 @@ def _not_a_number(given: Any) -> Any:
 
 
 Day = Annotated[date, BeforeValidator(_not_a_number), Field(ge=EARLIEST, le=LATEST)]
-Code = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", max_length=30)]
-TermName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
+Code = Annotated[str, Field(pattern=_CODE, max_length=30)]
+TermName = Annotated[str, Field(pattern=_TERM_NAME, max_length=40)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
 Source = Annotated[str, Field(max_length=200)]
 Signed = Annotated[Decimal, Field(max_digits=18, decimal_places=6)]
@@ -38,13 +49,17 @@ class Value(Strict):
 
 def _as_values(given: Any) -> Any:
     """A bare figure is one value, from the file's effective date."""
-    return [] if given is None else given if isinstance(given, list) else [{"value": given}]
+    if given is None:
+        return []
+    if isinstance(given, list):
+        return given
+    return [{"value": given}]
 
 
 Values = Annotated[list[Value], BeforeValidator(_as_values)]
 
 
-class Step(Strict):
+class DiscountStepEntry(Strict):
     through_month: int = Field(ge=1)
     discount: Share
 
@@ -65,7 +80,7 @@ class ElementEntry(Strict):
     supplies: list[Supply] = []
     applies_to: list[Code] = []
     replaces: list[Code] = []
-    steps: list[Step] = []
+    steps: list[DiscountStepEntry] = []
     optional: bool = False
     prorate: bool = False
     by_bill_date: bool = False
@@ -78,6 +93,11 @@ class ElementEntry(Strict):
     jurisdiction: Code | Literal[""] = ""
     exempt: list[Literal["residential", "commercial", "industrial", "government"]] = []
     values: Values = []
+
+    @property
+    def is_block(self) -> bool:
+        """Whether it is charged on only a band of each month's therms."""
+        return bool(self.over or self.up_to)
 
 
 class TaxEntry(ElementEntry):
@@ -121,7 +141,7 @@ class JurisdictionEntry(Strict):
 
 
 class UtilityEntry(Strict):
-    code: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=30)
+    code: str = Field(pattern=_UTILITY_CODE, max_length=30)
     name: Name
     tariff: Source = ""
     address: str = Field("", max_length=200)
@@ -146,8 +166,9 @@ class TariffFile(Strict):
     schedules: dict[Code, ScheduleEntry] = {}
 
     def elements(self) -> list[tuple[Group, str, ElementEntry]]:
-        """Every element, in the order of a bill."""
-        return [(group, code, entry) for group, key in SECTIONS.items() for code, entry in getattr(self, key).items()]
-
-
-SECTIONS = {Group.CHARGE: "charges", Group.FACTOR: "factors", Group.FEE: "fees", Group.TAX: "taxes"}
+        """Every element, with its group and its code, in the order of a bill."""
+        elements = []
+        for group, section in SECTIONS.items():
+            for code, entry in getattr(self, section).items():
+                elements.append((group, code, entry))
+        return elements

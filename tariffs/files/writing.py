@@ -1,7 +1,6 @@
 """From the stored tariff back to its file format."""
 
 from collections import defaultdict
-from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
@@ -13,20 +12,27 @@ from pydantic import BaseModel, ValidationError
 from tariffs.files import checks
 from tariffs.files.reading import describe, shape_problems
 from tariffs.files.schema import FORMAT, SECTIONS, ElementEntry, ScheduleEntry, TariffFile, UtilityEntry
-from tariffs.models import Rate, Utility
+from tariffs.models import Rate, RateElement, Schedule, Utility
 from tariffs.vocabulary import Group
 from utilitybo.errors import Refusal
 from utilitybo.money import plain
 
+# Values as a file writes them, by an element's id and the code of the schedule that lists them. Under "", the element
+# lists them itself.
+_Values = dict[tuple[int, str], list[dict[str, Any]]]
+
 
 class _Dumper(yaml.SafeDumper):
+    """Writes a repeated value out in full each time, as a person would."""
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
 
 def _figure(dumper: yaml.SafeDumper, value: Decimal) -> yaml.Node:
     text = plain(value)
-    return dumper.represent_scalar(f"tag:yaml.org,2002:{'float' if '.' in text else 'int'}", text)
+    tag = "float" if "." in text else "int"
+    return dumper.represent_scalar(f"tag:yaml.org,2002:{tag}", text)
 
 
 _Dumper.add_representer(Decimal, _figure)
@@ -41,11 +47,15 @@ def to_yaml(data: Any) -> str:
 def export_tariff(utility: Utility) -> str:
     """The approved tariff as a file that loads again to the same prices."""
     data = stored_tariff(utility).model_dump(by_alias=True, exclude_defaults=True)
-    return f"# The tariff of {' '.join(utility.name.split())}, with every approved value.\n{to_yaml(data)}"
+    name_on_one_line = " ".join(utility.name.split())
+    return f"# The tariff of {name_on_one_line}, with every approved value.\n{to_yaml(data)}"
 
 
 def stored_tariff(utility: Utility) -> TariffFile:
-    """Read the stored tariff as a file would be read, so that an edit in the admin meets the same checks."""
+    """Read the stored tariff as a file would be read, so that an edit in the admin meets the same checks.
+
+    Raises `Refusal` if it fails any.
+    """
     try:
         tariff = TariffFile.model_validate(_as_data(utility))
         problems = list(checks.problems(tariff))
@@ -56,49 +66,72 @@ def stored_tariff(utility: Utility) -> TariffFile:
     return tariff
 
 
-def _columns(row: Model, entry: type[BaseModel]) -> dict[str, Any]:
-    names = {field.attname for field in row._meta.concrete_fields}
-    return {name: getattr(row, name) for name in entry.model_fields if name in names}
-
-
 def _as_data(utility: Utility) -> dict[str, Any]:
+    """The stored tariff, as the YAML of its file would load."""
     elements = list(utility.elements.select_related("jurisdiction"))
     schedules = list(utility.schedules.prefetch_related("elements"))
-    own = {(e.pk, s.code) for s in schedules for e in s.elements.all() if e.group == Group.CHARGE}
-    values: dict[tuple[int, str], list[dict[str, Any]]] = defaultdict(list)
-    approved = Rate.objects.filter(element__utility=utility, status=Rate.Status.APPROVED).select_related("schedule")
-    for rate in approved.order_by("starts", "id"):
-        value: dict[str, date | Decimal | str | list[str] | None]
-        value = {"from": rate.starts, "to": rate.last_day, "value": rate.value, "source": rate.source}
-        value["class"] = rate.customer_class or None
-        key = (rate.element_id, rate.schedule.code if rate.schedule else "")
-        if key not in own:
-            value["schedules"] = [key[1]] if key[1] else []
-        values[key if key in own else (rate.element_id, "")].append(value)
+    values = _approved_values(utility, schedules)
+    jurisdictions = utility.jurisdictions.values_list("code", "name", "within__code")
 
     data: dict[str, Any] = {
         "format": FORMAT,
         "utility": _columns(utility, UtilityEntry),
         "rules": utility.rule_values,
         "terms": utility.term_values,
-        "jurisdictions": {
-            code: {"name": name, "within": within or ""}
-            for code, name, within in utility.jurisdictions.values_list("code", "name", "within__code")
-        },
-        "schedules": {
-            schedule.code: _columns(schedule, ScheduleEntry)
-            | {
-                "rates": {
-                    e.code: values[e.pk, schedule.code] for e in schedule.elements.all() if e.group == Group.CHARGE
-                },
-                "riders": [e.code for e in schedule.elements.all() if e.group != Group.CHARGE],
-            }
-            for schedule in schedules
-        },
+        "jurisdictions": {code: {"name": name, "within": within or ""} for code, name, within in jurisdictions},
+        "schedules": {schedule.code: _schedule_data(schedule, values) for schedule in schedules},
     }
     for element in elements:
-        data.setdefault(SECTIONS[Group(element.group)], {})[element.code] = _columns(element, ElementEntry) | {
-            "jurisdiction": element.jurisdiction.code if element.jurisdiction else "",
-            "values": values[element.pk, ""],
-        }
+        section = data.setdefault(SECTIONS[Group(element.group)], {})
+        section[element.code] = _element_data(element, values)
     return data
+
+
+def _approved_values(utility: Utility, schedules: list[Schedule]) -> _Values:
+    """A schedule lists its own base rates. Any other value is listed by its element, and names its schedule if any."""
+    base_rates = set()
+    for schedule in schedules:
+        for charge in _charges_of(schedule):
+            base_rates.add((charge.pk, schedule.code))
+
+    values: _Values = defaultdict(list)
+    approved = Rate.objects.filter(element__utility=utility, status=Rate.Status.APPROVED).select_related("schedule")
+    for rate in approved.order_by("starts", "id"):
+        value: dict[str, Any] = {
+            "from": rate.starts,
+            "to": rate.last_day,
+            "value": rate.value,
+            "source": rate.source,
+            "class": rate.customer_class or None,
+        }
+        if rate.schedule is None:
+            values[rate.element_id, ""].append(value)
+        elif (rate.element_id, rate.schedule.code) in base_rates:
+            values[rate.element_id, rate.schedule.code].append(value)
+        else:
+            values[rate.element_id, ""].append(value | {"schedules": [rate.schedule.code]})
+    return values
+
+
+def _charges_of(schedule: Schedule) -> list[RateElement]:
+    return [element for element in schedule.elements.all() if element.group == Group.CHARGE]
+
+
+def _schedule_data(schedule: Schedule, values: _Values) -> dict[str, Any]:
+    data = _columns(schedule, ScheduleEntry)
+    data["rates"] = {charge.code: values[charge.pk, schedule.code] for charge in _charges_of(schedule)}
+    data["riders"] = [element.code for element in schedule.elements.all() if element.group != Group.CHARGE]
+    return data
+
+
+def _element_data(element: RateElement, values: _Values) -> dict[str, Any]:
+    data = _columns(element, ElementEntry)
+    data["jurisdiction"] = element.jurisdiction.code if element.jurisdiction else ""
+    data["values"] = values[element.pk, ""]
+    return data
+
+
+def _columns(row: Model, entry: type[BaseModel]) -> dict[str, Any]:
+    """The row's values for those of an entry's keys that are also its columns."""
+    column_names = {field.attname for field in row._meta.concrete_fields}
+    return {name: getattr(row, name) for name in entry.model_fields if name in column_names}

@@ -1,3 +1,5 @@
+"""Utilities, what their tariffs price, and the dated values."""
+
 from tariffs.models.rates import Rate, RateChange
 from tariffs.models.structure import Jurisdiction, RateElement, Schedule
 from tariffs.models.utility import Utility

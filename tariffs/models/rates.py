@@ -1,3 +1,5 @@
+"""Dated values, and the changes that bring them in."""
+
 from datetime import date
 
 from django.conf import settings
@@ -68,6 +70,7 @@ class Rate(Timestamped):
     customer_class = models.CharField(max_length=12, blank=True, choices=choices_of(CustomerClass))
     value = models.DecimalField(max_digits=18, decimal_places=6)
     starts = models.DateField("from")
+    # The first day on which it no longer holds. People enter, and see, `last_day`.
     ends = models.DateField(null=True, blank=True)
     # It was entered with no last day, so a later value may end it.
     open_ended = models.BooleanField(default=True)
@@ -93,12 +96,21 @@ class Rate(Timestamped):
 
     @property
     def label(self) -> str:
-        scope = [self.schedule.code if self.schedule else "", self.customer_class]
-        return " for ".join([self.element.code, *filter(None, scope)])
+        """Such as "ECCR for RS-1"."""
+        return " for ".join([self.element.code, *self._limited_to()])
 
     @property
     def scope(self) -> str:
-        return ", ".join(filter(None, [self.schedule.code if self.schedule else "", self.customer_class])) or "All"
+        """Whom it is for, such as "RS-1" or "All"."""
+        return ", ".join(self._limited_to()) or "All"
+
+    def _limited_to(self) -> list[str]:
+        limits = []
+        if self.schedule:
+            limits.append(self.schedule.code)
+        if self.customer_class:
+            limits.append(self.customer_class)
+        return limits
 
     @property
     def period(self) -> Period:
@@ -110,4 +122,6 @@ class Rate(Timestamped):
 
     @property
     def dates(self) -> str:
-        return f"from {self.starts}" + (f" through {self.last_day}" if self.ends else "")
+        if self.ends:
+            return f"from {self.starts} through {self.last_day}"
+        return f"from {self.starts}"

@@ -107,10 +107,14 @@ class RateElement(Timestamped):
             return money.percent(value)
         if self.per == Per.THERM:
             return money.dollars(value, 5)
-        return money.plain(value) if self.kind == Kind.REFERENCE else money.dollars(value)
+        if self.kind == Kind.REFERENCE:
+            return money.plain(value)
+        return money.dollars(value)
 
 
 class Schedule(Timestamped):
+    """A rate schedule: who may take it, and the charges and riders that it bills."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="schedules")
     code = models.CharField(max_length=30)
     name = models.CharField(max_length=100)
@@ -149,7 +153,10 @@ class Schedule(Timestamped):
 
     def takes(self, annual_therms: Decimal) -> bool:
         """Whether a year's use falls in its band."""
-        return (self.min_therms or 0) <= annual_therms and (self.max_therms is None or annual_therms < self.max_therms)
+        if annual_therms < (self.min_therms or 0):
+            return False
+        return self.max_therms is None or annual_therms < self.max_therms
 
     def is_open(self, day: date) -> bool:
+        """Whether it takes new accounts on a day."""
         return all(limit is None or day < limit for limit in (self.closed_on, self.ends))

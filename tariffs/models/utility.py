@@ -1,3 +1,5 @@
+"""A gas company, with its tariff's rules."""
+
 from functools import cached_property
 
 from django.db import models
@@ -6,10 +8,12 @@ from simple_history.models import HistoricalRecords
 from tariffs.rules import Rules, Term
 from utilitybo.db.timestamps import Timestamped
 
-_PRINTED = ("address", "phone", "emergency_phone")
+_NEEDED_ON_BILLS = ("address", "phone", "emergency_phone")
 
 
 class Utility(Timestamped):
+    """A gas company. One installation may hold several, each with its own tariff, accounts and books."""
+
     code = models.SlugField(max_length=30, unique=True)
     name = models.CharField(max_length=100)
     tariff = models.CharField(max_length=200, blank=True, help_text="The filing that the rates come from.")
@@ -39,12 +43,20 @@ class Utility(Timestamped):
 
     @property
     def letterhead(self) -> dict[str, str]:
-        return {name: getattr(self, name) for name in ("name", *_PRINTED, "website")}
+        """What bills and letters print about the utility."""
+        return {
+            "name": self.name,
+            "address": self.address,
+            "phone": self.phone,
+            "emergency_phone": self.emergency_phone,
+            "website": self.website,
+        }
 
     @property
     def missing_from_bills(self) -> list[str]:
         """What a bill should print, and has not been filled in."""
-        return [str(self._meta.get_field(name).verbose_name) for name in _PRINTED if not getattr(self, name)]  # type: ignore[union-attr]
+        labels = {field.name: str(field.verbose_name) for field in self._meta.fields}
+        return [labels[name] for name in _NEEDED_ON_BILLS if not getattr(self, name)]
 
     @cached_property
     def rules(self) -> Rules:
@@ -52,4 +64,5 @@ class Utility(Timestamped):
 
     @cached_property
     def terms(self) -> dict[str, Term]:
+        """What its agreements may state, by name."""
         return {name: Term.model_validate(term) for name, term in self.term_values.items()}

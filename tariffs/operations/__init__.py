@@ -1,0 +1,1 @@
+"""Changes to a tariff. None of them posts to the ledger."""

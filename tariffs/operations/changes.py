@@ -1,4 +1,8 @@
-"""Changing prices. Base rates, factors, taxes and fees all change this way."""
+"""Changing prices. Base rates, factors, taxes and fees all change this way.
+
+A change is a draft, or is proposed; a second person then approves or rejects it. Nothing here posts to the ledger or
+alters an issued bill. `placing` decides how a new value fits in among the approved ones.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +29,8 @@ class UnableToChangeRates(Refusal):
 
 @dataclass(frozen=True)
 class NewRate:
+    """A value to enter. With no schedule or class it is for all, and with no last day it holds until the next."""
+
     element: RateElement
     value: Decimal
     starts: date
@@ -34,7 +40,11 @@ class NewRate:
     source: str = ""
 
     def record(self, change: RateChange) -> Rate:
-        if {self.element.utility_id, (self.schedule or self.element).utility_id} != {change.utility_id}:
+        """The unsaved record of it, as part of a change."""
+        utility_ids = {self.element.utility_id}
+        if self.schedule:
+            utility_ids.add(self.schedule.utility_id)
+        if utility_ids != {change.utility_id}:
             raise UnableToChangeRates(f"{self.element.code} and its schedule must belong to {change.utility}.")
         return Rate(
             change=change,
@@ -50,6 +60,7 @@ class NewRate:
 
 
 def _enter(utility: Utility, values: Sequence[NewRate], reason: str, cut_short: bool) -> list[Placement]:
+    """Place the values under a change that is approved from the start. A change that stores none is not kept."""
     lock_tariff(utility)
     change = RateChange.objects.create(
         utility=utility, reason=reason[:300], status=RateChange.Status.APPROVED, decided_at=timezone.now()
@@ -62,7 +73,10 @@ def _enter(utility: Utility, values: Sequence[NewRate], reason: str, cut_short: 
 
 @transaction.atomic
 def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> list[Placement]:
-    """Store and approve the values that fit, on the authority of whoever holds the server."""
+    """Store and approve values with no second person, as loading a tariff or importing at the command line does.
+
+    A value that does not fit is left out, and its placement says why. Held bills are then reviewed.
+    """
     placements = _enter(utility, values, reason, cut_short=False)
     billing_inputs_changed(utility_id=utility.pk)
     return placements
@@ -71,7 +85,7 @@ def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> 
 def try_rates(*, utility: Utility, values: Sequence[NewRate], cut_short: bool = False) -> list[Placement]:
     """Say what would become of each value, and store nothing."""
     with rolled_back():
-        return _enter(utility, values, "Trial", cut_short)
+        return _enter(utility, values, "Trial", cut_short=cut_short)
 
 
 @transaction.atomic
@@ -86,7 +100,12 @@ def propose_change(
     draft: bool = False,
     working: Sequence[Sequence[str]] = (),
 ) -> RateChange:
-    """Record new values, to bill once a second person approves them. A draft is not yet put to anyone."""
+    """Record new values, to bill once a second person approves them. A draft is not yet put to anyone.
+
+    `cut_short` lets them end values that were given a last day. `working` is the steps of the worksheet that they came
+    from. Studies of what they would do to bills then start. It refuses if any value does not fit, or if all of them are
+    already on file.
+    """
     placements = try_rates(utility=utility, values=values, cut_short=cut_short)
     _refuse_problems(placements)
     if not any(placement.stored for placement in placements):
@@ -109,6 +128,7 @@ def propose_change(
 
 @transaction.atomic
 def submit_draft(*, change: RateChange, by: User) -> RateChange:
+    """Send a draft for approval. It refuses anyone but the draft's author, and a change that is not a draft."""
     if by.pk != change.proposed_by_id:
         raise UnableToChangeRates(f"The draft is {change.proposed_by}'s, who must be the one to send it for approval.")
     drafts = RateChange.objects.filter(pk=change.pk, status=RateChange.Status.DRAFT)
@@ -119,11 +139,16 @@ def submit_draft(*, change: RateChange, by: User) -> RateChange:
 
 @transaction.atomic
 def approve_change(*, change: RateChange, by: User, note: str = "") -> RateChange:
+    """Approve a change, so that its values price new bills. They end or supersede the values before them.
+
+    Held bills are then reviewed. It refuses the person who proposed the change, a draft, a change that is already
+    decided, and values that no longer fit among those that were approved meanwhile.
+    """
     if by.pk == change.proposed_by_id:
         raise UnableToChangeRates("You proposed this change, so someone else must approve it.")
     change = _decide(change, RateChange.Status.APPROVED, by, note)
     _refuse_problems(_place_change(change))
-    # What is still only proposed was meanwhile entered by another change.
+    # A value that placing did not approve is one that another change has meanwhile entered.
     change.rates.filter(status=Rate.Status.PROPOSED).update(status=Rate.Status.SUPERSEDED)
     billing_inputs_changed(utility_id=change.utility_id)
     return change
@@ -131,20 +156,28 @@ def approve_change(*, change: RateChange, by: User, note: str = "") -> RateChang
 
 @transaction.atomic
 def reject_change(*, change: RateChange, by: User, note: str) -> RateChange:
+    """Reject a change or a draft, so that its values never bill. It refuses a change that is already decided."""
     change = _decide(change, RateChange.Status.REJECTED, by, note)
     change.rates.update(status=Rate.Status.REJECTED)
     return change
 
 
 def book_with(change: RateChange) -> tuple[rating.Book, list[str]]:
-    """The tariff as it would be with a change approved, and the warnings that approving would give."""
+    """The tariff as it would be with a change approved, and the warnings that approving would give.
+
+    It stores nothing. It refuses if the change's values no longer fit.
+    """
     if not change.is_undecided:
         return load_book(change.utility), []
     with rolled_back():
         lock_tariff(change.utility)
         placements = _place_change(change)
         _refuse_problems(placements)
-        return load_book(change.utility), list(dict.fromkeys(w for each in placements for w in each.warnings))
+        book = load_book(change.utility)
+    warnings = []
+    for placement in placements:
+        warnings += placement.warnings
+    return book, list(dict.fromkeys(warnings))
 
 
 def _place_change(change: RateChange) -> list[Placement]:
@@ -158,11 +191,15 @@ def _decide(change: RateChange, status: str, by: User, note: str) -> RateChange:
         raise UnableToChangeRates(f"This change is already {change.status}.")
     if change.status == RateChange.Status.DRAFT and status == RateChange.Status.APPROVED:
         raise UnableToChangeRates("This change is a draft. Its author must send it for approval first.")
-    change.status, change.decided_by, change.decided_at, change.decision_note = status, by, timezone.now(), note
+    change.status = status
+    change.decided_by = by
+    change.decided_at = timezone.now()
+    change.decision_note = note
     change.save()
     return change
 
 
 def _refuse_problems(placements: list[Placement]) -> None:
-    if problems := [placement.problem for placement in placements if placement.problem]:
+    problems = [placement.problem for placement in placements if placement.problem]
+    if problems:
         raise UnableToChangeRates(" ".join(dict.fromkeys(problems)))

@@ -1,7 +1,23 @@
-"""Pricing: a pure function from a tariff book and a period of service to the lines of a bill."""
+"""Pricing: a pure function from a tariff book and a period of service to the lines of a bill.
 
-from tariffs.rating.book import Book, DatedValue, Element, Schedule
+Start at `pricing.rate`. It chooses the elements that apply, `values` finds each one's rate for the period, and
+`methods` turns each rate into a line.
+"""
+
+from tariffs.rating.book import Book, DatedValue, DiscountStep, Element, Schedule
 from tariffs.rating.pricing import rate
 from tariffs.rating.service import CannotPrice, Line, Priced, Service, Surcharge
 
-__all__ = ["Book", "CannotPrice", "DatedValue", "Element", "Line", "Priced", "Schedule", "Service", "Surcharge", "rate"]
+__all__ = [
+    "Book",
+    "CannotPrice",
+    "DatedValue",
+    "DiscountStep",
+    "Element",
+    "Line",
+    "Priced",
+    "Schedule",
+    "Service",
+    "Surcharge",
+    "rate",
+]

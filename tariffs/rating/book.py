@@ -14,10 +14,20 @@ from utilitybo.periods import in_force
 
 @dataclass(frozen=True, slots=True)
 class DatedValue:
+    """An approved value. `ends` is the first day on which it no longer holds."""
+
     value: Decimal
     starts: date
     ends: date | None = None
     source: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class DiscountStep:
+    """The discount that a contract earns up to, and in, one of its months."""
+
+    through_month: int
+    discount: Decimal
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Element:
     supplies: tuple[str, ...] = ()
     applies_to: tuple[str, ...] = ()
     replaces: tuple[str, ...] = ()
-    steps: tuple[tuple[int, Decimal], ...] = ()
+    steps: tuple[DiscountStep, ...] = ()
     optional: bool = False
     prorate: bool = False
     by_bill_date: bool = False
@@ -59,20 +69,30 @@ class Element:
             yield from self.values.get(key, ())
 
     def value_on(self, day: date, schedule: str = "", customer_class: str = "") -> DatedValue | None:
-        return next((v for v in self.values_for(schedule, customer_class) if in_force(v.starts, v.ends, day)), None)
+        for value in self.values_for(schedule, customer_class):
+            if in_force(value.starts, value.ends, day):
+                return value
+        return None
+
+    def applies_to_supply(self, supply: str) -> bool:
+        return not self.supplies or supply in self.supplies
 
     @cached_property
     def terms(self) -> dict[str, bool]:
         """The agreement's terms that it reads, and whether each must be given."""
         if self.per == Per.CONTRACT_STEPS:
-            wanted = {CONTRACT_MONTH: not self.optional, self.quantity_term: False}
+            terms = {CONTRACT_MONTH: not self.optional, self.quantity_term: False}
         else:
-            wanted = {self.quantity_term: not self.optional, self.rate_term: not (self.optional or self.values)}
-        return {name: required for name, required in wanted.items() if name}
+            # Where the tariff has a value of its own, an agreement need not state a rate.
+            needs_rate = not self.optional and not self.values
+            terms = {self.quantity_term: not self.optional, self.rate_term: needs_rate}
+        return {name: required for name, required in terms.items() if name}
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """A rate schedule, with the charges and riders that it bills."""
+
     code: str
     name: str
     elements: tuple[Element, ...]
@@ -90,6 +110,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Book:
+    """Everything that pricing needs of one utility's tariff. `tariffs.queries.load_book` makes it."""
+
     utility: str
     rules: Rules
     terms: Mapping[str, Term]
@@ -99,42 +121,60 @@ class Book:
     # Each jurisdiction, and the one that it lies within.
     jurisdictions: Mapping[str, str] = field(default_factory=dict)
 
-    # What pricing has looked up, as thousands of bills ask the same.
-    found: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+    # Answers that are already worked out, as thousands of bills ask the same questions.
+    cache: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def elements_of(self, schedule: str, companion: str = "") -> list[tuple[Element, Schedule]]:
         """A schedule's elements and its companion's, each with the schedule whose rate it takes."""
-        own = self.schedules[schedule]
-        found = {element.code: (element, own) for element in own.elements}
+        own_schedule = self.schedules[schedule]
+        own_elements = {element.code: (element, own_schedule) for element in own_schedule.elements}
         if not companion:
-            return list(found.values())
-        other = self.schedules[companion]
-        found = {element.code: (element, other) for element in other.elements} | found
-        return [found[code] for code in self.elements if code in found and code not in own.excludes]
+            return list(own_elements.values())
+
+        companion_schedule = self.schedules[companion]
+        companion_elements = {element.code: (element, companion_schedule) for element in companion_schedule.elements}
+        # Where both have an element, the schedule's own rate applies.
+        combined = companion_elements | own_elements
+        return [combined[code] for code in self.elements if code in combined and code not in own_schedule.excludes]
 
     def terms_of(
         self, schedule: str, companion: str = "", supply: str = "", day: date | None = None
     ) -> dict[str, bool]:
-        """The terms that an agreement on a schedule may state, and whether each must be given."""
-        if (key := ("terms", schedule, companion, supply, day)) not in self.found:
-            self.found[key] = self._terms_of(schedule, companion, supply, day)
-        return dict(self.found[key])
+        """The terms that an agreement on a schedule may state, and whether each must be given.
+
+        With a supply or a day, only the elements that apply to it make a term required.
+        """
+        key = ("terms", schedule, companion, supply, day)
+        if key not in self.cache:
+            self.cache[key] = self._terms_of(schedule, companion, supply, day)
+        return dict(self.cache[key])
 
     def _terms_of(self, schedule: str, companion: str, supply: str, day: date | None) -> dict[str, bool]:
-        wanted = dict.fromkeys(self.schedules[schedule].other_terms, False)
+        terms = dict.fromkeys(self.schedules[schedule].other_terms, False)
         for element, _ in self.elements_of(schedule, companion):
-            applies = (not supply or supply in (element.supplies or (supply,))) and (
-                day is None or in_force(element.starts, element.ends, day)
-            )
+            fits_supply = not supply or element.applies_to_supply(supply)
+            fits_day = day is None or in_force(element.starts, element.ends, day)
             for name, required in element.terms.items():
-                wanted[name] = wanted.get(name, False) or (required and applies)
-        return wanted
+                terms.setdefault(name, False)
+                if required and fits_supply and fits_day:
+                    terms[name] = True
+        return terms
+
+    def required_terms(self, schedule: str) -> list[str]:
+        return [name for name, required in self.terms_of(schedule).items() if required]
+
+    def is_negotiated(self, schedule: str) -> bool:
+        """Whether its price depends on a contract: on a companion schedule, or on a confidential term."""
+        if self.schedules[schedule].companions:
+            return True
+        return any(self.terms[name].confidential for name in self.required_terms(schedule))
 
     def taxes_in(self, jurisdiction: str) -> list[Element]:
+        """The taxes of a jurisdiction, and of those that it lies within."""
         places = set()
         while jurisdiction and jurisdiction not in places:
             places.add(jurisdiction)
             jurisdiction = self.jurisdictions[jurisdiction]
-        return (
-            [e for e in self.elements.values() if e.group == Group.TAX and e.jurisdiction in places] if places else []
-        )
+        if not places:
+            return []
+        return [tax for tax in self.elements.values() if tax.group == Group.TAX and tax.jurisdiction in places]

@@ -1,7 +1,7 @@
-"""Books for asking "what if": one day's values, made to hold on every day."""
+"""Books for asking "what if". To pin a value is to make one day's value hold on every day."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 from tariffs.rating.book import Book, DatedValue, Element
@@ -9,54 +9,76 @@ from tariffs.vocabulary import HEAT_FACTOR
 from utilitybo.money import ZERO
 from utilitybo.periods import EARLIEST, in_force
 
-# An element's code, a schedule and a class, where "" is all of them.
-Scope = tuple[str, str, str]
+# An element's values, by schedule and customer class.
 Values = dict[tuple[str, str], tuple[DatedValue, ...]]
+_FOR_EVERYONE = ("", "")
 
 
-def _held(element: Element, day: date) -> Values:
-    """The values on a day. One that has run out by then is carried on."""
-    held: Values = {}
-    for key, values in element.values.items():
-        found = [value for value in values if in_force(value.starts, value.ends, day)]
-        if not found and element.value_on(day, *key) is None:
-            found = [value for value in element.values_for(*key) if value.starts <= day]
-        if found:
-            held[key] = (DatedValue(max(found, key=lambda value: value.starts).value, EARLIEST),)
-    return held
+@dataclass(frozen=True)
+class Scope:
+    """Some of an element's values: those for a schedule and a class, where "" is all of them."""
 
+    element: str
+    schedule: str
+    customer_class: str
 
-def _with(book: Book, values: dict[str, Values]) -> Book:
-    elements = {
-        code: replace(e, values=values[code], cap="") if code in values else e for code, e in book.elements.items()
-    }
-    schedules = {
-        code: replace(schedule, elements=tuple(elements[element.code] for element in schedule.elements))
-        for code, schedule in book.schedules.items()
-    }
-    return replace(book, elements=elements, schedules=schedules)
+    def includes(self, schedule: str, customer_class: str) -> bool:
+        return self.schedule in ("", schedule) and self.customer_class in ("", customer_class)
 
 
 def pin_all(book: Book, day: date, *, heat_too: bool = False) -> Book:
-    """Heat content is left as it was, so that past use stays the same therms."""
-    return _with(book, {code: _held(e, day) for code, e in book.elements.items() if heat_too or code != HEAT_FACTOR})
+    """The book with every value pinned to a day. Heat content is left out, so that past use stays the same therms."""
+    new_values = {}
+    for code, element in book.elements.items():
+        if heat_too or code != HEAT_FACTOR:
+            new_values[code] = _pinned_values(element, day)
+    return _with_values(book, new_values)
 
 
 def pin_some(book: Book, source: Book, day: date, scopes: Collection[Scope]) -> Book:
     """`book` as it was, except that within the scopes it always has the values that `source` has on the day."""
-    values: dict[str, Values] = {}
-    for code, schedule, customer_class in scopes:
-        mixed = values.setdefault(code, dict(book.elements[code].values))
-        held = _held(source.elements[code], day)
-        for key in mixed.keys() | held.keys():
-            if schedule in ("", key[0]) and customer_class in ("", key[1]):
-                mixed[key] = held.get(key, ())
-    return _with(book, values)
+    new_values: dict[str, Values] = {}
+    for scope in scopes:
+        values = new_values.setdefault(scope.element, dict(book.elements[scope.element].values))
+        pinned = _pinned_values(source.elements[scope.element], day)
+        for key in values.keys() | pinned.keys():
+            if scope.includes(*key):
+                values[key] = pinned.get(key, ())
+    return _with_values(book, new_values)
 
 
 def zero_where_missing(book: Book, codes: Collection[str]) -> Book:
-    """For showing what an element's first value adds."""
-    values: dict[str, Values] = {code: dict(book.elements[code].values) for code in codes}
-    for each in values.values():
-        each["", ""] = each.get(("", "")) or (DatedValue(ZERO, EARLIEST),)
-    return _with(book, values)
+    """The book with zero for these elements wherever they have no value, to show what a first value adds."""
+    new_values = {}
+    for code in codes:
+        values = dict(book.elements[code].values)
+        if not values.get(_FOR_EVERYONE):
+            values[_FOR_EVERYONE] = (DatedValue(ZERO, EARLIEST),)
+        new_values[code] = values
+    return _with_values(book, new_values)
+
+
+def _pinned_values(element: Element, day: date) -> Values:
+    pinned: Values = {}
+    for key, values in element.values.items():
+        candidates = [value for value in values if in_force(value.starts, value.ends, day)]
+        if not candidates and element.value_on(day, *key) is None:
+            # It has run out, and no broader value takes its place. So the last one is carried on.
+            candidates = [value for value in element.values_for(*key) if value.starts <= day]
+        if candidates:
+            latest = max(candidates, key=lambda value: value.starts)
+            pinned[key] = (DatedValue(latest.value, EARLIEST),)
+    return pinned
+
+
+def _with_values(book: Book, new_values: dict[str, Values]) -> Book:
+    elements = dict(book.elements)
+    for code, values in new_values.items():
+        # A value that is moved to other days is not held to those days' caps.
+        elements[code] = replace(elements[code], values=values, cap="")
+
+    schedules = {}
+    for code, schedule in book.schedules.items():
+        its_elements = tuple(elements[element.code] for element in schedule.elements)
+        schedules[code] = replace(schedule, elements=its_elements)
+    return replace(book, elements=elements, schedules=schedules)

@@ -1,121 +1,155 @@
-"""The rating function."""
+"""The rating function: which of a tariff's elements apply to a period of service, and in what order."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
+from tariffs.rating.bill_in_progress import ONE, BillInProgress, ElementOnBill
 from tariffs.rating.book import Book, Element, Schedule
-from tariffs.rating.methods import METHODS, Item, Sheet
-from tariffs.rating.service import CannotPrice, Line, Priced, Service
+from tariffs.rating.methods import METHODS
+from tariffs.rating.service import CannotPrice, Line, Priced, Service, Surcharge
 from tariffs.rating.values import NoValue, pricing_day
+from tariffs.rules import Term
 from tariffs.vocabulary import CONTRACT_MONTH, Group, Kind, Per
+from utilitybo.batches import grouped
 from utilitybo.errors import listed, suggest
 from utilitybo.money import ZERO, cents, decimals
 from utilitybo.periods import in_force
 
 
 def rate(book: Book, service: Service) -> Priced:
-    """Price one period. Raises `CannotPrice`, naming everything that is missing."""
+    """Price one period: charges and riders, then surcharges and lines priced elsewhere, then taxes.
+
+    Raises `CannotPrice`, naming every value that is missing.
+    """
+    schedule = _check_service(book, service)
+    bill = BillInProgress(book, service, therms=_billed_therms(schedule, service))
+
+    missing = _price_each(_charges_and_riders(bill, schedule))
+    if not bill.lines and not missing:
+        terms = listed(book.terms_of(schedule.code), "or")
+        raise CannotPrice(f"{schedule.code} has nothing to price. Give the agreement {terms}.")
+
+    for line in [*_surcharge_lines(bill), *service.extra_lines]:
+        bill.add(line, line.amount)
+
+    missing += _price_each(_taxes(bill, schedule))
+    if missing:
+        raise CannotPrice(" ".join(_say_what_is_missing(book, schedule, missing)))
+    return Priced(lines=tuple(bill.lines), therms=bill.therms)
+
+
+def _price_each(charges: list[ElementOnBill]) -> list[NoValue]:
+    """Add each one's lines. It goes on past a missing value, so that staff hear of them all at once."""
+    missing = []
+    for charge in charges:
+        add_lines = METHODS[charge.element.per]
+        try:
+            add_lines(charge)
+        except NoValue as no_value:
+            missing.append(no_value)
+    return missing
+
+
+# Whether the service can be had at all
+
+
+def _check_service(book: Book, service: Service) -> Schedule:
     schedule = check_agreement(
         book, service.schedule, service.companion, service.supply, service.terms, day=service.period.end
     )
     if service.therms < 0:
         raise CannotPrice(f"Therms cannot be negative ({service.therms}).")
     if service.jurisdiction and service.jurisdiction not in book.jurisdictions:
-        raise CannotPrice(
-            f"There is no jurisdiction {service.jurisdiction}. {suggest(service.jurisdiction, book.jurisdictions)}"
-        )
-
-    sheet = Sheet(book, service, _billed_therms(schedule, service))
-    missing: dict[date, dict[str, None]] = defaultdict(dict)
-
-    def price(elements: list[tuple[Element, Schedule]]) -> None:
-        for element, owner in elements:
-            try:
-                METHODS[element.per](Item(sheet, element, owner))
-            except NoValue as gap:
-                missing[gap.day][gap.code] = None
-
-    price(_charges(book, schedule, service))
-    if not sheet.lines and not missing:
-        terms = listed(book.terms_of(schedule.code), "or")
-        raise CannotPrice(f"{schedule.code} has nothing to price. Give the agreement {terms}.")
-    for line in (*_surcharges(sheet), *service.extra_lines):
-        sheet.add(line, line.amount)
-    price([(tax, schedule) for tax in book.taxes_in(service.jurisdiction) if _is_owed(tax, service)])
-
-    if missing:
-        raise CannotPrice(" ".join(_describe_gap(book, schedule, day, list(codes)) for day, codes in missing.items()))
-    return Priced(tuple(sheet.lines), sheet.therms)
+        suggestion = suggest(service.jurisdiction, book.jurisdictions)
+        raise CannotPrice(f"There is no jurisdiction {service.jurisdiction}. {suggestion}")
+    return schedule
 
 
 def check_agreement(
     book: Book, code: str, companion: str, supply: str, terms: Mapping[str, Decimal], *, day: date
 ) -> Schedule:
-    """Return the schedule, if service can be had under it on these terms."""
+    """Return the schedule, if service can be had under it on these terms. Otherwise raise `CannotPrice`."""
     if code not in book.schedules:
         raise CannotPrice(f"{book.utility} has no schedule {code}. {suggest(code, book.schedules)}")
     schedule = book.schedules[code]
     if schedule.ends and day >= schedule.ends:
         raise CannotPrice(f"{code} was withdrawn on {schedule.ends}.")
-    if companion and not schedule.companions:
-        raise CannotPrice(f"{code} stands alone: it takes no companion schedule.")
-    if schedule.companions and companion not in schedule.companions and (companion or not schedule.companion_optional):
-        raise CannotPrice(f"{code} needs a companion schedule: {listed(schedule.companions, 'or')}.")
+    _check_companion(schedule, companion)
     if supply and supply not in schedule.supplies:
         raise CannotPrice(f"The supply on {code} is {listed(schedule.supplies, 'or')}, not {supply}.")
-    wanted = book.terms_of(code, companion, supply or schedule.supplies[0], day)
-    if lacking := [f"{name} ({book.terms[name].name})" for name in wanted if wanted[name] and name not in terms]:
-        raise CannotPrice(f"{code} needs the agreement's {listed(lacking)}.")
-    for name in wanted.keys() & terms.keys():
-        least = 1 if name == CONTRACT_MONTH else 0
-        if terms[name] < least:
-            raise CannotPrice(f"{name} cannot be less than {least}.")
-        if decimals(terms[name]) > (0 if book.terms[name].whole else 6):
-            wanted_form = "a whole number" if book.terms[name].whole else "given to six decimals at most"
-            raise CannotPrice(f"{name} must be {wanted_form}, not {terms[name]}.")
+
+    schedule_terms = book.terms_of(code, companion, supply or schedule.supplies[0], day)
+    lacking = [name for name, required in schedule_terms.items() if required and name not in terms]
+    if lacking:
+        names = listed(f"{name} ({book.terms[name].name})" for name in lacking)
+        raise CannotPrice(f"{code} needs the agreement's {names}.")
+    for name in schedule_terms:
+        if name in terms:
+            _check_term(name, book.terms[name], terms[name])
     return schedule
 
 
-def _surcharges(sheet: Sheet) -> Iterator[Line]:
-    by_use = any(
-        line.kind == Kind.DISTRIBUTION and line.unit in (Per.THERM, Per.DEKATHERM) and line.rate for line in sheet.lines
-    )
-    for each in () if sheet.service.base_only else sheet.service.surcharges:
-        fixed = each.per_month and not by_use
-        quantity, unit, price = (
-            (Decimal(1), Per.BILL, each.per_month) if fixed else (sheet.therms, Per.THERM, each.per_therm)
-        )
-        if price:
-            yield Line(each.code, each.name, Kind.RIDER, quantity, unit, price, cents(quantity * price), each.source)
+def _check_companion(schedule: Schedule, companion: str) -> None:
+    if not schedule.companions:
+        if companion:
+            raise CannotPrice(f"{schedule.code} stands alone: it takes no companion schedule.")
+        return
+    if not companion and schedule.companion_optional:
+        return
+    if companion not in schedule.companions:
+        raise CannotPrice(f"{schedule.code} needs a companion schedule: {listed(schedule.companions, 'or')}.")
+
+
+def _check_term(name: str, term: Term, value: Decimal) -> None:
+    least = 1 if name == CONTRACT_MONTH else 0
+    if value < least:
+        raise CannotPrice(f"{name} cannot be less than {least}.")
+    if term.whole and decimals(value) > 0:
+        raise CannotPrice(f"{name} must be a whole number, not {value}.")
+    if decimals(value) > 6:
+        raise CannotPrice(f"{name} must be given to six decimals at most, not {value}.")
+
+
+# What applies
 
 
 def _billed_therms(schedule: Schedule, service: Service) -> Decimal:
     if schedule.metered:
         return service.therms
-    return cents((schedule.assumed_therms or ZERO) * service.terms.get(schedule.assumed_per, 1))
+    count = service.terms.get(schedule.assumed_per, 1)
+    return cents((schedule.assumed_therms or ZERO) * count)
 
 
-def _charges(book: Book, schedule: Schedule, service: Service) -> list[tuple[Element, Schedule]]:
+def _charges_and_riders(bill: BillInProgress, schedule: Schedule) -> list[ElementOnBill]:
+    service = bill.service
     supply = service.supply or schedule.supplies[0]
-    found = [
-        (element, owner)
-        for element, owner in book.elements_of(schedule.code, service.companion)
-        if _in_season(element, service)
-        and (not element.supplies or supply in element.supplies)
-        and (service.affidavit or not element.needs_affidavit)
-        and _is_agreed(element, service)
-        and not (service.base_only and (element.group != Group.CHARGE or element.kind == Kind.FUEL))
-    ]
-    replaced = {code for element, _ in found for code in element.replaces}
+    charges = []
+    replaced_codes: set[str] = set()
+    for element, rate_schedule in bill.book.elements_of(schedule.code, service.companion):
+        if _applies(element, service, supply):
+            charges.append(ElementOnBill(bill, element, rate_schedule))
+            replaced_codes.update(element.replaces)
+
+    charges = [charge for charge in charges if charge.element.code not in replaced_codes]
     # What is worked out from other lines must wait for them, wherever it stands in the book.
-    return sorted((pair for pair in found if pair[0].code not in replaced), key=lambda pair: bool(pair[0].applies_to))
+    return sorted(charges, key=lambda charge: bool(charge.element.applies_to))
 
 
-def _in_season(element: Element, service: Service) -> bool:
-    in_month = not element.months or service.period.end.month in element.months
-    return in_month and in_force(element.starts, element.ends, pricing_day(element, service))
+def _applies(element: Element, service: Service, supply: str) -> bool:
+    if not _is_in_season(element, service) or not element.applies_to_supply(supply):
+        return False
+    if element.needs_affidavit and not service.affidavit:
+        return False
+    if service.base_only and (element.group != Group.CHARGE or element.kind == Kind.FUEL):
+        return False
+    return _is_agreed(element, service)
+
+
+def _is_in_season(element: Element, service: Service) -> bool:
+    if element.months and service.period.end.month not in element.months:
+        return False
+    return in_force(element.starts, element.ends, pricing_day(element, service))
 
 
 def _is_agreed(element: Element, service: Service) -> bool:
@@ -124,21 +158,65 @@ def _is_agreed(element: Element, service: Service) -> bool:
         return True
     if element.per == Per.CONTRACT_STEPS:
         return CONTRACT_MONTH in service.terms
-    needed = (element.quantity_term, "" if element.values else element.rate_term)
-    return all(name in service.terms for name in needed if name)
+    if element.quantity_term and element.quantity_term not in service.terms:
+        return False
+    if element.rate_term and not element.values:
+        return element.rate_term in service.terms
+    return True
+
+
+def _surcharge_lines(bill: BillInProgress) -> Iterator[Line]:
+    if bill.service.base_only:
+        return
+    for surcharge in bill.service.surcharges:
+        if surcharge.per_month and not _pays_by_the_therm(bill):
+            yield _surcharge_line(surcharge, ONE, Per.BILL, surcharge.per_month)
+        elif surcharge.per_therm:
+            yield _surcharge_line(surcharge, bill.therms, Per.THERM, surcharge.per_therm)
+
+
+def _pays_by_the_therm(bill: BillInProgress) -> bool:
+    distribution_lines = [line for line in bill.lines if line.kind == Kind.DISTRIBUTION]
+    return any(line.rate and line.unit in (Per.THERM, Per.DEKATHERM) for line in distribution_lines)
+
+
+def _surcharge_line(surcharge: Surcharge, quantity: Decimal, unit: Per, price: Decimal) -> Line:
+    return Line(
+        code=surcharge.code,
+        description=surcharge.name,
+        kind=Kind.RIDER,
+        quantity=quantity,
+        unit=unit,
+        rate=price,
+        amount=cents(quantity * price),
+        source=surcharge.source,
+    )
+
+
+def _taxes(bill: BillInProgress, schedule: Schedule) -> list[ElementOnBill]:
+    taxes = bill.book.taxes_in(bill.service.jurisdiction)
+    return [ElementOnBill(bill, tax, schedule) for tax in taxes if _is_owed(tax, bill.service)]
 
 
 def _is_owed(tax: Element, service: Service) -> bool:
-    exempt = service.customer_class in tax.exempt or (service.government and "government" in tax.exempt)
-    return _in_season(tax, service) and not (exempt or service.base_only) and tax.code not in service.exempt_taxes
+    if service.base_only or tax.code in service.exempt_taxes:
+        return False
+    if service.customer_class in tax.exempt:
+        return False
+    if service.government and "government" in tax.exempt:
+        return False
+    return _is_in_season(tax, service)
 
 
-def _describe_gap(book: Book, schedule: Schedule, day: date, codes: list[str]) -> str:
-    base = [book.elements[code].name.lower() for code in codes if book.elements[code].group == Group.CHARGE]
-    others = [code for code in codes if book.elements[code].group != Group.CHARGE]
-    sentences = []
-    if base:
-        sentences.append(f"{schedule.code} has no base rate on {day} for its {listed(base)}.")
-    if others:
-        sentences.append(f"{listed(others)} {'has' if len(others) == 1 else 'have'} no value on {day}.")
-    return " ".join(sentences)
+def _say_what_is_missing(book: Book, schedule: Schedule, missing: list[NoValue]) -> Iterator[str]:
+    """For each day, a sentence about the base rates and one about the rest."""
+    for day, missing_that_day in grouped(missing, lambda no_value: no_value.day).items():
+        codes = dict.fromkeys(no_value.code for no_value in missing_that_day)
+        elements = [book.elements[code] for code in codes]
+        base_charges = [element.name.lower() for element in elements if element.group == Group.CHARGE]
+        others = [element.code for element in elements if element.group != Group.CHARGE]
+        if base_charges:
+            yield f"{schedule.code} has no base rate on {day} for its {listed(base_charges)}."
+        if others:
+            verb = "has" if len(others) == 1 else "have"
+            yield f"{listed(others)} {verb} no value on {day}."

@@ -12,7 +12,7 @@ from utilitybo.periods import Period
 
 
 class CannotPrice(Refusal):
-    pass
+    """The tariff gives no price for this service. A bill run holds the account, with this as its reason."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +70,8 @@ class Service:
 
 @dataclass(frozen=True, slots=True)
 class Priced:
+    """A period's lines, in the order of a bill."""
+
     lines: tuple[Line, ...]
     # As billed: an unmetered schedule assumes its own.
     therms: Decimal

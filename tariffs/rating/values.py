@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from itertools import groupby, pairwise
+from itertools import pairwise
 
-from tariffs.rating.book import Book, Element
+from tariffs.rating.book import Book, DatedValue, Element
 from tariffs.rating.service import CannotPrice, Service
 from utilitybo.money import half_up, plain
 from utilitybo.periods import Period
 
 
 class NoValue(Exception):
+    """An element has no approved value on a day. `rate` gathers these into one refusal."""
+
     def __init__(self, code: str, day: date) -> None:
-        self.code, self.day = code, day
+        self.code = code
+        self.day = day
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,59 +30,75 @@ class Segment:
 
 
 def highest_allowed(cap: Decimal, multiplier: Decimal) -> Decimal:
+    """The highest factor that may be billed. A cap is on the cost of gas, before the regulatory fee is added."""
     return half_up(cap * multiplier, 5)
 
 
 def pricing_day(element: Element, service: Service) -> date:
-    return service.bill_date if element.by_bill_date and service.bill_date else service.period.end
+    """The day whose value prices the whole period: the closing read's, or for some elements the bill's."""
+    if element.by_bill_date and service.bill_date:
+        return service.bill_date
+    return service.period.end
 
 
 def segments(book: Book, element: Element, schedule: str, service: Service) -> list[Segment]:
+    """An element's values over a period. The agreement's own rate comes first, then an override, then the tariff's."""
     period = service.period
     if element.rate_term in service.terms:
         return [Segment(period, service.terms[element.rate_term], from_agreement=True)]
     if element.code in service.overrides:
         return [Segment(period, service.overrides[element.code])]
     key = (element.code, schedule, service.customer_class, period, service.bill_date)
-    if key not in book.found:
-        book.found[key] = _dated_segments(book, element, schedule, service)
-    return list(book.found[key])
-
-
-def _dated_segments(book: Book, element: Element, schedule: str, service: Service) -> list[Segment]:
-    period = service.period
-    days = [period.start, period.end]
-    if element.prorate:
-        values = element.values_for(schedule, service.customer_class)
-        days = sorted({*days, *(day for v in values for day in (v.starts, v.ends) if day and day in period)})
-    found = [
-        _segment(book, element, schedule, service, Period(start, end), start if element.prorate else None)
-        for start, end in pairwise(days)
-    ]
-    runs = [list(run) for _, run in groupby(filter(None, found), key=lambda segment: segment.value)]
-    return [Segment(Period(run[0].period.start, run[-1].period.end), run[0].value, run[0].source) for run in runs]
-
-
-def _segment(
-    book: Book, element: Element, schedule: str, service: Service, part: Period, day: date | None
-) -> Segment | None:
-    day = day or pricing_day(element, service)
-    found = element.value_on(day, schedule, service.customer_class)
-    if found is None:
-        # An optional element waits for its first value; once begun, a gap is a gap like any other.
-        begun = any(value.starts <= day for value in element.values_for(schedule, service.customer_class))
-        if element.optional and not begun:
-            return None
-        raise NoValue(element.code, day)
-    cap = book.elements[element.cap].value_on(day, schedule) if element.cap else None
-    if cap and found.value > highest_allowed(cap.value, element.multiplier):
-        raise CannotPrice(f"{element.code} is {plain(found.value)} on {day}, above its cap of {plain(cap.value)}.")
-    return Segment(part, found.value, found.source)
+    if key not in book.cache:
+        book.cache[key] = _tariff_segments(book, element, schedule, service)
+    return list(book.cache[key])
 
 
 def reference_value(book: Book, code: str, schedule: str, service: Service) -> Decimal:
     """The value of a factor that another element uses, such as an index price."""
-    found = segments(book, book.elements[code], schedule, service)
-    if not found:
+    values = segments(book, book.elements[code], schedule, service)
+    if not values:
         raise NoValue(code, service.period.end)
-    return found[-1].value
+    return values[-1].value
+
+
+def _tariff_segments(book: Book, element: Element, schedule: str, service: Service) -> list[Segment]:
+    result: list[Segment] = []
+    for part in _parts_of_period(element, schedule, service):
+        day = part.start if element.prorate else pricing_day(element, service)
+        dated = _billable_value(book, element, schedule, service.customer_class, day)
+        if dated is None:
+            continue
+        if result and result[-1].value == dated.value:
+            # A value that is entered again, unchanged, does not split the line.
+            previous = result.pop()
+            result.append(Segment(Period(previous.period.start, part.end), previous.value, previous.source))
+        else:
+            result.append(Segment(part, dated.value, dated.source))
+    return result
+
+
+def _parts_of_period(element: Element, schedule: str, service: Service) -> list[Period]:
+    """The whole period or, for an element that prorates, its pieces between the days on which values change."""
+    period = service.period
+    boundaries = {period.start, period.end}
+    if element.prorate:
+        for value in element.values_for(schedule, service.customer_class):
+            boundaries.update(day for day in (value.starts, value.ends) if day and day in period)
+    return [Period(start, end) for start, end in pairwise(sorted(boundaries))]
+
+
+def _billable_value(book: Book, element: Element, schedule: str, customer_class: str, day: date) -> DatedValue | None:
+    """The value on a day, checked against its cap. None: the element is optional, and has not had a value yet."""
+    dated = element.value_on(day, schedule, customer_class)
+    if dated is None:
+        has_begun = any(value.starts <= day for value in element.values_for(schedule, customer_class))
+        if element.optional and not has_begun:
+            return None
+        raise NoValue(element.code, day)
+
+    if element.cap:
+        cap = book.elements[element.cap].value_on(day, schedule)
+        if cap and dated.value > highest_allowed(cap.value, element.multiplier):
+            raise CannotPrice(f"{element.code} is {plain(dated.value)} on {day}, above its cap of {plain(cap.value)}.")
+    return dated

@@ -1,4 +1,9 @@
-"""A tariff's rules: the figures that are not prices. Each description is also the admin's help text."""
+"""A tariff's rules: the figures that are not prices.
+
+A field's name is its key in a tariff file. Staff see its description, and its title where it has one.
+"""
+
+from pydantic import Field
 
 from tariffs.rules.base import Figure, Section, Share, Strict, Term
 from tariffs.rules.billing import BillingRules, DemandRules, ReadRules, ReviewRules
@@ -16,23 +21,25 @@ from tariffs.rules.transport import (
 
 
 class Rules(Strict):
+    """All of a utility's rules, a section to a subject."""
+
     billing: BillingRules
     reads: ReadRules = ReadRules()
     payments: PaymentRules = PaymentRules()
     late_charges: LateRules = LateRules()
-    shut_off: ShutOffRules = ShutOffRules()
+    shut_off: ShutOffRules = Field(ShutOffRules(), title="shut-offs")
     deposits: DepositRules = DepositRules()
     orders: OrderRules = OrderRules()
     corrections: CorrectionRules = CorrectionRules()
-    budget: BudgetRules = BudgetRules()
-    summary: SummaryRules = SummaryRules()
+    budget: BudgetRules = Field(BudgetRules(), title="budget billing")
+    summary: SummaryRules = Field(SummaryRules(), title="summary billing")
     extensions: ExtensionRules = ExtensionRules()
-    aep: AreaRules = AreaRules()
-    pga: GasCostRules = GasCostRules()
-    eccr: RiderRules = RiderRules()
-    cra: CompetitiveRules = CompetitiveRules()
-    safe: ReplacementRules = ReplacementRules()
-    cibsr: CastIronRules = CastIronRules()
+    aep: AreaRules = Field(AreaRules(), title="area surcharges")
+    pga: GasCostRules = Field(GasCostRules(), title="the purchased gas adjustment")
+    eccr: RiderRules = Field(RiderRules(), title="conservation cost recovery")
+    cra: CompetitiveRules = Field(CompetitiveRules(), title="the competitive rate adjustment")
+    safe: ReplacementRules = Field(ReplacementRules(), title="the SAFE surcharge")
+    cibsr: CastIronRules = Field(CastIronRules(), title="the CI/BSR surcharge")
     reclassification: ReviewRules = ReviewRules()
     demand: DemandRules = DemandRules()
     transport: TransportRules = TransportRules()
@@ -42,8 +49,10 @@ class Rules(Strict):
     curtailment: CurtailmentRules = CurtailmentRules()
 
     def days_to_pay(self, *, government: bool) -> int:
-        late = self.late_charges
-        return late.government_due_days if government and late.government else self.billing.due_days
+        """The days from a bill's date to its due date."""
+        if government and self.late_charges.government:
+            return self.late_charges.government_due_days
+        return self.billing.due_days
 
 
 __all__ = ["Figure", "ReadRules", "ReplacementRules", "RiderRules", "Rules", "Section", "Share", "Strict", "Term"]

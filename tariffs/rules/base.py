@@ -1,3 +1,5 @@
+"""The base classes of a tariff's rules, and the types of their figures."""
+
 from decimal import Decimal
 from typing import Annotated
 
@@ -12,14 +14,19 @@ Dollars = Annotated[Decimal, Field(ge=0, max_digits=14, decimal_places=2)]
 
 
 class Strict(BaseModel):
+    """Part of a tariff file. It cannot be changed, and an unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
 
 
 class Section(Strict):
+    """The rules on one subject."""
+
     source: str = Field("", max_length=200, description="The tariff's sections that these rules come from.")
 
     @property
     def in_use(self) -> bool:
+        """Whether the tariff has this subject at all. Not every tariff has a budget plan, say."""
         return True
 
 

@@ -18,7 +18,9 @@ class BillingRules(Section):
     short_period_share: Share = Field(
         Decimal(1), description="The share of the customer charge and minimum that a short period pays."
     )
-    fold_short_initial: bool = Field(False, description="Add a short initial period to the next bill.")
+    fold_short_initial: bool = Field(
+        False, title="Carry a short first period forward", description="Add a short initial period to the next bill."
+    )
     warning_days: Days = Field(45, description="Staff are warned this many days before a factor runs out.")
     closed_days: list[date] = Field(
         [], description="Days that the office is closed, beyond weekends and federal holidays."
@@ -57,7 +59,9 @@ class DemandRules(Section):
     month: Month = Field(1, description="The month of the review.")
     therms_per_unit: Count = Field(1, description="The therms in one unit of the quantity.")
     history_months: Count = Field(36, description="The months of use that are looked at.")
-    least_history_months: Count = Field(12, description="With fewer months of use, the quantity is left alone.")
+    least_history_months: Count = Field(
+        12, title="Minimum months of history", description="With fewer months of use, the quantity is left alone."
+    )
     exceedances: Count = Field(3, description="It rises only after this many days above it...")
     exceedance_months: Count = Field(36, description="...within this many months.")
     floor_term: str = Field("", max_length=40, description="The agreement's term that it never falls below.")

@@ -16,18 +16,25 @@ NOTHING = Decimal(0)
 
 
 class Band(Strict):
+    """The fee for sizes up to a limit, such as a check's amount. The last band has no limit."""
+
     up_to: Dollars | None = None
     fee: Dollars
 
 
 def fee_for(bands: list[Band], size: Decimal) -> Decimal:
-    ordered = sorted(bands, key=lambda band: (band.up_to is None, band.up_to))
-    return next((band.fee for band in ordered if band.up_to is None or size <= band.up_to), NOTHING)
+    """The fee of the lowest band that takes this size."""
+    for band in sorted(bands, key=lambda band: (band.up_to is None, band.up_to)):
+        if band.up_to is None or size <= band.up_to:
+            return band.fee
+    return NOTHING
 
 
 class PaymentRules(Section):
-    first: list[Kind] = Field([], description="The kinds of line that a part payment settles first within a bill.")
-    returned_check_bands: list[Band] = Field([], description="A returned check's fee, by the amount that it is up to.")
+    first: list[Kind] = Field(
+        [], title="Paid first", description="The kinds of line that a partial payment settles first within a bill."
+    )
+    returned_check_bands: list[Band] = Field([], description="A returned check's fee, by the check's amount.")
     returned_check_share: Share = Field(NOTHING, description="The fee is this share of the check, if that is more.")
     smallest_balance: Dollars = Field(NOTHING, description="A final balance under this is neither billed nor refunded.")
     refund_days: Days | None = Field(None, description="A final credit is refunded within this many days of move-out.")
@@ -37,12 +44,16 @@ class PaymentRules(Section):
     debit_days: Days | None = Field(
         None, description="Autopay debits this many days after a bill. Blank: when it is due."
     )
-    most_prepaid: Dollars = Field(Decimal(500), description="A bank payment may exceed the balance by this much.")
+    most_prepaid: Dollars = Field(
+        Decimal(500), title="Maximum prepayment", description="A bank payment may exceed the balance by this much."
+    )
 
     def debit_date(self, billed_on: date, due_on: date) -> date:
-        """On a day that the banks are open, and never after the bill is due."""
-        last = banking_day(due_on, -DAY)
-        return last if self.debit_days is None else min(banking_day(billed_on + DAY * self.debit_days), last)
+        """When autopay debits a bill: on a day that the banks are open, and never after the bill is due."""
+        latest = banking_day(due_on, -DAY)
+        if self.debit_days is None:
+            return latest
+        return min(banking_day(billed_on + DAY * self.debit_days), latest)
 
     def returned_check_fee(self, amount: Decimal) -> Decimal:
         return max(fee_for(self.returned_check_bands, amount), amount * self.returned_check_share)
@@ -63,16 +74,22 @@ class LateRules(Section):
 class ShutOffRules(Section):
     notice_working_days: Days = Field(5, description="Working days from the written notice to the first shut-off day.")
     complaints: str = Field("", max_length=120, description="Who hears complaints, and their number, for the notice.")
-    over: Dollars = Field(NOTHING, description="Only a debt greater than this is a ground.")
-    days_from_next_bill: Days | None = Field(None, description="A debt has this many days from the next bill.")
+    over: Dollars = Field(NOTHING, description="Only a past-due amount greater than this allows a shut-off.")
+    days_from_next_bill: Days | None = Field(
+        None, description="A past-due amount allows a shut-off only this many days after the next bill."
+    )
     medical_days: Days | None = Field(
         None, description="Medically essential service gets this many more days, and calls. Blank: until it is lifted."
     )
     medical_call_by: Hour = Field(12, description="The hour, on the day before, by which such a customer is called...")
     medical_visit_by: Hour = Field(16, description="...and by which one who was not reached is visited.")
-    quiet_classes: list[CustomerClass] = Field([], description="The classes that the hours below protect.")
-    quiet_from: Hour = Field(12, description="No shut-off from this hour on a Friday or a holiday's eve...")
-    quiet_until: Hour = Field(8, description="...until this hour on the next working day.")
+    quiet_classes: list[CustomerClass] = Field(
+        [], title="Protected classes", description="The classes that the hours below protect."
+    )
+    quiet_from: Hour = Field(
+        12, title="Protected from", description="No shut-off from this hour on a Friday or a holiday's eve..."
+    )
+    quiet_until: Hour = Field(8, title="Protected until", description="...until this hour on the next working day.")
     holidays: list[str] = Field(
         [], description="The federal holidays that count. Empty: every day the office is closed."
     )
@@ -87,35 +104,56 @@ class DepositRules(Section):
     leaves_out: list[Kind] = Field([], description="The kinds of line that the average leaves out.")
     residential_security: list[SecurityKind] = Field([], description="What a household may give in place of cash.")
     other_security: list[SecurityKind] = Field([], description="What other customers may give in place of cash.")
-    guarantor_released: bool = Field(False, description="A household's guarantor is free once a deposit would go back.")
+    guarantor_released: bool = Field(
+        False, description="A household's guarantor is released once a deposit would be refunded."
+    )
     guarantor_is_customer: bool = Field(False, description="A household's guarantor must be a customer too.")
     instrument_over: Dollars = Field(NOTHING, description="A letter of credit or a bond must be for more than this.")
     expiry_warning_days: Days = Field(30, description="Staff are warned this many days before a security expires.")
     returning_months: Count | None = Field(
-        None, description="A household with a good record that returns within this many months needs none."
+        None, description="A household with good credit history that returns within this many months needs no deposit."
     )
     due_days: Days | None = Field(None, description="Days to pay a billed deposit. Blank: as for a bill.")
     notice_days: Days = Field(30, description="Days from the notice of an additional deposit until it is billed.")
     recalculate: Literal["once", "yearly", "never"] = Field("once", description="After each 12 months of service.")
-    reconnect: list[Dollars] = Field([], description="What is held after the first, second and later shut-offs.")
+    reconnect: list[Dollars] = Field(
+        [], description="The deposit required after the first, second and later shut-offs."
+    )
     interest: Share = Field(NOTHING, description="Simple interest, a year.")
     higher_interest: Share | None = Field(None, description="What a non-residential deposit earns once it qualifies.")
     interest_after_months: Days = Field(6, description="No interest is owed on a deposit held for fewer months.")
     qualifying_months: Count = Field(23, description="Months until a refund, or the higher rate.")
     counted_from: Literal["service", "deposit"] = Field("service", description="What those months are counted from.")
-    higher_needs_record: bool = Field(True, description="The higher rate needs a good record, as a refund does.")
-    record_months: Count = Field(12, description="The months that a record looks back.")
-    lates_allowed: Days = Field(1, description="A good record has at most this many late payments.")
-    lates_are_charges: bool = Field(False, description="Count late charges that stand, rather than late payments.")
+    higher_needs_record: bool = Field(
+        True,
+        title="Higher rate needs good credit",
+        description="The higher rate needs good credit history, as a refund does.",
+    )
+    record_months: Count = Field(
+        12, title="Months of credit history", description="Credit history looks back this many months."
+    )
+    lates_allowed: Days = Field(
+        1, title="Late payments allowed", description="Good credit history has at most this many late payments."
+    )
+    lates_are_charges: bool = Field(
+        False,
+        title="Count late charges",
+        description="Count late charges that were not reversed, rather than late payments.",
+    )
     blemishes: list[Blemish] = Field(
         [Blemish.RETURNED_CHECK, Blemish.DISCONNECTED, Blemish.TAMPERING, Blemish.FRAUD],
-        description="Any one of these in those months spoils a record.",
+        title="Counts against credit history",
+        description="Any one of these in those months means that the credit history is not good.",
     )
-    lasting_blemishes: list[Blemish] = Field([], description="These spoil it for good.")
+    lasting_blemishes: list[Blemish] = Field(
+        [],
+        title="Counts against it permanently",
+        description="These count against credit history however long ago they were.",
+    )
 
 
 class VisitFee(Strict):
-    """Each name is the code of one of the tariff's fees."""
+    """What a kind of visit costs. Each text is the code of one of the tariff's fees."""
 
     fee: str
     per_meter: bool = False

@@ -21,7 +21,10 @@ class ExtensionRules(Section):
     commitments: bool = Field(False, description="An applicant may commit to take or pay for a yearly volume...")
     commitment_years: Count | None = Field(None, description="...for at most this many years.")
     valve_scfh: int | None = Field(
-        None, ge=1, description="The largest load, other than a house's, that may have an excess flow valve."
+        None,
+        ge=1,
+        title="Valve limit, in cubic feet an hour",
+        description="The largest load, other than a house's, that may have an excess flow valve.",
     )
 
     @property

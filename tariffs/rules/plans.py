@@ -21,25 +21,39 @@ class CorrectionRules(Section):
     )
     test_interval_months: Count = Field(120, description="A meter is due for a test after this many months.")
     free_test_months: Count = Field(12, description="A test is free if the meter has had none in this many months.")
-    test_deposits: list[Band] = Field([], description="The deposit for another, by the cubic feet an hour it is up to.")
-    deposit_tolerance: Share = Field(Decimal("0.02"), description="It is refunded if the meter is this much fast.")
+    test_deposits: list[Band] = Field(
+        [], description="The deposit for any other test, by the meter's size in cubic feet an hour."
+    )
+    deposit_tolerance: Share = Field(
+        Decimal("0.02"), description="That deposit is refunded if the meter is this much fast."
+    )
     deposit_offsets: bool = Field(False, description="A deposit that is kept comes off a slow meter's back-bill.")
     tampering_interest: Share = Field(Decimal(0), description="Simple interest, a year, on gas lost to tampering.")
 
 
 class BudgetRules(Section):
-    schedules: list[str] = Field([], description="The schedules that may join. None: there is no plan.")
+    schedules: list[str] = Field([], description="The schedules that may join. Empty: there is no plan.")
     no_balance: bool = Field(False, description="Joining needs no balance at all, rather than none past due.")
-    year_round: bool = Field(False, description="Gas that was turned off in the last year cannot join.")
+    year_round: bool = Field(False, description="An account whose gas was turned off in the last year cannot join.")
     basis: Literal["bills", "usage"] = Field("bills", description="A year's bills; or its use, at today's prices.")
     reset_month: Month | None = Field(None, description="The month of the yearly reset. Blank: each anniversary.")
     refund_credit: bool = Field(False, description="The reset refunds a credit, rather than spreading it.")
-    quarterly_share: Share = Field(Decimal("0.15"), description="A quarterly review changes it by this share or more.")
-    half_year_share: Share | None = Field(None, description="The half-year one, by more than this share...")
+    quarterly_share: Share = Field(
+        Decimal("0.15"), description="A quarterly review changes the monthly amount by this share or more."
+    )
+    half_year_share: Share | None = Field(
+        None, description="The half-year review changes it by more than this share..."
+    )
     half_year_dollars: Dollars | None = Field(None, description="...or these dollars, whichever is less.")
     reviews_clear_balance: bool = Field(False, description="A review aims at no deferred balance at the reset.")
-    collections_allowed: Days | None = Field(None, description="More collection visits than this in a year end it.")
-    bar_months: Days = Field(0, description="Someone removed for arrears cannot rejoin for this many months.")
+    collections_allowed: Days | None = Field(
+        None, description="More collection visits than this in a year end the plan."
+    )
+    bar_months: Days = Field(
+        0,
+        title="Months before rejoining",
+        description="Someone removed for arrears cannot rejoin for this many months.",
+    )
 
     @property
     def in_use(self) -> bool:
@@ -47,7 +61,9 @@ class BudgetRules(Section):
 
 
 class SummaryRules(Section):
-    least_accounts: Count | None = Field(None, description="The accounts that a customer needs. Blank: no plan.")
+    least_accounts: Count | None = Field(
+        None, title="Minimum accounts", description="The accounts that a customer needs. Blank: no plan."
+    )
     days_to_pay: Days = Field(10, description="A statement that is unpaid after this many days ends the plan.")
 
     @property

@@ -15,16 +15,22 @@ class ImbalanceBand(Strict):
     under: Figure
     over: Figure
 
+    def figure_for(self, shortfall: Decimal) -> Decimal:
+        """The figure for an under-delivery or, where the shortfall is negative, for an over-delivery."""
+        return self.under if shortfall > 0 else self.over
+
 
 class TransportRules(Section):
     schedule: str = Field(
         "", description="The unmetered schedule that a supplier's account takes. Blank: no suppliers."
     )
     customers_term: str = Field("", description="The term by which that schedule charges for each customer served.")
-    classes: list[CustomerClass] = Field([], description="The classes that may enroll with a supplier. None: all.")
+    classes: list[CustomerClass] = Field([], description="The classes that may enroll with a supplier. Empty: all.")
     over_annual_therms: Figure | None = Field(None, description="They must use more than this in a year.")
     sales_months: Days = Field(0, description="After a return to sales service, it lasts this many months.")
-    most_shrinkage: Share = Field(Decimal(0), description="The most of each delivery that may be kept for losses.")
+    most_shrinkage: Share = Field(
+        Decimal(0), title="Maximum shrinkage", description="The most of each delivery that may be kept for losses."
+    )
     cashout_bands: list[ImbalanceBand] = Field([], description="Factors on a month's prices, by its imbalance.")
     under_floor_schedule: str = Field("", description="An under-delivery costs at least this schedule's sales rate.")
     nomination_tolerance: Share | None = Field(None, description="Deliveries may miss a nomination by this share...")

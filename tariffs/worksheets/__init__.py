@@ -3,23 +3,85 @@
 from tariffs.worksheets import balancing, extensions, gas_cost, replacement, riders
 from tariffs.worksheets.base import Working, Worksheet
 
+# By the name that the command line, the admin's addresses and the API use.
 WORKSHEETS: dict[str, Worksheet] = {
-    "pga": Worksheet("Purchased gas adjustment", "pga", gas_cost.Pga, gas_cost.pga),
-    "pga_recovery": Worksheet("Gas cost, over- or under-recovered", "pga", gas_cost.Recovery, gas_cost.recovery),
-    "eccr": Worksheet("Conservation cost recovery", "eccr", riders.Eccr, riders.eccr),
-    "cra": Worksheet("Competitive rate adjustment", "cra", riders.Cra, riders.cra),
-    "safe": Worksheet("SAFE surcharge", "safe", replacement.Safe, replacement.safe),
-    "safe_true_up": Worksheet("SAFE true-up", "safe", replacement.TrueUp, replacement.safe_true_up),
-    "cibsr": Worksheet("CI/BSR surcharge", "cibsr", replacement.Cibsr, replacement.cibsr),
-    "cibsr_true_up": Worksheet("CI/BSR true-up", "cibsr", replacement.TrueUp, replacement.cibsr_true_up),
-    "macc": Worksheet("Construction allowance", "extensions", extensions.Macc, extensions.macc),
-    "aep": Worksheet("Area surcharge", "aep", extensions.Aep, extensions.aep),
-    "cashout": Worksheet("A supplier's monthly cash-out", "transport", balancing.Cashout, balancing.cashout),
+    "pga": Worksheet(
+        title="Purchased gas adjustment",
+        section="pga",
+        inputs=gas_cost.Pga,
+        calculate=gas_cost.pga,
+    ),
+    "pga_recovery": Worksheet(
+        title="Gas cost, over- or under-recovered",
+        section="pga",
+        inputs=gas_cost.Recovery,
+        calculate=gas_cost.recovery,
+    ),
+    "eccr": Worksheet(
+        title="Conservation cost recovery",
+        section="eccr",
+        inputs=riders.Eccr,
+        calculate=riders.eccr,
+    ),
+    "cra": Worksheet(
+        title="Competitive rate adjustment",
+        section="cra",
+        inputs=riders.Cra,
+        calculate=riders.cra,
+    ),
+    "safe": Worksheet(
+        title="SAFE surcharge",
+        section="safe",
+        inputs=replacement.Safe,
+        calculate=replacement.safe,
+    ),
+    "safe_true_up": Worksheet(
+        title="SAFE true-up",
+        section="safe",
+        inputs=replacement.TrueUp,
+        calculate=replacement.safe_true_up,
+    ),
+    "cibsr": Worksheet(
+        title="CI/BSR surcharge",
+        section="cibsr",
+        inputs=replacement.Cibsr,
+        calculate=replacement.cibsr,
+    ),
+    "cibsr_true_up": Worksheet(
+        title="CI/BSR true-up",
+        section="cibsr",
+        inputs=replacement.TrueUp,
+        calculate=replacement.cibsr_true_up,
+    ),
+    "macc": Worksheet(
+        title="Construction allowance",
+        section="extensions",
+        inputs=extensions.Macc,
+        calculate=extensions.macc,
+    ),
+    "aep": Worksheet(
+        title="Area surcharge",
+        section="aep",
+        inputs=extensions.Aep,
+        calculate=extensions.aep,
+    ),
+    "cashout": Worksheet(
+        title="A supplier's monthly cash-out",
+        section="transport",
+        inputs=balancing.Cashout,
+        calculate=balancing.cashout,
+    ),
     "daily_imbalance": Worksheet(
-        "A day's imbalance", "daily_balancing", balancing.Imbalance, balancing.daily_imbalance
+        title="A day's imbalance",
+        section="daily_balancing",
+        inputs=balancing.Imbalance,
+        calculate=balancing.daily_imbalance,
     ),
     "unauthorized_use": Worksheet(
-        "Unauthorized use", "unauthorized_use", balancing.Unauthorized, balancing.unauthorized_use
+        title="Unauthorized use",
+        section="unauthorized_use",
+        inputs=balancing.Unauthorized,
+        calculate=balancing.unauthorized_use,
     ),
 }
 

@@ -28,40 +28,66 @@ class Unauthorized(Inputs):
     overrun_penalty: Unsigned = Field(ZERO, title="The pipeline's overrun penalty", description="A therm.")
 
 
-def _banded(bands: Sequence[ImbalanceBand], given: Imbalance, sheet: Working) -> tuple[Decimal, Decimal | None]:
-    """The shortfall, which is negative for an over-delivery, and its band's figure."""
-    short = given.consumed - given.delivered
-    how = f"{plain(given.delivered, grouped=True)} delivered, {plain(given.consumed, grouped=True)} consumed"
-    sheet.figure("Therms under-delivered" if short >= 0 else "Therms over-delivered", abs(short), how)
-    level = half_up(abs(short) * 100 / given.consumed, 1) if given.consumed else None
-    sheet.steps.append(["Imbalance level", "Of what was consumed", "Nothing was" if level is None else f"{level}%"])
-    ordered = sorted(bands, key=lambda band: (band.up_to is None, band.up_to))
-    fitting = [band for band in ordered if band.up_to is not None and level is not None and level <= band.up_to]
-    band = next(iter(fitting or ordered[-1:]), None)
-    return short, None if band is None else band.under if short > 0 else band.over
-
-
 def cashout(book: Book, given: Cashout) -> Working:
-    short, factor = _banded(book.rules.transport.cashout_bands, given, sheet := Working())
-    price, factor = given.under_price if short > 0 else given.over_price, Decimal(1) if factor is None else factor
-    how = f"The imbalance × {plain(factor, 2)} × {dollars(price, 5)}"
-    return sheet.keep(amount=sheet.dollars("Cash-out", short * factor * price, how))
+    """What a supplier pays for a month's under-delivery or, as a negative amount, is paid for an over-delivery."""
+    working = Working()
+    band = _find_band(working, book.rules.transport.cashout_bands, given)
+    shortfall = given.consumed - given.delivered
+    price = given.under_price if shortfall > 0 else given.over_price
+    factor = band.figure_for(shortfall) if band else Decimal(1)
+
+    amount = shortfall * factor * price
+    working.dollars("Cash-out", amount, f"The imbalance × {plain(factor, 2)} × {dollars(price, 5)}")
+    working.keep(amount=amount)
+    return working
 
 
 def daily_imbalance(book: Book, given: Imbalance) -> Working:
-    short, price = _banded(book.rules.daily_balancing.bands, given, sheet := Working())
-    return sheet.keep(
-        amount=sheet.dollars("Charge", abs(short) * (price or ZERO), f"The imbalance × {dollars(price or ZERO)}")
-    )
+    """The charge for one day's imbalance, in either direction."""
+    working = Working()
+    band = _find_band(working, book.rules.daily_balancing.bands, given)
+    shortfall = given.consumed - given.delivered
+    price = band.figure_for(shortfall) if band else ZERO
+
+    amount = working.dollars("Charge", abs(shortfall) * price, f"The imbalance × {dollars(price)}")
+    working.keep(amount=amount)
+    return working
 
 
 def unauthorized_use(book: Book, given: Unauthorized) -> Working:
-    rules, sheet = book.rules.unauthorized_use, Working()
+    """The charge for gas taken without authority, at the highest of three prices."""
+    rules = book.rules.unauthorized_use
+    working = Working()
+
     how = f"{plain(rules.index_multiple)} × {dollars(given.index_price)} + {dollars(given.transport)}"
-    by_index = sheet.figure("By the index", rules.index_multiple * given.index_price + given.transport, how)
-    how = f"The highest of that, {dollars(rules.at_least or ZERO)} and the pipeline's penalty"
-    price = sheet.figure("Price of a therm", max(by_index, rules.at_least or ZERO, given.overrun_penalty), how)
-    sheet.results["price"] = price
-    return sheet.keep(
-        amount=sheet.dollars("Charge", given.therms * price, f"× {plain(given.therms, grouped=True)} therms")
-    )
+    by_index = working.figure("By the index", rules.index_multiple * given.index_price + given.transport, how)
+
+    least_price = rules.at_least or ZERO
+    how = f"The highest of that, {dollars(least_price)} and the pipeline's penalty"
+    price = working.figure("Price of a therm", max(by_index, least_price, given.overrun_penalty), how)
+    working.results["price"] = price
+
+    amount = working.dollars("Charge", given.therms * price, f"× {plain(given.therms, grouped=True)} therms")
+    working.keep(amount=amount)
+    return working
+
+
+def _find_band(working: Working, bands: Sequence[ImbalanceBand], given: Imbalance) -> ImbalanceBand | None:
+    """Show the imbalance and its level, and return the band that the level falls in, if the tariff has bands."""
+    shortfall = given.consumed - given.delivered
+    label = "Therms under-delivered" if shortfall >= 0 else "Therms over-delivered"
+    how = f"{plain(given.delivered, grouped=True)} delivered, {plain(given.consumed, grouped=True)} consumed"
+    working.figure(label, abs(shortfall), how)
+
+    lowest_first = sorted(bands, key=lambda band: (band.up_to is None, band.up_to))
+    highest_band = lowest_first[-1] if lowest_first else None
+    if not given.consumed:
+        working.add_step("Imbalance level", "Nothing was", how="Of what was consumed")
+        return highest_band
+
+    level = half_up(abs(shortfall) * 100 / given.consumed, 1)
+    working.add_step("Imbalance level", f"{level}%", how="Of what was consumed")
+    for band in lowest_first:
+        if band.up_to is not None and level <= band.up_to:
+            return band
+    return highest_band

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pydantic import Field
 
 from tariffs.rating import Book
+from tariffs.rules.extensions import AreaRules
 from tariffs.worksheets.base import Fraction, Inputs, Series, Unsigned, Working
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, cents, percent, plain, total
@@ -17,11 +18,16 @@ class Macc(Inputs):
 
 
 def macc(book: Book, given: Macc) -> Working:
-    sheet, multiple = Working(), book.rules.extensions.multiple or ZERO
-    margin = sheet.dollars("Annual margin", given.annual_margin)
-    allowance = sheet.dollars("Maximum allowable construction cost", cents(margin * multiple), f"× {plain(multiple)}")
-    cost = sheet.dollars("Construction cost", given.cost)
-    return sheet.keep(macc=allowance, advance=sheet.dollars("Cost above the allowance", max(cost - allowance, ZERO)))
+    """The maximum allowable construction cost (MACC), which the utility bears, and the advance for the rest."""
+    multiple = book.rules.extensions.multiple or ZERO
+    working = Working()
+    margin = working.dollars("Annual margin", given.annual_margin)
+    allowance = cents(margin * multiple)
+    working.dollars("Maximum allowable construction cost", allowance, f"× {plain(multiple)}")
+    cost = working.dollars("Construction cost", given.cost)
+    advance = working.dollars("Cost above the allowance", max(cost - allowance, ZERO))
+    working.keep(macc=allowance, advance=advance)
+    return working
 
 
 class Aep(Inputs):
@@ -33,36 +39,64 @@ class Aep(Inputs):
 
 
 def by_month(annual_therms: Sequence[Decimal]) -> list[Decimal]:
-    return [therms / 12 for therms in annual_therms for _ in range(12)]
+    """A forecast for each year as one for each month."""
+    return _each_month([therms / 12 for therms in annual_therms])
+
+
+def _each_month(yearly_figures: Sequence[Decimal]) -> list[Decimal]:
+    months = []
+    for figure in yearly_figures:
+        months += [figure] * 12
+    return months
 
 
 def aep(book: Book, given: Aep, months_gone: int = 0) -> Working:
-    """The level charges whose collections, at month ends, are worth the excess cost now."""
-    rules, sheet, years = book.rules.aep, Working(), len(given.annual_therms)
+    """An area extension program's (AEP) charges: the level ones whose collections are worth the excess cost today.
+
+    A reassessment gives `months_gone`, and so spreads the cost over the rest of the forecast.
+    """
+    _check_forecast(book.rules.aep, given)
+    working = Working()
+    working.dollars("Excess cost", given.excess_cost)
+
+    fixed_part = given.excess_cost * given.fixed_share
+    if given.fixed_share:
+        working.dollars("Fixed-rate customers' part", fixed_part, percent(given.fixed_share))
+        customers = _each_month(given.fixed_customers)[months_gone:]
+        monthly_charge = _level_charge(working, fixed_part, customers, "customer-months", given.cost_of_capital)
+        working.dollars("Monthly charge", monthly_charge, "Their part ÷ discounted customer-months")
+        working.keep(monthly_charge=monthly_charge)
+
+    therms = by_month(given.annual_therms)[months_gone:]
+    per_therm = _level_charge(working, given.excess_cost - fixed_part, therms, "therms", given.cost_of_capital)
+    working.factor(per_therm, "The cost ÷ discounted therms")
+    return working
+
+
+def _check_forecast(rules: AreaRules, given: Aep) -> None:
+    years = len(given.annual_therms)
     if years > rules.longest_years:
         raise Refusal(f"The amortization period is at most {rules.longest_years} years, not {years}.")
-    if min((*given.annual_therms, *given.fixed_customers), default=0) < 0:
+    if any(figure < 0 for figure in given.annual_therms + given.fixed_customers):
         raise Refusal("A forecast cannot be negative.")
-    if bool(given.fixed_customers) != bool(given.fixed_share) or len(given.fixed_customers) not in (0, years):
+    if not given.fixed_customers and not given.fixed_share:
+        return
+    if not given.fixed_customers or not given.fixed_share or len(given.fixed_customers) != years:
         raise Refusal("Fixed-rate customers need both their share of the cost and a forecast for each year.")
-    if given.fixed_share and not rules.monthly_for_fixed_rate:
+    if not rules.monthly_for_fixed_rate:
         raise Refusal("This tariff states the charge per therm only.")
 
-    def level(cost: Decimal, forecast: Sequence[Decimal], what: str) -> Decimal:
-        if not cost:
-            return ZERO
-        months, growth = forecast[months_gone:], 1 + given.cost_of_capital / 12
-        worth = total(quantity / growth**month for month, quantity in enumerate(months, start=1))
-        if worth < Decimal("0.5"):
-            raise Refusal(f"The forecast is of zero {what}, so no charge could recover the cost.")
-        sheet.figure(f"Forecast {what}", total(months), f"Over {len(months)} months", 2)
-        how = f"Monthly, at {percent(given.cost_of_capital)} ÷ 12"
-        return cost / sheet.figure(f"Discounted {what}", worth, how, 2)
 
-    fixed = sheet.dollars("Excess cost", given.excess_cost) * given.fixed_share
-    if given.fixed_share:
-        sheet.dollars("Fixed-rate customers' part", fixed, percent(given.fixed_share))
-        monthly = level(fixed, [count for count in given.fixed_customers for _ in range(12)], "customer-months")
-        sheet.keep(monthly_charge=sheet.dollars("Monthly charge", monthly, "Their part ÷ discounted customer-months"))
-    factor = level(given.excess_cost - fixed, by_month(given.annual_therms), "therms")
-    return sheet.factor(factor, "The cost ÷ discounted therms")
+def _level_charge(
+    working: Working, cost: Decimal, monthly_forecast: Sequence[Decimal], units: str, cost_of_capital: Decimal
+) -> Decimal:
+    """The charge for each unit that recovers a cost, if it is collected at the end of each month."""
+    if not cost:
+        return ZERO
+    growth = 1 + cost_of_capital / 12
+    discounted = total(quantity / growth**month for month, quantity in enumerate(monthly_forecast, start=1))
+    if discounted < Decimal("0.5"):
+        raise Refusal(f"The forecast is of zero {units}, so no charge could recover the cost.")
+    working.figure(f"Forecast {units}", total(monthly_forecast), f"Over {len(monthly_forecast)} months", places=2)
+    working.figure(f"Discounted {units}", discounted, f"Monthly, at {percent(cost_of_capital)} ÷ 12", places=2)
+    return cost / discounted

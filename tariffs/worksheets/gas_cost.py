@@ -1,10 +1,11 @@
 """The purchased gas adjustment, and how well it has recovered the cost of gas."""
 
+from datetime import date
 from decimal import Decimal
 
 from pydantic import Field
 
-from tariffs.rating import Book
+from tariffs.rating import Book, Element
 from tariffs.worksheets.base import (
     Day,
     Divisor,
@@ -15,7 +16,7 @@ from tariffs.worksheets.base import (
     Unsigned,
     Working,
     monthly_interest,
-    needed,
+    required,
 )
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, cents, dollars, percent, plain
@@ -29,21 +30,31 @@ class Pga(Inputs):
 
 
 def pga(book: Book, given: Pga) -> Working:
-    element, sheet = book.elements[book.rules.pga.factor], Working()
-    cost = sheet.figure("Weighted average cost of gas", given.wacog)
+    """The purchased gas adjustment (PGA): the cost of a therm and any true-up, with the regulatory fee."""
+    element = book.elements[book.rules.pga.factor]
+    working = Working()
+    cost = working.figure("Weighted average cost of gas", given.wacog)
     if given.true_up:
         if not given.projected_therms:
             raise Refusal("A true-up needs projected_therms to be spread over.")
         how = f"{dollars(given.true_up)} ÷ {plain(given.projected_therms, grouped=True)} therms"
-        cost += sheet.figure("True-up", given.true_up / given.projected_therms, how)
+        cost += working.figure("True-up", given.true_up / given.projected_therms, how)
     if cost < 0:
         raise Refusal("The refund is more than the cost of gas. Spread it over more therms.")
-    if element.cap and (cap := book.elements[element.cap].value_on(given.date)):
-        if cost > sheet.figure("Cap", cap.value, f"On {given.date}"):
-            raise Refusal(f"A cost of {plain(round(cost, 6))} is above the cap of {plain(cap.value)} on {given.date}.")
-    elif element.cap:
-        sheet.warnings.append(f"No cap is on file for {given.date}, so the cost was not checked against one.")
-    return sheet.factor(cost * element.multiplier, f"The cost × {plain(element.multiplier)}")
+    if element.cap:
+        _check_cap(working, cost, book.elements[element.cap], given.date)
+    working.factor(cost * element.multiplier, f"The cost × {plain(element.multiplier)}")
+    return working
+
+
+def _check_cap(working: Working, cost: Decimal, cap_element: Element, day: date) -> None:
+    cap = cap_element.value_on(day)
+    if cap is None:
+        working.warnings.append(f"No cap is on file for {day}, so the cost was not checked against one.")
+        return
+    working.figure("Cap", cap.value, f"On {day}")
+    if cost > cap.value:
+        raise Refusal(f"A cost of {plain(round(cost, 6))} is above the cap of {plain(cap.value)} on {day}.")
 
 
 class Recovery(Inputs):
@@ -57,26 +68,43 @@ class Recovery(Inputs):
 
 
 def recovery(book: Book, given: Recovery) -> Working:
-    rules, sheet = book.rules.pga, Working()
-    multiplier, billed = book.elements[rules.factor].multiplier, needed(given.billed, "billed", "first_month")
+    """How far the gas revenue has fallen short of the cost of gas, month by month and with interest."""
+    rules = book.rules.pga
+    multiplier = book.elements[rules.factor].multiplier
+    billed = required(given.billed, "billed", or_from_bills="first_month")
     if len(billed) != len(given.costs):
         raise Refusal(f"There are {len(given.costs)} months of costs, but {len(billed)} of revenue.")
-    balance, recovered, interest = sheet.dollars("Brought forward", given.opening_balance), ZERO, ZERO
+
+    working = Working()
+    balance = working.dollars("Brought forward", given.opening_balance)
+    total_recovered = ZERO
+    total_interest = ZERO
     for month, (cost, revenue) in enumerate(zip(given.costs, billed, strict=True), start=1):
-        net = cents(revenue / multiplier)  # The regulatory fee in the factor recovers no gas.
-        earned = monthly_interest(balance, cost - net, given.interest_rate)
-        how = f"{dollars(cost)} of cost − {dollars(net)} recovered + {dollars(earned)} of interest"
-        balance = sheet.dollars(f"Under-recovered after month {month}", balance + cost - net + earned, how)
-        recovered, interest = recovered + net, interest + earned
-    sheet.keep(recovered=recovered, interest=interest, under_recovery=balance)
-    if rules.midcourse_share is not None and (recoveries := recovered + given.projected_recoveries) > 0:
-        ahead = balance + given.projected_costs - given.projected_recoveries
-        share: Decimal = sheet.dollars("Under-recovered at the year's end", ahead, "With the projections") / recoveries
-        sheet.figure("As a share of recoveries", share, f"Of {dollars(recoveries)}", 4)
-        sheet.results["midcourse"] = share >= rules.midcourse_share
-        if sheet.results["midcourse"]:
-            sheet.warnings.append(
-                f"Costs exceed recoveries by {percent(rules.midcourse_share)} or more: "
-                "a midcourse correction may be requested."
-            )
-    return sheet
+        recovered = cents(revenue / multiplier)  # The regulatory fee in the factor recovers no gas.
+        interest = monthly_interest(balance, cost - recovered, given.interest_rate)
+        balance = balance + cost - recovered + interest
+        how = f"{dollars(cost)} of cost − {dollars(recovered)} recovered + {dollars(interest)} of interest"
+        working.dollars(f"Under-recovered after month {month}", balance, how)
+        total_recovered += recovered
+        total_interest += interest
+    working.keep(recovered=total_recovered, interest=total_interest, under_recovery=balance)
+
+    year_recoveries = total_recovered + given.projected_recoveries
+    if rules.midcourse_share is not None and year_recoveries > 0:
+        year_end_balance = balance + given.projected_costs - given.projected_recoveries
+        _judge_midcourse(working, year_end_balance, year_recoveries, threshold=rules.midcourse_share)
+    return working
+
+
+def _judge_midcourse(working: Working, under_recovery: Decimal, recoveries: Decimal, *, threshold: Decimal) -> None:
+    """Say whether the year will end far enough short for the utility to ask for a new factor before then."""
+    working.dollars("Under-recovered at the year's end", under_recovery, "With the projections")
+    share = working.figure(
+        "As a share of recoveries", under_recovery / recoveries, f"Of {dollars(recoveries)}", places=4
+    )
+    may_request = share >= threshold
+    working.results["midcourse"] = may_request
+    if may_request:
+        working.warnings.append(
+            f"Costs exceed recoveries by {percent(threshold)} or more: a midcourse correction may be requested."
+        )

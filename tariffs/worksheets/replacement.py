@@ -16,13 +16,15 @@ from tariffs.worksheets.base import (
     Unsigned,
     Working,
     monthly_interest,
-    needed,
+    required,
 )
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, dollars, percent, plain, total
 
 
 class Plant(Inputs):
+    """What both riders ask for."""
+
     mains: Unsigned = Field(title="Mains")
     mains_rate: Fraction = Field(title="Depreciation rate of mains")
     services: Unsigned = Field(title="Services")
@@ -46,33 +48,39 @@ class Safe(Plant):
 
 
 def safe(book: Book, given: Safe) -> Working:
-    sheet = Working()
-    expansion = sheet.figure("1. Revenue expansion factor", book.rules.safe.expansion_factor)
-    tax_rate = sheet.figure("2. Ad valorem tax rate", given.ad_valorem_rate)
-    plant = {
-        "3. Mains": (given.mains, given.mains_rate),
-        "4. Services": (given.services, given.services_rate),
-        "5. Regulators": (given.regulators, given.regulators_rate),
-        "6. Other": (given.other, given.other_rate),
-    }
-    depreciation = total(cost * rate for cost, rate in plant.values())
-    costs = [sheet.dollars(label, cost) for label, (cost, _) in plant.items()]
-    gross = sheet.dollars("7. Gross plant", total(costs), "Lines 3 to 6")
-    written_off = sheet.dollars(
-        "8. Accumulated depreciation", given.prior_depreciation + depreciation, "Last period's + line 13"
-    )
-    in_progress = sheet.dollars("9. Construction work in progress", given.cwip)
-    net = sheet.dollars("10. Net book value", gross - written_off + in_progress, "Line 7 − line 8 + line 9")
-    average = sheet.dollars("11. Average net book value", (net + given.prior_net_book_value) / 2, "With last period's")
-    expenses = [
-        sheet.dollars("12. Return", average * given.cost_of_capital, f"Line 11 × {percent(given.cost_of_capital)}"),
-        sheet.dollars("13. Depreciation expense", depreciation, "Lines 3 to 6, each at its rate"),
-        sheet.dollars("14. Property tax", (gross - written_off) * tax_rate, "(Line 7 − line 8) × line 2"),
-        sheet.dollars("15. Notification and other expense", given.notification),
-    ]
-    required = sheet.dollars("16. Revenue requirement", total(expenses) * expansion, "Lines 12 to 15, × line 1")
+    """A class's monthly surcharge under a SAFE rider. The steps are numbered as the rider's own lines are."""
+    working = Working()
+    expansion_factor = working.figure("1. Revenue expansion factor", book.rules.safe.expansion_factor)
+    tax_rate = working.figure("2. Ad valorem tax rate", given.ad_valorem_rate)
+
+    mains = working.dollars("3. Mains", given.mains)
+    services = working.dollars("4. Services", given.services)
+    regulators = working.dollars("5. Regulators", given.regulators)
+    other = working.dollars("6. Other", given.other)
+    gross_plant = working.dollars("7. Gross plant", mains + services + regulators + other, "Lines 3 to 6")
+
+    depreciation = _depreciation(given, mains) + other * given.other_rate
+    accumulated = given.prior_depreciation + depreciation
+    working.dollars("8. Accumulated depreciation", accumulated, "Last period's + line 13")
+    in_progress = working.dollars("9. Construction work in progress", given.cwip)
+    net_value = gross_plant - accumulated + in_progress
+    working.dollars("10. Net book value", net_value, "Line 7 − line 8 + line 9")
+    average_value = (net_value + given.prior_net_book_value) / 2
+    working.dollars("11. Average net book value", average_value, "With last period's")
+
+    return_on_plant = average_value * given.cost_of_capital
+    working.dollars("12. Return", return_on_plant, f"Line 11 × {percent(given.cost_of_capital)}")
+    working.dollars("13. Depreciation expense", depreciation, "Lines 3 to 6, each at its rate")
+    property_tax = (gross_plant - accumulated) * tax_rate
+    working.dollars("14. Property tax", property_tax, "(Line 7 − line 8) × line 2")
+    notification = working.dollars("15. Notification and other expense", given.notification)
+    requirement = (return_on_plant + depreciation + property_tax + notification) * expansion_factor
+    working.dollars("16. Revenue requirement", requirement, "Lines 12 to 15, × line 1")
+
+    class_part = _class_part(working, requirement, given)
     how = f"÷ {plain(given.class_customers, grouped=True)} customers ÷ 12"
-    return sheet.factor(_class_part(sheet, required, given) / given.class_customers / 12, how, places=2)
+    working.factor(class_part / given.class_customers / 12, how, places=2)
+    return working
 
 
 class Cibsr(Plant):
@@ -82,39 +90,53 @@ class Cibsr(Plant):
 
 
 def cibsr(book: Book, given: Cibsr) -> Working:
-    rules, sheet = book.rules.cibsr, Working()
-    expansion = sheet.figure("1. Revenue expansion factor", rules.expansion_factor)
-    tax_rate = sheet.figure("2. Ad valorem tax rate", rules.ad_valorem_rate)
-    mains = sheet.dollars(
-        "3. Mains", max(given.mains - rules.mains_excluded, ZERO), f"Less {dollars(rules.mains_excluded)}"
-    )
-    others = sheet.dollars("4. Services", given.services) + sheet.dollars("5. Regulators", given.regulators)
-    gross = sheet.dollars("6. Gross plant", mains + others, "Lines 3 to 5")
-    depreciation = (
-        mains * given.mains_rate + given.services * given.services_rate + given.regulators * given.regulators_rate
-    )
-    written_off = sheet.dollars(
-        "7. Accumulated depreciation", given.prior_depreciation + depreciation, "Last period's + line 12"
-    )
-    in_progress = sheet.dollars("8. Construction work in progress", given.cwip)
-    net = sheet.dollars("9. Net book value", gross - written_off + in_progress, "Line 6 − line 7 + line 8")
-    average = sheet.dollars("10. Average net book value", (net + given.prior_net_book_value) / 2, "With last period's")
-    before_tax = given.debt_component + given.equity_component * expansion
-    expenses = [
-        sheet.dollars("11. Return", average * before_tax, "Line 10 × (debt + equity × line 1)"),
-        sheet.dollars("12. Depreciation expense", depreciation, "Lines 3 to 5, each at its rate"),
-        sheet.dollars("Property tax", (gross - written_off) * tax_rate, "(Line 6 − line 7) × line 2"),
-    ]
-    required = sheet.dollars("13. Revenue requirement", total(expenses), "Lines 11 and 12, and property tax")
-    how = f"÷ {plain(given.class_therms, grouped=True)} therms"
-    return sheet.factor(_class_part(sheet, required, given) / given.class_therms, how)
+    """A class's per-therm surcharge for cast iron and bare steel replacement (CI/BSR), by the rider's own lines."""
+    rules = book.rules.cibsr
+    working = Working()
+    expansion_factor = working.figure("1. Revenue expansion factor", rules.expansion_factor)
+    tax_rate = working.figure("2. Ad valorem tax rate", rules.ad_valorem_rate)
+
+    mains = max(given.mains - rules.mains_excluded, ZERO)
+    working.dollars("3. Mains", mains, f"Less {dollars(rules.mains_excluded)}")
+    services = working.dollars("4. Services", given.services)
+    regulators = working.dollars("5. Regulators", given.regulators)
+    gross_plant = working.dollars("6. Gross plant", mains + services + regulators, "Lines 3 to 5")
+
+    depreciation = _depreciation(given, mains)
+    accumulated = given.prior_depreciation + depreciation
+    working.dollars("7. Accumulated depreciation", accumulated, "Last period's + line 12")
+    in_progress = working.dollars("8. Construction work in progress", given.cwip)
+    net_value = gross_plant - accumulated + in_progress
+    working.dollars("9. Net book value", net_value, "Line 6 − line 7 + line 8")
+    average_value = (net_value + given.prior_net_book_value) / 2
+    working.dollars("10. Average net book value", average_value, "With last period's")
+
+    # Only the return on equity bears income tax, so only it is expanded.
+    return_on_plant = average_value * (given.debt_component + given.equity_component * expansion_factor)
+    working.dollars("11. Return", return_on_plant, "Line 10 × (debt + equity × line 1)")
+    working.dollars("12. Depreciation expense", depreciation, "Lines 3 to 5, each at its rate")
+    property_tax = (gross_plant - accumulated) * tax_rate
+    working.dollars("Property tax", property_tax, "(Line 6 − line 7) × line 2")
+    requirement = return_on_plant + depreciation + property_tax
+    working.dollars("13. Revenue requirement", requirement, "Lines 11 and 12, and property tax")
+
+    class_part = _class_part(working, requirement, given)
+    working.factor(class_part / given.class_therms, f"÷ {plain(given.class_therms, grouped=True)} therms")
+    return working
 
 
-def _class_part(sheet: Working, required: Decimal, given: Plant) -> Decimal:
-    sheet.keep(revenue_requirement=required)
+def _depreciation(given: Plant, mains: Decimal) -> Decimal:
+    """A year's depreciation of services, of regulators, and of the mains that the rider recovers."""
+    return mains * given.mains_rate + given.services * given.services_rate + given.regulators * given.regulators_rate
+
+
+def _class_part(working: Working, requirement: Decimal, given: Plant) -> Decimal:
+    """One class's share of the revenue requirement and of any true-up."""
+    working.keep(revenue_requirement=requirement)
+    to_collect = requirement
     if given.true_up:
-        required += sheet.dollars("True-up", given.true_up)
-    return sheet.dollars("The class's part", required * given.class_share, percent(given.class_share))
+        to_collect += working.dollars("True-up", given.true_up)
+    return working.dollars("The class's part", to_collect * given.class_share, percent(given.class_share))
 
 
 class TrueUp(Inputs):
@@ -131,22 +153,35 @@ class TrueUp(Inputs):
 
 
 def _true_up(rules: ReplacementRules, given: TrueUp) -> Working:
-    sheet, billed = Working(), needed(given.billed, "billed", "first_month")
+    """How far a year's surcharge revenue fell short of its revenue requirement."""
+    billed = required(given.billed, "billed", or_from_bills="first_month")
     if len(billed) + len(given.projected) != 12:
         raise Refusal(f"A year has 12 months, not {len(billed)} billed and {len(given.projected)} projected.")
-    if rules.true_up_interest == (given.interest_rate is None):
-        raise Refusal(f"This rider's true-up {'needs an' if rules.true_up_interest else 'takes no'} interest_rate.")
-    balance, interest = ZERO, ZERO
-    for month, revenue in enumerate((*billed, *given.projected), start=1):
-        short = given.requirement / 12 - revenue
-        earned = monthly_interest(balance, short, given.interest_rate or ZERO)
-        how = f"A twelfth of the requirement − {dollars(revenue)} {'billed' if month <= len(billed) else 'projected'}"
-        how += f" + {dollars(earned)} of interest" if earned else ""
-        balance = sheet.dollars(f"Under-recovered after month {month}", balance + short + earned, how)
-        interest += earned
-    label, how = "Estimated" if given.projected else "Final", f"Less {dollars(given.already_in_rates)} already in rates"
-    due = sheet.dollars(f"{label} true-up", balance - given.already_in_rates, how)
-    return sheet.keep(billed=total(billed), interest=interest, true_up=due)
+    if rules.true_up_interest and given.interest_rate is None:
+        raise Refusal("This rider's true-up needs an interest_rate.")
+    if not rules.true_up_interest and given.interest_rate is not None:
+        raise Refusal("This rider's true-up takes no interest_rate.")
+
+    working = Working()
+    balance = ZERO
+    total_interest = ZERO
+    for month, revenue in enumerate(billed + given.projected, start=1):
+        shortfall = given.requirement / 12 - revenue
+        interest = monthly_interest(balance, shortfall, given.interest_rate or ZERO)
+        balance = balance + shortfall + interest
+        total_interest += interest
+
+        basis = "billed" if month <= len(billed) else "projected"
+        how = f"A twelfth of the requirement − {dollars(revenue)} {basis}"
+        if interest:
+            how += f" + {dollars(interest)} of interest"
+        working.dollars(f"Under-recovered after month {month}", balance, how)
+
+    label = "Estimated true-up" if given.projected else "Final true-up"
+    how = f"Less {dollars(given.already_in_rates)} already in rates"
+    true_up = working.dollars(label, balance - given.already_in_rates, how)
+    working.keep(billed=total(billed), interest=total_interest, true_up=true_up)
+    return working
 
 
 def safe_true_up(book: Book, given: TrueUp) -> Working:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from pydantic import Field
 
 from tariffs.rating import Book
-from tariffs.worksheets.base import Day, Divisor, Fraction, Inputs, Signed, Unsigned, Working, needed
+from tariffs.worksheets.base import Day, Divisor, Fraction, Inputs, Signed, Unsigned, Working, required
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, cents, dollars, percent, plain
 
@@ -18,11 +18,16 @@ class Eccr(Inputs):
 
 
 def eccr(book: Book, given: Eccr) -> Working:
-    multiplier, sheet = book.elements[book.rules.eccr.factor].multiplier, Working()
-    whole = sheet.dollars("To recover", given.costs + given.true_up, "Costs + true-up")
-    share = sheet.dollars("The class's part", whole * given.class_share, percent(given.class_share))
+    """Energy conservation cost recovery (ECCR): a class's share of the costs, over its therms."""
+    multiplier = book.elements[book.rules.eccr.factor].multiplier
+    working = Working()
+    requirement = working.dollars("To recover", given.costs + given.true_up, "Costs + true-up")
+    class_part = working.dollars("The class's part", requirement * given.class_share, percent(given.class_share))
+    working.keep(revenue_requirement=requirement)
+
     how = f"÷ {plain(given.class_therms, grouped=True)} therms × {plain(multiplier)}"
-    return sheet.keep(revenue_requirement=whole).factor(share / given.class_therms * multiplier, how)
+    working.factor(class_part / given.class_therms * multiplier, how)
+    return working
 
 
 class Cra(Inputs):
@@ -37,16 +42,26 @@ class Cra(Inputs):
 
 
 def cra(book: Book, given: Cra) -> Working:
-    rules, sheet = book.rules.cra, Working()
+    """The competitive rate adjustment (CRA): other customers bear what contract rates lost, or get what they gained."""
+    rules = book.rules.cra
     multiplier = book.elements[rules.factor].multiplier
-    base = sheet.dollars("Base revenue", needed(given.base_revenue, "base_revenue", "year_ending"))
-    actual = sheet.dollars("Actual revenue", needed(given.actual_revenue, "actual_revenue", "year_ending"))
-    label = "Shortfall to recover" if base >= actual else "Surplus to refund"
-    due = sheet.dollars(label, (base - actual) * rules.share, f"{percent(rules.share)} of base − actual")
-    if given.deferred > (most := max(due + given.brought_forward, ZERO)):
-        raise Refusal(f"Only a shortfall can be deferred, and there is {dollars(cents(most))} of one.")
+    base_revenue = required(given.base_revenue, "base_revenue", or_from_bills="year_ending")
+    actual_revenue = required(given.actual_revenue, "actual_revenue", or_from_bills="year_ending")
+
+    working = Working()
+    working.dollars("Base revenue", base_revenue)
+    working.dollars("Actual revenue", actual_revenue)
+    shortfall = (base_revenue - actual_revenue) * rules.share
+    label = "Shortfall to recover" if base_revenue >= actual_revenue else "Surplus to refund"
+    working.dollars(label, shortfall, f"{percent(rules.share)} of base − actual")
+
+    deferrable = max(shortfall + given.brought_forward, ZERO)
+    if given.deferred > deferrable:
+        raise Refusal(f"Only a shortfall can be deferred, and there is {dollars(cents(deferrable))} of one.")
     how = f"+ {dollars(given.brought_forward)} brought forward − {dollars(given.deferred)} deferred"
-    now = sheet.dollars("In this adjustment period", due + given.brought_forward - given.deferred, how)
-    sheet.keep(actual_revenue=actual, base_revenue=base, recovery=now, deferred=given.deferred)
+    recovery = working.dollars("In this adjustment period", shortfall + given.brought_forward - given.deferred, how)
+    working.keep(actual_revenue=actual_revenue, base_revenue=base_revenue, recovery=recovery, deferred=given.deferred)
+
     how = f"÷ {plain(given.projected_therms, grouped=True)} therms × {plain(multiplier)}"
-    return sheet.factor(now / given.projected_therms * multiplier, how)
+    working.factor(recovery / given.projected_therms * multiplier, how)
+    return working

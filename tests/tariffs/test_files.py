@@ -1,3 +1,5 @@
+"""Loading and exporting tariff files."""
+
 import pytest
 
 from tariffs.files.reading import BadTariff, Document, bundled_names, open_tariff
@@ -39,6 +41,12 @@ schedules:
         ("  high:", "  low:", "line 9: .*low is given twice"),
         ("due_days", "due_dayz", "line 5: .*no such setting"),
         ("values: 1000", "values: 0", "line 11: .*more than zero"),
+        ("code: tiny", "code: Tiny", "line 2: utility > code: it should start with a lowercase letter"),
+        (
+            "kind: distribution, per: therm, over: 50",
+            "kind: distribution, per: therm, over: 50, up_to: 90",
+            "line 15: .*over 90",
+        ),
         ("format: 1", "format: 2", "line 1"),
         ("    name: Residential", "\tname: Residential", "line 14: this is not valid YAML"),
     ],
@@ -53,13 +61,14 @@ def test_a_bad_file_names_the_place_and_stores_nothing(old, new, complaint):
 def test_an_export_loads_again_to_the_same_book(name):
     utility = Office(name).factors("2026-01-01", BTU=1020).utility
     exported = export_tariff(utility).replace(f"code: {name}", "code: copy")
-    original, copy = load_book(utility), load_book(load_tariff(document=Document("copy", exported)).utility)
-    assert (copy.rules, copy.terms, copy.elements, copy.schedules) == (
-        original.rules,
-        original.terms,
-        original.elements,
-        original.schedules,
-    )
+
+    original = load_book(utility)
+    copy = load_book(load_tariff(document=Document("copy", exported)).utility)
+
+    assert copy.rules == original.rules
+    assert copy.terms == original.terms
+    assert copy.elements == original.elements
+    assert copy.schedules == original.schedules
 
 
 def test_loading_again_adds_nothing_and_keeps_a_correction():

@@ -1,7 +1,8 @@
-"""Each expected figure is worked by hand from the tariff's own rates."""
+"""Each expected figure is worked out from the tariff's own rates."""
 
 from dataclasses import replace
 from datetime import timedelta
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -95,7 +96,8 @@ def test_a_schedule_prices_as_its_sheet_says(price, case, options, expected):
 @pytest.mark.parametrize(("days", "customer"), [(24, "15.20"), (25, "19.00"), (35, "19.00"), (36, "22.80")])
 def test_a_long_or_short_regular_period_scales_the_customer_charge_but_not_safe(price, days, customer):
     lines = {line.code: str(line.amount) for line in price("fcg", "RS-100", 20, days).lines}
-    assert (lines["customer"], lines["SAFE"]) == (customer, "0.44")
+    assert lines["customer"] == customer
+    assert lines["SAFE"] == "0.44"
 
 
 def test_a_long_period_widens_the_blocks(price):
@@ -161,13 +163,16 @@ def test_blocks_take_each_therm_once_and_a_bill_is_its_lines(price, therms, days
 
 @given(st.decimals(0, 5000, places=2), st.integers(1, 60), st.sets(st.integers(1, 70), max_size=4))
 def test_prorated_segments_take_each_therm_once(price, books, therms, days, changes):
-    book, start = books["okaloosa"], day(STARTS["okaloosa"])
-    starts = [start + timedelta(offset) for offset in (0, *sorted(changes))]
-    values = [DatedValue(D(n + 1), a, b) for n, (a, b) in enumerate(zip(starts, [*starts[1:], None], strict=True))]
+    book = books["okaloosa"]
+    first_day = day(STARTS["okaloosa"])
+    boundaries = [first_day + timedelta(offset) for offset in (0, *sorted(changes))]
+    spans = pairwise([*boundaries, None])
+    values = [DatedValue(D(number), starts, ends) for number, (starts, ends) in enumerate(spans, start=1)]
     cost = replace(book.elements["COG"], prorate=True, values={("", ""): tuple(values)})
     book = replace(book, schedules={"RES": replace(book.schedules["RES"], elements=(cost,))})
 
     lines = price("okaloosa", "RES", therms, days, book=book, overrides={}).lines
 
     assert cents(sum(line.quantity for line in lines)) == therms
-    assert len(lines) == 1 + sum(offset < days for offset in changes)
+    changes_in_period = [offset for offset in changes if offset < days]
+    assert len(lines) == 1 + len(changes_in_period)

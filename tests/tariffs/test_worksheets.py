@@ -1,12 +1,21 @@
+"""The riders' calculations, on figures that can be followed in the comments."""
+
 import pytest
 
 from tariffs.worksheets import WORKSHEETS
 from utilitybo.errors import Refusal
 
 PLANT = {
-    **{"mains": "3000000", "services": "1000000", "regulators": "0", "cwip": "100000", "class_share": "0.5"},
-    **{"mains_rate": "0.02", "services_rate": "0.03", "regulators_rate": "0.03"},
-    **{"prior_depreciation": "10000", "prior_net_book_value": "2000000"},
+    "mains": "3000000",
+    "mains_rate": "0.02",
+    "services": "1000000",
+    "services_rate": "0.03",
+    "regulators": "0",
+    "regulators_rate": "0.03",
+    "prior_depreciation": "10000",
+    "prior_net_book_value": "2000000",
+    "cwip": "100000",
+    "class_share": "0.5",
 }
 
 
@@ -37,8 +46,8 @@ def test_an_under_recovery_bears_interest_and_flags_a_midcourse_correction_at_te
 ):
     # 100,503 billed recovers 100,000. Month 1: 10,000 short, and 1% of its average, 50.00. Month 2: 1% of 13,050.
     given = {"costs": "110000,106000", "billed": "100503,100503", "interest_rate": "0.12"}
-    found = work("fcg", "pga_recovery", projected_costs=projected_costs, **given)
-    assert results(found) == {
+    working = work("fcg", "pga_recovery", projected_costs=projected_costs, **given)
+    assert results(working) == {
         "recovered": "200000.00",
         "interest": "180.50",
         "under_recovery": "16180.50",
@@ -47,8 +56,8 @@ def test_an_under_recovery_bears_interest_and_flags_a_midcourse_correction_at_te
 
 
 def test_eccr_shares_costs_among_a_classs_therms(work):
-    found = work("fcg", "eccr", costs="900000", true_up="100000", class_share="0.4", class_therms="2000000")
-    assert results(found)["factor"] == "0.20101"
+    working = work("fcg", "eccr", costs="900000", true_up="100000", class_share="0.4", class_therms="2000000")
+    assert results(working)["factor"] == "0.20101"
 
 
 @pytest.mark.parametrize(
@@ -66,15 +75,15 @@ def test_the_cra_recovers_a_shortfall_or_refunds_a_surplus(work, utility, given,
 def test_safe_follows_its_sixteen_lines(work):
     # Depreciation 90,000; net book value 4,000,000, average 3,000,000; return 180,000; tax 2% of 3,900,000.
     extra = {"other": "0", "other_rate": "0", "cost_of_capital": "0.06", "ad_valorem_rate": "0.02"}
-    found = work("fcg", "safe", notification="2000", class_customers="10000", **PLANT, **extra)
-    assert results(found) == {"revenue_requirement": "477470.00", "factor": "1.99"}  # 350,000 × 1.3642
-    assert [step[0].partition(".")[0] for step in found.steps[:16]] == [str(line) for line in range(1, 17)]
+    working = work("fcg", "safe", notification="2000", class_customers="10000", **PLANT, **extra)
+    assert results(working) == {"revenue_requirement": "477470.00", "factor": "1.99"}  # 350,000 × 1.3642
+    assert [step[0].partition(".")[0] for step in working.steps[:16]] == [str(line) for line in range(1, 17)]
 
 
 def test_cibsr_leaves_out_the_first_million_of_mains(work):
     # Depreciation 70,000; net book value 3,020,000, average 2,510,000 at 0.02 + 0.05 × 1.628; tax on 2,920,000.
-    found = work("pgs", "cibsr", debt_component="0.02", equity_component="0.05", class_therms="10000000", **PLANT)
-    assert results(found) == {"revenue_requirement": "376782.00", "factor": "0.01884"}
+    working = work("pgs", "cibsr", debt_component="0.02", equity_component="0.05", class_therms="10000000", **PLANT)
+    assert results(working) == {"revenue_requirement": "376782.00", "factor": "0.01884"}
 
 
 def test_a_true_up_compares_the_requirement_with_what_was_billed(work):

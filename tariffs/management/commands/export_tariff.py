@@ -1,3 +1,5 @@
+"""`utilitybo export_tariff`: a stored tariff as a file."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser

@@ -1,3 +1,5 @@
+"""`utilitybo load_tariff`: a tariff file into the database."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser

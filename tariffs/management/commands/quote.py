@@ -1,3 +1,5 @@
+"""`utilitybo quote`: what one period would cost."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -22,9 +24,13 @@ class Command(base.Command):
         parser.add_argument("--json", action="store_true")
 
     def handle(self, **options: Any) -> None:
-        utility = find_utility(options["utility"])
         priced = quotes.quote(
-            utility, options["schedule"], options["therms"], options["from"], options["to"], dict(options["set"])
+            utility=find_utility(options["utility"]),
+            schedule=options["schedule"],
+            therms=options["therms"],
+            start=options["from"],
+            end=options["to"],
+            settings=dict(options["set"]),
         )
         for warning in priced.warnings:
             self.note(f"Warning: {warning}")
@@ -35,4 +41,5 @@ class Command(base.Command):
             [line.description, arithmetic(line.quantity, line.unit, line.rate), dollars(line.amount), line.source]
             for line in priced.lines
         ]
-        self.print_table(["Line", ">Working", ">Amount", "Source"], [*rows, ["Total", "", dollars(priced.total), ""]])
+        rows.append(["Total", "", dollars(priced.total), ""])
+        self.print_table(["Line", ">Working", ">Amount", "Source"], rows)

@@ -1,0 +1,80 @@
+"""What staff and programs can do with a tariff."""
+
+from typing import Any
+
+from tariffs import inputs
+from tariffs.codes import by_code
+from tariffs.files.reading import MAX_BYTES, Document, decode_tariff, open_tariff
+from tariffs.models import RateChange, Utility
+from tariffs.operations import changes, loading
+from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
+
+PROPOSE_CHANGE = "tariffs.add_ratechange"
+APPROVE_CHANGE = "tariffs.approve_ratechange"
+
+IS_DRAFT = Condition(lambda change: change.status == RateChange.Status.DRAFT, "This change is no longer a draft.")
+IS_WAITING = Condition(
+    lambda change: change.status == RateChange.Status.PROPOSED,
+    "This change is not waiting for approval: it is a draft, or is already approved or rejected.",
+)
+IS_UNDECIDED = Condition(lambda change: change.is_undecided, "This change is already approved or rejected.")
+
+
+@list_action(inputs.TariffFileInput, "tariffs.add_utility")
+def add_utility(given: Given) -> loading.Loaded:
+    """Load a new utility from its tariff file, or from one of the examples."""
+    return loading.load_tariff(document=_chosen_document(given), only_new=True)
+
+
+def _chosen_document(given: Given) -> Document:
+    file = given["file"]
+    if file:
+        return decode_tariff(str(file.name), file.read(MAX_BYTES + 1))
+    return open_tariff(given["bundled"])
+
+
+@list_action(inputs.ChangeInput, PROPOSE_CHANGE)
+def propose_change(given: Given) -> RateChange:
+    """Propose new values. They bill once a second person approves them."""
+    utility = given["utility"]
+    return changes.propose_change(
+        utility=utility,
+        values=[_new_rate(utility, value) for value in given["rates"]],
+        reason=given["reason"],
+        order_number=given["order_number"],
+        cut_short=given["cut_short"],
+        draft=given["draft"],
+        by=given.user,
+    )
+
+
+def _new_rate(utility: Utility, value: dict[str, Any]) -> changes.NewRate:
+    schedule = None
+    if value["schedule"]:
+        schedule = by_code(utility.schedules.all(), value["schedule"])
+    return changes.NewRate(
+        element=by_code(utility.elements.all(), value["element"]),
+        value=value["value"],
+        starts=value["starts"],
+        last_day=value["last_day"],
+        schedule=schedule,
+        customer_class=value["customer_class"],
+    )
+
+
+@record_action(Nothing, PROPOSE_CHANGE, when=IS_DRAFT)
+def submit_draft(change: RateChange, given: Given) -> RateChange:
+    """Send your draft for approval."""
+    return changes.submit_draft(change=change, by=given.user)
+
+
+@record_action(inputs.ApprovalInput, APPROVE_CHANGE, when=IS_WAITING)
+def approve_change(change: RateChange, given: Given) -> RateChange:
+    """Approve another person's change. Its values price new bills; no issued bill changes."""
+    return changes.approve_change(change=change, note=given["note"], by=given.user)
+
+
+@record_action(Reason, APPROVE_CHANGE, when=IS_UNDECIDED)
+def reject_change(change: RateChange, given: Given) -> RateChange:
+    """Reject a change or a draft. Its values never bill."""
+    return changes.reject_change(change=change, note=given["reason"], by=given.user)

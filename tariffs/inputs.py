@@ -1,0 +1,88 @@
+"""What the actions on tariffs ask for."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+from rest_framework import serializers
+
+from tariffs.files.reading import bundled_names
+from tariffs.models import Rate, Utility
+from tariffs.vocabulary import CustomerClass
+from utilitybo.actions import Input
+from utilitybo.api.fields import Day, Figure, Pick, Text
+from utilitybo.db import choices_of
+from utilitybo.periods import add_months
+
+
+class UtilityCode(serializers.SlugRelatedField[Utility]):
+    """A utility, by its code."""
+
+    def __init__(self, **options: Any) -> None:
+        if not options.get("read_only"):
+            options["queryset"] = Utility.objects.all()
+        super().__init__(slug_field="code", **options)
+
+
+class UtilityInput(Input):
+    utility = UtilityCode()
+
+
+def _first_of_next_month() -> date:
+    return add_months(timezone.localdate().replace(day=1), 1)
+
+
+def _a_month_ago() -> date:
+    return add_months(timezone.localdate(), -1)
+
+
+class ValueDates(Input):
+    starts = Day(label="Effective date", initial=_first_of_next_month)
+    last_day = Day(default=None, allow_null=True, help_text="Blank: until the next value.")
+
+
+class ValueInput(ValueDates):
+    element = serializers.CharField(help_text="The code of a charge, factor, tax or fee.")
+    value = Figure()
+    schedule = serializers.CharField(default=None, allow_null=True, help_text="Its code. Blank: all schedules.")
+    customer_class = serializers.ChoiceField(choices_of(CustomerClass), default="", allow_blank=True)
+
+
+class ChangeInput(UtilityInput):
+    reason = Text(300)
+    order_number = Text(60, required=False, default="")
+    cut_short = serializers.BooleanField(
+        default=False, label="End current values early", help_text="For values that were given a last day."
+    )
+    draft = serializers.BooleanField(
+        default=False, label="Keep as a draft", help_text="To study it before anyone is asked."
+    )
+    rates = ValueInput(many=True)
+
+
+class ApprovalInput(Input):
+    note = Text(300, required=False, default="", help_text="What you checked it against.")
+
+
+class ElementChoice(Input):
+    element = Pick(Rate, "element", label="Factor, charge, tax or fee")
+
+
+class TariffFileInput(Input):
+    bundled = serializers.ChoiceField(bundled_names(), required=False, label="An example tariff")
+    file = serializers.FileField(required=False, label="Or a tariff file")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if ("bundled" in values) == ("file" in values):
+            raise serializers.ValidationError("Choose either an example tariff or a file.")
+        return values
+
+
+class QuoteInput(UtilityInput):
+    schedule = serializers.CharField()
+    therms = Figure(min_value=0)
+    starts = Day(source="start", label="From", initial=_a_month_ago)
+    ends = Day(source="end", label="To", initial=timezone.localdate)
+    settings = serializers.DictField(
+        child=serializers.CharField(), default=dict, help_text="Factors' values and terms, as for `quote --set`."
+    )

@@ -1,0 +1,119 @@
+"""A bill while it is being priced, and how one element adds its lines to it."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from tariffs.rating.book import Book, Element, Schedule
+from tariffs.rating.service import Line, Service
+from tariffs.rating.values import Segment, segments
+from tariffs.vocabulary import Group, Kind, PeriodKind
+from utilitybo import money
+
+ONE = Decimal(1)
+# The width of a bill line's `source` column.
+_LONGEST_SOURCE = 200
+
+
+@dataclass
+class BillInProgress:
+    """The lines so far. Taxes, minimums and discounts are worked out from those before them."""
+
+    book: Book
+    service: Service
+    # As billed: an unmetered schedule assumes its own.
+    therms: Decimal
+    lines: list[Line] = field(default_factory=list)
+    # Each line's amount before it was rounded to the cent.
+    unrounded_amounts: list[Decimal] = field(default_factory=list)
+
+    def add(self, line: Line, unrounded_amount: Decimal) -> None:
+        self.lines.append(line)
+        self.unrounded_amounts.append(unrounded_amount)
+
+    def month_share(self, kind: Kind | None = None) -> tuple[Decimal, str]:
+        """What a monthly figure is multiplied by in this period, and the note that says so on the line."""
+        rules = self.book.rules.billing
+        days = self.service.period.days
+
+        if self.service.kind == PeriodKind.REGULAR:
+            if rules.shortest_month <= days <= rules.longest_month:
+                return ONE, ""
+            return Decimal(days) / rules.month_days, f" ({days} days ÷ {rules.month_days})"
+
+        # An initial or final period is not scaled by its days, but a short one may pay a share of some charges.
+        is_short = days < rules.short_period_days
+        if is_short and kind in (Kind.CUSTOMER, Kind.MINIMUM) and rules.short_period_share != 1:
+            return rules.short_period_share, f" ({money.percent(rules.short_period_share)} for {days} days)"
+        return ONE, ""
+
+    def lines_covered_by(self, element: Element) -> list[Line]:
+        return [line for line in self.lines if _covers(element, line)]
+
+    def total_covered_by(self, element: Element) -> Decimal:
+        return money.total(line.amount for line in self.lines_covered_by(element))
+
+    def unrounded_total_covered_by(self, element: Element) -> Decimal:
+        lines = zip(self.lines, self.unrounded_amounts, strict=True)
+        return money.total(amount for line, amount in lines if _covers(element, line))
+
+
+def _covers(element: Element, line: Line) -> bool:
+    return line.kind in element.applies_to or line.code in element.applies_to
+
+
+@dataclass(frozen=True)
+class ElementOnBill:
+    """A charge, rider or tax that applies to a bill, and so is to add its lines."""
+
+    bill: BillInProgress
+    element: Element
+    # The schedule whose rate it takes: the account's own, or its companion.
+    schedule: Schedule
+
+    def term(self, name: str) -> Decimal:
+        """What the agreement states, or zero."""
+        return self.bill.service.terms.get(name, money.ZERO)
+
+    def segments(self) -> list[Segment]:
+        """The element's values over the period. Raises `NoValue` if one is missing."""
+        return segments(self.bill.book, self.element, self.schedule.code, self.bill.service)
+
+    def add_line_at_each_rate(self, quantity: Decimal, unit: str, note: str = "") -> None:
+        """Add a line for each of the element's values in the period, sharing the quantity among them by days."""
+        period = self.bill.service.period
+        for segment in self.segments():
+            if not segment.value and self.element.group != Group.CHARGE:
+                continue  # Staff enter 0 to say that a rider or a tax is not charged.
+            line_note = note
+            if segment.period != period:
+                line_note += f", {segment.period.days} of {period.days} days"
+            share_of_quantity = quantity * segment.period.days / period.days
+            self.add_line(share_of_quantity, unit, segment.value, line_note, value_source=segment.source)
+
+    def add_line(self, quantity: Decimal, unit: str, rate: Decimal, note: str = "", value_source: str = "") -> None:
+        amount = quantity * rate
+        line = Line(
+            code=self.element.code,
+            description=self.element.name + note,
+            kind=self.element.kind,
+            quantity=money.half_up(quantity, 6),
+            unit=unit,
+            rate=rate,
+            amount=money.cents(amount),
+            source=self._source(value_source),
+            confidential=self._is_confidential(),
+        )
+        self.bill.add(line, amount)
+
+    def _source(self, value_source: str) -> str:
+        """The tariff's section for the element, and then the value's own source if that is another."""
+        section = self.element.source
+        if not section and self.element.group == Group.CHARGE:
+            section = self.schedule.source
+        if section and value_source and value_source != section:
+            return f"{section}; {value_source}"[:_LONGEST_SOURCE]
+        return (section or value_source)[:_LONGEST_SOURCE]
+
+    def _is_confidential(self) -> bool:
+        stated = self.bill.service.terms
+        return any(self.bill.book.terms[name].confidential for name in self.element.terms if name in stated)
