@@ -1,4 +1,4 @@
-"""The two tariffs that a study compares."""
+"""The two tariffs that a study compares: one without a rate change, and one with it."""
 
 from datetime import date
 
@@ -12,28 +12,44 @@ from tariffs.vocabulary import HEAT_FACTOR
 from utilitybo.periods import DAY
 
 
-def scopes_of(change: RateChange) -> set[Scope]:
-    rates = Rate.objects.filter(change=change).values_list("element__code", "schedule__code", "customer_class")
-    return {(code, schedule or "", customer_class) for code, schedule, customer_class in rates}
-
-
 def effective_date(change: RateChange) -> date:
-    """The first day on which all of it holds."""
+    """The first day on which all of a change's values hold."""
     return change.rates.latest("starts").starts
 
 
-def compared(change: RateChange, basis: str) -> tuple[rating.Book | None, rating.Book]:
-    """Before and after. No book before means what was billed."""
-    approved, (changed, _), day = load_book(change.utility), book_with(change), effective_date(change)
-    scopes = scopes_of(change)
-    if basis == Study.Basis.DATED:
-        return approved if change.is_undecided else None, changed
+def before_and_after(change: RateChange, basis: str) -> tuple[rating.Book | None, rating.Book]:
+    """The books for one of `Study.Basis`. With no book for before, the study takes what was billed."""
+    if basis == Study.Basis.CURRENT:
+        return current_and_changed(change)
+
+    approved = load_book(change.utility)
+    changed, _ = book_with(change)
     if basis == Study.Basis.BILLED:
-        return None, pin_some(approved, changed, day, scopes)
-    heat_too = any(code == HEAT_FACTOR for code, _, _ in scopes)
-    before = pin_all(approved, day, heat_too=heat_too)
+        return None, pin_some(approved, changed, effective_date(change), _scopes_of(change))
+    if change.is_undecided:
+        return approved, changed
+    # The approved book already has the change, so only the bills say how things were without it.
+    return None, changed
+
+
+def current_and_changed(change: RateChange) -> tuple[rating.Book, rating.Book]:
+    """The values of a change's effective date, without it and with it, each made to hold on every day."""
+    approved = load_book(change.utility)
+    changed, _ = book_with(change)
+    day = effective_date(change)
+    scopes = _scopes_of(change)
+    changed_codes = {scope.element for scope in scopes}
+    changes_heat = HEAT_FACTOR in changed_codes
+
+    before = pin_all(approved, day, heat_too=changes_heat)
     if not change.is_undecided:
+        # The approved book already has the change, so what it replaced is taken from the day before.
         before = pin_some(before, approved, day - DAY, scopes)
-    return zero_where_missing(before, {code for code, _, _ in scopes} - {HEAT_FACTOR}), pin_all(
-        changed, day, heat_too=heat_too
-    )
+    before = zero_where_missing(before, changed_codes - {HEAT_FACTOR})
+    after = pin_all(changed, day, heat_too=changes_heat)
+    return before, after
+
+
+def _scopes_of(change: RateChange) -> set[Scope]:
+    rates = Rate.objects.filter(change=change).values_list("element__code", "schedule__code", "customer_class")
+    return {Scope(code, schedule or "", customer_class) for code, schedule, customer_class in rates}

@@ -1,3 +1,5 @@
+"""What-if studies, and their findings."""
+
 from django.conf import settings
 from django.db import models
 
@@ -26,10 +28,11 @@ class Study(Timestamped):
     through = models.DateField()
     status = models.CharField(max_length=10, choices=Status, default=Status.RUNNING)
     error = models.TextField(blank=True)
-    # The last account done. Each job goes on from it.
+    # The id of the last account that is done. The next job goes on from it.
     reached = models.BigIntegerField(default=0)
-    # How many bills changed by each band of `studies.BANDS`, and how many could not be priced, by cause.
+    # How many bills changed by each band of `studies.BANDS`.
     spread = models.JSONField(default=dict)
+    # How many bills could not be priced, by schedule.
     unpriced = models.JSONField(default=dict)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -41,6 +44,15 @@ class Study(Timestamped):
 
     def __str__(self) -> str:
         return f"Study {self.pk}, {self.since} through {self.through}"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status == self.Status.FINISHED
+
+    @property
+    def lists_bills(self) -> bool:
+        """Whether it has a line for each bill that would be altered, rather than for each account."""
+        return self.basis == self.Basis.DATED
 
 
 class StudyLine(models.Model):

@@ -1,3 +1,5 @@
+"""The jobs that run studies."""
+
 from billing.analysis import studies
 from billing.analysis.models import Study
 from utilitybo import jobs
@@ -7,6 +9,7 @@ from utilitybo.errors import Refusal
 
 @app.task
 def advance_study(study_id: int) -> None:
+    """Study one batch of accounts. Any error fails the study. All but a refusal are raised again, to be logged."""
     try:
         studies.advance_study(study_id=study_id)
     except Exception as error:
@@ -17,7 +20,7 @@ def advance_study(study_id: int) -> None:
 
 @app.task
 def resume_stalled_studies() -> None:
-    for pk in Study.objects.filter(status=Study.Status.RUNNING, updated_at__lt=jobs.stalled_before()).values_list(
-        "pk", flat=True
-    ):
-        jobs.enqueue("billing.analysis.tasks.advance_study", pk)
+    """Queue again each running study whose job was lost."""
+    stalled = Study.objects.filter(status=Study.Status.RUNNING, updated_at__lt=jobs.stalled_before())
+    for study_id in stalled.values_list("pk", flat=True):
+        studies.queue_next_batch(study_id)

@@ -1,6 +1,7 @@
 """Running a worksheet, with whatever the bills can supply, and turning its factor into a rate change."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,7 +11,7 @@ from django.db.models.functions import TruncMonth
 
 from billing.analysis.comparing import annual_therms, on_schedule
 from billing.bills.models import Bill, BillLine
-from billing.bills.repricing import load_issued
+from billing.bills.repricing import Issued, load_issued
 from billing.ledger.chart import GL
 from billing.ledger.models import Posting
 from tariffs import rating
@@ -18,30 +19,33 @@ from tariffs.models import RateChange, Schedule, Utility
 from tariffs.operations.changes import NewRate, propose_change
 from tariffs.queries import load_book
 from tariffs.vocabulary import MARGIN, Kind
-from tariffs.worksheets import WORKSHEETS, Working
+from tariffs.worksheets import WORKSHEETS, Working, Worksheet
+from tariffs.worksheets.base import Inputs
 from tariffs.worksheets.gas_cost import Recovery
+from tariffs.worksheets.replacement import TrueUp
+from tariffs.worksheets.riders import Cra
 from utilitybo.batches import grouped
 from utilitybo.db import Cents, sum_of
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import ZERO, total
+from utilitybo.money import ZERO
 from utilitybo.periods import DAY, add_months
 
 _CONTRACT_REVENUE = MARGIN | {Kind.MINIMUM, Kind.DISCOUNT}
 
 
 def run_worksheet(utility: Utility, name: str, settings: Mapping[str, Any]) -> Working:
-    sheet, book = WORKSHEETS[name], load_book(utility)
-    rules, given = sheet.rules(book), sheet.read(settings)
-    supplied: dict[str, Any] = {}
-    if getattr(given, "first_month", None):
-        months = len(given.costs) if isinstance(given, Recovery) else 12 - len(given.projected)
-        supplied = {"billed": _billed_by_month(utility, rules.factor, given.first_month, months)}
-    elif getattr(given, "year_ending", None):
-        supplied = _contract_revenue(utility, book, given.year_ending)
-    if twice := [field for field in supplied if getattr(given, field) is not None]:
-        raise Refusal(f"Either give {twice[0]}, or have it taken from the bills; not both.")
-    return sheet.calculate(book, given.model_copy(update=supplied))
+    """Work out one of `WORKSHEETS`, and store nothing. It refuses bad inputs, and a worksheet that the tariff lacks."""
+    worksheet = WORKSHEETS[name]
+    book = load_book(utility)
+    worksheet.rules(book)  # Refuses if the tariff has none for it.
+    given = worksheet.read(settings)
+
+    from_bills = _inputs_from_bills(utility, book, worksheet, given)
+    for input_name in from_bills:
+        if getattr(given, input_name) is not None:
+            raise Refusal(f"Either give {input_name}, or have it taken from the bills; not both.")
+    return worksheet.calculate(book, given.model_copy(update=from_bills))
 
 
 def propose_factor(
@@ -52,53 +56,108 @@ def propose_factor(
     starts: date,
     last_day: date | None = None,
     schedules: Sequence[Schedule] = (),
+    order_number: str = "",
+    draft: bool = False,
     by: User,
-    **about: Any,
 ) -> RateChange:
-    """Enter a worksheet's factor, with its working. With no schedules it is for all."""
-    sheet, working = WORKSHEETS[name], run_worksheet(utility, name, settings)
-    code = getattr(getattr(utility.rules, sheet.section), "factor", "")
+    """Propose a worksheet's factor as a rate change, which keeps its working. With no schedules it is for all.
+
+    It refuses a worksheet that sets no rider's factor, and whatever `propose_change` refuses.
+    """
+    worksheet = WORKSHEETS[name]
+    working = run_worksheet(utility, name, settings)
+    code = worksheet.factor_code(utility.rules)
     if not code or "factor" not in working.results:
         raise Refusal("This worksheet gives no rider's factor.")
-    element, factor = utility.elements.get(code=code), Decimal(working.results["factor"])
-    values = [NewRate(element, factor, starts, last_day, schedule) for schedule in list(schedules) or [None]]  # type: ignore[list-item]
-    return propose_change(utility=utility, values=values, reason=sheet.title, working=working.steps, by=by, **about)
 
-
-def _billed_by_month(utility: Utility, code: str, first: date, months: int) -> tuple[Decimal, ...]:
-    starts = [add_months(first.replace(day=1), ahead) for ahead in range(months)]
-    lines = BillLine.objects.filter(bill__utility=utility, bill__cancellation=None, code=code)
-    lines = lines.filter(bill__date__gte=first.replace(day=1)).annotate(month=TruncMonth("bill__date"))
-    billed = dict(lines.values_list("month").annotate(revenue=sum_of("amount")).order_by())
-    if code == utility.rules.pga.factor:  # Balancing charges, and a share of off-system sales, lower the cost of gas.
-        postings = Posting.objects.filter(Q(credit=GL.GAS_COSTS) | Q(debit=GL.GAS_COSTS), entry__utility=utility)
-        net = Cents(sum_of("amount", Q(credit=GL.GAS_COSTS)) - sum_of("amount", Q(debit=GL.GAS_COSTS)))
-        for month, credited in (
-            postings.annotate(month=TruncMonth("entry__date")).values_list("month").annotate(net=net)
-        ):
-            billed[month] = billed.get(month, ZERO) + credited
-    return tuple(billed.get(month, ZERO) for month in starts)
-
-
-def _contract_revenue(utility: Utility, book: rating.Book, last_day: date) -> dict[str, Decimal]:
-    """The margin that contract customers paid in a year, and what they would have paid at tariff rates."""
-    rules, since = book.rules.cra, add_months(last_day + DAY, -12)
-    bills = Bill.objects.live().filter(
-        utility=utility, schedule__code__in=rules.schedules, ends__range=(since, last_day)
+    for_all = NewRate(
+        element=utility.elements.get(code=code),
+        value=Decimal(working.results["factor"]),
+        starts=starts,
+        last_day=last_day,
     )
-    lines = BillLine.objects.filter(bill__in=bills, kind__in=_CONTRACT_REVENUE)
-    bands = list(utility.schedules.filter(code__in=rules.base_schedules).order_by("min_therms"))
-    issued = load_issued(list(bills.values_list("account", flat=True).distinct()), book, since, last_day)
-    on_contract = (each for each in issued if each.bill.schedule.code in rules.schedules)
-    base = ZERO
-    for (_, code), same in grouped(on_contract, lambda each: (each.bill.account_id, each.service.companion)).items():
-        if not (code or bands):
-            raise Refusal("The rules for cra name no base schedules to compare with.")
-        code = code or next((band for band in bands if band.takes(annual_therms(same))), bands[0]).code
-        base += total(priced.total_of(*_CONTRACT_REVENUE) for priced in on_schedule(book, same, code, base_only=True))
-    return {"actual_revenue": lines.aggregate(paid=sum_of("amount"))["paid"], "base_revenue": base}
+    for_each_schedule = [replace(for_all, schedule=schedule) for schedule in schedules]
+    return propose_change(
+        utility=utility,
+        values=for_each_schedule or [for_all],
+        reason=worksheet.title,
+        order_number=order_number,
+        draft=draft,
+        working=working.steps,
+        by=by,
+    )
 
 
 def as_json(working: Working) -> dict[str, Any]:
-    steps = [dict(zip(("label", "how", "figure"), step, strict=True)) for step in working.steps]
+    """What the API answers, and `worksheet --json` prints."""
+    steps = [{"label": label, "how": how, "figure": figure} for label, how, figure in working.steps]
     return {**working.results, "steps": steps, "warnings": working.warnings}
+
+
+def _inputs_from_bills(utility: Utility, book: rating.Book, worksheet: Worksheet, given: Inputs) -> dict[str, Any]:
+    """Some worksheets take a date in place of revenue figures. This is those figures, by their inputs' names."""
+    code = worksheet.factor_code(book.rules)
+    if isinstance(given, Recovery) and given.first_month:
+        return {"billed": _billed_by_month(utility, code, given.first_month, months=len(given.costs))}
+    if isinstance(given, TrueUp) and given.first_month:
+        return {"billed": _billed_by_month(utility, code, given.first_month, months=12 - len(given.projected))}
+    if isinstance(given, Cra) and given.year_ending:
+        return _contract_revenues(utility, book, given.year_ending)
+    return {}
+
+
+def _billed_by_month(utility: Utility, code: str, first_month: date, *, months: int) -> tuple[Decimal, ...]:
+    """What a rider brought in each month, by the bills' dates."""
+    first_day = first_month.replace(day=1)
+    lines = BillLine.objects.filter(bill__utility=utility, bill__cancellation=None, code=code)
+    lines = lines.filter(bill__date__gte=first_day).annotate(month=TruncMonth("bill__date"))
+    revenue = dict(lines.values_list("month").annotate(revenue=sum_of("amount")).order_by())
+    if code == utility.rules.pga.factor:
+        for month, credited in _credited_to_gas_costs(utility).items():
+            revenue[month] = revenue.get(month, ZERO) + credited
+    return tuple(revenue.get(add_months(first_day, ahead), ZERO) for ahead in range(months))
+
+
+def _credited_to_gas_costs(utility: Utility) -> dict[date, Decimal]:
+    """By month, the balancing charges and the share of off-system sales that lower the cost of gas."""
+    is_credit = Q(credit=GL.GAS_COSTS)
+    is_debit = Q(debit=GL.GAS_COSTS)
+    postings = Posting.objects.filter(is_credit | is_debit, entry__utility=utility)
+    net_credit = Cents(sum_of("amount", is_credit) - sum_of("amount", is_debit))
+    return dict(postings.annotate(month=TruncMonth("entry__date")).values_list("month").annotate(net=net_credit))
+
+
+def _contract_revenues(utility: Utility, book: rating.Book, last_day: date) -> dict[str, Decimal]:
+    """The margin that contract customers paid in a year, and what they would have paid at tariff rates."""
+    rules = book.rules.cra
+    first_day = add_months(last_day + DAY, -12)
+    contract_bills = Bill.objects.live().filter(
+        utility=utility, schedule__code__in=rules.schedules, ends__range=(first_day, last_day)
+    )
+    margin_lines = BillLine.objects.filter(bill__in=contract_bills, kind__in=_CONTRACT_REVENUE)
+    actual_revenue = margin_lines.aggregate(paid=sum_of("amount"))["paid"]
+
+    base_schedules = list(utility.schedules.filter(code__in=rules.base_schedules).order_by("min_therms"))
+    account_ids = list(contract_bills.values_list("account", flat=True).distinct())
+    their_bills = load_issued(account_ids, book, first_day, last_day)
+    on_contract = [issued for issued in their_bills if issued.bill.schedule.code in rules.schedules]
+    by_agreement = grouped(on_contract, lambda issued: (issued.bill.account_id, issued.service.companion))
+
+    base_revenue = ZERO
+    for (_, companion), bills in by_agreement.items():
+        # Without its contract, an account would be on its companion schedule, or else on the one for its use.
+        code = companion or _schedule_for_use(base_schedules, bills).code
+        for priced in on_schedule(book, bills, code, base_only=True):
+            base_revenue += priced.total_of(*_CONTRACT_REVENUE)
+    return {"actual_revenue": actual_revenue, "base_revenue": base_revenue}
+
+
+def _schedule_for_use(base_schedules: list[Schedule], bills: Sequence[Issued]) -> Schedule:
+    """The schedule whose band takes a year of these bills' use or, if none does, the smallest."""
+    if not base_schedules:
+        raise Refusal("The rules for the competitive rate adjustment name no base schedules to compare with.")
+    therms = annual_therms(bills)
+    for schedule in base_schedules:
+        if schedule.takes(therms):
+            return schedule
+    return base_schedules[0]

@@ -1,3 +1,5 @@
+"""`utilitybo worksheet`: one of a tariff's calculations."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
