@@ -1,26 +1,16 @@
-from collections.abc import Callable
-from typing import Any
+"""The admin of extension projects, their refunds and invoices, and surcharge areas."""
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
-from billing.extensions import inputs, pages
+from billing.extensions import actions, pages
 from billing.extensions.models import Area, AreaRate, Invoice, Load, Project, ProjectRefund
-from billing.extensions.operations import areas, premises, projects, records, refunds
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
-from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import old_list_button, operation_button, record_view
-
-PROJECT, AREA, APPROVE = "extensions.change_project", "extensions.change_area", "extensions.approve_projectrefund"
-INVOICE = "extensions.change_invoice"
-Status = Project.Status
-
-
-def _while(*statuses: str) -> Callable[[Any], bool]:
-    return lambda record: record.status in statuses
+from utilitybo.admin.tasks import record_view
 
 
 @admin.register(Project)
@@ -56,51 +46,20 @@ class ProjectAdmin(RecordAdmin):
         "in_service",
         {"title": "More", "items": ["revise", "recalculate", "assign", "remove", "cancel"]},
     ]
-    start = old_list_button("Start an estimate", "extensions.add_project", projects.start_project, inputs.ProjectInput)
-    add_premises = operation_button(
-        "Add premises",
-        PROJECT,
-        premises.add_project_premises,
-        inputs.LoadsInput,
-        when=_while(Status.ESTIMATE, Status.AGREED, Status.IN_SERVICE),
-    )
-    agree = operation_button(
-        "Record the agreement",
-        PROJECT,
-        projects.agree_project,
-        inputs.AgreeInput,
-        when=_while(Status.ESTIMATE),
-        intro="This invoices the applicant.",
-    )
-    in_service = operation_button(
-        "Put it in service", PROJECT, projects.put_in_service, inputs.Dated, when=_while(Status.AGREED)
-    )
-    revise = operation_button(
-        "Revise the estimate", PROJECT, projects.revise_estimate, inputs.CostInput, when=_while(Status.ESTIMATE)
-    )
-    recalculate = operation_button(
+
+    start = list_button("Start an estimate", actions.start_project)
+    add_premises = record_button("Add premises", actions.add_project_premises)
+    agree = record_button("Record the agreement", actions.agree_project, intro="This invoices the applicant.")
+    in_service = record_button("Put it in service", actions.put_in_service)
+    revise = record_button("Revise the estimate", actions.revise_estimate)
+    recalculate = record_button(
         "Recalculate the allowance",
-        PROJECT,
-        refunds.request_recalculation,
-        when=lambda project: project.window_ends,
+        actions.request_recalculation,
         intro="From the margin that was really billed in the year.",
     )
-    assign = operation_button("Assign its refunds", PROJECT, projects.assign_refunds, inputs.AssignInput)
-    remove = operation_button(
-        "End the temporary service",
-        PROJECT,
-        projects.end_temporary_service,
-        inputs.SalvageInput,
-        when=lambda project: (project.kind, project.status) == (Project.Kind.TEMPORARY, Status.IN_SERVICE),
-    )
-    cancel = operation_button(
-        "Cancel the project",
-        PROJECT,
-        projects.cancel_project,
-        ReasonForm,
-        when=_while(Status.ESTIMATE, Status.AGREED),
-        intro="This cannot be undone.",
-    )
+    assign = record_button("Assign its refunds", actions.assign_refunds)
+    remove = record_button("End the temporary service", actions.end_temporary_service)
+    cancel = record_button("Cancel the project", actions.cancel_project, intro="This cannot be undone.")
 
     def panels(self, request: HttpRequest, project: Project) -> list[Panel]:
         tiles, *rest = pages.project_panels(project, timezone.localdate())
@@ -127,10 +86,9 @@ class LoadAdmin(RecordAdmin):
         "connected_on",
     ]
     actions_detail = ["refund", "remove"]
-    refund = operation_button(
-        "Raise its refund", PROJECT, refunds.refund_for_customer, inputs.ConnectionInput, when=lambda load: load.further
-    )
-    remove = operation_button("Take it off the project", PROJECT, projects.remove_load)
+
+    refund = record_button("Raise its refund", actions.refund_for_customer)
+    remove = record_button("Take it off the project", actions.remove_load)
 
 
 @admin.register(ProjectRefund)
@@ -142,20 +100,12 @@ class ProjectRefundAdmin(RecordAdmin):
     ordering = ["-id"]
     facts = ["project", "date", "reason", "amount", "status", "raised_by", "decided_by", "note"]
     actions_detail = ["approve", "decline"]
-    approve = operation_button(
-        "Approve and pay",
-        APPROVE,
-        refunds.approve_project_refund,
-        inputs.CheckNumberInput,
-        icon="check",
-        when=_while("waiting"),
-    )
-    decline = operation_button(
-        "Decline", APPROVE, refunds.decline_project_refund, ReasonForm, icon="close", when=_while("waiting")
-    )
+
+    approve = record_button("Approve and pay", actions.approve_refund, icon="check")
+    decline = record_button("Decline", actions.decline_refund, icon="close")
 
     def panels(self, request: HttpRequest, refund: ProjectRefund) -> list[Panel]:
-        payee = refund.paid_to or refund.project.assignee or refund.project.applicant
+        payee = refund.paid_to or refund.project.payee
         return [
             *super().panels(request, refund),
             Panel("Pay to", ", ".join(payee.splitlines())),
@@ -171,22 +121,9 @@ class InvoiceAdmin(RecordAdmin):
     ordering = ["-id"]
     facts = ["project", "area", "to", "description", "date", "due_on", "amount", "unpaid", "cancelled_on"]
     actions_detail = ["pdf", "pay", "cancel"]
-    pay = operation_button(
-        "Record a payment",
-        INVOICE,
-        records.pay_invoice,
-        inputs.InvoicePaymentInput,
-        icon="payments",
-        when=lambda each: each.unpaid,
-    )
-    cancel = operation_button(
-        "Cancel what is unpaid",
-        INVOICE,
-        records.cancel_invoice,
-        ReasonForm,
-        when=lambda each: each.unpaid,
-        intro="This cannot be undone.",
-    )
+
+    pay = record_button("Record a payment", actions.pay_invoice, icon="payments")
+    cancel = record_button("Cancel what is unpaid", actions.cancel_invoice, intro="This cannot be undone.")
 
     def panels(self, request: HttpRequest, invoice: Invoice) -> list[Panel]:
         return [*super().panels(request, invoice), working_panel(invoice.working)]
@@ -205,22 +142,11 @@ class AreaAdmin(RecordAdmin):
     facts = ["utility", "status", "in_service_on", "cost_of_capital", "guarantor"]
     actions_list = ["open"]
     actions_detail = ["pdf", "add_premises", "remove_premise"]
-    open = old_list_button(
-        "Open an area",
-        "extensions.add_area",
-        areas.open_area,
-        inputs.AreaInput,
-        intro="Its period has as many years as its forecast.",
-    )
-    add_premises = operation_button(
-        "Add premises", AREA, premises.add_area_premises, inputs.PremisesInput, when=_while("running")
-    )
-    remove_premise = operation_button(
-        "Remove a premise",
-        AREA,
-        areas.leave_area,
-        inputs.PremiseInput,
-        intro="For one that was added in error. Rebill it afterward.",
+
+    open = list_button("Open an area", actions.open_area, intro="Its period has as many years as its forecast.")
+    add_premises = record_button("Add premises", actions.add_area_premises)
+    remove_premise = record_button(
+        "Remove a premise", actions.leave_area, intro="For one that was added in error. Rebill it afterward."
     )
 
     def panels(self, request: HttpRequest, area: Area) -> list[Panel]:
@@ -239,23 +165,12 @@ class AreaRateAdmin(RecordAdmin):
     list_select_related = ["area"]
     facts = ["area", "date", "reason", "status", "decided_by", "note"]
     actions_detail = ["accept", "revise", "decline"]
-    accept = operation_button(
-        "Accept",
-        AREA,
-        areas.accept_rate,
-        icon="check",
-        when=_while("proposed"),
-        intro="It applies to periods that close after today.",
+
+    accept = record_button(
+        "Accept", actions.accept_rate, icon="check", intro="It applies to periods that close after today."
     )
-    revise = operation_button(
-        "Use a new forecast",
-        AREA,
-        areas.revise_forecast,
-        inputs.ForecastInput,
-        when=_while("proposed"),
-        intro="For the years that are left.",
-    )
-    decline = operation_button("Decline", AREA, areas.decline_rate, ReasonForm, icon="close", when=_while("proposed"))
+    revise = record_button("Use a new forecast", actions.revise_forecast, intro="For the years that are left.")
+    decline = record_button("Decline", actions.decline_rate, icon="close")
 
     def panels(self, request: HttpRequest, rate: AreaRate) -> list[Panel]:
         return [*super().panels(request, rate), working_panel(rate.working)]

@@ -1,20 +1,19 @@
-from datetime import date
+"""The routes of extension projects, their refunds and invoices, and surcharge areas."""
+
 from typing import Any
 
 from django.utils import timezone
-from rest_framework import serializers
+from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.extensions import inputs, pages
+from billing.extensions import actions, pages
 from billing.extensions.models import Area, AreaPremise, AreaRate, Event, Invoice, Load, Project, ProjectRefund
-from billing.extensions.operations import areas, premises, projects, records, refunds
-from billing.extensions.queries import amortization_of, area_deadline, forecast_of, project_deadline
-from utilitybo.actions import Reason
+from billing.extensions.operations import projects
+from billing.extensions.queries import Deadline, amortization_of, area_deadline, forecast_of, project_deadline
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation, pdf_route
-
-PROJECT, AREA, APPROVE = "extensions.change_project", "extensions.change_area", "extensions.approve_projectrefund"
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records, pdf_route
 
 
 class EventSerializer(RecordSerializer):
@@ -29,8 +28,10 @@ class ProjectSerializer(RecordSerializer):
         exclude = ["recalculations", "years_settled"]
 
 
-def _deadline(found: tuple[date, str] | None) -> dict[str, str] | None:
-    return {"date": str(found[0]), "what": found[1]} if found else None
+def _deadline(deadline: Deadline | None) -> dict[str, str] | None:
+    if deadline is None:
+        return None
+    return {"date": str(deadline.day), "what": deadline.what}
 
 
 class ProjectDetailSerializer(ProjectSerializer):
@@ -43,17 +44,19 @@ class ProjectDetailSerializer(ProjectSerializer):
 
 class Projects(Records):
     queryset = Project.objects.select_related("utility")
-    serializer_class, detail_serializer = ProjectSerializer, ProjectDetailSerializer
+    serializer_class = ProjectSerializer
+    detail_serializer = ProjectDetailSerializer
     filterset_fields = ["status", "kind"]
-    create = creation(projects.start_project, inputs.ProjectInput)
-    premises = OperationRoute(premises.add_project_premises, inputs.LoadsInput)
-    revise = OperationRoute(projects.revise_estimate, inputs.CostInput)
-    agree = OperationRoute(projects.agree_project, inputs.AgreeInput)
-    in_service = OperationRoute(projects.put_in_service, inputs.Dated)
-    recalculate = OperationRoute(refunds.request_recalculation)
-    assign = OperationRoute(projects.assign_refunds, inputs.AssignInput)
-    remove = OperationRoute(projects.end_temporary_service, inputs.SalvageInput)
-    cancel = OperationRoute(projects.cancel_project, Reason)
+
+    create = CreateRoute(actions.start_project)
+    premises = RecordRoute(actions.add_project_premises)
+    revise = RecordRoute(actions.revise_estimate)
+    agree = RecordRoute(actions.agree_project)
+    in_service = RecordRoute(actions.put_in_service)
+    recalculate = RecordRoute(actions.request_recalculation)
+    assign = RecordRoute(actions.assign_refunds)
+    remove = RecordRoute(actions.end_temporary_service)
+    cancel = RecordRoute(actions.cancel_project)
     pdf = pdf_route(lambda project: pages.project_pdf(project, timezone.localdate()))
 
 
@@ -69,12 +72,13 @@ class Loads(Records):
     queryset = Load.objects.select_related("schedule", "companion")
     serializer_class = LoadSerializer
     filterset_fields = ["project", "further"]
-    permissions = {"destroy": PROJECT}
-    refund = OperationRoute(refunds.refund_for_customer, inputs.ConnectionInput, PROJECT)
+    permissions = {"destroy": actions.remove_load.permission}
+
+    refund = RecordRoute(actions.refund_for_customer)
 
     def destroy(self, request: Request, pk: str) -> Response:
         projects.remove_load(load=self.get_object(), day=timezone.localdate())
-        return Response(status=204)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class ProjectRefundSerializer(RecordSerializer):
@@ -87,8 +91,9 @@ class ProjectRefunds(Records):
     queryset = ProjectRefund.objects.select_related("raised_by", "decided_by")
     serializer_class = ProjectRefundSerializer
     filterset_fields = ["project", "status"]
-    approve = OperationRoute(refunds.approve_project_refund, inputs.CheckNumberInput, APPROVE)
-    decline = OperationRoute(refunds.decline_project_refund, Reason, APPROVE)
+
+    approve = RecordRoute(actions.approve_refund)
+    decline = RecordRoute(actions.decline_refund)
 
 
 class InvoiceSerializer(RecordSerializer):
@@ -101,8 +106,9 @@ class Invoices(Records):
     queryset = Invoice.objects.select_related("utility")
     serializer_class = InvoiceSerializer
     filterset_fields = ["project", "area"]
-    pay = OperationRoute(records.pay_invoice, inputs.InvoicePaymentInput)
-    cancel = OperationRoute(records.cancel_invoice, Reason)
+
+    pay = RecordRoute(actions.pay_invoice)
+    cancel = RecordRoute(actions.cancel_invoice)
     pdf = pdf_route(pages.invoice_pdf)
 
 
@@ -128,21 +134,28 @@ class AreaDetailSerializer(AreaSerializer):
         return _deadline(area_deadline(area))
 
     def get_amortization(self, area: Area) -> list[dict[str, Any]]:
-        months = zip(amortization_of(area, timezone.localdate()), forecast_of(area), strict=False)
+        months = amortization_of(area, timezone.localdate())
         return [
-            {name: getattr(month, name) for name in ("ends", "carrying_cost", "billed", "balance")}
-            | {"forecast": hoped.balance}
-            for month, hoped in months
+            {
+                "ends": month.ends,
+                "carrying_cost": month.carrying_cost,
+                "billed": month.billed,
+                "balance": month.balance,
+                "forecast": expected.balance,
+            }
+            for month, expected in zip(months, forecast_of(area), strict=False)
         ]
 
 
 class Areas(Records):
     queryset = Area.objects.select_related("utility")
-    serializer_class, detail_serializer = AreaSerializer, AreaDetailSerializer
+    serializer_class = AreaSerializer
+    detail_serializer = AreaDetailSerializer
     filterset_fields = ["status"]
-    create = creation(areas.open_area, inputs.AreaInput)
-    premises = OperationRoute(premises.add_area_premises, inputs.PremisesInput)
-    remove_premise = OperationRoute(areas.leave_area, inputs.PremiseInput)
+
+    create = CreateRoute(actions.open_area)
+    premises = RecordRoute(actions.add_area_premises)
+    remove_premise = RecordRoute(actions.leave_area)
     pdf = pdf_route(lambda area: pages.area_pdf(area, timezone.localdate()))
 
 
@@ -158,9 +171,10 @@ class AreaRates(Records):
     queryset = AreaRate.objects.select_related("decided_by")
     serializer_class = AreaRateSerializer
     filterset_fields = ["area", "status"]
-    accept = OperationRoute(areas.accept_rate, permission=AREA)
-    revise = OperationRoute(areas.revise_forecast, inputs.ForecastInput, AREA)
-    decline = OperationRoute(areas.decline_rate, Reason, AREA)
+
+    accept = RecordRoute(actions.accept_rate)
+    revise = RecordRoute(actions.revise_forecast)
+    decline = RecordRoute(actions.decline_rate)
 
 
 ROUTES = {

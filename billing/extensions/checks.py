@@ -1,7 +1,6 @@
 """What `verify` asks of extensions."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import F, Q
 
@@ -14,15 +13,31 @@ from utilitybo.db import sum_of
 
 def advances_agree(utility: Utility) -> Iterator[str]:
     """The register of advances equals account 252, and unpaid construction invoices account 143."""
-    books = trial_balance(utility)
-    projects: Any = utility.projects.all()
-    for project in projects.annotate(summed=sum_of("events__held")).exclude(summed=F("held")):
-        yield f"{project} holds {project.held}, but its timeline makes {project.summed}."
-    paid = sum_of("refunds__amount", Q(refunds__status=ProjectRefund.Status.PAID))
-    for project in projects.annotate(refunded=paid).filter(refunded__gt=F("amount")):
+    yield from _timelines_agree(utility)
+    yield from _refunds_are_within_advances(utility)
+    yield from _registers_agree_with_the_ledger(utility)
+
+
+def _timelines_agree(utility: Utility) -> Iterator[str]:
+    projects = utility.projects.annotate(by_timeline=sum_of("events__held"))
+    for project in projects.exclude(by_timeline=F("held")):
+        yield f"{project} holds {project.held}, but its timeline makes {project.by_timeline}."
+
+
+def _refunds_are_within_advances(utility: Utility) -> Iterator[str]:
+    is_paid = Q(refunds__status=ProjectRefund.Status.PAID)
+    projects = utility.projects.annotate(refunded=sum_of("refunds__amount", is_paid))
+    for project in projects.filter(refunded__gt=F("amount")):
         yield f"{project} has refunded {project.refunded} of {project.amount}."
-    held = projects.aggregate(sum=sum_of("held"))["sum"]
+
+
+def _registers_agree_with_the_ledger(utility: Utility) -> Iterator[str]:
+    books = trial_balance(utility)
+    held = utility.projects.aggregate(sum=sum_of("held"))["sum"]
     unpaid = Invoice.objects.filter(utility=utility).aggregate(sum=sum_of("unpaid"))["sum"]
-    for account, register in ((GL.ADVANCES, -held), (GL.OTHER_RECEIVABLE, unpaid)):
-        if books[account].balance != register:
-            yield f"{account.label} ({account}) is {books[account].balance}, but its register makes {register}."
+    # Advances are a liability, so their balance is a credit.
+    registers = {GL.ADVANCES: -held, GL.OTHER_RECEIVABLE: unpaid}
+    for ledger_account, register in registers.items():
+        balance = books[ledger_account].balance
+        if balance != register:
+            yield f"{ledger_account.label} ({ledger_account}) is {balance}, but its register makes {register}."

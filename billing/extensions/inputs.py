@@ -1,4 +1,4 @@
-"""What each operation asks for, in the admin and the API."""
+"""What the actions on projects and areas ask for."""
 
 from rest_framework import serializers
 
@@ -8,7 +8,7 @@ from tariffs.models import Jurisdiction, Schedule
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text
 
-_PARTY = "A name, and then an address."
+_NAME_AND_ADDRESS = "A name, and then an address."
 
 
 class Dated(Input):
@@ -18,7 +18,7 @@ class Dated(Input):
 class ProjectInput(UtilityInput):
     name = Text(100)
     kind = serializers.ChoiceField(Project.Kind.choices, default=Project.Kind.MAIN.value)
-    applicant = Text(200, lines=True, help_text=_PARTY)
+    applicant = Text(200, lines=True, help_text=_NAME_AND_ADDRESS)
     cost = Amount(label="Construction cost", help_text="For temporary service, with the cost of removal.")
     scfh = serializers.IntegerField(
         label="SCFH",
@@ -30,7 +30,9 @@ class ProjectInput(UtilityInput):
 
 
 class PremisesInput(Input):
-    premise = Pick(Load, "premise", label="A premise we know", required=False)
+    """Either one premise that is on file, or street addresses in one town."""
+
+    premise = Pick(Load, "premise", label="A premise on file", required=False)
     addresses = Text(20_000, lines=True, label="Or street addresses", required=False, help_text="One to a line.")
     city = Text(50, required=False)
     state = Text(2, required=False)
@@ -42,7 +44,9 @@ class PremisesInput(Input):
 class LoadsInput(PremisesInput):
     schedule = Owned(Schedule)
     companion = Owned(Schedule, required=False)
-    terms = serializers.DictField(child=Figure(), required=False, help_text="Only if the schedule needs any: dcq=950")
+    terms = serializers.DictField(
+        child=Figure(), required=False, help_text="Only if the schedule needs any, one to a line, such as dcq=950."
+    )
     further = serializers.BooleanField(
         label="Further customers", default=False, help_text="Not counted in the allowance: each may bring a refund."
     )
@@ -66,7 +70,7 @@ class AgreeInput(Dated):
 
 
 class AssignInput(Input):
-    assignee = Text(200, lines=True, required=False, help_text=f"{_PARTY} Blank: the applicant.")
+    assignee = Text(200, lines=True, required=False, help_text=f"{_NAME_AND_ADDRESS} Blank: the applicant.")
 
 
 class SalvageInput(Dated):
@@ -98,7 +102,7 @@ class AreaInput(ForecastInput, UtilityInput):
     excess_cost = Amount(help_text="The cost above the allowance of all its premises.")
     cost_of_capital = Figure(help_text="A year, as a fraction: 0.08 is 8%.")
     in_service_on = Day()
-    guarantor = Text(200, lines=True, required=False, help_text=_PARTY)
+    guarantor = Text(200, lines=True, required=False, help_text=_NAME_AND_ADDRESS)
     fixed_customers = serializers.ListField(
         child=Amount(),
         label="Fixed-rate customers",

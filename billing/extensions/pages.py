@@ -1,20 +1,21 @@
 """What a project's or an area's page shows. Its PDFs are made of the same panels."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from itertools import accumulate
 
 from django.http import HttpResponse
 from django.utils.formats import date_format
 
-from billing.extensions.models import Area, Invoice, Project
+from billing.extensions.amortization import Month
+from billing.extensions.models import Area, Event, Invoice, Project
 from billing.extensions.operations.areas import current_rate
 from billing.extensions.queries import (
+    Deadline,
     amortization_of,
     area_deadline,
-    earns,
-    forecast_margin,
+    earned_margin,
     forecast_of,
     project_deadline,
 )
@@ -22,167 +23,79 @@ from tariffs.queries import load_book
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel, Tile, working_panel
 from utilitybo.errors import Refusal
+from utilitybo.headings import Dollars, Figures
 from utilitybo.money import ZERO, dollars, total
 from utilitybo.pdf.statements import statement_pdf
 from utilitybo.periods import add_months
 from utilitybo.web.charts import bars_against
 
-
-def _deadline(found: tuple[date, str] | None) -> Tile:
-    return Tile("Next", date_format(found[0]), found[1]) if found else Tile("Next", "Nothing")
+MONTHS_BETWEEN_BARS = 6
 
 
-def timeline(owner: Project | Area) -> Panel:
-    events = list(owner.events.all())
-    if isinstance(owner, Area):
-        return Panel(
-            "Timeline",
-            headings=["Date", "", "$Amount"],
-            rows=[[e.date, e.description, e.amount or None] for e in events],
-        )
-    held = accumulate(event.held for event in events)
-    rows = [[e.date, e.description, e.amount or None, so_far] for e, so_far in zip(events, held, strict=True)]
-    return Panel("Timeline", headings=["Date", "", "$Amount", "$Advance held"], rows=rows)
-
-
-def project_tiles(project: Project) -> list[Tile]:
+def project_panels(project: Project, today: date) -> list[Panel]:
+    """A project's page. The first panel is its tiles."""
+    tiles = _estimate_tiles(project)
+    if project.is_refundable:
+        tiles.append(Tile("Advance held", dollars(project.held)))
+    tiles.append(_deadline_tile(project_deadline(project)))
     return [
-        Tile("Construction cost", dollars(project.cost)),
-        Tile("Allowance", dollars(project.allowance)),
-        Tile("Refundable advance" if project.is_refundable else "Contribution", dollars(project.amount)),
-    ]
-
-
-def advance_chart(project: Project, today: date) -> list[Panel]:
-    """The advance at each anniversary, against what it would be with every further premise connected by then."""
-    if not (project.in_service_on and project.window_months and project.amount):
-        return []
-    book, events, rules = load_book(project.utility), list(project.events.all()), project.utility.rules
-    further = project.loads.filter(further=True, needs_main=False).select_related("schedule", "companion")
-    expected = ZERO
-    for load in further if rules.extensions.further_customers else ():
-        with suppress(Refusal):
-            margin = forecast_margin(book, load, project.in_service_on) if earns(rules, load) else ZERO
-            expected += max(margin * (rules.extensions.multiple or 0) - load.connection_cost, ZERO)
-    points = []
-    for month in sorted({*range(0, project.window_months, 6), project.window_months}):
-        day = add_months(project.in_service_on, month)
-        held = total(event.held for event in events if event.date <= day) if day <= today else ZERO
-        points.append((day, held, [max(project.amount - expected * month / project.window_months, ZERO)]))
-    text = "The line is the forecast: its further premises connecting evenly over the window."
-    return [Panel("Advance held", text, chart=bars_against(points))]
-
-
-def _terms(project: Project) -> list[str]:
-    rules = project.utility.rules.extensions
-    if not (project.is_refundable and project.amount):
-        return ["This is not refundable." if project.amount else "There is nothing to pay."]
-    when = {
-        "first_year": "after the first year",
-        "on_request": "after the first year, if you ask",
-        "agreed_date": "on a date that we agree",
-        "anniversaries": f"on each of {rules.anniversaries} anniversaries of your payment",
-    }[rules.recalculation]
-    terms = [
-        "The advance bears no interest. We compare the revenue really billed "
-        f"with this forecast {when}, and refund what it earns."
-    ]
-    if rules.further_customers:
-        terms.append(
-            "Each further customer who needs no other main brings a refund: "
-            "their allowance, less the cost of connecting them."
-        )
-    return [
-        *terms,
-        "Refunds never exceed the advance, "
-        f"and end {project.window_months or rules.window_months} months after the main is in service.",
+        Panel(tiles=tiles),
+        working_panel(project.working, "Estimate"),
+        *_advance_chart(project, today),
+        _loads_panel(project),
+        _refunds_panel(project),
+        _invoices_panel(project),
+        _project_timeline(project),
     ]
 
 
 def project_pdf(project: Project, today: date) -> HttpResponse:
     """The estimate until it is agreed, and the statement from then on."""
-    estimate, source = project.status == Project.Status.ESTIMATE, project.utility.rules.extensions.source
     panels = [
-        Panel(tiles=project_tiles(project)),
+        Panel(tiles=_estimate_tiles(project)),
         working_panel(project.working, f"{project}: {project.get_kind_display().lower()}"),
-        *([] if estimate else [timeline(project)]),
-        Panel("Terms", points=[*_terms(project), f"Tariff: {source}."]),
     ]
-    title, day = ("Estimate", project.estimated_on) if estimate else ("Statement", today)
+    if project.status == Project.Status.ESTIMATE:
+        title = "Estimate"
+        day = project.estimated_on
+    else:
+        title = "Statement"
+        day = today
+        panels.append(_project_timeline(project))
+    source = project.utility.rules.extensions.source
+    panels.append(Panel("Terms", points=[*_refund_terms(project), f"Tariff: {source}."]))
     content = statement_pdf(title, project.utility.letterhead, project.applicant.splitlines(), day, panels)
     return pdf.response(content, f"project-{project.pk}")
 
 
-def project_panels(project: Project, today: date) -> list[Panel]:
-    held = [Tile("Advance held", dollars(project.held))] if project.is_refundable else []
-    loads = [
-        [each, each.schedule.code, each.annual_therms, each.further, each.connected_on]
-        for each in project.loads.select_related("premise", "schedule")
-    ]
-    refunds = [[each.date, each, each.reason, each.get_status_display()] for each in project.refunds.order_by("id")]
-    return [
-        Panel(tiles=[*project_tiles(project), *held, _deadline(project_deadline(project))]),
-        working_panel(project.working, "Estimate"),
-        *advance_chart(project, today),
-        Panel(
-            "Premises",
-            headings=["Premise", "Schedule", ">Therms a year", "Further", "Connected"],
-            rows=loads,
-        ),
-        Panel("Refunds", headings=["Earned", "", "For", "Status"], rows=refunds),
-        _invoices(project),
-        timeline(project),
-    ]
-
-
-def _invoices(owner: Project | Area) -> Panel:
-    rows = [[each, each.description, each.due_on, each.amount, each.unpaid] for each in owner.invoices.order_by("id")]
-    return Panel("Invoices", headings=["", "For", "Due", "$Amount", "$Unpaid"], rows=rows)
-
-
-def _area_summary(area: Area, today: date) -> list[Panel]:
-    months, forecast = (
-        amortization_of(area, today if area.status != Area.Status.RECOVERED else date.min),
-        forecast_of(area),
-    )
-    rows = [[m.ends, m.carrying_cost, m.billed, m.balance, f.balance] for m, f in zip(months, forecast, strict=False)]
-    tiles = [
-        Tile("Excess cost", dollars(area.excess_cost)),
-        Tile("Balance", dollars(max(months[-1].balance, ZERO) if months else area.excess_cost)),
-        Tile(
-            "Surcharge a therm",
-            dollars(current_rate(area).per_therm, 5) if area.status == Area.Status.RUNNING else "Stopped",
-        ),
-        _deadline(area_deadline(area)),
-    ]
-    headings = ["Month to", "$Carrying cost", "$Billed", "$Balance", "$Forecast"]
-    return [Panel(tiles=tiles), timeline(area), Panel("Amortization", headings=headings, rows=rows)]
-
-
 def area_panels(area: Area, today: date) -> list[Panel]:
-    tiles, events, schedule = _area_summary(area, today)
-    balances = {row[0]: Decimal(str(row[3])) for row in schedule.rows}
-    points = [(m.ends, max(balances.get(m.ends, ZERO), ZERO), [m.balance]) for m in forecast_of(area)[5::6]]
-    rates = [[each.date, each, each.reason, each.get_status_display()] for each in area.rates.all()]
-    premises = [[each.premise, each.annual_therms] for each in area.premises.select_related("premise")]
+    """An area's page. The first panel is its tiles."""
+    months = _months_so_far(area, today)
+    forecast = forecast_of(area)
+    rates = [[rate.date, rate, rate.reason, rate.get_status_display()] for rate in area.rates.all()]
+    premises = [[member.premise, member.annual_therms] for member in area.premises.select_related("premise")]
     return [
-        tiles,
-        Panel("Balance", "The line is the first forecast.", chart=bars_against(points)),
+        _area_tiles(area, months),
+        _balance_chart(months, forecast),
         Panel("Surcharges", headings=["Date", "", "Why", "Status"], rows=rates),
-        events,
-        schedule,
-        Panel("Premises", headings=["Premise", ">Therms a year"], rows=premises),
-        _invoices(area),
+        _area_timeline(area),
+        _amortization_panel(months, forecast),
+        Panel("Premises", headings=["Premise", Figures("Therms a year")], rows=premises),
+        _invoices_panel(area),
     ]
 
 
 def area_pdf(area: Area, today: date) -> HttpResponse:
-    to = area.guarantor.splitlines() or [area.name]
-    content = statement_pdf(f"Statement: {area}", area.utility.letterhead, to, today, _area_summary(area, today))
+    """An area's statement, addressed to its guarantor if it has one."""
+    months = _months_so_far(area, today)
+    panels = [_area_tiles(area, months), _area_timeline(area), _amortization_panel(months, forecast_of(area))]
+    address_lines = area.guarantor.splitlines() or [area.name]
+    content = statement_pdf(f"Statement: {area}", area.utility.letterhead, address_lines, today, panels)
     return pdf.response(content, f"area-{area.pk}")
 
 
 def invoice_pdf(invoice: Invoice) -> HttpResponse:
+    """An invoice, with its working and how to pay it."""
     utility = invoice.utility
     tiles = [
         Tile("Amount", dollars(invoice.amount)),
@@ -195,7 +108,157 @@ def invoice_pdf(invoice: Invoice) -> HttpResponse:
         working_panel(invoice.working, f"{invoice.owner}: {invoice.description}"),
         Panel("How to pay", f"Mail your payment to {payee}, and quote C{invoice.pk}."),
     ]
-    return pdf.response(
-        statement_pdf(str(invoice), utility.letterhead, invoice.to.splitlines(), invoice.date, panels),
-        f"invoice-C{invoice.pk}",
-    )
+    content = statement_pdf(str(invoice), utility.letterhead, invoice.to.splitlines(), invoice.date, panels)
+    return pdf.response(content, f"invoice-C{invoice.pk}")
+
+
+def _deadline_tile(deadline: Deadline | None) -> Tile:
+    if deadline is None:
+        return Tile("Next", "Nothing")
+    return Tile("Next", date_format(deadline.day), note=deadline.what)
+
+
+def _invoices_panel(owner: Project | Area) -> Panel:
+    rows = [
+        [invoice, invoice.description, invoice.due_on, invoice.amount, invoice.unpaid]
+        for invoice in owner.invoices.order_by("id")
+    ]
+    return Panel("Invoices", headings=["", "For", "Due", Dollars("Amount"), Dollars("Unpaid")], rows=rows)
+
+
+def _timeline_row(event: Event) -> list[object]:
+    return [event.date, event.description, event.amount or None]
+
+
+def _project_timeline(project: Project) -> Panel:
+    rows = []
+    held = ZERO
+    for event in project.events.all():
+        held += event.held
+        rows.append([*_timeline_row(event), held])
+    return Panel("Timeline", headings=["Date", "", Dollars("Amount"), Dollars("Advance held")], rows=rows)
+
+
+def _estimate_tiles(project: Project) -> list[Tile]:
+    return [
+        Tile("Construction cost", dollars(project.cost)),
+        Tile("Allowance", dollars(project.allowance)),
+        Tile("Refundable advance" if project.is_refundable else "Contribution", dollars(project.amount)),
+    ]
+
+
+def _loads_panel(project: Project) -> Panel:
+    rows = [
+        [load, load.schedule.code, load.annual_therms, load.further, load.connected_on]
+        for load in project.loads.select_related("premise", "schedule")
+    ]
+    headings = ["Premise", "Schedule", Figures("Therms a year"), "Further", "Connected"]
+    return Panel("Premises", headings=headings, rows=rows)
+
+
+def _refunds_panel(project: Project) -> Panel:
+    refunds = project.refunds.order_by("id")
+    rows = [[refund.date, refund, refund.reason, refund.get_status_display()] for refund in refunds]
+    return Panel("Refunds", headings=["Earned", "", "For", "Status"], rows=rows)
+
+
+def _advance_chart(project: Project, today: date) -> list[Panel]:
+    """The advance held through the window, against a forecast. A project with no window has no chart."""
+    if not (project.in_service_on and project.window_months and project.amount):
+        return []
+    events = list(project.events.all())
+    expected_refunds = _expected_refunds(project, project.in_service_on)
+    points = []
+    for month in [*range(0, project.window_months, MONTHS_BETWEEN_BARS), project.window_months]:
+        day = add_months(project.in_service_on, month)
+        held = ZERO
+        if day <= today:
+            held = total(event.held for event in events if event.date <= day)
+        forecast = project.amount - expected_refunds * month / project.window_months
+        points.append((day, held, [max(forecast, ZERO)]))
+    text = "The line is the forecast: its further premises connecting evenly over the window."
+    return [Panel("Advance held", text, chart=bars_against(points))]
+
+
+def _expected_refunds(project: Project, day: date) -> Decimal:
+    """What the project's further premises would bring, if they all connected."""
+    rules = project.utility.rules.extensions
+    if not rules.further_customers:
+        return ZERO
+    book = load_book(project.utility)
+    expected = ZERO
+    for load in project.loads.filter(further=True, needs_main=False).select_related("schedule", "companion"):
+        # A premise that cannot be priced on that day is left out of the forecast.
+        with suppress(Refusal):
+            allowance = earned_margin(book, load, day) * (rules.multiple or ZERO)
+            expected += max(allowance - load.connection_cost, ZERO)
+    return expected
+
+
+def _refund_terms(project: Project) -> list[str]:
+    if not project.amount:
+        return ["There is nothing to pay."]
+    if not project.is_refundable:
+        return ["This is not refundable."]
+
+    rules = project.utility.rules.extensions
+    timings = {
+        "first_year": "after the first year",
+        "on_request": "after the first year, if you ask",
+        "agreed_date": "on a date that we agree",
+        "anniversaries": f"on each of {rules.anniversaries} anniversaries of your payment",
+    }
+    terms = [
+        "The advance bears no interest. We compare the revenue really billed "
+        f"with this forecast {timings[rules.recalculation]}, and refund what it earns."
+    ]
+    if rules.further_customers:
+        terms.append(
+            "Each further customer who needs no other main brings a refund: "
+            "their allowance, less the cost of connecting them."
+        )
+    window_months = project.window_months or rules.window_months
+    terms.append(f"Refunds never exceed the advance, and end {window_months} months after the main is in service.")
+    return terms
+
+
+def _months_so_far(area: Area, today: date) -> list[Month]:
+    """The schedule of an area whose cost is recovered stops at its last surcharge."""
+    if area.status == Area.Status.RECOVERED:
+        return amortization_of(area)
+    return amortization_of(area, through=today)
+
+
+def _area_tiles(area: Area, months: Sequence[Month]) -> Panel:
+    balance = max(months[-1].balance, ZERO) if months else area.excess_cost
+    surcharge = "Stopped"
+    if area.status == Area.Status.RUNNING:
+        surcharge = dollars(current_rate(area).per_therm, 5)
+    tiles = [
+        Tile("Excess cost", dollars(area.excess_cost)),
+        Tile("Balance", dollars(balance)),
+        Tile("Surcharge a therm", surcharge),
+        _deadline_tile(area_deadline(area)),
+    ]
+    return Panel(tiles=tiles)
+
+
+def _area_timeline(area: Area) -> Panel:
+    rows = [_timeline_row(event) for event in area.events.all()]
+    return Panel("Timeline", headings=["Date", "", Dollars("Amount")], rows=rows)
+
+
+def _amortization_panel(months: Sequence[Month], forecast: Sequence[Month]) -> Panel:
+    rows = [
+        [month.ends, month.carrying_cost, month.billed, month.balance, expected.balance]
+        for month, expected in zip(months, forecast, strict=False)
+    ]
+    headings = ["Month to", Dollars("Carrying cost"), Dollars("Billed"), Dollars("Balance"), Dollars("Forecast")]
+    return Panel("Amortization", headings=headings, rows=rows)
+
+
+def _balance_chart(months: Sequence[Month], forecast: Sequence[Month]) -> Panel:
+    balances = {month.ends: max(month.balance, ZERO) for month in months}
+    charted = forecast[MONTHS_BETWEEN_BARS - 1 :: MONTHS_BETWEEN_BARS]
+    points = [(expected.ends, balances.get(expected.ends, ZERO), [expected.balance]) for expected in charted]
+    return Panel("Balance", "The line is the first forecast.", chart=bars_against(points))

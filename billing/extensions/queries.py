@@ -1,11 +1,9 @@
 """Margins, balances and deadlines."""
 
 from collections import defaultdict
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
-from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Min, Q, QuerySet
 
@@ -21,33 +19,60 @@ from tariffs.rules import Rules
 from tariffs.vocabulary import CONTRACT_MONTH, MARGIN
 from tariffs.worksheets.extensions import by_month
 from utilitybo.db import sum_of
-from utilitybo.money import ZERO, cents, percent, total
+from utilitybo.money import ZERO, cents, percent
 from utilitybo.periods import Period, add_months, whole_months
+
+# A forecast's collections are no real account's.
+_NO_ACCOUNT = 0
+
+
+class Deadline(NamedTuple):
+    """Something that falls due. Deadlines sort by their day."""
+
+    day: date
+    what: str
 
 
 def forecast_margin(book: rating.Book, load: Load, day: date, annual_therms: Decimal | None = None) -> Decimal:
     """A year of a load's customer, demand and distribution charges, at one day's rates, its use spread evenly."""
-    service = rating.Service(
-        load.schedule.code,
-        Period(day - timedelta(days=book.rules.billing.month_days), day),
-        (load.annual_therms if annual_therms is None else annual_therms) / 12,
-        companion=load.companion.code if load.companion else "",
-        terms={CONTRACT_MONTH: Decimal(1)} | {name: Decimal(value) for name, value in load.terms.items()},
-        base_only=True,
-    )
-    book = pin_all(book, day)
+    if annual_therms is None:
+        annual_therms = load.annual_therms
+    terms = {CONTRACT_MONTH: Decimal(1)} | {name: Decimal(value) for name, value in load.terms.items()}
+    month_length = timedelta(days=book.rules.billing.month_days)
+    pinned_book = pin_all(book, day)
+
+    margin = ZERO
     # Each calendar month is priced, as a rate may be seasonal.
-    closings = (add_months(day, ahead) for ahead in range(12))
-    months = (replace(service, period=Period(end - timedelta(days=service.period.days), end)) for end in closings)
-    lines = (line for month in months for line in rating.rate(book, month).lines)
-    return cents(total(line.quantity * line.rate for line in lines if line.kind in MARGIN))
+    for months_ahead in range(12):
+        closing = add_months(day, months_ahead)
+        service = rating.Service(
+            schedule=load.schedule.code,
+            period=Period(closing - month_length, closing),
+            therms=annual_therms / 12,
+            companion=load.companion.code if load.companion else "",
+            terms=terms,
+            base_only=True,
+        )
+        for line in rating.rate(pinned_book, service).lines:
+            if line.kind in MARGIN:
+                margin += line.quantity * line.rate
+    return cents(margin)
 
 
 def earns(book_rules: Rules, load: Load) -> bool:
+    """Whether the load's schedule earns an allowance. Florida City Gas's standby generators do not (Rule 14.A)."""
     return load.schedule.code not in book_rules.extensions.no_allowance
 
 
+def earned_margin(book: rating.Book, load: Load, day: date) -> Decimal:
+    """The part of a load's forecast margin that counts toward an allowance: all of it, or none."""
+    if not earns(book.rules, load):
+        return ZERO
+    return forecast_margin(book, load, day)
+
+
 def accounts_at(places: QuerySet[Any]) -> QuerySet[Account]:
+    """Every account that there has been at the premises of a project or an area."""
     return Account.objects.filter(premise__in=places.values("premise"))
 
 
@@ -57,6 +82,7 @@ def bills_in(loads: QuerySet[Load], year: Period) -> QuerySet[Bill]:
 
 
 def billed_margin(loads: QuerySet[Load], year: Period) -> Decimal:
+    """The customer, demand and distribution charges that were really billed in a year."""
     lines = BillLine.objects.filter(bill__in=bills_in(loads, year), kind__in=MARGIN, one_off=None)
     return Decimal(lines.aggregate(margin=sum_of("amount"))["margin"])
 
@@ -69,95 +95,141 @@ def refundable(project: Project) -> Decimal:
 
 def lapsed(project: Project) -> Decimal:
     """What went to plant when the window ended. A refund that was earned in time can call it back."""
-    moved = project.events.filter(Q(entry__postings__credit=GL.PLANT) | Q(entry__postings__debit=GL.PLANT))
-    return -Decimal(moved.aggregate(sum=sum_of("held"))["sum"])
+    to_or_from_plant = Q(entry__postings__credit=GL.PLANT) | Q(entry__postings__debit=GL.PLANT)
+    change_in_held = project.events.filter(to_or_from_plant).aggregate(sum=sum_of("held"))["sum"]
+    return -Decimal(change_in_held)
 
 
 def next_recalculation(project: Project) -> date | None:
     """The end of the next year whose revenue may bring a refund."""
-    rules, done = project.utility.rules.extensions, project.recalculations
+    rules = project.utility.rules.extensions
     if not (project.is_refundable and project.in_service_on and project.paid_on):
         return None
+
     if rules.recalculation == "anniversaries":
-        day = add_months(project.paid_on, 12 * (done + 1))
-        return day if done < rules.anniversaries and day <= (project.window_ends or day) else None
-    if done:
+        anniversary = add_months(project.paid_on, 12 * (project.recalculations + 1))
+        is_past_window = project.window_ends is not None and anniversary > project.window_ends
+        if project.recalculations >= rules.anniversaries or is_past_window:
+            return None
+        return anniversary
+
+    # The other tariffs recalculate only once.
+    if project.recalculations:
         return None
     if rules.recalculation == "on_request":
-        first = accounts_at(project.loads.filter(further=False)).aggregate(day=Min("starts"))["day"]
-        return add_months(max(first, project.in_service_on), 12) if first else None
+        first_served = accounts_at(project.original_loads).aggregate(day=Min("starts"))["day"]
+        if first_served is None:
+            return None
+        return add_months(max(first_served, project.in_service_on), 12)
     return project.recalculate_on or add_months(project.in_service_on, 12)
 
 
 def next_commitment_year(project: Project) -> date | None:
+    """The end of the next year of a take-or-pay commitment that is still to be settled."""
     if project.in_service_on and project.years_settled < (project.committed_years or 0):
         return add_months(project.in_service_on, 12 * (project.years_settled + 1))
     return None
 
 
-def project_deadline(project: Project) -> tuple[date, str] | None:
-    dates: list[tuple[date | None, str]] = [
-        (each.due_on, f"{each} is due") for each in project.invoices.filter(unpaid__gt=0)
-    ]
+def project_deadline(project: Project) -> Deadline | None:
+    """The next thing that falls due on a project."""
+    unpaid_invoices = project.invoices.filter(unpaid__gt=0)
+    deadlines = [Deadline(invoice.due_on, f"{invoice} is due") for invoice in unpaid_invoices]
     if project.status == Project.Status.IN_SERVICE:
-        asked = project.utility.rules.extensions.recalculation == "on_request"
-        dates += [
-            (next_recalculation(project), "A recalculation may be requested" if asked else "Recalculation"),
-            (next_commitment_year(project), "A year of the commitment ends"),
-            (project.window_ends if project.held else None, "The refund window ends"),
-        ]
-    return min(((day, what) for day, what in dates if day), default=None)
+        if day := next_recalculation(project):
+            on_request = project.utility.rules.extensions.recalculation == "on_request"
+            deadlines.append(Deadline(day, "A recalculation may be requested" if on_request else "Recalculation"))
+        if day := next_commitment_year(project):
+            deadlines.append(Deadline(day, "A year of the commitment ends"))
+        if project.held and project.window_ends:
+            deadlines.append(Deadline(project.window_ends, "The refund window ends"))
+    return min(deadlines, default=None)
 
 
 def amortization_of(area: Area, through: date = date.min) -> list[Month]:
-    """From live bills and meter adjustments alone, so it follows cancellations and rebills. It runs to the last of
-    them, or to a date.
+    """An area's balance in each month, up to its last bill or to `through`, whichever is later.
+
+    It is worked out from live bills and meter adjustments alone, so it follows cancellations and rebills.
     """
-    lines = BillLine.objects.filter(bill__account__in=accounts_at(area.premises.all()), code=area.line_code)
-    billed: dict[int, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    for account, closing, amount in lines.filter(bill__cancellation=None).values_list(
-        "bill__account", "bill__ends", "amount"
-    ):
-        billed[month_of(area.in_service_on, closing)][account] += amount
-    adjusted = MeterAdjustmentLine.objects.filter(code=area.line_code)
-    for account, day, amount in adjusted.values_list("adjustment__entry__account", "adjustment__entry__date", "amount"):
-        billed[month_of(area.in_service_on, min(day, area.ends_on))][account] += amount
-    gone = whole_months(area.in_service_on, min(max(through, area.in_service_on), area.ends_on))
-    months = [billed[month] for month in range(1, max(gone, *billed, 0) + 1)]
+    billed = _surcharges_by_month(area)
+    day_in_period = min(max(through, area.in_service_on), area.ends_on)
+    last_month = max(whole_months(area.in_service_on, day_in_period), max(billed, default=0))
+    months = [billed.get(number, {}) for number in range(1, last_month + 1)]
     return amortize(area.excess_cost, area.cost_of_capital, area.in_service_on, months)
+
+
+def _surcharges_by_month(area: Area) -> dict[int, dict[int, Decimal]]:
+    """By the month's number, and then by account id."""
+    billed: dict[int, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+
+    accounts = accounts_at(area.premises.all())
+    bill_lines = BillLine.objects.filter(bill__account__in=accounts, code=area.line_code, bill__cancellation=None)
+    for account_id, closing, amount in bill_lines.values_list("bill__account", "bill__ends", "amount"):
+        month = month_of(area.in_service_on, closing)
+        billed[month][account_id] += amount
+
+    adjustment_lines = MeterAdjustmentLine.objects.filter(code=area.line_code)
+    adjustments = adjustment_lines.values_list("adjustment__entry__account", "adjustment__entry__date", "amount")
+    for account_id, day, amount in adjustments:
+        month = month_of(area.in_service_on, min(day, area.ends_on))
+        billed[month][account_id] += amount
+    return billed
 
 
 def forecast_of(area: Area) -> list[Month]:
     """The balance had the first forecast come true, at the first surcharge."""
-    first = area.rates.earliest("id")
-    therms = by_month([Decimal(each) for each in area.annual_therms])
-    fixed = [Decimal(each) for each in area.fixed_customers] or [ZERO] * len(area.annual_therms)
-    billed = [{0: cents(used * first.per_therm + fixed[n // 12] * first.per_month)} for n, used in enumerate(therms)]
+    first_rate = area.rates.earliest("id")
+    monthly_therms = by_month([Decimal(therms) for therms in area.annual_therms])
+    billed = []
+    for month, therms in enumerate(monthly_therms):
+        amount = therms * first_rate.per_therm
+        if area.fixed_customers:
+            amount += Decimal(area.fixed_customers[month // 12]) * first_rate.per_month
+        billed.append({_NO_ACCOUNT: cents(amount)})
     return amortize(area.excess_cost, area.cost_of_capital, area.in_service_on, billed)
 
 
-def next_reassessment(area: Area) -> tuple[date, str] | None:
+def next_reassessment(area: Area) -> Deadline | None:
+    """When an area's surcharge is next to be worked out again, and why.
+
+    That is on the tariff's anniversaries, but the first comes sooner once enough of the forecast load is connected
+    (Florida City Gas, Rule 14.C; Indiantown, XI.E).
+    """
     rules = area.utility.rules.aep
-    years = sorted(year for year in rules.reassess_years if year < len(area.annual_therms))
-    dates = [
-        (add_months(area.in_service_on, 12 * year), f"Year {year} has ended") for year in years[area.reassessments :]
+    years = sorted(year for year in rules.reassess_years if year < area.years)
+    deadlines = [
+        Deadline(add_months(area.in_service_on, 12 * year), f"Year {year} has ended")
+        for year in years[area.reassessments :]
     ]
     if not area.reassessments:
-        wanted = max(map(Decimal, area.annual_therms)) * rules.connected_share
-        first = dict(accounts_at(area.premises.all()).values_list("premise").annotate(Min("starts")).order_by())
-        joined = sorted(
-            (first[p], therms) for p, therms in area.premises.values_list("premise", "annual_therms") if p in first
-        )
-        loads = accumulate(therms for _, therms in joined)
-        reached = [
-            max(day, area.in_service_on) for (day, _), load in zip(joined, loads, strict=True) if load >= wanted > 0
-        ]
-        dates += [(day, f"{percent(rules.connected_share)} of the forecast load is connected") for day in reached[:1]]
-    return min(dates, default=None)
+        day = _day_load_is_connected(area, rules.connected_share)
+        if day:
+            deadlines.append(Deadline(day, f"{percent(rules.connected_share)} of the forecast load is connected"))
+    return min(deadlines, default=None)
 
 
-def area_deadline(area: Area) -> tuple[date, str] | None:
+def _day_load_is_connected(area: Area, share: Decimal) -> date | None:
+    """When the premises that have had a customer came to this share of the forecast's highest year."""
+    needed_therms = max(map(Decimal, area.annual_therms)) * share
+    accounts = accounts_at(area.premises.all())
+    connected_on = dict(accounts.values_list("premise").annotate(Min("starts")).order_by())
+    connections = []
+    for premise_id, therms in area.premises.values_list("premise", "annual_therms"):
+        if premise_id in connected_on:
+            connections.append((connected_on[premise_id], therms))
+
+    connected_therms = ZERO
+    for day, therms in sorted(connections):
+        connected_therms += therms
+        if connected_therms >= needed_therms > 0:
+            return max(day, area.in_service_on)
+    return None
+
+
+def area_deadline(area: Area) -> Deadline | None:
+    """The next thing that falls due on an area."""
     if area.status != Area.Status.RUNNING:
         return None
-    due = next_reassessment(area)
-    return (due[0], "Reassessment") if due else (area.ends_on, "The period ends")
+    if reassessment := next_reassessment(area):
+        return Deadline(reassessment.day, "Reassessment")
+    return Deadline(area.ends_on, "The period ends")

@@ -1,3 +1,5 @@
+"""The background jobs of extensions."""
+
 from datetime import date
 
 from billing.extensions.models import Area
@@ -7,4 +9,6 @@ from utilitybo.celery import app
 
 @app.task
 def review_area(area_id: int, day: str) -> None:
-    amortizing.review_area(area=Area.objects.get(pk=area_id), day=date.fromisoformat(day))
+    """Bring an area up to date with its customers' bills."""
+    area = Area.objects.get(pk=area_id)
+    amortizing.review_area(area=area, day=date.fromisoformat(day))

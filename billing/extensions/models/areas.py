@@ -1,3 +1,5 @@
+"""Surcharge areas, their premises and their rates."""
+
 from datetime import date
 
 from django.conf import settings
@@ -23,14 +25,19 @@ class Area(Timestamped):
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="areas")
     name = models.CharField(max_length=100)
     status = models.CharField(max_length=10, choices=Status, default=Status.RUNNING)
+    # The cost above the allowance of all its premises.
     excess_cost = MoneyField()
+    # A year, as a fraction.
     cost_of_capital = models.DecimalField(max_digits=8, decimal_places=6)
     in_service_on = models.DateField()
-    # The first forecast, a figure for each year, as text.
+    # The first forecast: a decimal for each year, as text.
     annual_therms = models.JSONField()
+    # Customers with no per-therm rate pay by the month: how many in each year, and their share of the cost.
     fixed_customers = models.JSONField(default=list)
     fixed_share = models.DecimalField(max_digits=8, decimal_places=6, default=ZERO)
+    # The name and address of whoever pays any balance that is left when the period ends.
     guarantor = models.TextField(max_length=200, blank=True)
+    # How many have been dealt with.
     reassessments = models.PositiveSmallIntegerField(default=0)
 
     class Meta:
@@ -42,14 +49,22 @@ class Area(Timestamped):
 
     @property
     def line_code(self) -> str:
+        """The code of its surcharge's line on a bill."""
         return f"AREA-{self.pk}"
 
     @property
+    def years(self) -> int:
+        """The length of its amortization period, which is that of its forecast."""
+        return len(self.annual_therms)
+
+    @property
     def ends_on(self) -> date:
-        return add_months(self.in_service_on, 12 * len(self.annual_therms))
+        return add_months(self.in_service_on, 12 * self.years)
 
 
 class AreaPremise(models.Model):
+    """A premise in an area, and the gas that it is forecast to use."""
+
     area = models.ForeignKey(Area, models.PROTECT, related_name="premises")
     premise = models.ForeignKey(Premise, models.PROTECT, related_name="+")
     annual_therms = models.DecimalField(max_digits=14, decimal_places=2)
@@ -75,7 +90,7 @@ class AreaRate(Timestamped):
     reason = models.CharField(max_length=300)
     per_therm = models.DecimalField(max_digits=18, decimal_places=6)
     per_month = MoneyField(default=ZERO)
-    # [label, how, figure]
+    # How it was worked out: rows of [label, how, figure].
     working = models.JSONField(default=list)
     status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -86,9 +101,10 @@ class AreaRate(Timestamped):
         verbose_name = "area surcharge"
 
     def __str__(self) -> str:
-        return f"{dollars(self.per_therm, 5)} a therm" + (
-            f", or {dollars(self.per_month)} a month" * bool(self.per_month)
-        )
+        per_therm = f"{dollars(self.per_therm, 5)} a therm"
+        if self.per_month:
+            return f"{per_therm}, or {dollars(self.per_month)} a month"
+        return per_therm
 
     @property
     def is_proposed(self) -> bool:

@@ -1,3 +1,5 @@
+"""Extension projects, their premises and their refunds."""
+
 from datetime import date
 
 from django.conf import settings
@@ -27,26 +29,29 @@ class Project(Timestamped):
         AGREED = "agreed"
         IN_SERVICE = "in_service", "In service"
         CLOSED = "closed"
-        CANCELLED = "cancelled"
+        CANCELLED = "cancelled", "Canceled"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="projects")
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=15, choices=Kind)
     status = models.CharField(max_length=10, choices=Status, default=Status.ESTIMATE)
+    # A name on the first line, and then an address.
     applicant = models.TextField(max_length=200)
     assignee = models.TextField("refunds assigned to", max_length=200, blank=True)
     estimated_on = models.DateField()
     cost = MoneyField("construction cost")
+    # The forecast of a year's customer, demand and distribution charges, which the allowance is a multiple of.
     annual_margin = MoneyField(default=ZERO)
     allowance = MoneyField(default=ZERO)
     amount = MoneyField("the applicant pays", default=ZERO)
-    # [label, how, figure]
+    # How it was worked out: rows of [label, how, figure].
     working = models.JSONField(default=list)
     held = MoneyField("advance held", default=ZERO)
     window_months = models.PositiveSmallIntegerField("months for refunds", null=True)
     recalculate_on = models.DateField("agreed date for recalculating", null=True)
     committed_therms = models.DecimalField("therms a year committed to", max_digits=14, decimal_places=2, null=True)
     committed_years = models.PositiveSmallIntegerField(null=True)
+    # When its construction invoice had nothing left to pay.
     paid_on = models.DateField(null=True)
     in_service_on = models.DateField(null=True)
     # How many recalculations, and how many years of its commitment, have been dealt with.
@@ -74,7 +79,19 @@ class Project(Timestamped):
     @property
     def window_ends(self) -> date | None:
         """The last day on which a refund can be earned."""
-        return add_months(self.in_service_on, self.window_months) if self.in_service_on and self.window_months else None
+        if self.in_service_on and self.window_months:
+            return add_months(self.in_service_on, self.window_months)
+        return None
+
+    @property
+    def original_loads(self) -> models.QuerySet["Load"]:
+        """The premises that its allowance rests on, as against further customers."""
+        return self.loads.filter(further=False)
+
+    @property
+    def payee(self) -> str:
+        """The name and address that its refunds go to."""
+        return self.assignee or self.applicant
 
 
 class Load(Timestamped):
@@ -84,7 +101,7 @@ class Load(Timestamped):
     premise = models.OneToOneField(Premise, models.PROTECT, related_name="extension_load")
     schedule = models.ForeignKey(Schedule, models.PROTECT, related_name="+")
     companion = models.ForeignKey(Schedule, models.PROTECT, null=True, related_name="+")
-    # Decimals as text.
+    # The figures that its schedule needs, such as a demand quantity, by name. They are decimals as text.
     terms = models.JSONField(default=dict)
     annual_therms = models.DecimalField(max_digits=14, decimal_places=2)
     # The allowance did not count on it, so its first customer may bring a refund.
@@ -103,6 +120,8 @@ class Load(Timestamped):
 
 
 class ProjectRefund(Timestamped):
+    """Money that is to go back to an applicant, once a second person approves it."""
+
     class Status(models.TextChoices):
         WAITING = "waiting"
         PAID = "paid"
@@ -113,7 +132,7 @@ class ProjectRefund(Timestamped):
     date = models.DateField("earned on")
     reason = models.CharField(max_length=300)
     amount = MoneyField()
-    # [label, how, figure]
+    # How it was worked out: rows of [label, how, figure].
     working = models.JSONField(default=list)
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     # Nobody, if the daily job raised it.

@@ -1,8 +1,12 @@
-from typing import Any
+"""What projects and areas both have: a timeline, and invoices."""
+
+from typing import cast
 
 from django.db import models
 from django.db.models import Q
 
+from billing.extensions.models.areas import Area
+from billing.extensions.models.projects import Project
 from billing.ledger.models import Entry
 from tariffs.models import Utility
 from utilitybo.db import MoneyField
@@ -29,6 +33,7 @@ class Event(_OfProjectOrArea):
 
     entry = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="+")
     amount = MoneyField(default=ZERO)
+    # What it adds to the advance held. A refund is negative.
     held = MoneyField(default=ZERO)
 
     class Meta:
@@ -41,7 +46,9 @@ class Invoice(_OfProjectOrArea, Timestamped):
 
     class Purpose(models.TextChoices):
         CONSTRUCTION = "construction"
+        # Gas that was committed to, and not taken.
         SHORTFALL = "shortfall"
+        # What is left of an area's cost when its period ends.
         GUARANTY = "guaranty"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
@@ -50,8 +57,8 @@ class Invoice(_OfProjectOrArea, Timestamped):
     due_on = models.DateField()
     amount = MoneyField()
     unpaid = MoneyField()
-    cancelled_on = models.DateField(null=True)
-    # [label, how, figure]
+    cancelled_on = models.DateField("canceled on", null=True)
+    # How it was worked out: rows of [label, how, figure].
     working = models.JSONField(default=list)
 
     class Meta:
@@ -62,5 +69,5 @@ class Invoice(_OfProjectOrArea, Timestamped):
         return f"Invoice C{self.pk}"
 
     @property
-    def owner(self) -> Any:
-        return self.project or self.area
+    def owner(self) -> Project | Area:
+        return cast(Project | Area, self.project or self.area)

@@ -10,92 +10,143 @@ from accounts.queries import lock_account_ids, lock_accounts
 from billing.bills.models import BillLine
 from billing.extensions.amortization import over_collection
 from billing.extensions.models import Area, AreaCredit, AreaPremise, AreaRate, Invoice
-from billing.extensions.operations.areas import charge_from, current_rate
+from billing.extensions.operations.areas import charge_from, current_rate, queue_review
 from billing.extensions.operations.records import lock, note, send_invoice
 from billing.extensions.queries import accounts_at, amortization_of
 from billing.ledger.models import Entry
 from billing.ledger.operations import charge, post
 from tariffs.models import Utility
 from tariffs.worksheets.base import Working
-from utilitybo import jobs
 from utilitybo.db import sum_of
 from utilitybo.errors import counted
 from utilitybo.money import ZERO, dollars, percent, total
 
 Status = Area.Status
 
+_KINDS_WITH_SURCHARGES = (Entry.Kind.BILL, Entry.Kind.METER_ERROR)
+
 
 def review_after_bills(utility: Utility, entries: Sequence[Entry]) -> None:
-    if billed := {
-        entry.account_id: entry.date for entry in entries if entry.kind in (Entry.Kind.BILL, Entry.Kind.METER_ERROR)
-    }:
-        inside = AreaPremise.objects.filter(area__utility=utility, premise__accounts__in=billed)
-        for pk in sorted(set(inside.values_list("area", flat=True))):
-            # A job, as it locks accounts that the bill run has not.
-            jobs.enqueue("billing.extensions.tasks.review_area", pk, str(max(billed.values())))
-
-
-def _stop(area: Area, status: str, day: date, why: str) -> None:
-    area.status = status
-    area.save()
-    charge_from(area, area.in_service_on if status == Status.RECOVERED else area.ends_on, None)
-    area.rates.filter(status=AreaRate.Status.PROPOSED).update(status=AreaRate.Status.DECLINED, note=why)
-    note(area, day, why)
-
-
-def _credit(area: Area, shares: Mapping[int, Decimal], day: date) -> None:
-    """Bring each account's credits to its share. After a rebill, that may take some back."""
-    given = dict(area.credits.values_list("entry__account").annotate(sum=sum_of("entry__amount")).order_by())
-    owed = {pk: left for pk in shares.keys() | given.keys() if (left := shares.get(pk, ZERO) + given.get(pk, ZERO))}
-    if not owed:
+    """Follow a posting: queue `review_area` for each area in which an account was billed or had a meter adjustment."""
+    billed_on = {entry.account_id: entry.date for entry in entries if entry.kind in _KINDS_WITH_SURCHARGES}
+    if not billed_on:
         return
-    accounts = lock_account_ids(owed)
-    lines = BillLine.objects.filter(bill__account__in=accounts, code=area.line_code).order_by("id")
-    revenue = dict(lines.values_list("bill__account", "ledger_account"))
-    words = f"{area.utility.rules.aep.name}, over-collected"
-    entries = post(
-        area.utility, [charge(pk, day, Entry.Kind.SURCHARGE_CREDIT, words, revenue[pk], -owed[pk]) for pk in accounts]
-    )
-    AreaCredit.objects.bulk_create(AreaCredit(area=area, entry=entry) for entry in entries)
-    note(area, day, f"{dollars(total(owed.values()))} of over-collection credited to {counted(len(owed), 'account')}")
+    premises = AreaPremise.objects.filter(area__utility=utility, premise__accounts__in=billed_on)
+    area_ids = set(premises.values_list("area", flat=True))
+    for area_id in sorted(area_ids):
+        queue_review(area_id, max(billed_on.values()))
 
 
 @transaction.atomic
 def review_area(*, area: Area, day: date) -> Area:
+    """Bring an area up to date with its customers' bills. It can run any number of times.
+
+    The surcharge stops as soon as the cost is recovered, and what was over-collected is credited to those who paid it
+    (Florida City Gas, Rule 14.C). A credit debits the revenue account that the surcharge went to, credits receivables
+    (142), and sets off `AFTER_POSTING`. If corrected bills leave a balance again, the surcharge resumes.
+    """
     area = lock(area)
     lock_accounts(accounts_at(area.premises.all()))
     months = amortization_of(area)
-    recovered = bool(months) and months[-1].balance <= 0
-    if recovered and area.status == Status.RUNNING:
+    is_recovered = bool(months) and months[-1].balance <= 0
+    if is_recovered and area.status == Status.RUNNING:
         _stop(area, Status.RECOVERED, day, "The cost is recovered, and the surcharge stops")
-    elif not recovered and area.status == Status.RECOVERED:
-        area.status = Status.RUNNING
-        area.save()
-        charge_from(area, area.in_service_on, current_rate(area), resuming=True)
-        note(area, day, "Corrected bills leave a balance, so the surcharge resumes. Rebill the months that lack it")
-    elif invoice := area.invoices.filter(purpose=Invoice.Purpose.GUARANTY, cancelled_on=None).last():
-        balance = max(amortization_of(area, area.ends_on)[-1].balance, ZERO)
-        words = f"Corrected bills leave {dollars(balance)}, but {invoice} was for {dollars(invoice.amount)}"
-        if balance != invoice.amount and not area.events.filter(description=words).exists():
-            note(area, day, words)
-    _credit(area, over_collection(months), day)
+    elif not is_recovered and area.status == Status.RECOVERED:
+        _resume(area, day)
+    else:
+        _note_outdated_guaranty(area, day)
+    _credit_over_collection(area, over_collection(months), day)
     return area
 
 
+def _stop(area: Area, status: str, day: date, reason: str) -> None:
+    area.status = status
+    area.save()
+    # Once the cost is recovered, no unbilled period carries the surcharge, however early it is.
+    stops_on = area.in_service_on if status == Status.RECOVERED else area.ends_on
+    charge_from(area, stops_on, rate=None)
+    area.rates.filter(status=AreaRate.Status.PROPOSED).update(status=AreaRate.Status.DECLINED, note=reason)
+    note(area, day, reason)
+
+
+def _resume(area: Area, day: date) -> None:
+    area.status = Status.RUNNING
+    area.save()
+    charge_from(area, area.in_service_on, current_rate(area), resuming=True)
+    note(area, day, "Corrected bills leave a balance, so the surcharge resumes. Rebill the months that lack it")
+
+
+def _note_outdated_guaranty(area: Area, day: date) -> None:
+    """Say once on the timeline that the guarantor was invoiced for another balance than the bills leave."""
+    invoice = area.invoices.filter(purpose=Invoice.Purpose.GUARANTY, cancelled_on=None).last()
+    if invoice is None:
+        return
+    last_month = amortization_of(area, area.ends_on)[-1]
+    balance = max(last_month.balance, ZERO)
+    description = f"Corrected bills leave {dollars(balance)}, but {invoice} was for {dollars(invoice.amount)}"
+    if balance != invoice.amount and not area.events.filter(description=description).exists():
+        note(area, day, description)
+
+
+def _credits_due(area: Area, shares: Mapping[int, Decimal]) -> dict[int, Decimal]:
+    """Each account's share, less what it has been credited. After a rebill, that may be negative."""
+    posted = dict(area.credits.values_list("entry__account").annotate(sum=sum_of("entry__amount")).order_by())
+    due = {}
+    for account_id in shares.keys() | posted.keys():
+        # A credit's entry has a negative amount.
+        credited = -posted.get(account_id, ZERO)
+        share = shares.get(account_id, ZERO)
+        if share != credited:
+            due[account_id] = share - credited
+    return due
+
+
+def _credit_over_collection(area: Area, shares: Mapping[int, Decimal], day: date) -> None:
+    due = _credits_due(area, shares)
+    if not due:
+        return
+    accounts = lock_account_ids(due)
+    # Each account's credit comes out of the revenue account that its latest surcharge went to.
+    lines = BillLine.objects.filter(bill__account__in=accounts, code=area.line_code).order_by("id")
+    revenue_accounts = dict(lines.values_list("bill__account", "ledger_account"))
+    new_entries = [
+        charge(
+            account_id=account_id,
+            day=day,
+            kind=Entry.Kind.SURCHARGE_CREDIT,
+            description=f"{area.utility.rules.aep.name}, over-collected",
+            credit=revenue_accounts[account_id],
+            amount=-due[account_id],
+        )
+        for account_id in accounts
+    ]
+    entries = post(area.utility, new_entries)
+    AreaCredit.objects.bulk_create(AreaCredit(area=area, entry=entry) for entry in entries)
+    note(area, day, f"{dollars(total(due.values()))} of over-collection credited to {counted(len(due), 'account')}")
+
+
 def end_period(area: Area) -> None:
-    months, sheet = amortization_of(area, area.ends_on), Working()
-    _stop(area, Status.ENDED, area.ends_on, f"The period has ended, with {dollars(months[-1].balance)} unrecovered")
-    if area.guarantor and months[-1].balance > 0:
-        sheet.dollars("Excess cost", area.excess_cost)
-        sheet.dollars(
-            "Carrying cost", total(each.carrying_cost for each in months), f"At {percent(area.cost_of_capital)} a year"
-        )
-        sheet.dollars("Less the surcharge billed", total(each.billed for each in months))
-        send_invoice(
-            area,
-            Invoice.Purpose.GUARANTY,
-            "Unamortized balance, as guaranteed",
-            months[-1].balance,
-            area.ends_on,
-            sheet.steps,
-        )
+    """Stop a locked area's surcharge at the end of its period, and invoice any guarantor for the balance.
+
+    The invoice debits other receivables (143) and credits plant (101). See Florida City Gas, Rule 14.C, and Peoples
+    Gas, VI.D.
+    """
+    months = amortization_of(area, area.ends_on)
+    balance = months[-1].balance
+    _stop(area, Status.ENDED, area.ends_on, f"The period has ended, with {dollars(balance)} unrecovered")
+    if not area.guarantor or balance <= 0:
+        return
+
+    working = Working()
+    working.dollars("Excess cost", area.excess_cost)
+    carrying_cost = total(month.carrying_cost for month in months)
+    working.dollars("Carrying cost", carrying_cost, f"At {percent(area.cost_of_capital)} a year")
+    working.dollars("Less the surcharge billed", total(month.billed for month in months))
+    send_invoice(
+        area,
+        purpose=Invoice.Purpose.GUARANTY,
+        description="Unamortized balance, as guaranteed",
+        amount=balance,
+        day=area.ends_on,
+        working=working.steps,
+    )

@@ -1,9 +1,11 @@
-"""Setting an area's surcharge. A change reaches only periods that are not yet billed."""
+"""Setting an area's surcharge. A change reaches only periods that are not yet billed.
 
-from collections.abc import Sequence
+Nothing here posts. The surcharge reaches a bill as a `Surcharge` on its premise, and is posted with that bill.
+"""
+
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Max
@@ -17,7 +19,7 @@ from billing.extensions.queries import amortization_of
 from tariffs.models import Utility
 from tariffs.queries import load_book
 from tariffs.worksheets import WORKSHEETS
-from tariffs.worksheets.extensions import Aep, aep
+from tariffs.worksheets.extensions import aep
 from utilitybo import jobs
 from utilitybo.db import update_rows
 from utilitybo.models import User
@@ -28,57 +30,96 @@ from utilitybo.periods import whole_months
 Status = Area.Status
 
 
-def _work_out(area: Area, cost: Decimal, months_gone: int = 0, annual_therms: Sequence[Decimal] = ()) -> dict[str, Any]:
-    given = {
-        "excess_cost": cost,
-        "annual_therms": annual_therms or area.annual_therms,
-        **{name: getattr(area, name) for name in ("cost_of_capital", "fixed_customers", "fixed_share")},
-    }
-    book, sheet = load_book(area.utility), WORKSHEETS["aep"]
-    sheet.rules(book)
-    inputs: Aep = sheet.read(given)
-    worked = aep(book, inputs, months_gone)
-    return {
-        "per_therm": worked.results["factor"],
-        "per_month": worked.results.get("monthly_charge", ZERO),
-        "working": worked.steps,
-    }
+def _work_out_rate(area: Area, cost: Decimal, months_gone: int = 0, annual_therms: Sequence[Decimal] = ()) -> AreaRate:
+    """The unsaved rate that recovers a cost over the rest of an area's period, on its first forecast or a new one."""
+    book = load_book(area.utility)
+    worksheet = WORKSHEETS["aep"]
+    # This refuses a tariff that has no such surcharge.
+    worksheet.rules(book)
+    inputs = worksheet.read(
+        {
+            "excess_cost": cost,
+            "annual_therms": annual_therms or area.annual_therms,
+            "cost_of_capital": area.cost_of_capital,
+            "fixed_customers": area.fixed_customers,
+            "fixed_share": area.fixed_share,
+        }
+    )
+    working = aep(book, inputs, months_gone)
+    return AreaRate(
+        area=area,
+        per_therm=Decimal(working.results["factor"]),
+        per_month=Decimal(working.results.get("monthly_charge", ZERO)),
+        working=working.steps,
+    )
 
 
 def charge_from(
     area: Area, day: date, rate: AreaRate | None, premise_ids: Sequence[int] | None = None, *, resuming: bool = False
 ) -> None:
-    """Put a locked area's premises on a rate, or on none, from a day or from their last bills if those are later."""
-    ids = list(area.premises.values_list("premise", flat=True)) if premise_ids is None else premise_ids
-    lock_accounts(Account.objects.filter(premise__in=ids))  # So that no bill is being priced meanwhile.
-    billed = dict(
-        Account.objects.filter(premise__in=ids).values_list("premise").annotate(Max("billed_through")).order_by()
-    )
-    if resuming:  # From where it stopped, so that a rebill finds it.
-        stopped = Surcharge.objects.filter(code=area.line_code, premise__in=ids).values_list("premise")
-        billed |= dict(stopped.annotate(Max("ends")).order_by())
-    starts = {pk: max(day, billed.get(pk) or day) for pk in ids}
-    rows = [
-        each
-        for each in Surcharge.objects.filter(code=area.line_code, premise__in=ids)
-        if each.ends > starts[each.premise_id]
-    ]
-    for row in rows:
-        row.ends = starts[row.premise_id]
-    Surcharge.objects.filter(pk__in=[row.pk for row in rows if row.ends <= row.starts]).delete()
-    update_rows(Surcharge, [row for row in rows if row.ends > row.starts], ["ends"])
+    """Put a locked area's premises on a rate, or on none, from a day or from their last bills if those are later.
+
+    With `resuming`, each starts from where its surcharge stopped, so that a rebill of the months since finds it.
+    """
+    if premise_ids is None:
+        premise_ids = list(area.premises.values_list("premise", flat=True))
+    accounts = Account.objects.filter(premise__in=premise_ids)
+    # The lock keeps a bill from being priced meanwhile.
+    lock_accounts(accounts)
+    not_before = dict(accounts.values_list("premise").annotate(Max("billed_through")).order_by())
+    if resuming:
+        surcharges = Surcharge.objects.filter(code=area.line_code, premise__in=premise_ids)
+        not_before |= dict(surcharges.values_list("premise").annotate(Max("ends")).order_by())
+    changes_on = {premise_id: max(day, not_before.get(premise_id) or day) for premise_id in premise_ids}
+
+    _end_surcharges(area, changes_on)
     if rate:
-        rules = area.utility.rules.aep
-        alike = {"code": area.line_code, "name": f"{rules.name}, {area}", "source": rules.source, "ends": area.ends_on}
-        Surcharge.objects.bulk_create(
-            Surcharge(premise_id=pk, starts=start, per_therm=rate.per_therm, per_month=rate.per_month, **alike)
-            for pk, start in starts.items()
-            if start < area.ends_on
+        _start_surcharges(area, rate, changes_on)
+
+
+def _end_surcharges(area: Area, changes_on: Mapping[int, date]) -> None:
+    """End each premise's surcharge on its day, and delete any that had not started by then."""
+    shortened = []
+    unstarted_ids = []
+    for surcharge in Surcharge.objects.filter(code=area.line_code, premise__in=list(changes_on)):
+        day = changes_on[surcharge.premise_id]
+        if surcharge.ends <= day:
+            continue
+        if surcharge.starts < day:
+            surcharge.ends = day
+            shortened.append(surcharge)
+        else:
+            unstarted_ids.append(surcharge.pk)
+    Surcharge.objects.filter(pk__in=unstarted_ids).delete()
+    update_rows(Surcharge, shortened, ["ends"])
+
+
+def _start_surcharges(area: Area, rate: AreaRate, changes_on: Mapping[int, date]) -> None:
+    rules = area.utility.rules.aep
+    Surcharge.objects.bulk_create(
+        Surcharge(
+            premise_id=premise_id,
+            code=area.line_code,
+            name=f"{rules.name}, {area}",
+            source=rules.source,
+            starts=day,
+            ends=area.ends_on,
+            per_therm=rate.per_therm,
+            per_month=rate.per_month,
         )
+        for premise_id, day in changes_on.items()
+        if day < area.ends_on
+    )
 
 
 def current_rate(area: Area) -> AreaRate:
+    """The surcharge that was last accepted."""
     return area.rates.filter(status=AreaRate.Status.ACCEPTED).latest("id")
+
+
+def queue_review(area_id: int, day: date) -> None:
+    """Have `review_area` run after the commit. It is a job because it locks all of the area's accounts."""
+    jobs.enqueue("billing.extensions.tasks.review_area", area_id, str(day))
 
 
 @transaction.atomic
@@ -95,7 +136,11 @@ def open_area(
     guarantor: str = "",
     by: User | None = None,
 ) -> Area:
-    """The amortization period has as many years as the forecast."""
+    """Open an area, at the surcharge that recovers its cost over as many years as its forecast has.
+
+    See Florida City Gas, Rule 14.C. Refuses a name in use, a forecast of no gas or of more years than the tariff
+    allows, and a tariff with no such surcharge.
+    """
     check_amount(excess_cost)
     if utility.areas.filter(name=name).exists():
         raise UnableToExtend(f"There is already an area named {name}.")
@@ -110,77 +155,103 @@ def open_area(
         fixed_share=fixed_share,
         guarantor=addressee(guarantor) if guarantor else "",
     )
-    worked = _work_out(area, excess_cost)
+    # The worksheet checks the figures, so it comes before the area is saved.
+    rate = _work_out_rate(area, excess_cost)
     area.save()
-    rate = area.rates.create(
-        date=in_service_on, reason="The first forecast", status=AreaRate.Status.ACCEPTED, decided_by=by, **worked
-    )
+    rate.date = in_service_on
+    rate.reason = "The first forecast"
+    rate.status = AreaRate.Status.ACCEPTED
+    rate.decided_by = by
+    rate.save()
     note(area, in_service_on, f"In service, at {rate}")
     return area
 
 
 @transaction.atomic
 def join_area(*, area: Area, premises: Sequence[Premise], annual_therms: Decimal) -> Area:
+    """Add premises that have the same forecast. Their next bills carry the surcharge.
+
+    Refuses an area whose surcharge has stopped, and a premise that is in any running area.
+    """
     area = lock(area)
     if area.status != Status.RUNNING:
         raise UnableToExtend("This area's surcharge has stopped.")
     if annual_therms <= 0:
         raise UnableToExtend("A forecast of zero therms is no load. Give the therms that a premise will use in a year.")
-    if any(each.utility_id != area.utility_id for each in premises):
+    if any(premise.utility_id != area.utility_id for premise in premises):
         raise UnableToExtend(f"The premises must be {area.utility}'s.")
     if taken := AreaPremise.objects.filter(premise__in=premises, area__status=Status.RUNNING).first():
         raise UnableToExtend(f"{taken} is already in the area {taken.area}.")
+
     AreaPremise.objects.bulk_create(
-        AreaPremise(area=area, premise=each, annual_therms=annual_therms) for each in premises
+        AreaPremise(area=area, premise=premise, annual_therms=annual_therms) for premise in premises
     )
-    charge_from(area, area.in_service_on, current_rate(area), [each.pk for each in premises])
+    charge_from(area, area.in_service_on, current_rate(area), premise_ids=[premise.pk for premise in premises])
     return area
 
 
 @transaction.atomic
 def leave_area(*, area: Area, premise: Premise, day: date) -> Area:
-    """For a premise that was added in error. Rebill it afterward to give back what it was charged."""
+    """Take out a premise that was added in error, and queue a review of the area without its bills.
+
+    Rebill the premise afterward to give back what it was charged.
+    """
     area = lock(area)
-    if not area.premises.filter(premise=premise).delete()[0]:
+    deleted_count, _ = area.premises.filter(premise=premise).delete()
+    if not deleted_count:
         raise UnableToExtend("That premise is not in this area.")
     Surcharge.objects.filter(code=area.line_code, premise=premise).delete()
-    jobs.enqueue("billing.extensions.tasks.review_area", area.pk, str(day))
+    queue_review(area.pk, day)
     return area
 
 
 def propose_rate(area: Area, day: date, reason: str, annual_therms: Sequence[Decimal] = ()) -> AreaRate:
-    """Spread the balance at the last month's end over the months that are left."""
-    gone = whole_months(area.in_service_on, max(day, area.in_service_on))
-    balance = amortization_of(area, day)[gone - 1].balance if gone else area.excess_cost
-    worked = _work_out(area, max(balance, ZERO), gone, annual_therms)
+    """Reassess a locked area: spread its balance at the last month's end over the months that are left.
+
+    The proposal waits for staff to accept it, and replaces any that was already waiting.
+    """
+    months_gone = whole_months(area.in_service_on, max(day, area.in_service_on))
+    balance = area.excess_cost
+    if months_gone:
+        balance = amortization_of(area, day)[months_gone - 1].balance
+    rate = _work_out_rate(area, max(balance, ZERO), months_gone, annual_therms)
+
     area.rates.filter(status=AreaRate.Status.PROPOSED).update(status=AreaRate.Status.DECLINED, note="Replaced.")
-    rate = area.rates.create(date=day, reason=reason, **worked)
+    rate.date = day
+    rate.reason = reason
+    rate.save()
     note(area, day, f"{reason}. Proposed: {rate}")
     return rate
 
 
-@transaction.atomic
-def revise_forecast(*, rate: AreaRate, annual_therms: Sequence[Decimal]) -> AreaRate:
-    """Work a proposal out again, with a new forecast for each year that is left."""
-    area, rate = _proposed(rate)
-    gone = whole_months(area.in_service_on, rate.date) // 12
-    if len(annual_therms) != len(area.annual_therms) - gone:
-        raise UnableToExtend(f"Give {len(area.annual_therms) - gone} figures, from year {gone + 1} to the last.")
-    return propose_rate(area, rate.date, "A new forecast", [*[ZERO] * gone, *annual_therms])
-
-
-def _proposed(rate: AreaRate) -> tuple[Area, AreaRate]:
-    area, rate = lock(rate.area), AreaRate.objects.get(pk=rate.pk)
+def _lock_proposed(rate: AreaRate) -> tuple[Area, AreaRate]:
+    """A proposal's locked area, and the proposal as it then is."""
+    area = lock(rate.area)
+    rate = AreaRate.objects.get(pk=rate.pk)
     if not rate.is_proposed:
         raise UnableToExtend(f"This proposal is already {rate.status}.")
     return area, rate
 
 
 @transaction.atomic
+def revise_forecast(*, rate: AreaRate, annual_therms: Sequence[Decimal]) -> AreaRate:
+    """Replace a proposal with one that rests on a new forecast, which has a figure for each year that is left."""
+    area, rate = _lock_proposed(rate)
+    years_gone = whole_months(area.in_service_on, rate.date) // 12
+    years_left = area.years - years_gone
+    if len(annual_therms) != years_left:
+        raise UnableToExtend(f"Give {years_left} figures, from year {years_gone + 1} to the last.")
+    # The worksheet takes a figure for every year, and skips those that are gone.
+    forecast = [ZERO] * years_gone + list(annual_therms)
+    return propose_rate(area, rate.date, "A new forecast", forecast)
+
+
+@transaction.atomic
 def accept_rate(*, rate: AreaRate, day: date, by: User | None = None) -> AreaRate:
-    """It applies to periods that close after today."""
-    area, rate = _proposed(rate)
-    rate.status, rate.decided_by = AreaRate.Status.ACCEPTED, by
+    """Make a proposal the area's surcharge, for periods that close after the day. Refuses one that is decided."""
+    area, rate = _lock_proposed(rate)
+    rate.status = AreaRate.Status.ACCEPTED
+    rate.decided_by = by
     rate.save()
     charge_from(area, max(day, rate.date), rate)
     note(area, day, f"The surcharge becomes {rate}")
@@ -189,8 +260,11 @@ def accept_rate(*, rate: AreaRate, day: date, by: User | None = None) -> AreaRat
 
 @transaction.atomic
 def decline_rate(*, rate: AreaRate, reason: str, day: date, by: User | None = None) -> AreaRate:
-    area, rate = _proposed(rate)
-    rate.status, rate.decided_by, rate.note = AreaRate.Status.DECLINED, by, reason
+    """Turn a proposal down, so that the surcharge stays as it is. Refuses one that is decided."""
+    area, rate = _lock_proposed(rate)
+    rate.status = AreaRate.Status.DECLINED
+    rate.decided_by = by
+    rate.note = reason
     rate.save()
     note(area, day, f"The proposal is declined: {reason}")
     return rate

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
 
+from accounts.models import Account
 from billing.bills.queries import is_billed_to
-from billing.extensions.models import Area, Invoice, Load, Project
+from billing.extensions.models import Area, Invoice, Project
 from billing.extensions.operations.amortizing import end_period, review_area
 from billing.extensions.operations.areas import propose_rate
 from billing.extensions.operations.records import lock, note, send_invoice
@@ -32,72 +34,139 @@ from utilitybo.money import ZERO, cents, dollars, half_up, plain, total
 from utilitybo.periods import DAY, Period, add_months
 
 
-def _settle_commitment(project: Project, ends: date) -> None:
-    loads, sheet = project.loads.filter(further=False), Working()
-    year, committed = Period(add_months(ends, -12), ends), project.committed_therms or ZERO
-    taken = bills_in(loads, year).aggregate(therms=sum_of("therms"))["therms"]
-    short = sheet.figure("Therms committed to", committed, places=2) - sheet.figure("Therms taken", taken, str(year), 2)
+def attend_extensions(*, utility: Utility, day: date) -> Counter[str]:
+    """Do what has fallen due by a day, and count the refunds and reassessments that then wait for staff.
+
+    A project in service has its refunds raised and any shortfall invoiced (143 and 495). When its window ends, what is
+    left goes from advances (252) to plant (101). An area is reviewed and reassessed, and ended when its period is.
+    """
+    done: Counter[str] = Counter()
+    for project in utility.projects.filter(status=Project.Status.IN_SERVICE).order_by("id"):
+        if refunds_raised := _attend_project(project, day):
+            done["construction refund"] += refunds_raised
+    for area in utility.areas.filter(status=Area.Status.RUNNING).order_by("id"):
+        if _attend_area(area, day):
+            done["area reassessment"] += 1
+    return done
+
+
+def _is_over_and_billed(ends: date, accounts: QuerySet[Account], day: date) -> bool:
+    return ends <= day and is_billed_to(accounts, ends)
+
+
+@transaction.atomic
+def _attend_project(project: Project, day: date) -> int:
+    """Returns how many refunds it raised."""
+    project = lock(project)
+    refunds_before = project.refunds.count()
+    _recalculate_due_years(project, day)
+    connect_loads(project, day)
+    _settle_due_commitments(project, day)
+    _end_window_if_due(project, day)
+    return project.refunds.count() - refunds_before
+
+
+def _next_automatic_recalculation(project: Project) -> date | None:
+    if project.utility.rules.extensions.recalculation == "on_request":
+        return None
+    return next_recalculation(project)
+
+
+def _recalculate_due_years(project: Project, day: date) -> None:
+    while year_ends := _next_automatic_recalculation(project):
+        if not _is_over_and_billed(year_ends, accounts_at(recalculated_loads(project)), day):
+            return
+        # Refunds draw on the advance in the order in which they were earned.
+        connect_loads(project, year_ends)
+        recalculate_year(project, year_ends)
+
+
+def _settle_due_commitments(project: Project, day: date) -> None:
+    while year_ends := next_commitment_year(project):
+        if not _is_over_and_billed(year_ends, accounts_at(project.original_loads), day):
+            return
+        _settle_commitment(project, Period(add_months(year_ends, -12), year_ends))
+
+
+def _settle_commitment(project: Project, year: Period) -> None:
+    """Invoice the therms that the applicant committed to and did not take (Florida City Gas, Rule 14.B(5))."""
+    committed = project.committed_therms or ZERO
+    taken = bills_in(project.original_loads, year).aggregate(therms=sum_of("therms"))["therms"]
     project.years_settled += 1
     project.save()
-    if short <= 0:
-        note(project, ends, f"The commitment was met, with {plain(taken)} therms")
+    shortfall = committed - taken
+    if shortfall <= 0:
+        note(project, year.end, f"The commitment was met, with {plain(taken)} therms")
         return
-    book, forecast = load_book(project.utility), list(loads.select_related("schedule", "companion"))
-    by_use = total(forecast_margin(book, each, ends) - forecast_margin(book, each, ends, ZERO) for each in forecast)
-    rate = half_up(by_use / total(each.annual_therms for each in forecast), 5)
-    if amount := cents(sheet.dollars("Shortfall", short * rate, f"{plain(short)} therms × {dollars(rate, 5)}")):
-        send_invoice(project, Invoice.Purpose.SHORTFALL, f"Shortfall in the year to {ends}", amount, ends, sheet.steps)
+
+    rate = _margin_per_therm(project, year.end)
+    amount = cents(shortfall * rate)
+    if not amount:
+        return
+    working = Working()
+    working.figure("Therms committed to", committed, places=2)
+    working.figure("Therms taken", taken, str(year), places=2)
+    working.dollars("Shortfall", amount, f"{plain(shortfall)} therms × {dollars(rate, 5)}")
+    send_invoice(
+        project,
+        purpose=Invoice.Purpose.SHORTFALL,
+        description=f"Shortfall in the year to {year.end}",
+        amount=amount,
+        day=year.end,
+        working=working.steps,
+    )
+
+
+def _margin_per_therm(project: Project, day: date) -> Decimal:
+    """The forecast's average, without the charges that are billed even when no gas is used."""
+    book = load_book(project.utility)
+    loads = list(project.original_loads.select_related("schedule", "companion"))
+    margin = total(forecast_margin(book, load, day) for load in loads)
+    fixed_margin = total(forecast_margin(book, load, day, annual_therms=ZERO) for load in loads)
+    therms = total(load.annual_therms for load in loads)
+    return half_up((margin - fixed_margin) / therms, 5)
+
+
+def _end_window_if_due(project: Project, day: date) -> None:
+    """Credit what was not refunded to plant (Florida City Gas, Rule 14.B(4)), and close the project if it is done."""
+    if project.kind == Project.Kind.TEMPORARY:
+        return  # It stays in service until staff record its removal.
+    lapses_on = project.window_ends + DAY if project.window_ends else project.in_service_on
+    if lapses_on is None or day < lapses_on:
+        return
+    recalculation = _next_automatic_recalculation(project)
+    if recalculation and recalculation < lapses_on:
+        return  # A year within the window is not billed yet, and may still earn a refund.
+
+    if left := refundable(project):
+        to_plant = Transfer(debit=GL.ADVANCES, credit=GL.PLANT, amount=left)
+        note(project, lapses_on, "The window has ended. Credited to plant", to_plant)
+    if not next_commitment_year(project):
+        project.status = Project.Status.CLOSED
+        project.save()
 
 
 @transaction.atomic
-def _attend_project(project: Project, day: date) -> Counter[str]:
-    project = lock(project)
-    before = project.refunds.count()
-    automatic = project.utility.rules.extensions.recalculation != "on_request"
-
-    def ready(ends: date, loads: QuerySet[Load]) -> bool:
-        return ends <= day and is_billed_to(accounts_at(loads), ends)
-
-    while automatic and (ends := next_recalculation(project)) and ready(ends, recalculated_loads(project)):
-        connect_loads(project, ends)
-        recalculate_year(project, ends)
-    connect_loads(project, day)
-    while (ends := next_commitment_year(project)) and ready(ends, project.loads.filter(further=False)):
-        _settle_commitment(project, ends)
-    pending = next_recalculation(project) if automatic else None
-    lapsed = project.window_ends + DAY if project.window_ends else project.in_service_on
-    if lapsed and lapsed <= day and project.kind != Project.Kind.TEMPORARY and not (pending and pending < lapsed):
-        if left := refundable(project):
-            note(project, lapsed, "The window has ended. Credited to plant", Transfer(GL.ADVANCES, GL.PLANT, left))
-        if not next_commitment_year(project):
-            project.status = Project.Status.CLOSED
-            project.save()
-    return Counter({"construction refund": project.refunds.count() - before})
-
-
-@transaction.atomic
-def _attend_area(area: Area, day: date) -> Counter[str]:
-    area, proposed = review_area(area=area, day=day), 0
+def _attend_area(area: Area, day: date) -> bool:
+    """Returns whether it proposed a new surcharge."""
+    area = review_area(area=area, day=day)
     if area.status != Area.Status.RUNNING:
-        return Counter()
+        return False
     accounts = accounts_at(area.premises.all())
-    if area.ends_on <= day and is_billed_to(accounts, area.ends_on):
+    if _is_over_and_billed(area.ends_on, accounts, day):
         end_period(area)
-        return Counter()
-    while (due := next_reassessment(area)) and due[0] <= day < area.ends_on and is_billed_to(accounts, due[0]):
+        return False
+
+    has_proposed = False
+    while due := next_reassessment(area):
+        if day >= area.ends_on or not _is_over_and_billed(due.day, accounts, day):
+            break
         area.reassessments += 1
         area.save()
         try:
-            proposed = bool(propose_rate(area, *due))
+            propose_rate(area, day=due.day, reason=due.what)
         except Refusal as refusal:
-            note(area, due[0], f"{due[1]}, but it cannot be reassessed. {refusal}")
-    return Counter({"area reassessment": proposed})
-
-
-def attend_extensions(*, utility: Utility, day: date) -> Counter[str]:
-    done: Counter[str] = Counter()
-    for project in utility.projects.filter(status=Project.Status.IN_SERVICE).order_by("id"):
-        done += _attend_project(project, day)
-    for area in utility.areas.filter(status=Area.Status.RUNNING).order_by("id"):
-        done += _attend_area(area, day)
-    return done
+            note(area, due.day, f"{due.what}, but it cannot be reassessed. {refusal}")
+        else:
+            has_proposed = True
+    return has_proposed

@@ -1,7 +1,8 @@
 """Naming the premises of a project or an area, many of which are not yet on file."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models.functions import Lower
@@ -13,8 +14,9 @@ from billing.extensions.models import Area, Project
 from billing.extensions.operations.areas import join_area
 from billing.extensions.operations.projects import add_loads
 from billing.extensions.operations.records import UnableToExtend
-from tariffs.models import Jurisdiction, Utility
+from tariffs.models import Jurisdiction, Schedule, Utility
 from utilitybo.models import User
+from utilitybo.money import ZERO
 
 
 def find_premises(
@@ -22,43 +24,98 @@ def find_premises(
     premise: Premise | None = None,
     addresses: str = "",
     jurisdiction: Jurisdiction | None = None,
-    **town: str,
+    *,
+    city: str = "",
+    state: str = "",
+    zip: str = "",
 ) -> list[Premise]:
-    """One that is on file, or a street address to a line in one town."""
-    lines = list({line.casefold(): line for raw in addresses.splitlines() if (line := " ".join(raw.split()))}.values())
-    place = {name: town.get(name, "") for name in ("city", "zip")} | {"state": town.get("state", "").upper()}
-    if bool(premise) == bool(lines) or (lines and not all(place.values())):
+    """Either one premise that is on file, or those at some street addresses in one town, given one to a line.
+
+    A premise is stored for each address that has none.
+    """
+    streets = _distinct_addresses(addresses)
+    gives_both_or_neither = bool(premise) == bool(streets)
+    if gives_both_or_neither or (streets and not (city and state and zip)):
         raise UnableToExtend("Either choose a premise, or give addresses with their city, state and ZIP code.")
     if jurisdiction and jurisdiction.utility_id != utility.pk:
         raise UnableToExtend(f"The jurisdiction must be {utility}'s.")
     if premise:
         return [premise]
-    stored = utility.premises.annotate(key=Lower("address")).filter(
-        key__in=[line.lower() for line in lines], zip=place["zip"]
+
+    in_town = utility.premises.filter(zip=zip).annotate(lowercase_address=Lower("address"))
+    matches = in_town.filter(lowercase_address__in=[street.lower() for street in streets])
+    on_file = {match.address.casefold(): match for match in matches}
+    new_premises = []
+    for street in streets:
+        if street.casefold() in on_file:
+            continue
+        new_premise = Premise(
+            utility=utility, address=street, city=city, state=state.upper(), zip=zip, jurisdiction=jurisdiction
+        )
+        check_fields(new_premise)
+        new_premises.append(new_premise)
+    return [*on_file.values(), *bulk_create_with_history(new_premises, Premise)]
+
+
+def _distinct_addresses(text: str) -> list[str]:
+    """Each line once, whatever its case and spacing."""
+    streets = {}
+    for line in text.splitlines():
+        street = " ".join(line.split())
+        if street:
+            streets[street.casefold()] = street
+    return list(streets.values())
+
+
+@transaction.atomic
+def add_project_premises(
+    *,
+    project: Project,
+    day: date,
+    schedule: Schedule,
+    annual_therms: Decimal,
+    premise: Premise | None = None,
+    addresses: str = "",
+    city: str = "",
+    state: str = "",
+    zip: str = "",
+    jurisdiction: Jurisdiction | None = None,
+    companion: Schedule | None = None,
+    terms: Mapping[str, Decimal] | None = None,
+    further: bool = False,
+    connection_cost: Decimal = ZERO,
+    needs_main: bool = False,
+    by: User | None = None,
+) -> Project:
+    """Find or store premises that have the same forecast, and add them to a project as `add_loads` does."""
+    premises = find_premises(project.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip)
+    return add_loads(
+        project=project,
+        premises=premises,
+        schedule=schedule,
+        annual_therms=annual_therms,
+        companion=companion,
+        terms=terms,
+        further=further,
+        connection_cost=connection_cost,
+        needs_main=needs_main,
+        day=day,
+        by=by,
     )
-    known = {each.address.casefold(): each for each in stored}
-    new = [
-        Premise(utility=utility, address=line, jurisdiction=jurisdiction, **place)
-        for line in lines
-        if line.casefold() not in known
-    ]
-    for each in new:
-        check_fields(each)
-    return [*known.values(), *bulk_create_with_history(new, Premise)]
-
-
-def _take_premises(utility: Utility, given: dict[str, Any]) -> list[Premise]:
-    names = ("premise", "addresses", "jurisdiction", "city", "state", "zip")
-    return find_premises(utility, **{name: given.pop(name) for name in names if name in given})
 
 
 @transaction.atomic
-def add_project_premises(*, project: Project, day: date, by: User | None = None, **given: Any) -> Project:
-    """Add premises that have the same forecast. Once the project is agreed, they are further customers."""
-    return add_loads(project=project, premises=_take_premises(project.utility, given), day=day, by=by, **given)
-
-
-@transaction.atomic
-def add_area_premises(*, area: Area, **given: Any) -> Area:
-    """Add premises that have the same forecast. Their next bills carry the surcharge."""
-    return join_area(area=area, premises=_take_premises(area.utility, given), **given)
+def add_area_premises(
+    *,
+    area: Area,
+    annual_therms: Decimal,
+    premise: Premise | None = None,
+    addresses: str = "",
+    city: str = "",
+    state: str = "",
+    zip: str = "",
+    jurisdiction: Jurisdiction | None = None,
+) -> Area:
+    """Find or store premises that have the same forecast, and add them to an area as `join_area` does."""
+    premises = find_premises(area.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip)
+    return join_area(area=area, premises=premises, annual_therms=annual_therms)

@@ -1,12 +1,16 @@
-"""The timeline, its postings, and invoices."""
+"""What projects and areas both keep: the timeline, its postings, and invoices.
 
+Their entries are on no customer's account, so nothing in `billing.follow_ups.AFTER_POSTING` follows from them.
+"""
+
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.db import transaction
 
-from billing.extensions.models import Area, Event, Invoice, Project, ProjectRefund
+from billing.extensions.models import Area, Event, Invoice, Load, Project, ProjectRefund
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, store
@@ -15,41 +19,64 @@ from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars
 
-_CREDITED = {Invoice.Purpose.SHORTFALL.value: GL.OTHER_REVENUE}
-R = TypeVar("R", Project, Area)
+Owner = TypeVar("Owner", bound=Project | Area)
 
 
 class UnableToExtend(Refusal):
     pass
 
 
-def lock(record: R) -> R:
+def lock(record: Owner) -> Owner:
     """Whatever changes a project or an area locks it first, and works on it as it then is."""
-    return type(record).objects.select_for_update(no_key=True).get(pk=record.pk)
+    return type(record).objects.select_for_update(no_key=True).get(pk=record.pk)  # type: ignore[return-value]
 
 
 def note(
     owner: Project | Area, day: date, description: str, move: Transfer | None = None, by: User | None = None
 ) -> Event:
-    """Add to a locked record's timeline, and post any money that moved."""
-    entry, held = None, ZERO
+    """Add a line to a locked record's timeline, and post any money that moved.
+
+    A move to or from account 252 also changes the advance that the project holds.
+    """
+    entry = None
+    change_in_held = ZERO
     if move and move.amount:
-        [entry] = store(
-            owner.utility, [NewEntry(None, day, Entry.Kind.CONSTRUCTION, f"{owner}: {description}", [move])], by=by
+        new_entry = NewEntry(
+            account_id=None,
+            date=day,
+            kind=Entry.Kind.CONSTRUCTION,
+            description=f"{owner}: {description}",
+            transfers=[move],
         )
-        held = move.amount * ((move.credit == GL.ADVANCES) - (move.debit == GL.ADVANCES))
-    if held and isinstance(owner, Project):
-        owner.held += held
+        [entry] = store(owner.utility, [new_entry], by=by)
+        change_in_held = _change_in_advances(move)
+    if change_in_held and isinstance(owner, Project):
+        owner.held += change_in_held
         owner.save(update_fields=["held"])
     return owner.events.create(
-        date=day, description=description[:300], entry=entry, amount=move.amount if move else ZERO, held=held
+        date=day,
+        description=description[:300],
+        entry=entry,
+        amount=move.amount if move else ZERO,
+        held=change_in_held,
     )
 
 
-def _credited(invoice: Invoice) -> str:
+def _change_in_advances(move: Transfer) -> Decimal:
+    if move.credit == GL.ADVANCES:
+        return move.amount
+    if move.debit == GL.ADVANCES:
+        return -move.amount
+    return ZERO
+
+
+def _ledger_account_for(invoice: Invoice) -> str:
+    """What an invoice is credited to."""
+    if invoice.purpose == Invoice.Purpose.SHORTFALL:
+        return GL.OTHER_REVENUE
     if invoice.purpose == Invoice.Purpose.CONSTRUCTION and invoice.project and invoice.project.is_refundable:
         return GL.ADVANCES
-    return _CREDITED.get(invoice.purpose, GL.PLANT)
+    return GL.PLANT
 
 
 def send_invoice(
@@ -61,6 +88,11 @@ def send_invoice(
     working: list[list[str]],
     by: User | None = None,
 ) -> Invoice:
+    """Invoice a locked project's applicant, or a locked area's guarantor.
+
+    It debits other receivables (143). It credits advances (252) for a main, other revenue (495) for a commitment's
+    shortfall, and plant (101) for anything else.
+    """
     invoice = owner.invoices.create(
         utility=owner.utility,
         purpose=purpose,
@@ -72,12 +104,15 @@ def send_invoice(
         unpaid=amount,
         working=working,
     )
-    note(owner, day, f"{invoice}: {description}", Transfer(GL.OTHER_RECEIVABLE, _credited(invoice), amount), by)
+    invoiced = Transfer(debit=GL.OTHER_RECEIVABLE, credit=_ledger_account_for(invoice), amount=amount)
+    note(owner, day, f"{invoice}: {description}", invoiced, by)
     return invoice
 
 
-def _open(invoice: Invoice, day: date) -> tuple[Any, Invoice]:
-    owner, invoice = lock(invoice.owner), Invoice.objects.get(pk=invoice.pk)
+def _lock_unpaid(invoice: Invoice, day: date) -> tuple[Project | Area, Invoice]:
+    """An invoice's locked owner, and the invoice as it then is."""
+    owner = lock(invoice.owner)
+    invoice = Invoice.objects.get(pk=invoice.pk)
     if not invoice.unpaid:
         raise UnableToExtend(f"{invoice} has nothing left to pay.")
     if day < invoice.date:
@@ -89,15 +124,23 @@ def _open(invoice: Invoice, day: date) -> tuple[Any, Invoice]:
 def pay_invoice(
     *, invoice: Invoice, day: date, amount: Decimal | None = None, reference: str = "", by: User | None = None
 ) -> Invoice:
-    """Record a payment. With no amount, it is all that is unpaid."""
-    owner, invoice = _open(invoice, day)
-    check_amount(amount := invoice.unpaid if amount is None else amount)
+    """Record a payment of an invoice. With no amount, it is all that is unpaid.
+
+    It debits cash (131) and credits other receivables (143). Once a project's construction invoice is paid in full,
+    its main can go into service. Refuses more than is unpaid, and a day before the invoice's.
+    """
+    owner, invoice = _lock_unpaid(invoice, day)
+    if amount is None:
+        amount = invoice.unpaid
+    check_amount(amount)
     if amount > invoice.unpaid:
         raise UnableToExtend(f"Only {dollars(invoice.unpaid)} is unpaid.")
+
     invoice.unpaid -= amount
     invoice.save()
-    note(owner, day, f"Payment on {invoice} {reference}".strip(), Transfer(GL.CASH, GL.OTHER_RECEIVABLE, amount), by)
-    if invoice.purpose == Invoice.Purpose.CONSTRUCTION and not invoice.unpaid:
+    payment = Transfer(debit=GL.CASH, credit=GL.OTHER_RECEIVABLE, amount=amount)
+    note(owner, day, f"Payment on {invoice} {reference}".strip(), payment, by)
+    if isinstance(owner, Project) and invoice.purpose == Invoice.Purpose.CONSTRUCTION and not invoice.unpaid:
         owner.paid_on = day
         owner.save()
     return invoice
@@ -105,25 +148,37 @@ def pay_invoice(
 
 @transaction.atomic
 def cancel_invoice(*, invoice: Invoice, reason: str, day: date, by: User | None = None) -> Invoice:
-    """Let go of what is unpaid."""
-    owner, invoice = _open(invoice, day)
-    note(
-        owner,
-        day,
-        f"{invoice} canceled: {reason}",
-        Transfer(_credited(invoice), GL.OTHER_RECEIVABLE, invoice.unpaid),
-        by,
-    )
-    if invoice.purpose == Invoice.Purpose.CONSTRUCTION:
+    """Let go of what is unpaid, by reversing that much of the invoice's posting.
+
+    A project's advance or contribution falls to what was paid, and then counts as paid in full. Refuses an invoice
+    with nothing unpaid, and a day before the invoice's.
+    """
+    owner, invoice = _lock_unpaid(invoice, day)
+    reversal = Transfer(debit=_ledger_account_for(invoice), credit=GL.OTHER_RECEIVABLE, amount=invoice.unpaid)
+    note(owner, day, f"{invoice} canceled: {reason}", reversal, by)
+    if isinstance(owner, Project) and invoice.purpose == Invoice.Purpose.CONSTRUCTION:
         owner.amount -= invoice.unpaid
         owner.paid_on = day if owner.amount else None
         owner.save()
-    invoice.unpaid, invoice.cancelled_on = ZERO, day
+    invoice.unpaid = ZERO
+    invoice.cancelled_on = day
     invoice.save()
     return invoice
 
 
-def queue_refund(project: Project, **particulars: Any) -> ProjectRefund:
-    refund = project.refunds.create(**particulars)
+def queue_refund(
+    project: Project,
+    *,
+    date: date,
+    reason: str,
+    amount: Decimal,
+    raised_by: User | None = None,
+    working: Sequence[list[str]] = (),
+    load: Load | None = None,
+) -> ProjectRefund:
+    """Have a refund wait for approval. It posts nothing, and sets off `AFTER_REFUNDS_ARE_QUEUED`."""
+    refund = project.refunds.create(
+        date=date, reason=reason, amount=amount, raised_by=raised_by, working=list(working), load=load
+    )
     refunds_queued(utility=project.utility, refunds=[refund])
     return refund

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Min, QuerySet
@@ -15,14 +14,14 @@ from billing.extensions.operations.records import UnableToExtend, lock, note, qu
 from billing.extensions.queries import (
     accounts_at,
     billed_margin,
-    earns,
-    forecast_margin,
+    earned_margin,
     lapsed,
     next_recalculation,
     refundable,
 )
 from billing.ledger.chart import GL
 from billing.ledger.operations import Transfer
+from billing.orders.models import Order
 from tariffs.queries import load_book
 from tariffs.worksheets.base import Working
 from utilitybo.errors import Refusal
@@ -33,24 +32,33 @@ from utilitybo.periods import Period, add_months
 Status = ProjectRefund.Status
 
 
-def _raise(
-    project: Project, day: date, reason: str, sheet: Working, earned: Decimal, by: User | None, load: Load | None = None
+def _raise_refund(
+    project: Project,
+    *,
+    day: date,
+    reason: str,
+    earned: Decimal,
+    working: Working,
+    by: User | None,
+    load: Load | None = None,
 ) -> ProjectRefund | None:
-    amount = min(max(cents(earned), ZERO), left := refundable(project) + lapsed(project))
-    sheet.dollars("Refund", amount, f"At most the {dollars(left)} that is left of the advance")
+    """Queue what was earned, up to what is left of the advance (Florida City Gas, Rule 14.B(3)).
+
+    If that is nothing, the timeline says why.
+    """
+    still_held = refundable(project)
+    left = still_held + lapsed(project)
+    amount = min(max(cents(earned), ZERO), left)
     if not amount:
-        said = "; ".join(f"{label} {figure}" for label, _, figure in sheet.steps[:-1])
-        note(project, day, f"{reason}: no refund. {said}")
+        figures = "; ".join(f"{label} {figure}" for label, _, figure in working.steps)
+        note(project, day, f"{reason}: no refund. {figures}")
         return None
-    if (short := amount - refundable(project)) > 0:
-        note(
-            project,
-            day,
-            "Taken back from plant, for a refund earned in time",
-            Transfer(GL.PLANT, GL.ADVANCES, short),
-            by,
-        )
-    return queue_refund(project, date=day, reason=reason, amount=amount, working=sheet.steps, raised_by=by, load=load)
+
+    working.dollars("Refund", amount, f"At most the {dollars(left)} that is left of the advance")
+    if amount > still_held:
+        taken_back = Transfer(debit=GL.PLANT, credit=GL.ADVANCES, amount=amount - still_held)
+        note(project, day, "Taken back from plant, for a refund earned in time", taken_back, by)
+    return queue_refund(project, date=day, reason=reason, amount=amount, working=working.steps, raised_by=by, load=load)
 
 
 def _check_window(project: Project, day: date) -> None:
@@ -60,130 +68,211 @@ def _check_window(project: Project, day: date) -> None:
         raise UnableToExtend(f"The refund window ended on {project.window_ends}, which is before {day}.")
 
 
-def _refund_for(project: Project, load: Load, by: User | None) -> ProjectRefund | None:
-    rules, sheet = project.utility.rules, Working()
-    if not rules.extensions.further_customers:
+def _refund_further_customer(project: Project, load: Load, by: User | None) -> ProjectRefund | None:
+    """The customer's own allowance, less the cost of connecting them (Florida City Gas, Rule 14.B(2))."""
+    rules = project.utility.rules.extensions
+    if not rules.further_customers:
         raise UnableToExtend("The tariff gives no refund for a further customer.")
     if not (load.further and load.connected_on):
         raise UnableToExtend("A refund is only for a further customer who has connected.")
     if load.needs_main:
         raise UnableToExtend("It took another main to serve this customer, so there is no refund.")
-    _check_window(project, day := max(load.connected_on, project.in_service_on or load.connected_on))
-    # The customer may have taken another schedule than the one that was forecast.
-    taken = agreement_on(load.premise.accounts.earliest("starts"), day)
-    load.schedule, load.companion, load.terms = taken.schedule, taken.companion, taken.terms
-    margin = forecast_margin(load_book(project.utility), load, day) if earns(rules, load) else ZERO
-    sheet.dollars("Annual margin", margin, f"{load.schedule.code}, at {plain(load.annual_therms, grouped=True)} therms")
-    multiple = rules.extensions.multiple or ZERO
-    allowance = sheet.dollars("Allowance", margin * multiple, f"× {plain(multiple)}")
-    earned = allowance - sheet.dollars("Cost of connecting", load.connection_cost)
-    return _raise(project, day, f"Further customer at {load}", sheet, earned, by, load)
+    earned_on = load.connected_on
+    if project.in_service_on:
+        earned_on = max(earned_on, project.in_service_on)
+    _check_window(project, earned_on)
+
+    # The customer may have taken another schedule than the one that was forecast. The load is not saved with it.
+    agreement = agreement_on(load.premise.accounts.earliest("starts"), earned_on)
+    load.schedule = agreement.schedule
+    load.companion = agreement.companion
+    load.terms = agreement.terms
+    margin = earned_margin(load_book(project.utility), load, earned_on)
+    multiple = rules.multiple or ZERO
+
+    working = Working()
+    therms = plain(load.annual_therms, grouped=True)
+    working.dollars("Annual margin", margin, f"{load.schedule.code}, at {therms} therms")
+    allowance = working.dollars("Allowance", margin * multiple, f"× {plain(multiple)}")
+    working.dollars("Cost of connecting", load.connection_cost)
+    return _raise_refund(
+        project,
+        day=earned_on,
+        reason=f"Further customer at {load}",
+        earned=allowance - load.connection_cost,
+        working=working,
+        by=by,
+        load=load,
+    )
 
 
 def connect_loads(project: Project, day: date, by: User | None = None) -> int:
-    """Note each premise of a locked project that has its first customer, and count the refunds that they bring."""
+    """Mark each premise of a locked project that has had its first customer by a day, and count the refunds raised.
+
+    A further customer who cannot bring a refund is noted on the timeline, with the reason.
+    """
     if not project.in_service_on:
         return 0
-    waiting = project.loads.filter(connected_on=None).annotate(first=Min("premise__accounts__starts"))
-    raised = 0
-    for load in waiting.filter(first__lte=day).select_related("premise").order_by("first", "id"):
-        load.connected_on = load.first
+    unconnected = project.loads.filter(connected_on=None).annotate(first_served=Min("premise__accounts__starts"))
+    newly_served = unconnected.filter(first_served__lte=day).select_related("premise").order_by("first_served", "id")
+    refunds_raised = 0
+    for load in newly_served:
+        load.connected_on = load.first_served
         load.save()
+        if not load.further:
+            continue
         try:
-            raised += bool(load.further and _refund_for(project, load, by))
+            if _refund_further_customer(project, load, by):
+                refunds_raised += 1
         except Refusal as refusal:
-            note(project, load.first, f"{load} connected. {refusal}")
-    return raised
+            note(project, load.first_served, f"{load} connected. {refusal}")
+    return refunds_raised
 
 
-def connect_after_move_in(order: Any, account: Account, by: User | None) -> None:
-    if order.opens_account and (load := Load.objects.filter(premise=account.premise_id, connected_on=None).first()):
+def connect_after_move_in(order: Order, account: Account, by: User | None) -> None:
+    """Follow a completed order: the first move-in at a project's premise may raise a refund of its advance."""
+    if not order.opens_account:
+        return
+    load = Load.objects.filter(premise=account.premise_id, connected_on=None).first()
+    if load:
         connect_loads(lock(load.project), account.starts, by)
 
 
 @transaction.atomic
 def refund_for_customer(*, load: Load, connection_cost: Decimal, by: User | None = None) -> ProjectRefund:
-    """Raise a further customer's refund by hand, such as with the real cost of connecting."""
-    project, load = lock(load.project), Load.objects.get(pk=load.pk)
+    """Raise a further customer's refund by hand, such as with the real cost of connecting.
+
+    It waits for approval. If the advance has gone to plant (101), enough comes back to advances (252). Refuses a
+    second refund for one premise, a customer who connected after the window, and a refund of nothing.
+    """
+    project = lock(load.project)
+    load = Load.objects.get(pk=load.pk)
     if load.refunds.exclude(status=Status.DECLINED).exists():
         raise UnableToExtend("This premise already has its refund. If that waits and is wrong, decline it first.")
     load.connection_cost = connection_cost
     load.save()
-    if (refund := _refund_for(project, load, by)) is None:
+    refund = _refund_further_customer(project, load, by)
+    if refund is None:
         raise UnableToExtend("The allowance does not exceed the cost of connecting, or nothing is left of the advance.")
     return refund
 
 
 def recalculated_loads(project: Project) -> QuerySet[Load]:
-    """Further customers count only where they bring no refund of their own, or the tariff counts everyone."""
+    """The premises whose bills count in a recalculation.
+
+    Further customers count only where they bring no refund of their own, or the tariff counts everyone.
+    """
     rules = project.utility.rules.extensions
     loads = project.loads.exclude(schedule__code__in=rules.no_allowance)
-    return (
-        loads if rules.recalculation == "anniversaries" or not rules.further_customers else loads.filter(further=False)
-    )
+    if rules.recalculation == "anniversaries" or not rules.further_customers:
+        return loads
+    return loads.filter(further=False)
 
 
 def recalculate_year(project: Project, ends: date, by: User | None = None) -> ProjectRefund | None:
-    rules, sheet, year = project.utility.rules.extensions, Working(), Period(add_months(ends, -12), ends)
-    margin = sheet.dollars("Margin billed", billed_margin(recalculated_loads(project), year), str(year))
-    if project.recalculate_on and project.in_service_on and year.start < project.in_service_on < ends:
-        days = (ends - project.in_service_on).days
-        margin = sheet.dollars("For a whole year", cents(margin * year.days / days), f"× {year.days} ÷ {days} days")
+    """Raise the refund that a locked project earned by what was billed in the year up to `ends`.
+
+    That is the allowance on the margin billed, less the first allowance (Florida City Gas, Rule 14.B(1)). A tariff
+    that goes by anniversaries refunds the margin billed, less the margin forecast (Indiantown, XI).
+    """
+    rules = project.utility.rules.extensions
+    multiple = rules.multiple or ZERO
+    working = Working()
+    margin = _margin_for_year(project, Period(add_months(ends, -12), ends), working)
     if rules.recalculation == "anniversaries":
-        earned = margin - sheet.dollars(
-            "Margin forecast", project.annual_margin, f"The allowance ÷ {plain(rules.multiple or 0)}"
-        )
+        working.dollars("Margin forecast", project.annual_margin, f"The allowance ÷ {plain(multiple)}")
+        earned = margin - project.annual_margin
     else:
-        earned = sheet.dollars("Allowance on that", margin * (rules.multiple or 0), f"× {plain(rules.multiple or 0)}")
-        earned -= sheet.dollars("First allowance", project.allowance)
+        allowance = working.dollars("Allowance on that", margin * multiple, f"× {plain(multiple)}")
+        working.dollars("First allowance", project.allowance)
+        earned = allowance - project.allowance
+
     project.recalculations += 1
     project.save()
-    return _raise(project, ends, f"Recalculation for the year to {ends}", sheet, earned, by)
+    reason = f"Recalculation for the year to {ends}"
+    return _raise_refund(project, day=ends, reason=reason, earned=earned, working=working, by=by)
+
+
+def _margin_for_year(project: Project, year: Period, working: Working) -> Decimal:
+    margin = billed_margin(recalculated_loads(project), year)
+    working.dollars("Margin billed", margin, str(year))
+    if project.recalculate_on and project.in_service_on and year.start < project.in_service_on < year.end:
+        # The agreed date came before a whole year of service.
+        days_in_service = (year.end - project.in_service_on).days
+        margin = cents(margin * year.days / days_in_service)
+        working.dollars("For a whole year", margin, f"× {year.days} ÷ {days_in_service} days")
+    return margin
 
 
 @transaction.atomic
 def request_recalculation(*, project: Project, day: date, by: User | None = None) -> Project:
-    """Work the allowance out again from what was really billed in the year."""
+    """Work the allowance out again from what was really billed in the year. Any refund waits for approval.
+
+    Refuses after the refund window, before the year is billed, and when no recalculation is left.
+    """
     project = lock(project)
-    ends = next_recalculation(project)
-    # A year that ends with the window has a month in which to be billed and asked about.
-    _check_window(project, ends if ends and ends <= day <= add_months(ends, 1) else day)
-    if ends is None:
+    year_ends = next_recalculation(project)
+    if year_ends and year_ends <= day <= add_months(year_ends, 1):
+        # A year that ends with the window has a month in which to be billed and asked about.
+        _check_window(project, year_ends)
+    else:
+        _check_window(project, day)
+    if year_ends is None:
         raise UnableToExtend("No recalculation is left, or no customer has been served yet.")
-    if day < ends or not is_billed_to(accounts_at(recalculated_loads(project)), ends):
-        raise UnableToExtend(f"The year ends on {ends}, and must be billed first.")
-    recalculate_year(project, ends, by)
+    accounts = accounts_at(recalculated_loads(project))
+    if day < year_ends or not is_billed_to(accounts, year_ends):
+        raise UnableToExtend(f"The year ends on {year_ends}, and must be billed first.")
+    recalculate_year(project, year_ends, by)
     return project
 
 
-def _decide(refund: ProjectRefund, status: str, by: User, remark: str) -> tuple[Project, ProjectRefund]:
-    project, refund = lock(refund.project), ProjectRefund.objects.get(pk=refund.pk)
+def _lock_waiting(refund: ProjectRefund) -> tuple[Project, ProjectRefund]:
+    """A refund's locked project, and the refund as it then is."""
+    project = lock(refund.project)
+    refund = ProjectRefund.objects.get(pk=refund.pk)
     if not refund.is_waiting:
         raise UnableToExtend(f"This refund is already {refund.status}.")
-    refund.status, refund.decided_by, refund.note = status, by, remark
     return project, refund
 
 
 @transaction.atomic
 def approve_project_refund(*, refund: ProjectRefund, day: date, by: User, check_number: str = "") -> ProjectRefund:
-    """Pay it, to the assignee if there is one."""
-    project, refund = _decide(refund, Status.PAID, by, check_number)
+    """Pay a refund, to the assignee if there is one.
+
+    It credits cash (131), and debits advances (252) for a main or plant (101) for other work. Refuses the person who
+    raised it, and more than is left of the advance.
+    """
+    project, refund = _lock_waiting(refund)
     if by.pk == refund.raised_by_id:
         raise UnableToExtend("You raised this refund, so someone else must approve it.")
     if project.is_refundable and refund.amount > project.held:
         raise UnableToExtend(f"Only {dollars(project.held)} of the advance is left.")
-    refund.paid_to = project.assignee or project.applicant
+
+    refund.status = Status.PAID
+    refund.decided_by = by
+    refund.note = check_number
+    refund.paid_to = project.payee
     refund.save()
-    paid = Transfer(GL.ADVANCES if project.is_refundable else GL.PLANT, GL.CASH, refund.amount)
-    note(project, max(day, refund.date), f"Refund to {refund.paid_to.splitlines()[0]}. {refund.reason}", paid, by)
+    paid_from = GL.ADVANCES if project.is_refundable else GL.PLANT
+    payment = Transfer(debit=paid_from, credit=GL.CASH, amount=refund.amount)
+    name = refund.paid_to.splitlines()[0]
+    note(project, max(day, refund.date), f"Refund to {name}. {refund.reason}", payment, by)
     return refund
 
 
 @transaction.atomic
 def decline_project_refund(*, refund: ProjectRefund, reason: str, day: date, by: User) -> ProjectRefund:
-    project, refund = _decide(refund, Status.DECLINED, by, reason)
+    """Decide not to pay a waiting refund.
+
+    If the project is over, nothing else can earn the money, so it goes from advances (252) to plant (101).
+    """
+    project, refund = _lock_waiting(refund)
+    refund.status = Status.DECLINED
+    refund.decided_by = by
+    refund.note = reason
     refund.save()
     note(project, day, f"{refund} declined: {reason}")
     if project.is_refundable and project.status in (Project.Status.CLOSED, Project.Status.CANCELLED):
-        note(project, day, "Credited to plant", Transfer(GL.ADVANCES, GL.PLANT, refund.amount), by)
+        to_plant = Transfer(debit=GL.ADVANCES, credit=GL.PLANT, amount=refund.amount)
+        note(project, day, "Credited to plant", to_plant, by)
     return refund

@@ -3,7 +3,7 @@
 import pytest
 
 from accounts.operations.meters import NewMeter
-from billing.extensions.operations import premises, projects, records, refunds
+from billing.extensions.operations import converting, premises, projects, records, refunds
 from billing.reports.base import Scope
 from billing.reports.catalog import REPORTS
 from tests.office import D, day
@@ -23,7 +23,10 @@ def add(project, schedule, therms, *numbers, **options):
     return premises.add_project_premises(
         project=project,
         addresses="\n".join(f"{number} Example Street" for number in numbers),
-        **{"city": "Sampleton", "state": "FL", "zip": "00000", "day": project.estimated_on},
+        city="Sampleton",
+        state="FL",
+        zip="00000",
+        day=project.estimated_on,
         schedule=project.utility.schedules.get(code=schedule),
         annual_therms=D(therms),
         **options,
@@ -39,7 +42,7 @@ def build(project, **terms):
 
 
 def raised(project):
-    return [(str(each.date), str(each.amount)) for each in project.refunds.order_by("date")]
+    return [(str(refund.date), str(refund.amount)) for refund in project.refunds.order_by("date")]
 
 
 def pay_all(project, when, by):
@@ -50,7 +53,10 @@ def pay_all(project, when, by):
 def test_florida_city_gas_through_five_years(fcg, staff):
     project = add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1)
     # 12 × 19.00 + 240 × 0.57421 = 365.81, six times.
-    assert (project.annual_margin, project.allowance, project.amount) == (D("365.81"), D("2194.86"), D("6805.14"))
+    assert project.annual_margin == D("365.81")
+    assert project.allowance == D("2194.86")
+    assert project.amount == D("6805.14")
+    # A standby generator earns no allowance.
     assert add(project, "RSG", 100, 9).allowance == D("2194.86")
     build(project)
     add(project, "RS-100", 120, 2, 4, connection_cost=D(700))
@@ -74,8 +80,10 @@ def test_florida_city_gas_through_five_years(fcg, staff):
     pay_all(project, "2029-01-03", clerk)
 
     project.refresh_from_db()
-    assert (project.status, project.held, fcg.books()["101"]) == ("closed", 0, "-5309.98")
-    assert {each.paid_to for each in project.refunds.all()} == {"Sample Bank\n2 Vault Street"}
+    assert project.status == "closed"
+    assert project.held == 0
+    assert fcg.books()["101"] == "-5309.98"
+    assert {refund.paid_to for refund in project.refunds.all()} == {"Sample Bank\n2 Vault Street"}
     [row] = REPORTS["advances"].rows(Scope(fcg.utility))
     assert list(row.values()) == ["Palm Court", D("6805.14"), D("1495.16"), D("5309.98"), 0]
 
@@ -117,7 +125,8 @@ def test_indiantown_refunds_on_five_anniversaries(indiantown, staff):
         ("2024-01-01", "26.60"),
         ("2025-01-01", "26.60"),
     ]
-    assert (indiantown.books()["101"], indiantown.books()["252"]) == ("-939.20", "-60.80")
+    assert indiantown.books()["101"] == "-939.20"
+    assert indiantown.books()["252"] == "-60.80"
     refunds.decline_project_refund(
         refund=project.refunds.latest("date"), reason="Waived", day=day("2026-01-07"), by=staff()
     )
@@ -156,7 +165,8 @@ def test_a_commitment_keeps_to_the_tariffs_limits_and_bills_its_shortfall(fcg):
 
 def test_a_service_lines_contribution_goes_straight_to_plant(fcg):
     project = build(add(start(fcg, "2024-01-01", 2500, kind="service_line"), "RS-100", 240, 1))
-    assert (project.status, fcg.books()) == ("closed", {"131": "305.14", "101": "-305.14"})
+    assert project.status == "closed"
+    assert fcg.books() == {"131": "305.14", "101": "-305.14"}
 
 
 def test_temporary_service_is_credited_with_its_salvage(indiantown, staff):
@@ -166,16 +176,16 @@ def test_temporary_service_is_credited_with_its_salvage(indiantown, staff):
     assert indiantown.books() == {"131": "750.00", "101": "-750.00"}
 
 
-def test_a_cancelled_project_gives_back_what_was_paid(fcg, staff):
-    project = projects.agree_project(
-        project=add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1), day=day("2024-01-02")
-    )
+def test_a_canceled_project_gives_back_what_was_paid(fcg, staff):
+    project = add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1)
+    project = projects.agree_project(project=project, day=day("2024-01-02"))
     records.pay_invoice(invoice=project.invoices.get(), amount=D(1000), day=day("2024-01-03"))
     with pytest.raises(Refusal, match="has not been paid"):
         projects.put_in_service(project=project, day=day("2024-01-04"))
     projects.cancel_project(project=project, reason="No permit", day=day("2024-01-05"))
     pay_all(project, "2024-01-06", staff())
-    assert (raised(project), fcg.books()) == ([("2024-01-05", "1000.00")], {})
+    assert raised(project) == [("2024-01-05", "1000.00")]
+    assert fcg.books() == {}
 
 
 def test_refusals_name_their_cause(fcg):
@@ -190,8 +200,9 @@ def test_refusals_name_their_cause(fcg):
 
 def test_an_estimate_through_the_api_and_its_pdf(fcg, api):
     program = api("Billing")
-    made = program.post("/api/v1/projects/", {"utility": "fcg", "name": "Mill", "applicant": BUILDER, "cost": "90000"})
-    url = f"/api/v1/projects/{made.json()['id']}"
+    estimate = {"utility": "fcg", "name": "Mill", "applicant": BUILDER, "cost": "90000"}
+    project_id = program.post("/api/v1/projects/", estimate).json()["id"]
+    url = f"/api/v1/projects/{project_id}"
     load = {"addresses": "1 Mill Road", "city": "Sampleton", "state": "FL", "zip": "00000", "annual_therms": "30000"}
     # 12 × 188.00 + 30,000 × 0.44046 = 15,469.80.
     assert program.post(f"{url}/premises/", load | {"schedule": "GS-25K"}).json()["allowance"] == "92818.80"
@@ -202,7 +213,62 @@ def test_a_move_in_within_the_window_that_is_entered_after_it_still_brings_its_r
     project = build(add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1))
     add(project, "RS-100", 120, 2, connection_cost=D(700))
     fcg.daily("2029-01-02")
-    fcg.complete(
-        fcg.move_in("RS-100", "2028-12-29", address="2 Example Street"), "2028-12-29", new_meters=[NewMeter("N2", 0)]
-    )
-    assert (raised(project), fcg.books()["252"]) == ([("2028-12-29", "1081.46")], "-1081.46")
+    order = fcg.move_in("RS-100", "2028-12-29", address="2 Example Street")
+    fcg.complete(order, "2028-12-29", new_meters=[NewMeter("N2", 0)])
+    assert raised(project) == [("2028-12-29", "1081.46")]
+    assert fcg.books()["252"] == "-1081.46"
+
+
+def test_an_estimate_follows_its_cost_and_its_premises_until_it_is_agreed(fcg):
+    project = add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1, 2)
+    project = projects.revise_estimate(project=project, cost=D(5000), day=day("2024-01-02"))
+    assert project.amount == D("610.28")  # Less two allowances of 2,194.86.
+    project = projects.remove_load(load=project.loads.last(), day=day("2024-01-03"))
+    assert project.amount == D("2805.14")
+
+    build(project)
+    with pytest.raises(Refusal, match="rests on this premise"):
+        projects.remove_load(load=project.loads.get(), day=day("2024-01-04"))
+    with pytest.raises(Refusal, match="cannot be done now"):
+        projects.revise_estimate(project=project, cost=D(4000), day=day("2024-01-04"))
+
+
+def test_canceling_the_rest_of_an_invoice_makes_what_was_paid_the_advance(fcg):
+    project = add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1)
+    projects.agree_project(project=project, day=day("2024-01-01"))
+    records.pay_invoice(invoice=project.invoices.get(), amount=D(6000), day=day("2024-01-02"))
+    records.cancel_invoice(invoice=project.invoices.get(), reason="Settled", day=day("2024-01-03"))
+    project = projects.put_in_service(project=project, day=day("2024-01-04"))
+    assert project.amount == 6000
+    assert fcg.books() == {"131": "6000.00", "252": "-6000.00"}
+
+
+def test_a_declined_refund_is_raised_again_with_the_real_cost_of_connecting(fcg, staff):
+    project = build(add(start(fcg, "2024-01-01", 9000), "RS-100", 240, 1))
+    fcg.open("RS-100", "2024-06-01", "2")
+    add(project, "RS-100", 120, 2, connection_cost=D(700))
+    fcg.daily("2024-06-02")
+    load = project.loads.get(further=True)
+    with pytest.raises(Refusal, match="already has its refund"):
+        refunds.refund_for_customer(load=load, connection_cost=D(900))
+
+    refunds.decline_project_refund(refund=load.refunds.get(), reason="Cost more", day=day("2024-06-03"), by=staff())
+    # (228.00 + 68.91) × 6 − 900.00.
+    assert refunds.refund_for_customer(load=load, connection_cost=D(900)).amount == D("881.46")
+
+
+def test_an_advance_from_an_earlier_system_is_brought_in_once(fcg):
+    for is_new in (True, False):
+        outcome = converting.bring_in_advance(
+            utility=fcg.utility,
+            project="Old Main",
+            applicant="Sample Homes",
+            address="1 Builder Road, Sampleton, FL 00000",
+            advance=D(5000),
+            refunded=D(1200),
+            in_service=day("2022-01-01"),
+            as_of=day("2024-01-01"),
+        )
+        assert outcome.stored == is_new
+    assert outcome.record.window_ends == day("2027-01-01")
+    assert fcg.books() == {"186": "3800.00", "252": "-3800.00"}

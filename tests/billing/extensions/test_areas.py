@@ -7,7 +7,7 @@ import pytest
 from accounts.operations.opening import end_service
 from billing.analysis.worksheets import run_worksheet
 from billing.bills.models import BillLine
-from billing.extensions.operations import areas
+from billing.extensions.operations import areas, premises
 from billing.extensions.pages import invoice_pdf
 from billing.extensions.queries import amortization_of, next_reassessment
 from tests.office import D, day
@@ -28,17 +28,17 @@ def open_area(office, schedule="RS-100", cost=2400, rate=0, load=100, **options)
         in_service_on=day(START),
         **options,
     )
-    premises = [office.open(schedule, START, number).premise for number in "12"]
-    return areas.join_area(area=area, premises=premises, annual_therms=D(load))
+    homes = [office.open(schedule, START, number).premise for number in "12"]
+    return areas.join_area(area=area, premises=homes, annual_therms=D(load))
 
 
 def use(office, *monthly):
     for meter, therms in zip(("M1", "M2"), monthly, strict=True):
-        totals = enumerate(accumulate(therms), start=1)
-        office.load_rows(
-            "reads",
-            [{"meter": meter, "date": add_months(day(START), n), "reading": used % 10000} for n, used in totals],
-        )
+        reads = [
+            {"meter": meter, "date": add_months(day(START), month), "reading": used % 10000}
+            for month, used in enumerate(accumulate(therms), start=1)
+        ]
+        office.load_rows("reads", reads)
 
 
 def test_on_forecast_it_is_recovered_in_the_last_month(fcg):
@@ -49,12 +49,12 @@ def test_on_forecast_it_is_recovered_in_the_last_month(fcg):
     for year in range(2025, 2035):
         fcg.bill(f"{year}-01-05")
         fcg.daily(f"{year}-01-05")
-        proposals += [
-            (each.date.year, round(each.per_therm, 4)) for each in area.rates.filter(status="proposed", date__year=year)
-        ]
+        for rate in area.rates.filter(status="proposed", date__year=year):
+            proposals.append((year, round(rate.per_therm, 4)))
     assert proposals == [(2027, 1), (2029, 1), (2031, 1), (2033, 1)]
     months = amortization_of(area)
-    assert (months[0].carrying_cost, months[0].balance) == (D("90.07"), D("17904.76"))
+    assert months[0].carrying_cost == D("90.07")
+    assert months[0].balance == D("17904.76")
     assert len(months) == 120
     assert abs(months[-1].balance) < D("0.10")
     assert fcg.lines()[area.line_code] == "150.00"
@@ -67,9 +67,8 @@ def test_paid_off_early_it_stops_and_credits_those_who_paid_even_if_they_have_mo
     end_service(account=fcg.account("2"), day=day("2026-12-01"), readings={"M2": 7000})
     fcg.bill("2026-12-05")
     # 50.00 too much, shared 5 to 2.
-    assert [fcg.ledger(n, "surcharge_credit") for n in "12"] == [
-        [("2026-12-05", "surcharge_credit", a)] for a in ("-35.71", "-14.29")
-    ]
+    assert fcg.ledger("1", "surcharge_credit") == [("2026-12-05", "surcharge_credit", "-35.71")]
+    assert fcg.ledger("2", "surcharge_credit") == [("2026-12-05", "surcharge_credit", "-14.29")]
     fcg.bill("2034-01-05")
     fcg.daily("2034-01-06")
     area.refresh_from_db()
@@ -89,16 +88,18 @@ def test_short_of_forecast_it_is_reassessed_and_the_guarantor_pays_the_rest(fcg)
     areas.accept_rate(rate=revised, day=day("2027-01-06"))
     fcg.bill("2034-02-05")
     fcg.daily("2034-02-05")
-    assert [fcg.lines(bill=n).get(area.line_code) for n in (35, 36, 119, 120)] == ["5.00", "10.00", "10.00", None]
+    surcharges = {bill: fcg.lines(bill=bill).get(area.line_code) for bill in (35, 36, 119, 120)}
+    assert surcharges == {35: "5.00", 36: "10.00", 119: "10.00", 120: None}
     invoice = area.invoices.get()
-    assert (str(invoice.date), invoice.amount) == ("2034-01-01", 360)
+    assert invoice.date == day("2034-01-01")
+    assert invoice.amount == 360
     assert "Less the surcharge billed $2,040.00" in pdf_pages(invoice_pdf(invoice).content)[0]
 
 
 def test_the_first_reassessment_comes_early_at_80_percent_of_the_load(fcg):
     area = open_area(fcg, load=900)
     late = fcg.open("RS-100", "2024-02-10", "3", cycle=20)
-    assert next_reassessment(area)[0] == day("2027-01-01")
+    assert next_reassessment(area).day == day("2027-01-01")
     areas.join_area(area=area, premises=[late.premise], annual_therms=D(120))
     assert next_reassessment(area) == (day("2024-02-10"), "80% of the forecast load is connected")
 
@@ -111,10 +112,38 @@ def test_indiantowns_fixed_rate_customers_pay_by_the_month(indiantown):
     use(indiantown, [40] * 2, [40] * 2)
     indiantown.bill("2024-03-05")
     # 1,800.00 over 24,000 therms, and 600.00 over 240 customer-months.
-    assert [indiantown.lines(bill=n)[area.line_code] for n in (0, 1)] == ["3.00", "2.50"]
+    assert indiantown.lines(bill=0)[area.line_code] == "3.00"
+    assert indiantown.lines(bill=1)[area.line_code] == "2.50"
 
 
 @pytest.mark.parametrize(("forecast", "cause"), [("0,0", "zero therms"), (",".join("1" * 11), "at most 10 years")])
 def test_the_worksheet_refuses_what_the_tariff_does(fcg, forecast, cause):
     with pytest.raises(Refusal, match=cause):
         run_worksheet(fcg.utility, "aep", {"excess_cost": "9", "cost_of_capital": "0", "annual_therms": forecast})
+
+
+def test_only_the_premises_that_are_in_an_area_pay_its_surcharge(fcg):
+    area = open_area(fcg)
+    fcg.open("RS-100", START, "3")
+    town = {"city": "Sampleton", "state": "fl", "zip": "00000"}
+    premises.add_area_premises(area=area, addresses="3  example street", annual_therms=D(100), **town)
+    areas.leave_area(area=area, premise=fcg.account("2").premise, day=day(START))
+    for number in "123":
+        fcg.use(START, 50, meter=f"M{number}")
+    fcg.bill("2024-02-05")
+    surcharges = {number: fcg.lines(number).get(area.line_code) for number in "123"}
+    assert surcharges == {"1": "5.00", "2": None, "3": "5.00"}
+    with pytest.raises(Refusal, match="not in this area"):
+        areas.leave_area(area=area, premise=fcg.account("2").premise, day=day(START))
+
+
+def test_a_declined_proposal_leaves_the_surcharge_as_it_was(fcg):
+    area = open_area(fcg)
+    proposal = areas.propose_rate(area, day(START), "Half the use", annual_therms=[D(1200)] * 10)
+    assert proposal.per_therm == D("0.20")
+    areas.decline_rate(rate=proposal, reason="Too soon to tell", day=day(START))
+    with pytest.raises(Refusal, match="already declined"):
+        areas.accept_rate(rate=proposal, day=day(START))
+    fcg.use(START, 50)
+    fcg.bill("2024-02-05")
+    assert fcg.lines()[area.line_code] == "5.00"

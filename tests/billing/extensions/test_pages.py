@@ -1,0 +1,85 @@
+"""Projects and areas, worked from the admin's forms. A home on RS-100 at 240 therms has an allowance of $2,194.86."""
+
+import pytest
+import time_machine
+
+from billing.extensions.models import Area, Project
+from billing.extensions.operations.areas import propose_rate
+from tests.office import D, day
+from tests.pages import pdf_pages, submit
+from utilitybo.admin.links import admin_url, list_url
+
+BUILDER = "Sample Homes\n1 Builder Road"
+TOWN = {"city": "Sampleton", "state": "FL", "zip": "00000"}
+
+
+@pytest.fixture
+def clerk(fcg, browser):
+    with time_machine.travel("2024-03-01 12:00-05:00"):
+        yield browser()
+
+
+def start_estimate(clerk, **values):
+    submit(clerk, list_url(Project, "start"), name="Palm Court", applicant=BUILDER, **values)
+    return Project.objects.get()
+
+
+def add_homes(clerk, project, addresses, **values):
+    schedule = project.utility.schedules.get(code="RS-100")
+    url = admin_url(project, "add_premises")
+    submit(clerk, url, addresses=addresses, schedule=schedule.pk, annual_therms="240", **TOWN, **values)
+
+
+def test_a_main_goes_from_its_estimate_to_a_paid_refund(fcg, clerk, browser):
+    project = start_estimate(clerk, cost="8000")
+    add_homes(clerk, project, "1 Example Street\n9 Example Street")
+    submit(clerk, admin_url(project.loads.last(), "remove"))
+    assert "$6,805.14" in submit(clerk, admin_url(project, "revise"), cost="9000")
+    submit(clerk, admin_url(project, "agree"), amount="6000", reason="A shared trench")
+    submit(clerk, admin_url(project.invoices.get(), "pay"), reference="check 7")
+    submit(clerk, admin_url(project, "in_service"))
+    submit(clerk, admin_url(project, "assign"), assignee="Sample Bank\n2 Vault Street")
+    assert "The year ends on 2025-03-01" in submit(clerk, admin_url(project, "recalculate"))
+
+    fcg.open("RS-100", "2024-03-01", "2")
+    add_homes(clerk, project, "2 Example Street", connection_cost="700")
+    submit(clerk, admin_url(project.refunds.get(), "decline"), reason="It cost more")
+    submit(clerk, admin_url(project.loads.get(further=True), "refund"), connection_cost="1194.86")
+    refund = project.refunds.get(status="waiting")
+    assert "Sample Bank" in submit(browser(), admin_url(refund, "approve"), check_number="1001")
+    assert fcg.books() == {"131": "5000.00", "252": "-5000.00"}
+    assert "Refund to Sample Bank" in " ".join(pdf_pages(clerk.get(admin_url(project, "pdf")).content))
+
+
+def test_temporary_service_ends_with_no_salvage(fcg, clerk):
+    project = start_estimate(clerk, cost="900", kind="temporary")
+    submit(clerk, admin_url(project, "agree"))
+    submit(clerk, admin_url(project.invoices.get(), "cancel"), reason="Waived")
+    submit(clerk, admin_url(project, "in_service"))
+    assert "Removed" in submit(clerk, admin_url(project, "remove"))
+    assert fcg.books() == {}
+
+
+def test_a_canceled_project_cannot_be_agreed(clerk, api):
+    project = start_estimate(clerk, cost="900", kind="relocation")
+    assert "Canceled: No permit" in submit(clerk, admin_url(project, "cancel"), reason="No permit")
+    assert "no longer an estimate" in clerk.post(admin_url(project, "agree"), follow=True).text
+    assert "no longer an estimate" in api().post(f"/api/v1/projects/{project.pk}/agree/").text
+    assert not project.invoices.exists()
+
+
+def test_an_area_is_opened_filled_and_reassessed(clerk):
+    terms = {"excess_cost": "240", "cost_of_capital": "0", "annual_therms": "1200, 1200", "in_service_on": "2024-03-01"}
+    assert "$0.10000 a therm" in submit(clerk, list_url(Area, "open"), name="Lakeside", **terms)
+    area = Area.objects.get()
+    submit(clerk, admin_url(area, "add_premises"), addresses="1 Lake Road\n2 Lake Road", annual_therms="600", **TOWN)
+    submit(clerk, admin_url(area, "remove_premise"), premise=area.premises.last().premise_id)
+    assert [member.premise.address for member in area.premises.all()] == ["1 Lake Road"]
+
+    proposal = propose_rate(area, day("2024-03-01"), "A first look")
+    assert "Declined" in submit(clerk, admin_url(proposal, "decline"), reason="Too soon")
+    proposal = propose_rate(area, day("2024-03-01"), "A second look")
+    submit(clerk, admin_url(proposal, "revise"), annual_therms="600, 600")
+    submit(clerk, admin_url(area.rates.get(status="proposed"), "accept"))
+    assert area.premises.get().premise.surcharges.get().per_therm == D("0.20")
+    assert "Surcharge a therm $0.20000" in pdf_pages(clerk.get(admin_url(area, "pdf")).content)[0]
