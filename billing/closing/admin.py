@@ -1,33 +1,28 @@
+"""The admin of closed months, and the page that closes one."""
+
 from datetime import date
 
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.http import urlencode
 
-from billing.closing.operations import checklist, close_month, unbilled_revenue
+from billing.closing import actions
+from billing.closing.inputs import AdminMonthInput
+from billing.closing.operations import Step, checklist, unbilled_revenue
 from billing.ledger.models import Closing
 from billing.reports.catalog import MONTH_END, REPORTS
-from tariffs.admin.forms import UtilityForm
 from tariffs.models import Utility
+from utilitybo.actions import Given
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.columns import money_column
-from utilitybo.admin.forms import DayField
+from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel, badge
-from utilitybo.admin.tasks import list_view, staff_of
+from utilitybo.admin.tasks import TaskPage, list_view
 from utilitybo.money import dollars, total
-from utilitybo.periods import DAY, Period
+from utilitybo.periods import Period
 
-
-def _last_month() -> date:
-    return timezone.localdate().replace(day=1) - DAY
-
-
-class MonthForm(UtilityForm):
-    month = DayField(initial=_last_month, help_text="Any day of it. Earlier months close with it.")
-    lock = forms.BooleanField(label="Close it for good", required=False, help_text="Otherwise, only see the checklist.")
+REMARKS_SHOWN = 3
 
 
 @admin.register(Closing)
@@ -44,26 +39,32 @@ class ClosingAdmin(RecordAdmin):
         reports = [(REPORTS[name].title, f"{reverse('report', args=[name])}?{query}") for name in MONTH_END]
         return [*super().panels(request, closing), Panel("Its reports", links=reports)]
 
-    @list_view("Close a month", "ledger.add_closing", "lock")
+    @list_view("Close a month", actions.close_month.permission, "lock")
     def close(self, request: HttpRequest) -> HttpResponseBase:
-        def perform(utility: Utility, month: date, lock: bool) -> object:
-            if lock:
-                return close_month(utility=utility, month=month, today=timezone.localdate(), by=staff_of(request))
-            rows = [
-                [
-                    step.label,
-                    badge("No", "bad" if step.blocks else "warning") if step.remarks else badge("Yes", "good"),
-                    "; ".join(step.remarks[:3]),
-                ]
-                for step in checklist(utility, month)
-            ]
-            unbilled = total(unbilled_revenue(utility, Period.month_of(month).last_day).values())
-            text = (
-                f"Closing accrues deposit interest and {dollars(unbilled)} of unbilled revenue, "
-                "and then locks the month."
-            )
-            return [Panel(f"{month:%B %Y}", text, headings=["Check", "Holds", ""], rows=rows)]
-
-        return self.task(
-            request, title="Close a month", button="Go on", form=MonthForm, perform=perform, done="The month is closed."
+        task = TaskPage(
+            request=request, title="Close a month", back=list_url(Closing), button="Go on", done="The month is closed."
         )
+        return task.for_input(AdminMonthInput, _check_or_close)
+
+
+def _check_or_close(given: Given) -> object:
+    if given["lock"]:
+        return actions.close_month.perform(given)
+    return [_checklist_panel(given["utility"], given["month"])]
+
+
+def _checklist_panel(utility: Utility, month: date) -> Panel:
+    rows = []
+    for step in checklist(utility, month):
+        rows.append([step.label, _verdict(step), "; ".join(step.remarks[:REMARKS_SHOWN])])
+    unbilled = total(unbilled_revenue(utility, Period.month_of(month).last_day).values())
+    text = f"Closing accrues deposit interest and {dollars(unbilled)} of unbilled revenue, and then locks the month."
+    return Panel(f"{month:%B %Y}", text, headings=["Check", "Holds", ""], rows=rows)
+
+
+def _verdict(step: Step) -> str:
+    if not step.remarks:
+        return badge("Yes", "good")
+    if step.blocks:
+        return badge("No", "bad")
+    return badge("No", "warning")

@@ -1,3 +1,5 @@
+"""The routes of closed months."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -6,21 +8,18 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.closing.operations import checklist, close_month
+from billing.closing import actions, operations
+from billing.closing.inputs import MonthInput
 from billing.ledger.models import Closing
-from tariffs.api.fields import UtilityInput
-from utilitybo.api.fields import Day, RecordSerializer
-from utilitybo.api.views import Records, creation
+from utilitybo.api.fields import RecordSerializer
+from utilitybo.api.routes import CreateRoute
+from utilitybo.api.views import Records
 
 
 class ClosingSerializer(RecordSerializer):
     class Meta:
         model = Closing
         fields = "__all__"
-
-
-class MonthInput(UtilityInput):
-    month = Day(help_text="Any day of it")
 
 
 class StepSerializer(serializers.Serializer[Any]):
@@ -32,12 +31,16 @@ class StepSerializer(serializers.Serializer[Any]):
 class Closings(Records):
     queryset = Closing.objects.select_related("utility", "closed_by")
     serializer_class = ClosingSerializer
-    create = creation(close_month, MonthInput)
+
+    create = CreateRoute(actions.close_month)
 
     @extend_schema(parameters=[MonthInput], responses=StepSerializer(many=True), filters=False)
     @action(detail=False, pagination_class=None)
     def checklist(self, request: Request) -> Response:
-        return Response(StepSerializer(checklist(**self.valid(MonthInput, request.query_params)), many=True).data)
+        """What must hold before a month closes, and what ought to."""
+        given = self.given(MonthInput, request.query_params)
+        steps = operations.checklist(given["utility"], given["month"])
+        return Response(StepSerializer(steps, many=True).data)
 
 
 ROUTES = {"closed-months": Closings}

@@ -1,15 +1,15 @@
-from django.contrib import admin
-from django.http import HttpRequest, HttpResponseBase
-from django.utils import timezone
+"""The admin of the daily job's runs."""
 
+from django.contrib import admin
+from django.http import HttpRequest
+
+from billing.daily import actions
 from billing.daily.models import DailyRun
-from billing.daily.operations import start_daily
 from billing.letters.models import Letter
-from tariffs.admin.forms import UtilityForm
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import list_view, staff_of
 
 
 @admin.register(DailyRun)
@@ -20,18 +20,20 @@ class DailyRunAdmin(RecordAdmin):
     facts = ["utility", "date", "started_by", "started_at", "finished_at"]
     actions_list = ["start"]
 
-    def panels(self, request: HttpRequest, run: DailyRun) -> list[Panel]:
-        letters = [("Print the day's letters", list_url(Letter, "print_day", utility=run.utility_id, day=run.date))]
-        busy = None if run.finished_at or run.error else (0, 0)
-        return [Panel(text=run.summary, progress=busy, links=letters), *super().panels(request, run)]
+    start = list_button(
+        "Run it now",
+        actions.start_daily,
+        icon="play_arrow",
+        intro="Late charges, deposit interest and refunds, notices and reviews, up to today. It issues no bills.",
+        button="Run the daily job",
+        done="",
+    )
 
-    @list_view("Run it now", "daily.add_dailyrun", "play_arrow")
-    def start(self, request: HttpRequest) -> HttpResponseBase:
-        return self.task(
-            request,
-            title="Run the daily job",
-            intro="Late charges, deposit interest and refunds, notices and reviews, up to today. It issues no bills.",
-            form=UtilityForm,
-            perform=lambda utility: start_daily(utility=utility, day=timezone.localdate(), by=staff_of(request)),
-            done="",
-        )
+    def panels(self, request: HttpRequest, run: DailyRun) -> list[Panel]:
+        letters_url = list_url(Letter, "print_day", utility=run.utility_id, day=run.date)
+        progress = None
+        if not run.finished_at and not run.error:
+            # A run cannot say how far it has got, but a progress bar makes the page reload.
+            progress = (0, 0)
+        status = Panel(text=run.summary, progress=progress, links=[("Print the day's letters", letters_url)])
+        return [status, *super().panels(request, run)]

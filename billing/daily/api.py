@@ -1,9 +1,12 @@
+"""The routes of the daily job."""
+
 from rest_framework import serializers
 
+from billing.daily import actions
 from billing.daily.models import DailyRun
-from billing.daily.operations import start_daily
-from tariffs.api.fields import UtilityCode, UtilityInput
-from utilitybo.api.views import Records, creation
+from tariffs.api.fields import UtilityCode
+from utilitybo.api.routes import CreateRoute
+from utilitybo.api.views import Records
 
 
 class DailyRunSerializer(serializers.ModelSerializer[DailyRun]):
@@ -20,7 +23,7 @@ class DailyRuns(Records):
     queryset = DailyRun.objects.select_related("utility")
     serializer_class = DailyRunSerializer
 
-    create = creation(start_daily, UtilityInput)
+    create = CreateRoute(actions.start_daily)
 
 
 ROUTES = {"daily-runs": DailyRuns}

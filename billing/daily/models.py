@@ -1,3 +1,5 @@
+"""The record of each run of the daily job."""
+
 from django.conf import settings
 from django.db import models
 
@@ -5,10 +7,13 @@ from tariffs.models import Utility
 from utilitybo.db.timestamps import Timestamped
 from utilitybo.errors import counted, listed
 
+# What a run counts, where the plural is not the name and an "s".
 _PLURALS = {"addition to the shut-off list": "additions to the shut-off list"}
 
 
 class DailyRun(Timestamped):
+    """One run of the daily job for one utility."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="daily_runs")
     date = models.DateField("up to")
     # How many of each thing it did.
@@ -26,7 +31,10 @@ class DailyRun(Timestamped):
 
     @property
     def summary(self) -> str:
+        """How the run stands, or what it did, as a sentence."""
         if not self.finished_at:
             return f"It failed: {self.error}" if self.error else "It is running."
-        done = [counted(number, what, _PLURALS.get(what, "")) for what, number in self.done.items()]
-        return f"Made {listed(done)}." if done else "Nothing had fallen due."
+        if not self.done:
+            return "Nothing had fallen due."
+        counts = [counted(count, what, _PLURALS.get(what, "")) for what, count in self.done.items()]
+        return f"Made {listed(counts)}."

@@ -1,3 +1,9 @@
+"""Everything that time sets off, other than bills, in the order in which it is done.
+
+`DAILY_TASKS` and `_do_what_is_due` are the whole account of it. Each step's own docstring says what it posts, and each
+posting sets off `billing.follow_ups.AFTER_POSTING`.
+"""
+
 from collections import Counter
 from datetime import date
 
@@ -20,35 +26,75 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.models import User
 
-# Payments come before late charges, and those before a deposit that falls due that day, as it goes by the record.
-DAILY_TASKS = [DEBITS, LATE_CHARGES, DEPOSITS, REVIEWS, BUDGET_REVIEWS]
+# First, whatever has a due date of its own. `catch_up` takes these a day at a time, oldest first, and in this order
+# within a day. So a job that has not run for a week leaves the same ledger as one that ran every day.
+DAILY_TASKS = [
+    # Post the bank debits that are due. They come first, so that a debit on its last day is not judged late.
+    DEBITS,
+    # Judge each bill whose due date has passed, and post its late charge.
+    LATE_CHARGES,
+    # Credit deposit interest, and return a deposit after a good payment record, which that day's lateness is part of.
+    DEPOSITS,
+    # Look again at the size of a deposit, and bill an additional one whose notice has run.
+    REVIEWS,
+    # Hold the quarterly reviews and the yearly reset of budget plans.
+    BUDGET_REVIEWS,
+]
+
+
+def _do_what_is_due(utility: Utility, day: date, last_run_on: date) -> Counter[str]:
+    """The whole job, in order. Each step counts what it did, by a noun for `DailyRun.summary`."""
+    done = catch_up(DAILY_TASKS, utility, day)
+
+    # Bring refundable advances and surcharge areas up to the day.
+    done += attend_extensions(utility=utility, day=day)
+
+    # The rest is dated the day of the run, and waiting times count from that date. So a run for a day before the
+    # last run stops here, rather than backdate anything.
+    if day < last_run_on:
+        return done
+
+    # Release pipeline capacity to suppliers, for this month or the next.
+    done += share_due_capacity(utility=utility, day=day)
+
+    # End summary plans that were not paid in time, and issue the summary statements that are due.
+    done += attend_summaries(utility=utility, day=day)
+
+    # Send shut-off notices, and list the accounts whose notice has run. They go by all that was posted above.
+    done += issue_due_notices(utility=utility, day=day)
+
+    # Propose reclassifications, new billing demands, and charges for contract minimums. Staff accept or decline each.
+    proposals = run_due_reviews(utility=utility, since=last_run_on, day=day)
+    done["review proposal"] += len(proposals)
+    return done
 
 
 def run_daily(*, utility: Utility, day: date) -> DailyRun:
-    return carry_out(run=DailyRun.objects.create(utility=utility, date=day))
+    """Do all that has fallen due up to `day`, and wait for the end. Running it again does nothing twice."""
+    run = DailyRun.objects.create(utility=utility, date=day)
+    return carry_out(run=run)
 
 
 def start_daily(*, utility: Utility, day: date, by: User | None = None) -> DailyRun:
+    """Queue a job that does all that has fallen due up to `day`."""
     run = DailyRun.objects.create(utility=utility, date=day, started_by=by)
     jobs.enqueue("billing.daily.tasks.carry_out", run.pk)
     return run
 
 
 def carry_out(*, run: DailyRun) -> DailyRun:
-    """Each small step commits, so a run that fails keeps what it did, and the next does the rest."""
-    utility, day = run.utility, run.date
-    last = utility.daily_runs.exclude(finished_at=None).aggregate(last=Max("date"))["last"] or day
+    """Do a run's work, and record what it did or why it failed.
+
+    Each small step commits, so a run that fails keeps what it did, and the next does the rest.
+    """
+    finished_runs = run.utility.daily_runs.exclude(finished_at=None)
+    last_run_on = finished_runs.aggregate(last=Max("date"))["last"] or run.date
     try:
-        done = catch_up(DAILY_TASKS, utility, day)
-        done += attend_extensions(utility=utility, day=day)
-        if day >= last:  # A notice for an earlier day would be backdated.
-            done += share_due_capacity(utility=utility, day=day)
-            done += attend_summaries(utility=utility, day=day)
-            done += issue_due_notices(utility=utility, day=day)
-            done += Counter({"review proposal": len(run_due_reviews(utility=utility, since=last, day=day))})
+        done = _do_what_is_due(run.utility, run.date, last_run_on)
     except Exception as error:
         DailyRun.objects.filter(pk=run.pk).update(error=str(error) or type(error).__name__)
         raise
-    run.done, run.finished_at = dict(+done), timezone.now()
+    run.done = {what: count for what, count in done.items() if count > 0}
+    run.finished_at = timezone.now()
     run.save()
     return run

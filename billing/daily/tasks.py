@@ -1,3 +1,5 @@
+"""The daily job's tasks, and those that the scheduler starts."""
+
 from django.utils import timezone
 
 from billing.daily import operations
@@ -6,23 +8,31 @@ from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.celery import app
 
+# A run leaves no sign of life while it works, so it is taken for lost only after this many times the usual wait.
+PATIENCE = 6
+
 
 @app.task
 def carry_out(run_id: int) -> None:
-    if run := DailyRun.objects.filter(pk=run_id, finished_at=None).first():
+    run = DailyRun.objects.filter(pk=run_id, finished_at=None).first()
+    if run:
         operations.carry_out(run=run)
 
 
 @app.task
 def do_what_is_due() -> None:
+    """Every morning, start the daily job of each utility that bills automatically."""
     for utility in Utility.objects.filter(bills_automatically=True):
         operations.start_daily(utility=utility, day=timezone.localdate())
 
 
 @app.task
 def resume_stalled_days() -> None:
-    """A day's job leaves no sign of life, so one is taken for lost only after several times the usual wait."""
-    lost_by = timezone.now() - 6 * (timezone.now() - jobs.stalled_before())
-    for pk in DailyRun.objects.filter(finished_at=None, error="", updated_at__lt=lost_by).values_list("pk", flat=True):
-        DailyRun.objects.filter(pk=pk).update()
-        jobs.enqueue("billing.daily.tasks.carry_out", pk)
+    """Queue again each run whose job was lost."""
+    now = timezone.now()
+    usual_wait = now - jobs.stalled_before()
+    lost = DailyRun.objects.filter(finished_at=None, error="", updated_at__lt=now - PATIENCE * usual_wait)
+    for run_id in lost.values_list("pk", flat=True):
+        # An empty update sets `updated_at`, which starts the wait again.
+        DailyRun.objects.filter(pk=run_id).update()
+        jobs.enqueue("billing.daily.tasks.carry_out", run_id)

@@ -1,26 +1,18 @@
-from datetime import date
+"""The admin of letters."""
 
-from django import forms
+import math
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 
 from accounts.admin.base import AccountRecordAdmin
+from billing.letters.inputs import LETTERS_IN_A_PART, PrintDayInput
 from billing.letters.models import Letter
 from billing.letters.writing import pdf_response
-from tariffs.admin.forms import UtilityForm
-from tariffs.models import Utility
-from utilitybo.admin.forms import DayField
-from utilitybo.admin.tasks import list_view, record_view
+from utilitybo.actions import Given
+from utilitybo.admin.links import list_url
+from utilitybo.admin.tasks import TaskPage, list_view, record_view
 from utilitybo.errors import Refusal
-
-LETTERS_IN_A_PART = 100
-
-
-class DayForm(UtilityForm):
-    day = DayField(label="Dated", past=True)
-    part = forms.IntegerField(
-        min_value=1, max_value=10_000, initial=1, help_text=f"Each has {LETTERS_IN_A_PART} letters."
-    )
 
 
 @admin.register(Letter)
@@ -37,13 +29,24 @@ class LetterAdmin(AccountRecordAdmin):
 
     @list_view("Print a day's letters", "letters.view_letter", "print")
     def print_day(self, request: HttpRequest) -> HttpResponseBase:
-        def perform(utility: Utility, day: date, part: int) -> HttpResponseBase:
-            letters = Letter.objects.filter(account__utility=utility, date=day).order_by("id")
-            parts = -(-letters.count() // LETTERS_IN_A_PART)
-            if part > parts:
-                raise Refusal(f"That day's letters end with part {parts}." if parts else "No letter has that date.")
-            chosen = letters[(part - 1) * LETTERS_IN_A_PART : part * LETTERS_IN_A_PART]
-            return pdf_response(list(chosen), f"letters-{day}-part-{part}-of-{parts}")
+        task = TaskPage(
+            request=request,
+            title="Print a day's letters",
+            back=list_url(Letter),
+            intro="A notice's waiting time counts from its date, so mail it that day.",
+        )
+        return task.for_input(PrintDayInput, _print_part)
 
-        intro = "A notice's waiting time counts from its date, so mail it that day."
-        return self.task(request, title="Print a day's letters", intro=intro, form=DayForm, perform=perform)
+
+def _print_part(given: Given) -> HttpResponseBase:
+    day = given["day"]
+    part = given["part"]
+    letters = Letter.objects.filter(account__utility=given["utility"], date=day).order_by("id")
+    parts = math.ceil(letters.count() / LETTERS_IN_A_PART)
+    if not parts:
+        raise Refusal("No letter has that date.")
+    if part > parts:
+        raise Refusal(f"That day's letters end with part {parts}.")
+    first = (part - 1) * LETTERS_IN_A_PART
+    chosen = list(letters[first : first + LETTERS_IN_A_PART])
+    return pdf_response(chosen, f"letters-{day}-part-{part}-of-{parts}")

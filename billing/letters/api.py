@@ -1,3 +1,5 @@
+"""The routes of letters, which are only read."""
+
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers

@@ -1,3 +1,5 @@
+"""A letter that was sent to a customer."""
+
 from django.db import models
 
 from accounts.models import Account
@@ -7,7 +9,7 @@ from utilitybo.tables.writer import ExactEncoder
 
 
 class Letter(Timestamped):
-    """It copies all that it prints. Its words are in the template `letters/KIND.html`."""
+    """It copies the facts that it prints, and never changes. Its words are in the template `letters/KIND.html`."""
 
     class Kind(models.TextChoices):
         SHUT_OFF_NOTICE = "shut_off_notice", "Shut-off notice"
@@ -21,7 +23,7 @@ class Letter(Timestamped):
     account = models.ForeignKey(Account, models.PROTECT, related_name="letters")
     kind = models.CharField(max_length=30, choices=Kind)
     date = models.DateField(db_index=True)
-    # A copy for someone else names them.
+    # Whom it is for, if it is a copy for someone other than the customer.
     copy_to = models.CharField(max_length=200, blank=True)
     printed = models.JSONField(encoder=ExactEncoder)
 
@@ -29,4 +31,6 @@ class Letter(Timestamped):
         constraints = [AppendOnly(name="letters_are_final")]
 
     def __str__(self) -> str:
-        return self.get_kind_display() + (f", copy to {self.copy_to}" if self.copy_to else "")
+        if self.copy_to:
+            return f"{self.get_kind_display()}, copy to {self.copy_to}"
+        return self.get_kind_display()

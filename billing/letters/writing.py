@@ -1,3 +1,5 @@
+"""Writing a letter, and rendering letters as a PDF."""
+
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -13,8 +15,14 @@ from utilitybo.pdf.statements import joined
 
 
 def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **facts: Any) -> Letter:
-    """An unsaved letter to the customer, or a copy `to` a name and address."""
-    name, *address = to or [account.customer.name, *account.mailing_lines]
+    """An unsaved letter to the customer, or a copy `to` a name and address. Its template gets `facts` in `printed`."""
+    if to:
+        name, *address = to
+        copy_to = name
+    else:
+        name = account.customer.name
+        address = list(account.mailing_lines)
+        copy_to = ""
     printed = {
         "utility": account.utility.letterhead,
         "account": account.number,
@@ -23,11 +31,16 @@ def letter(account: Account, kind: str, day: date, *, to: Sequence[str] = (), **
         "mail_to": address,
         "service_at": account.premise.lines,
     }
-    return Letter(account=account, kind=kind, date=day, copy_to=name if to else "", printed=printed | facts)
+    return Letter(account=account, kind=kind, date=day, copy_to=copy_to, printed=printed | facts)
 
 
 def letters_pdf(letters: Sequence[Letter]) -> bytes:
-    return joined(press.print(render_to_string("letters/letters.html", {"letters": [each]})) for each in letters)
+    """One PDF of all the letters. Each is rendered by itself, so that those of a kind can share a layout."""
+    return joined(_render(one_letter) for one_letter in letters)
+
+
+def _render(one_letter: Letter) -> bytes:
+    return press.print(render_to_string("letters/letters.html", {"letters": [one_letter]}))
 
 
 def pdf_response(letters: Sequence[Letter], name: str) -> HttpResponse:

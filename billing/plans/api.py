@@ -1,16 +1,17 @@
+"""The routes of budget plans, summary plans and summary statements."""
+
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from accounts.api.fields import AccountFilter, AccountId
-from billing.plans import inputs
+from accounts.api.fields import AccountFilter
+from billing.plans import actions
 from billing.plans.models import Budget, SummaryGroup, SummaryPlan, SummaryStatement
-from billing.plans.operations import budgets, summaries
 from billing.plans.statements import statement_response
-from utilitybo.actions import Reason
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class BudgetSerializer(RecordSerializer):
@@ -19,17 +20,14 @@ class BudgetSerializer(RecordSerializer):
         exclude = ["carried"]
 
 
-class NewBudgetInput(inputs.JoinInput):
-    account = AccountId()
-
-
 class Budgets(Records):
     queryset = Budget.objects.all()
     serializer_class = BudgetSerializer
     filterset_class = AccountFilter
-    create = creation(budgets.join_budget, NewBudgetInput)
-    pay_out = OperationRoute(budgets.pay_out_credit)
-    leave = OperationRoute(budgets.leave_budget, inputs.LeaveInput)
+
+    create = CreateRoute(actions.join_budget)
+    pay_out = RecordRoute(actions.pay_out_credit)
+    leave = RecordRoute(actions.leave_budget)
 
 
 class GroupSerializer(RecordSerializer):
@@ -49,10 +47,11 @@ class SummaryPlanSerializer(RecordSerializer):
 class SummaryPlans(Records):
     queryset = SummaryPlan.objects.select_related("utility").prefetch_related("groups__members")
     serializer_class = SummaryPlanSerializer
-    create = creation(summaries.start_summary, inputs.SummaryInput)
-    group = OperationRoute(summaries.group_accounts, inputs.GroupInput)
-    drop = OperationRoute(summaries.drop_accounts, inputs.AccountNumbersInput)
-    end = OperationRoute(summaries.end_summary, Reason)
+
+    create = CreateRoute(actions.start_summary)
+    group = RecordRoute(actions.group_accounts)
+    drop = RecordRoute(actions.drop_accounts)
+    end = RecordRoute(actions.end_summary)
 
 
 class SummaryStatementSerializer(RecordSerializer):
@@ -65,7 +64,8 @@ class SummaryStatements(Records):
     queryset = SummaryStatement.objects.prefetch_related("bills")
     serializer_class = SummaryStatementSerializer
     filterset_fields = ["group"]
-    pay = OperationRoute(summaries.pay_statement, inputs.StatementPaymentInput, "payments.add_payment")
+
+    pay = RecordRoute(actions.pay_statement)
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)

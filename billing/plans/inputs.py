@@ -1,8 +1,11 @@
+"""What the actions on budget plans and summary plans ask for."""
+
 from rest_framework import serializers
 
+from accounts.api.fields import AccountId
 from accounts.models.cycles import LAST_READ_DAY
 from billing.payments.models import Payment
-from tariffs.api.fields import UtilityCode, UtilityInput
+from tariffs.api.fields import UtilityInput
 from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Text
 
@@ -15,6 +18,10 @@ class JoinInput(Input):
         required=False,
         help_text="Only where there is no history to go by.",
     )
+
+
+class NewBudgetInput(JoinInput):
+    account = AccountId()
 
 
 class LeaveInput(Reason):
@@ -31,12 +38,13 @@ class GroupInput(AccountNumbersInput):
 
 
 class SummaryInput(GroupInput, UtilityInput):
-    utility = UtilityCode()
     customer = Text(200, lines=True, help_text="A name, and then an address.")
+
+    field_order = ["utility", "customer"]
 
 
 class StatementPaymentInput(Input):
     amount = Amount()
     method = serializers.ChoiceField(Payment.Method.choices, default=Payment.Method.CHECK.value)
-    reference = Text(60, required=False)
-    date = Day(past=True, source="day")
+    reference = Text(60, required=False, default="", help_text="Such as the check's number.")
+    date = Day(past=True, source="day", label="Received")

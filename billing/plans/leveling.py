@@ -1,4 +1,4 @@
-"""Working out a budget amount."""
+"""Working out an account's average month, which is what budget billing asks for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +14,7 @@ from billing.bills import drafting, planning
 from billing.bills.billing_inputs import load_billing_inputs
 from billing.bills.history import load_history
 from billing.bills.models import Bill
+from billing.plans.models import DegreeDays
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
@@ -27,68 +28,103 @@ from utilitybo.periods import DAY, Period, add_months
 
 
 @dataclass(frozen=True)
-class Past:
+class BilledMonth:
+    """One of an account's last twelve periods."""
+
     period: Period
     therms: Decimal
     # Without one-off charges. None for an earlier system's period.
     charges: Decimal | None = None
 
 
-def normalized(year: Sequence[Past], weather: Mapping[date, tuple[Decimal, Decimal]], sheet: Working) -> Decimal:
-    """The use above the mildest period's daily rate is for heat, and is scaled to a normal year's degree days."""
-    used, months = total(past.therms for past in year), [past.period.middle.replace(day=1) for past in year]
-    if len(year) < 12 or not all(month in weather for month in months):
-        return used
-    actual, normal = (total(column) for column in zip(*(weather[month] for month in months), strict=True))
-    if not actual:
-        return used
-    base = min(past.therms / past.period.days for past in year) * sum(past.period.days for past in year)
-    how = f"{plain(cents(used - base))} for heat × {plain(normal)} ÷ {plain(actual)} degree days"
-    return sheet.figure("In normal weather", base + (used - base) * normal / actual, how, 2)
-
-
-def _last_year(accounts: Sequence[Account], day: date) -> dict[int, list[Past]]:
-    ids, since = [account.pk for account in accounts], add_months(day, -14)
-    bills = Bill.objects.live().filter(account__in=ids, ends__gt=since, date__lte=day)
-    rows = bills.values_list("account", "ends").annotate(gas=sum_of("lines__amount", Q(lines__one_off=None)))
-    charges = {(pk, ends): gas for pk, ends, gas in rows}
-    return {
-        pk: [Past(each.period, each.therms, charges.get((pk, each.period.end))) for each in history[-12:]]
-        for pk, history in load_history(ids, since, day).items()
-    }
-
-
-class Averager:
-    """The average month of many accounts, from a fixed number of queries."""
+class AverageMonthCalculator:
+    """Loads what it needs about many accounts in a fixed number of queries, and then makes none."""
 
     def __init__(self, utility: Utility, accounts: Sequence[Account], day: date) -> None:
         book = load_book(utility)
-        self.book, self.day, self.years = pin_all(book, day, heat_too=True), day, _last_year(accounts, day)
-        self.all_inputs = {each.account.pk: each for each in load_billing_inputs(accounts, book)}
-        self.weather = {each.month: (each.actual, each.normal) for each in utility.degree_days.all()}
+        self.day = day
+        # Every price stands still at its value on the day.
+        self.book = pin_all(book, day, heat_too=True)
+        self.last_year = _load_last_year(accounts, day)
+        self.billing_inputs = {inputs.account.pk: inputs for inputs in load_billing_inputs(accounts, book)}
+        self.degree_days = {record.month: record for record in utility.degree_days.all()}
 
-    def average(self, account: Account, sheet: Working, monthly_therms: Decimal | None = None) -> Decimal:
-        # A first period of a few days is no month.
-        year = [
-            past for past in self.years[account.pk] if past.period.days * 3 > self.book.rules.billing.month_days * 2
-        ]
-        billed = [past.charges for past in year if past.charges is not None]
-        if self.book.rules.budget.basis == "bills" and monthly_therms is None and year and len(billed) == len(year):
-            sheet.dollars("Billed", total(billed), counted(len(billed), "month"))
-            return sheet.dollars("Average month", cents(total(billed) / len(billed)))
-        if monthly_therms is None:
-            if not year:
-                raise Refusal(_("There are no bills to go by yet."))
-            used = sheet.figure("Therms used", total(past.therms for past in year), counted(len(year), "month"), 2)
-            by_weather = self.book.rules.budget.basis == "usage"
-            monthly_therms = cents((normalized(year, self.weather, sheet) if by_weather else used) / len(year))
+    def average(self, account: Account, working: Working, monthly_therms: Decimal | None = None) -> Decimal:
+        """The dollars of an average month, with its steps added to `working`. Refuses with nothing to go by.
+
+        The tariff averages either last year's bills (Peoples, IV.I), or last year's use in normal weather at today's
+        prices (Florida City Gas, Rule 21). Use stands in for bills where an earlier system issued some of them.
+        """
+        if monthly_therms is not None:
+            return self._price(account, monthly_therms, working)
+
+        months = self._whole_months(account)
+        if not months:
+            raise Refusal(_("There are no bills to go by yet."))
+        charges = [month.charges for month in months if month.charges is not None]
+        if self.book.rules.budget.basis == "bills" and len(charges) == len(months):
+            billed = working.dollars("Billed", total(charges), counted(len(months), "month"))
+            return working.dollars("Average month", cents(billed / len(months)))
+        return self._price(account, self._average_therms(months, working), working)
+
+    def _whole_months(self, account: Account) -> list[BilledMonth]:
+        """A period of two thirds of a month or less, as a first one may be, would pull the average down."""
+        month_days = self.book.rules.billing.month_days
+        return [month for month in self.last_year[account.pk] if month.period.days * 3 > month_days * 2]
+
+    def _average_therms(self, months: Sequence[BilledMonth], working: Working) -> Decimal:
+        therms = total(month.therms for month in months)
+        working.figure("Therms used", therms, counted(len(months), "month"), places=2)
+        if self.book.rules.budget.basis == "usage":
+            therms = therms_in_normal_weather(months, self.degree_days, working)
+        return cents(therms / len(months))
+
+    def _price(self, account: Account, therms: Decimal, working: Working) -> Decimal:
+        """What a regular month of so many therms would cost, if it ended today."""
+        # The month must end within the account's service, for an agreement to cover it.
         end = max(self.day, account.starts + DAY)
-        month = planning.PlannedBill(
-            Period(end - timedelta(days=self.book.rules.billing.month_days), end), PeriodKind.REGULAR, ()
-        )
-        service = replace(
-            drafting.service_for(self.all_inputs[account.pk], month, NOMINAL_BTU, end), therms=monthly_therms
-        )
-        return sheet.dollars(
-            "Average month", rating.rate(self.book, service).total, f"{plain(monthly_therms)} therms, at today's prices"
-        )
+        period = Period(end - timedelta(days=self.book.rules.billing.month_days), end)
+        month = planning.PlannedBill(period, PeriodKind.REGULAR, measured=())
+        service = drafting.service_for(self.billing_inputs[account.pk], month, NOMINAL_BTU, bill_date=end)
+        priced = rating.rate(self.book, replace(service, therms=therms))
+        return working.dollars("Average month", priced.total, f"{plain(therms)} therms, at today's prices")
+
+
+def therms_in_normal_weather(
+    year: Sequence[BilledMonth], degree_days: Mapping[date, DegreeDays], working: Working
+) -> Decimal:
+    """The use above the mildest period's daily rate is for heat, and is scaled to a normal year's degree days.
+
+    Without a whole year, or without the degree days of each month, the use stays as it was.
+    """
+    used = total(month.therms for month in year)
+    calendar_months = [month.period.middle.replace(day=1) for month in year]
+    if len(year) < 12 or not all(month in degree_days for month in calendar_months):
+        return used
+    actual = total(degree_days[month].actual for month in calendar_months)
+    normal = total(degree_days[month].normal for month in calendar_months)
+    if not actual:
+        return used
+
+    lowest_daily_use = min(month.therms / month.period.days for month in year)
+    base_use = lowest_daily_use * sum(month.period.days for month in year)
+    heating_use = used - base_use
+    how = f"{plain(cents(heating_use))} for heat × {plain(normal)} ÷ {plain(actual)} degree days"
+    return working.figure("In normal weather", base_use + heating_use * normal / actual, how, places=2)
+
+
+def _load_last_year(accounts: Sequence[Account], day: date) -> dict[int, list[BilledMonth]]:
+    account_ids = [account.pk for account in accounts]
+    # Far enough back to find twelve periods, though the latest may not be billed yet.
+    since = add_months(day, -14)
+    bills = Bill.objects.live().filter(account__in=account_ids, ends__gt=since, date__lte=day)
+    rows = bills.values_list("account", "ends").annotate(gas=sum_of("lines__amount", Q(lines__one_off=None)))
+    gas_charges = {(account_id, ends): amount for account_id, ends, amount in rows}
+
+    last_year = {}
+    for account_id, history in load_history(account_ids, since, day).items():
+        months = []
+        for past in history[-12:]:
+            months.append(BilledMonth(past.period, past.therms, gas_charges.get((account_id, past.period.end))))
+        last_year[account_id] = months
+    return last_year

@@ -1,3 +1,5 @@
+"""Budget plans and the degree days that they go by, and summary plans with their statements."""
+
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models import Q
@@ -12,6 +14,8 @@ from utilitybo.tables.writer import ExactEncoder
 
 
 class DegreeDays(Timestamped):
+    """How cold one month was, and how cold it usually is. Budget amounts are worked out for normal weather."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="degree_days")
     month = models.DateField(help_text="Any day of it.")
     actual = models.DecimalField(
@@ -21,7 +25,8 @@ class DegreeDays(Timestamped):
 
     class Meta:
         ordering = ["-month"]
-        verbose_name = verbose_name_plural = "degree days"
+        verbose_name = "degree days"
+        verbose_name_plural = "degree days"
         constraints = [models.UniqueConstraint(fields=["utility", "month"], name="one_count_per_month")]
 
     def __str__(self) -> str:
@@ -33,15 +38,15 @@ class DegreeDays(Timestamped):
 
 
 class Budget(Timestamped):
-    """One spell of an account on budget billing."""
+    """An account's time on budget billing, from joining to leaving."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="budgets")
     starts = models.DateField()
     amount = MoneyField("monthly amount")
-    # The part of the amount that pays off the balance at the last reset.
+    # The part of the amount that pays off the deferred balance. It is negative for a credit.
     carried = MoneyField(default=ZERO)
     next_on = models.DateField("next review", null=True, db_index=True)
-    # [date, label, how, figure]
+    # How each amount was reached, as rows of [date, label, how, figure].
     working = models.JSONField(default=list)
     ends = models.DateField("ended", null=True)
     why_ended = models.CharField(max_length=300, blank=True)
@@ -56,7 +61,10 @@ class Budget(Timestamped):
 
 
 class SummaryPlan(Timestamped):
+    """A customer with many accounts, who gets one statement for each group of them."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="summary_plans")
+    # A name, and then the lines of an address.
     customer = models.TextField(max_length=200)
     starts = models.DateField()
     ends = models.DateField("ended", null=True)
@@ -82,6 +90,8 @@ class SummaryGroup(models.Model):
 
 
 class SummaryMember(models.Model):
+    """An account's place in a group. It is deleted when the account leaves the plan."""
+
     account = models.OneToOneField(Account, models.PROTECT, primary_key=True, related_name="summary_member")
     group = models.ForeignKey(SummaryGroup, models.PROTECT, related_name="members")
     since = models.DateField()
@@ -91,13 +101,15 @@ class SummaryMember(models.Model):
 
 
 class SummaryStatement(Timestamped):
+    """What a group's accounts owed on one day, with the bills that were new since the last statement."""
+
     group = models.ForeignKey(SummaryGroup, models.PROTECT, related_name="statements")
     date = models.DateField()
     amount = MoneyField()
     # What each account owed, by its id.
     owed = models.JSONField(encoder=ExactEncoder)
     bills = models.ManyToManyField(Bill, related_name="summaries")
-    # The day on which it is looked at for payment, until it has been.
+    # The day on which the daily job checks that it was paid in time. Empty once it has.
     check_on = models.DateField(null=True)
 
     class Meta:

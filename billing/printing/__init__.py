@@ -1,0 +1,1 @@
+"""Mailings: paper bills, letters and summary statements, as one file for the mail house."""

@@ -1,13 +1,15 @@
+"""The routes of mailings."""
+
 from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from billing.printing import operations
-from billing.printing.inputs import MailingInput
+from billing.printing import actions, operations
 from billing.printing.models import Mailing
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class MailingSerializer(RecordSerializer):
@@ -19,8 +21,9 @@ class MailingSerializer(RecordSerializer):
 class Mailings(Records):
     queryset = Mailing.objects.select_related("utility", "made_by")
     serializer_class = MailingSerializer
-    create = creation(operations.start_mailing, MailingInput)
-    again = OperationRoute(operations.make_again, permission="printing.add_mailing")
+
+    create = CreateRoute(actions.start_mailing)
+    again = RecordRoute(actions.make_again)
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)

@@ -1,3 +1,5 @@
+"""What making a mailing asks for."""
+
 from billing.printing.models import Mailing
 from tariffs.api.fields import UtilityInput
 from utilitybo.api.fields import Pick

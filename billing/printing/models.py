@@ -1,3 +1,5 @@
+"""The record of a mailing, and its two files."""
+
 from django.conf import settings
 from django.db import models
 
@@ -23,10 +25,11 @@ class Mailing(Timestamped):
     statements = models.ManyToManyField(SummaryStatement, related_name="mailings")
     status = models.CharField(max_length=10, choices=Status, default=Status.MAKING)
     error = models.TextField(blank=True)
+    # How many envelopes it fills, and how many of them are in the PDF so far.
     pieces = models.PositiveIntegerField(default=0)
     done = models.PositiveIntegerField(default=0)
     pages = models.PositiveIntegerField(default=0)
-    # It shows a contract's terms.
+    # One of its bills shows a contract's terms, which not all staff may see.
     confidential = models.BooleanField(default=False)
     pdf = models.FileField(upload_to="mailings/%Y/%m", max_length=200)
     manifest = models.FileField(upload_to="mailings/%Y/%m", max_length=200)

@@ -1,27 +1,27 @@
-import re
+"""Making a mailing: choosing what goes in it, and writing its PDF and manifest. Nothing here is posted."""
+
 import tempfile
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q
 from django.http import FileResponse, Http404
 
-from billing.bills.documents import pdfs_of
 from billing.bills.models import Bill, BillRun
 from billing.letters.models import Letter
-from billing.letters.writing import letters_pdf
 from billing.plans.models import SummaryStatement
-from billing.plans.statements import summary_pdf
-from billing.portal.models import Access
 from billing.printing.models import Mailing
+from billing.printing.pieces import Piece, pdfs_for, pieces_of
+from billing.printing.queries import paper_bills
 from tariffs.models import Utility
 from tariffs.queries import lock_tariff
 from utilitybo import jobs
-from utilitybo.batches import grouped, in_batches
+from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.pdf.merge import PdfMerger
@@ -29,8 +29,8 @@ from utilitybo.roles import CONTRACT_TERMS
 from utilitybo.tables.writer import write_table
 
 Status = Mailing.Status
-MAKE = "billing.printing.tasks.make_mailing"
-MANIFEST = ("piece", "kind", "account", "name", "address", "zip", "first_page", "pages")
+MAKE_MAILING_JOB = "billing.printing.tasks.make_mailing"
+MANIFEST_COLUMNS = ("piece", "kind", "account", "name", "address", "zip", "first_page", "pages")
 # An older letter that no mailing has had was printed some other way.
 LETTERS_WAIT = timedelta(days=7)
 
@@ -39,112 +39,89 @@ class UnableToPrint(Refusal):
     pass
 
 
-class _Piece(NamedTuple):
-    zip: str
-    account: str
-    kind: str
-    pk: int
-    name: str
-    address: str
-
-
-def _piece(kind: str, pk: int, account: str, name: str, address: Sequence[str]) -> _Piece:
-    found = re.search(r"\b\d{5}(-\d{4})?\s*$", address[-1])
-    return _Piece(found[0].strip() if found else "", account, kind, pk, name, ", ".join(address))
-
-
-def paper_bills(run: BillRun | None) -> QuerySet[Bill]:
-    """A paperless account with no login left to mail goes back to paper. A summary statement carries its own bills."""
-    reader = Access.objects.filter(account=OuterRef("account"), user__is_active=True)
-    bills = Bill.objects.live().filter(run=run) if run else Bill.objects.none()
-    return bills.filter(Q(account__paperless=False) | ~Exists(reader), account__summary_member=None)
-
-
 @transaction.atomic
 def start_mailing(*, utility: Utility, day: date, run: BillRun | None = None, by: User | None = None) -> Mailing:
-    """Gather a run's paper bills, and the last week's letters and summary statements that no mailing has had."""
-    lock_tariff(utility)
-    if run and (run.utility_id != utility.pk or run.dry_run or run.status != BillRun.Status.FINISHED):
-        raise UnableToPrint(f"Only a finished run of {utility} has bills to print.")
-    if run and (made := Mailing.objects.filter(run=run).first()):
-        return made
-    recent = Q(mailings=None, date__range=(day - LETTERS_WAIT, day))
-    letters = list(Letter.objects.filter(recent, account__utility=utility).values_list("pk", flat=True))
-    statements = list(SummaryStatement.objects.filter(recent, group__plan__utility=utility))
-    if not (pieces := paper_bills(run).count() + len(letters) + len(statements)):
+    """Gather a run's paper bills, and the last week's letters and summary statements that no mailing has had.
+
+    A job then makes the files. A run that already has a mailing gets that one back. Refuses a run that is unfinished,
+    dry or another utility's, and a mailing of nothing.
+    """
+    lock_tariff(utility)  # So that two mailings cannot take the same letter.
+    if run:
+        if run.utility_id != utility.pk or run.dry_run or run.status != BillRun.Status.FINISHED:
+            raise UnableToPrint(f"Only a finished run of {utility} has bills to print.")
+        existing = Mailing.objects.filter(run=run).first()
+        if existing:
+            return existing
+
+    unmailed = Q(mailings=None, date__range=(day - LETTERS_WAIT, day))
+    letter_ids = list(Letter.objects.filter(unmailed, account__utility=utility).values_list("pk", flat=True))
+    statements = list(SummaryStatement.objects.filter(unmailed, group__plan__utility=utility))
+    pieces = paper_bills(run).count() + len(letter_ids) + len(statements)
+    if not pieces:
         raise UnableToPrint("There is nothing to print.")
-    secret = Bill.objects.filter(Q(pk__in=paper_bills(run)) | Q(summaries__in=statements), confidential=True).exists()
-    mailing = utility.mailings.create(run=run, date=day, pieces=pieces, confidential=secret, made_by=by)
-    mailing.letters.set(letters)
+
+    enclosed = Q(pk__in=paper_bills(run)) | Q(summaries__in=statements)
+    confidential = Bill.objects.filter(enclosed, confidential=True).exists()
+    mailing = utility.mailings.create(run=run, date=day, pieces=pieces, confidential=confidential, made_by=by)
+    mailing.letters.set(letter_ids)
     mailing.statements.set(statements)
-    jobs.enqueue(MAKE, mailing.pk)
+    jobs.enqueue(MAKE_MAILING_JOB, mailing.pk)
     return mailing
 
 
 def make_again(*, mailing: Mailing) -> Mailing:
-    """It leaves out any bill that has since been canceled."""
+    """Queue the job that makes a mailing's files once more. It leaves out any bill that has since been canceled."""
     Mailing.objects.filter(pk=mailing.pk).update(status=Status.MAKING, error="", done=0)
-    jobs.enqueue(MAKE, mailing.pk)
+    jobs.enqueue(MAKE_MAILING_JOB, mailing.pk)
     return mailing
 
 
-def _pieces(mailing: Mailing) -> list[_Piece]:
-    columns = ("pk", "account__number", "printed__name", "printed__mail_to")
-    pieces = [
-        _piece(kind, pk, account, str(name), address)
-        for kind, records in (("bill", paper_bills(mailing.run)), ("letter", mailing.letters.all()))
-        for pk, account, name, address in records.values_list(*columns).iterator()
-    ]
-    for pk, customer in mailing.statements.values_list("pk", "group__plan__customer"):
-        name, *address = customer.splitlines()
-        pieces.append(_piece("summary", pk, "", name, address))
-    return sorted(pieces)
-
-
-def _documents(pieces: Sequence[_Piece]) -> Iterator[bytes]:
-    ids = grouped(pieces, lambda piece: piece.kind)
-    bills = pdfs_of([piece.pk for piece in ids["bill"]])
-    letters = Letter.objects.in_bulk([piece.pk for piece in ids["letter"]])
-    for piece in pieces:
-        if piece.kind == "summary":
-            yield summary_pdf(SummaryStatement.objects.get(pk=piece.pk))
-        else:
-            yield bills[piece.pk] if piece.kind == "bill" else letters_pdf([letters[piece.pk]])
-
-
-def _bind(mailing: Mailing, pieces: Sequence[_Piece], binder: PdfMerger) -> Iterator[dict[str, Any]]:
-    done = 0
-    for batch in in_batches(pieces, 100):
-        for piece, document in zip(batch, _documents(batch), strict=True):
-            done, first = done + 1, len(binder.pages) + 1
-            yield piece._asdict() | {"piece": done, "first_page": first, "pages": binder.add(document)}
-        Mailing.objects.filter(pk=mailing.pk).update(done=done)
-
-
 def make_mailing(*, mailing_id: int) -> None:
+    """Write a mailing's PDF and manifest, and mark it as ready. It does nothing unless they are waiting to be made."""
     mailing = Mailing.objects.get(pk=mailing_id)
     if mailing.status != Status.MAKING:
         return
-    with tempfile.TemporaryFile() as bound, tempfile.TemporaryFile() as manifest:
-        pieces, binder = _pieces(mailing), PdfMerger(bound)
-        write_table(manifest, MANIFEST, _bind(mailing, pieces, binder), "csv")
-        binder.close()
-        mailing.pdf.save(f"mailing-{mailing.pk}.pdf", File(bound), save=False)
-        mailing.manifest.save(f"mailing-{mailing.pk}.csv", File(manifest), save=False)
-    mailing.status, mailing.pieces, mailing.done, mailing.pages = (
-        Status.READY,
-        len(pieces),
-        len(pieces),
-        len(binder.pages),
-    )
+    pieces = pieces_of(mailing)
+    with tempfile.TemporaryFile() as pdf_file, tempfile.TemporaryFile() as manifest_file:
+        merger = PdfMerger(pdf_file)
+        write_table(manifest_file, MANIFEST_COLUMNS, _merge_pieces(mailing, pieces, merger), "csv")
+        merger.close()
+        mailing.pdf.save(f"mailing-{mailing.pk}.pdf", File(pdf_file), save=False)
+        mailing.manifest.save(f"mailing-{mailing.pk}.csv", File(manifest_file), save=False)
+    mailing.status = Status.READY
+    mailing.pieces = len(pieces)
+    mailing.done = len(pieces)
+    mailing.pages = len(merger.pages)
     mailing.save()
 
 
+def _merge_pieces(mailing: Mailing, pieces: Sequence[Piece], merger: PdfMerger) -> Iterator[dict[str, Any]]:
+    """Add each piece to the PDF, and yield its row of the manifest. Only one batch is in memory at a time."""
+    done = 0
+    for batch in in_batches(pieces, settings.BATCH_SIZE):
+        for piece, pdf in zip(batch, pdfs_for(batch), strict=True):
+            first_page = len(merger.pages) + 1
+            pages = merger.add(pdf)
+            done += 1
+            yield {
+                "piece": done,
+                "kind": piece.kind,
+                "account": piece.account_number,
+                "name": piece.name,
+                "address": ", ".join(piece.address),
+                "zip": piece.zip_code,
+                "first_page": first_page,
+                "pages": pages,
+            }
+        Mailing.objects.filter(pk=mailing.pk).update(done=done)
+
+
 def download(mailing: Mailing, part: str, user: Any) -> FileResponse:
-    """`part` is "pdf" or "manifest"."""
+    """A mailing's "pdf" or "manifest". A PDF that shows a contract's terms is only for those who may see them."""
     if mailing.confidential and part == "pdf" and not user.has_perm(CONTRACT_TERMS):
         raise PermissionDenied
-    file = getattr(mailing, part)
-    if mailing.status != Status.READY or not file.storage.exists(file.name):
+    file = mailing.pdf if part == "pdf" else mailing.manifest
+    if mailing.status != Status.READY or not file.storage.exists(str(file.name)):
         raise Http404("The mailing has no files. Make it again.")
     return FileResponse(file.open("rb"), as_attachment=True)

@@ -1,3 +1,5 @@
+"""The job that makes a mailing's files."""
+
 from billing.printing import operations
 from billing.printing.models import Mailing
 from utilitybo import jobs
@@ -15,5 +17,6 @@ def make_mailing(mailing_id: int) -> None:
 
 @app.task
 def resume_stalled_mailings() -> None:
+    """Start over any mailing that has made no progress for too long, as its job was lost."""
     for mailing in Mailing.objects.filter(status=Mailing.Status.MAKING, updated_at__lt=jobs.stalled_before()):
         operations.make_again(mailing=mailing)

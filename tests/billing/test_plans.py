@@ -1,23 +1,27 @@
+"""Budget billing and summary billing."""
+
 from functools import partial
 from itertools import pairwise
 
 import pytest
 
+from accounts.operations.opening import end_service
 from billing.bills.documents import render_bill
 from billing.corrections.operations.rebilling import confirm_rebill, start_rebill
 from billing.payments.models import Refund
-from billing.plans.models import SummaryStatement
+from billing.plans.models import SummaryPlan, SummaryStatement
 from billing.plans.operations import budgets, summaries
 from billing.plans.statements import statement_response
 from tests.office import D, day
-from tests.pages import pdf_pages
+from tests.pages import pdf_pages, submit
+from utilitybo.admin.links import admin_url, list_url
 from utilitybo.errors import Refusal
 from utilitybo.periods import add_months
 
 WINTRY = [40, 30, 20, 10, 10, 10, 10, 10, 10, 20, 30, 40]
 
 
-def live(office, first, months):
+def bill_and_pay(office, first, months):
     """Bill on the 5th, pay what is asked on the 10th, and do what falls due."""
     for month in (add_months(day(first), ahead) for ahead in range(months)):
         office.daily(month)
@@ -30,11 +34,12 @@ def deferred(office):
     return D(office.books().get("142.1", 0))
 
 
-def year_adds_up(office):
-    cash, charges = D(office.books()["131"]), sum(bill.charges for bill in office.bills())
-    return cash + deferred(office) + office.balance() == charges and office.bills()[-1].deferred_balance == deferred(
-        office
-    )
+def assert_year_adds_up(office):
+    """Every dollar charged has been paid, is owed or is deferred, and the last bill says how much is deferred."""
+    cash = D(office.books()["131"])
+    charges = sum(bill.charges for bill in office.bills())
+    assert cash + deferred(office) + office.balance() == charges
+    assert office.bills()[-1].deferred_balance == deferred(office)
 
 
 def test_a_budget_year_at_florida_city_gas(fcg):
@@ -47,12 +52,12 @@ def test_a_budget_year_at_florida_city_gas(fcg):
     fcg.use("2024-01-01", *WINTRY)
     budget = budgets.join_budget(account=fcg.account(), day=day("2024-01-02"))
     assert budget.amount == D("48.98")  # 20 therms: 19.00 + 11.48 + 16.00 + 2.00 + 0.50.
-    live(fcg, "2024-02-01", 12)
+    bill_and_pay(fcg, "2024-02-01", 12)
 
     # Six bills of 78.47, 63.73, 48.98 and 34.24 three times leave 0.02 at August's reset. In May it was 44.24, a
     # third of which is under 35%. In November the balance is −44.22, and a ninth of it is too.
     assert {str(bill.budget_amount) for bill in fcg.bills()} == {"48.98"}
-    assert year_adds_up(fcg)
+    assert_year_adds_up(fcg)
     assert "This bill defers $29.49" in pdf_pages(render_bill(fcg.bills()[0]))[0]
 
     fcg.daily("2025-02-01")
@@ -64,7 +69,7 @@ def test_the_half_year_review_needs_only_five_dollars_and_clears_the_balance(fcg
     fcg.open("RS-100", "2024-11-01")
     fcg.use("2024-11-01", 20, 20)
     budget = budgets.join_budget(account=fcg.account(), day=day("2024-11-02"), monthly_therms=D(17))
-    live(fcg, "2024-12-01", 3)
+    bill_and_pay(fcg, "2024-12-01", 3)
     budget.refresh_from_db()
     assert budget.amount == D("50.45")  # Two bills of 48.98 at 44.56 leave 8.84, over six months.
 
@@ -84,20 +89,21 @@ def test_the_first_amount_is_normalized_where_degree_days_are_on_file(fcg):
 def test_a_budget_year_at_peoples_refunds_its_credit_and_leaving_settles_the_rest(pgs):
     pgs.factors("2014-01-01", CIBSR=0).open("RS", "2023-01-01")
     pgs.use("2023-01-01", *[20] * 12, *[18] * 12, 50, 18)
-    live(pgs, "2023-02-01", 12)
+    bill_and_pay(pgs, "2023-02-01", 12)
     budget = budgets.join_budget(account=pgs.account(), day=day("2024-01-15"))
-    live(pgs, "2024-02-01", 12)
-    assert (budget.amount, deferred(pgs), year_adds_up(pgs)) == (42, D("-26.40"), True)
+    bill_and_pay(pgs, "2024-02-01", 12)
+    assert budget.amount == 42
+    assert deferred(pgs) == D("-26.40")
+    assert_year_adds_up(pgs)
 
     pgs.daily("2025-01-15")
-    assert (Refund.objects.get().amount, deferred(pgs)) == (D("26.40"), 0)
-    live(pgs, "2025-02-01", 1)
+    assert Refund.objects.get().amount == D("26.40")
+    assert deferred(pgs) == 0
+    bill_and_pay(pgs, "2025-02-01", 1)
     budgets.leave_budget(budget=budget, reason="Asked", day=day("2025-02-20"))
     pgs.bill("2025-03-05")
-    assert (pgs.billed("budget_amount", "deferred")[-2:], deferred(pgs)) == (
-        [("39.80", "35.20"), ("0.00", "-35.20")],
-        0,
-    )
+    assert pgs.billed("budget_amount", "deferred")[-2:] == [("39.80", "35.20"), ("0.00", "-35.20")]
+    assert deferred(pgs) == 0
 
 
 def test_late_charges_are_on_the_budget_amount_and_collections_bar_it_for_a_year(pgs):
@@ -110,6 +116,78 @@ def test_late_charges_are_on_the_budget_amount_and_collections_bar_it_for_a_year
     for when in ("2024-03-04", "2024-04-02"):
         pgs.visit("collection", when)
     assert "may rejoin on 2025-04-02" in budgets.why_not(account, day("2025-04-01"))
+
+
+@pytest.fixture
+def budget_in_credit(fcg):
+    """A plan of 48.98 for 20 therms, whose first bill of 34.24 for 10 is paid. That leaves a credit of 14.74."""
+    account = fcg.open("RS-100", "2024-01-01")
+    budget = budgets.join_budget(account=account, day=day("2024-01-02"), monthly_therms=D(20))
+    fcg.use("2024-01-01", 10)
+    bill_and_pay(fcg, "2024-02-01", 1)
+    budget.refresh_from_db()
+    return budget
+
+
+def test_a_deferred_credit_is_paid_out_once(fcg, budget_in_credit, browser, time_machine):
+    time_machine.move_to("2024-02-15 15:00Z")
+    clerk = browser()
+    submit(clerk, admin_url(budget_in_credit, "pay_out"))
+    assert Refund.objects.get().amount == D("14.74")
+    assert deferred(fcg) == 0
+    assert "no deferred credit" in submit(clerk, admin_url(budget_in_credit, "pay_out"))
+
+    submit(clerk, admin_url(budget_in_credit, "leave"), reason="Asked")
+    budget_in_credit.refresh_from_db()
+    assert budget_in_credit.ends == day("2024-02-15")
+    assert not budget_in_credit.for_arrears
+
+
+def test_a_plan_ends_with_service_and_a_closed_account_cannot_join(fcg, budget_in_credit):
+    end_service(account=fcg.account(), day=day("2024-03-01"), readings={"M1": 20})
+    fcg.bill("2024-03-05")
+    budget_in_credit.refresh_from_db()
+    assert budget_in_credit.why_ended == "Service ended"
+    assert fcg.bills()[-1].amount_due == D("19.50")  # 34.24, less the credit of 14.74.
+    with pytest.raises(Refusal, match="not offered"):
+        budgets.join_budget(account=fcg.account(), day=day("2024-03-06"))
+
+
+def test_a_program_starts_a_budget_plan(fcg, api, time_machine):
+    time_machine.move_to("2024-01-02 15:00Z")
+    account = fcg.open("RS-100", "2024-01-01")
+    program = api()
+    assert "no bills to go by" in program.post("/api/v1/budgets/", {"account": account.pk}, format="json").text
+    answer = program.post("/api/v1/budgets/", {"account": account.pk, "monthly_therms": "20"}, format="json")
+    assert answer.json()["amount"] == "48.98"
+
+
+def test_staff_start_regroup_collect_and_end_a_summary_plan(pgs, browser, time_machine):
+    time_machine.move_to("2024-01-10 15:00Z")
+    numbers = [str(n) for n in range(1, 12)]
+    pgs.factors("2014-01-01", CIBSR=0).load_rows("accounts", [pgs.row("RS", "2024-01-01", n) for n in numbers])
+    pgs.load_rows("reads", [{"meter": f"M{n}", "date": "2024-02-01", "reading": 0} for n in numbers])
+    clerk = browser()
+    submit(
+        clerk, list_url(SummaryPlan, "start"), customer="Sample\n1 Main St", accounts=" ".join(numbers), statement_day=8
+    )
+    plan = SummaryPlan.objects.get()
+
+    submit(clerk, admin_url(plan, "group"), group="North", statement_day=20, accounts="1, 2")
+    submit(clerk, admin_url(plan, "drop"), accounts="11")
+    assert "fewer than 10 accounts" in submit(clerk, admin_url(plan, "drop"), accounts="10")
+    assert {group.name: group.members.count() for group in plan.groups.all()} == {"All": 8, "North": 2}
+
+    pgs.bill("2024-02-05")
+    pgs.daily("2024-02-08")
+    time_machine.move_to("2024-02-09 15:00Z")
+    clerk = browser()
+    # Eight customer charges of 20.00.
+    statement = SummaryStatement.objects.get(group__name="All")
+    assert "Unpaid $60.00" in submit(clerk, admin_url(statement, "pay"), amount="100")
+
+    submit(clerk, admin_url(plan, "end"), reason="Sold")
+    assert not plan.groups.filter(members__isnull=False).exists()
 
 
 def test_a_summary_statement_takes_one_payment_and_lapses_after_ten_days(pgs):

@@ -117,9 +117,9 @@ def _draft(inputs: BillingInputs, book: rating.Book, day: date) -> AccountDrafts
     """Even a fault in our own code holds only the account that met it."""
     try:
         return draft_bills(inputs, book, day)
-    except Exception as error:
+    except Exception:
         logger.exception("Account %s could not be billed.", inputs.account.number)
-        held = CannotBill(Cause.OTHER, f"Billing met a fault, which is in the log: {error!r}")
+        held = CannotBill(Cause.OTHER, "Billing met a fault. An administrator can find it in the log.")
         return AccountDrafts(inputs, drafts=(), held=held)
 
 

@@ -1,8 +1,10 @@
-"""Budget billing: joining, the reviews, and leaving."""
+"""Budget billing: joining, the reviews, and leaving (Peoples, IV.I; Florida City Gas, Rule 21).
 
-import itertools
+A plan reaches bills through the account's `BudgetAmount`. Each bill then asks for that amount, and moves the
+difference from its charges between receivables (142) and the deferred balance (142.1).
+"""
+
 from collections import Counter
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -12,84 +14,204 @@ from django.utils.translation import gettext
 
 from accounts.models import Account
 from accounts.queries import agreement_on, lock_account
-from billing.bills.models.charges import BudgetAmount
+from billing.bills.models import BudgetAmount
 from billing.ledger.chart import GL
 from billing.ledger.daily_tasks import DailyTask
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, post
 from billing.ledger.queries import balances_in, position
 from billing.orders.models import Order
-from billing.plans.leveling import Averager
+from billing.plans.leveling import AverageMonthCalculator
 from billing.plans.models import Budget
+from billing.plans.reviews import LEAST_AMOUNT, decide_amount, reviews_of
 from tariffs.models import Utility
-from tariffs.rules.plans import BudgetRules
 from tariffs.vocabulary import Visit
 from tariffs.worksheets import Working
 from utilitybo.db import update_rows
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import ZERO, cents, dollars, total
+from utilitybo.money import ZERO, dollars, total
 from utilitybo.periods import add_months
-
-LEAST_AMOUNT = Decimal("1.00")
 
 
 class UnableToBudget(Refusal):
     pass
 
 
-def _review_days(budget: Budget) -> Iterator[tuple[date, int]]:
-    """Each review's day, and its quarter of the plan's year. Quarter 0 is the reset."""
-    month = budget.account.utility.rules.budget.reset_month
-    anchor = date(budget.starts.year - 1, month, 1) if month else budget.starts
-    return ((day, n % 4) for n in itertools.count() if (day := add_months(anchor, 3 * n)) > budget.starts)
-
-
-def _record(budget: Budget, day: date, sheet: Working) -> None:
-    budget.working += [[str(day), *step] for step in sheet.steps]
-
-
 def why_not(account: Account, day: date) -> str:
-    """What keeps an account from joining, or nothing."""
-    rules, standing = account.utility.rules.budget, position(account, day)
-    barred = account.budgets.filter(for_arrears=True, ends__gt=add_months(day, -rules.bar_months)).last()
-    seasonal = account.orders.filter(kind=Visit.TURN_OFF, status="completed", scheduled_on__gt=add_months(day, -12))
+    """What keeps an account from joining, in the reader's language, or nothing."""
+    rules = account.utility.rules.budget
+    standing = position(account, day)
+    removal = account.budgets.filter(for_arrears=True, ends__gt=add_months(day, -rules.bar_months)).last()
+
     if account.ends or agreement_on(account, day).schedule.code not in rules.schedules:
         return gettext("Budget billing is not offered for this service.")
     if account.budgets.filter(ends=None).exists():
         return gettext("The account is already on budget billing.")
-    if barred and barred.ends:
-        return gettext("The account was removed for arrears, and may rejoin on %(day)s.") % {
-            "day": add_months(barred.ends, rules.bar_months)
-        }
-    if rules.year_round and (account.turned_off_on or seasonal.exists()):
+    if removal and removal.ends:
+        rejoin_on = add_months(removal.ends, rules.bar_months)
+        return gettext("The account was removed for arrears, and may rejoin on %(day)s.") % {"day": rejoin_on}
+    if rules.year_round and _is_seasonal(account, day):
         return gettext("Budget billing is for service that stays on all year.")
-    if owed := total(item.open for item in standing.unpaid) if rules.no_balance else standing.past_due(day):
+
+    owed = total(item.open for item in standing.unpaid) if rules.no_balance else standing.past_due(day)
+    if owed:
         return gettext("%(amount)s must be paid first.") % {"amount": dollars(owed)}
     return ""
 
 
+def _is_seasonal(account: Account, day: date) -> bool:
+    """Its gas is off, or has been turned off in the last year."""
+    if account.turned_off_on:
+        return True
+    turn_offs = account.orders.filter(kind=Visit.TURN_OFF, status=Order.Status.COMPLETED)
+    return turn_offs.filter(scheduled_on__gt=add_months(day, -12)).exists()
+
+
 def first_amount(account: Account, day: date, monthly_therms: Decimal | None = None) -> tuple[Decimal, Working]:
-    sheet = Working()
-    return max(Averager(account.utility, [account], day).average(account, sheet, monthly_therms), LEAST_AMOUNT), sheet
+    """What the account would pay each month if it joined on `day`, and how that was reached. It stores nothing."""
+    working = Working()
+    calculator = AverageMonthCalculator(account.utility, [account], day)
+    average_month = calculator.average(account, working, monthly_therms)
+    return max(average_month, LEAST_AMOUNT), working
 
 
 @transaction.atomic
 def join_budget(*, account: Account, day: date, monthly_therms: Decimal | None = None) -> Budget:
-    """It starts with the next bill. `monthly_therms` is for an account with no history to go by."""
+    """Put an account on budget billing from its next bill. It posts nothing.
+
+    `monthly_therms` is for an account with no history to go by. Refuses for any reason that `why_not` gives.
+    """
     account = lock_account(account)
-    if cause := why_not(account, day):
-        raise UnableToBudget(cause)
-    amount, sheet = first_amount(account, day, monthly_therms)
-    budget = Budget(account=account, starts=day, amount=amount)
-    budget.next_on, _quarter = next(_review_days(budget))
-    _record(budget, day, sheet)
+    reason = why_not(account, day)
+    if reason:
+        raise UnableToBudget(reason)
+
+    amount, working = first_amount(account, day, monthly_therms)
+    first_review = next(reviews_of(day, account.utility.rules.budget))
+    budget = Budget(account=account, starts=day, amount=amount, next_on=first_review.day)
+    _keep_working(budget, day, working)
     budget.save()
     BudgetAmount.objects.update_or_create(account=account, defaults={"amount": amount})
     return budget
 
 
-def _running(budget: Budget) -> Budget:
+@transaction.atomic
+def leave_budget(*, budget: Budget, reason: str, day: date, for_arrears: bool = False) -> Budget:
+    """End a plan. It posts nothing: the next bill settles the deferred balance. Refuses a plan that has ended.
+
+    An account that is removed `for_arrears` cannot rejoin for as long as the tariff says.
+    """
+    budget = _lock_running(budget)
+    budget.ends = day
+    budget.next_on = None
+    budget.why_ended = reason
+    budget.for_arrears = for_arrears
+    budget.save()
+    BudgetAmount.objects.filter(account=budget.account).update(amount=ZERO)
+    return budget
+
+
+def end_with_service(account: Account, by: User | None) -> None:
+    """End the plan of an account whose service has ended, so that its final bill settles the deferred balance."""
+    for budget in account.budgets.filter(ends=None):
+        leave_budget(budget=budget, reason="Service ended", day=account.ends or budget.starts)
+
+
+def end_after_collection(order: Order, account: Account, by: User | None) -> None:
+    """End a plan for arrears after a shut-off for non-payment, or more collection visits than the tariff allows."""
+    visits_allowed = account.utility.rules.budget.collections_allowed
+    was_shut_off = order.cause == Account.OffFor.NON_PAYMENT
+    if not was_shut_off and order.kind != Visit.COLLECTION:
+        return
+    budget = account.budgets.filter(ends=None).first()
+    if budget is None:
+        return
+
+    day = timezone.localdate(order.completed_at)
+    visits = account.orders.filter(kind=Visit.COLLECTION, completed_at__date__gt=add_months(day, -12))
+    if was_shut_off or (visits_allowed is not None and visits.count() > visits_allowed):
+        leave_budget(budget=budget, reason=str(order), day=day, for_arrears=True)
+
+
+@transaction.atomic
+def pay_out_credit(*, budget: Budget, day: date, by: User | None = None) -> Budget:
+    """At the customer's request, give back a deferred credit, which then no longer lowers the monthly amount.
+
+    It debits the deferred balance (142.1) and credits receivables (142). `AFTER_POSTING` queues the refund.
+    Refuses a plan that has ended or has no credit.
+    """
+    account = budget.account
+    budget = _lock_running(budget)
+    credit = -balances_in(GL.BUDGET, [account.pk])[account.pk]
+    if credit <= 0:
+        raise UnableToBudget("There is no deferred credit.")
+    post(account.utility, [_credit_entry(account, credit, day)], by=by)
+
+    if budget.carried < 0:
+        budget.amount -= budget.carried
+        budget.carried = ZERO
+    working = Working()
+    working.dollars("Credit paid out", credit)
+    working.dollars("New amount", budget.amount)
+    _keep_working(budget, day, working)
+    budget.save()
+    BudgetAmount.objects.filter(account=account).update(amount=budget.amount)
+    return budget
+
+
+def _review_budgets(utility: Utility, budgets: list[Budget], day: date) -> Counter[str]:
+    """Hold each plan's review, and post any credit that its reset refunds, as `pay_out_credit` does."""
+    rules = utility.rules.budget
+    calculator = AverageMonthCalculator(utility, [budget.account for budget in budgets], day)
+    deferred_balances = balances_in(GL.BUDGET, [budget.account_id for budget in budgets], day)
+
+    refunds = []
+    changed = 0
+    for budget in budgets:
+        reviews_to_come = (review for review in reviews_of(budget.starts, rules) if review.day >= day)
+        review = next(reviews_to_come)
+        budget.next_on = next(reviews_to_come).day
+
+        working = Working()
+        new = decide_amount(
+            review=review,
+            amount=budget.amount,
+            carried=budget.carried,
+            average_month=_average_month(budget, calculator, working),
+            deferred_balance=deferred_balances[budget.account_id],
+            rules=rules,
+            working=working,
+        )
+        if new is None:
+            continue
+        budget.amount = new.amount
+        budget.carried = new.carried
+        _keep_working(budget, day, working)
+        changed += 1
+        if new.refund:
+            refunds.append(_credit_entry(budget.account, new.refund, day))
+
+    update_rows(Budget, budgets, ["amount", "carried", "next_on", "working"])
+    amounts = [BudgetAmount(account=budget.account, amount=budget.amount) for budget in budgets]
+    BudgetAmount.objects.bulk_update(amounts, ["amount"])
+    post(utility, refunds)
+    return Counter({"new budget amount": changed})
+
+
+BUDGET_REVIEWS = DailyTask(Budget.objects.all, _review_budgets)
+
+
+def _average_month(budget: Budget, calculator: AverageMonthCalculator, working: Working) -> Decimal:
+    try:
+        return calculator.average(budget.account, working)
+    except Refusal:
+        # With no bills or no prices to go by, the last average stands.
+        return budget.amount - budget.carried
+
+
+def _lock_running(budget: Budget) -> Budget:
+    """The plan as it stands once its account is locked. Refuses one that has ended."""
     lock_account(budget.account)
     budget = Budget.objects.get(pk=budget.pk)
     if budget.ends:
@@ -97,90 +219,10 @@ def _running(budget: Budget) -> Budget:
     return budget
 
 
-@transaction.atomic
-def leave_budget(*, budget: Budget, reason: str, day: date, for_arrears: bool = False) -> Budget:
-    """The next bill settles the deferred balance."""
-    budget = _running(budget)
-    budget.ends, budget.next_on, budget.why_ended, budget.for_arrears = day, None, reason, for_arrears
-    budget.save()
-    BudgetAmount.objects.filter(account=budget.account).update(amount=ZERO)
-    return budget
+def _keep_working(budget: Budget, day: date, working: Working) -> None:
+    budget.working += [[str(day), *step] for step in working.steps]
 
 
-def end_with_service(account: Account, by: User | None) -> None:
-    for budget in account.budgets.filter(ends=None):
-        leave_budget(budget=budget, reason="Service ended", day=account.ends or budget.starts)
-
-
-def end_after_collection(order: Order, account: Account, by: User | None) -> None:
-    cut_off, allowed = order.cause == Account.OffFor.NON_PAYMENT, account.utility.rules.budget.collections_allowed
-    if (cut_off or order.kind == Visit.COLLECTION) and (budget := account.budgets.filter(ends=None).first()):
-        day = timezone.localdate(order.completed_at)
-        visits = account.orders.filter(kind=Visit.COLLECTION, completed_at__date__gt=add_months(day, -12))
-        if cut_off or (allowed is not None and visits.count() > allowed):
-            leave_budget(budget=budget, reason=str(order), day=day, for_arrears=True)
-
-
-def _release(account: Account, credit: Decimal, day: date) -> NewEntry:
+def _credit_entry(account: Account, credit: Decimal, day: date) -> NewEntry:
+    """Move a deferred credit onto the account's balance."""
     return charge(account.pk, day, Entry.Kind.BUDGET_SETTLED, "Budget billing credit", GL.BUDGET, -credit)
-
-
-@transaction.atomic
-def pay_out_credit(*, budget: Budget, day: date, by: User | None = None) -> Budget:
-    """At the customer's request: the deferred credit is refunded, and no longer lowers the amount."""
-    budget, account = _running(budget), budget.account
-    if (credit := -balances_in(GL.BUDGET, [account.pk])[account.pk]) <= 0:
-        raise UnableToBudget("There is no deferred credit.")
-    post(account.utility, [_release(account, credit, day)], by=by)
-    sheet = Working()
-    sheet.dollars("Credit paid out", credit)
-    budget.amount, budget.carried = (
-        sheet.dollars("New amount", budget.amount - min(budget.carried, ZERO)),
-        max(budget.carried, ZERO),
-    )
-    _record(budget, day, sheet)
-    budget.save()
-    BudgetAmount.objects.filter(account=account).update(amount=budget.amount)
-    return budget
-
-
-def _is_enough(rules: BudgetRules, quarter: int, old: Decimal, new: Decimal) -> bool:
-    limits = [
-        limit for limit in (rules.half_year_dollars, rules.half_year_share and old * rules.half_year_share) if limit
-    ]
-    return abs(new - old) > min(limits) if quarter == 2 and limits else abs(new - old) >= old * rules.quarterly_share
-
-
-def _review(utility: Utility, budgets: list[Budget], day: date) -> Counter[str]:
-    rules, accounts = utility.rules.budget, [budget.account for budget in budgets]
-    averager, deferred = Averager(utility, accounts, day), balances_in(GL.BUDGET, [each.pk for each in accounts], day)
-    refunds, changed = [], 0
-    for budget in budgets:
-        days, sheet, balance = _review_days(budget), Working(), deferred[budget.account_id]
-        quarter = next(quarter for when, quarter in days if when >= day)
-        budget.next_on, _next = next(days)
-        try:
-            average = averager.average(budget.account, sheet)
-        except Refusal:
-            average = budget.amount - budget.carried  # Nothing newer is known.
-        if not quarter and balance < 0 and rules.refund_credit:
-            refunds.append(_release(budget.account, sheet.dollars("Credit refunded", -balance), day))
-            balance = ZERO
-        carried, months = budget.carried, 12 - 3 * quarter
-        if not quarter or rules.reviews_clear_balance:
-            carried = sheet.dollars(
-                "Deferred balance, a month", cents(balance / months), f"{dollars(balance)} ÷ {months}"
-            )
-        amount = max(average + carried, LEAST_AMOUNT)
-        if not quarter or _is_enough(rules, quarter, budget.amount, amount):
-            budget.amount, budget.carried, changed = sheet.dollars("New amount", amount), carried, changed + 1
-            _record(budget, day, sheet)
-    update_rows(Budget, budgets, ["amount", "carried", "next_on", "working"])
-    BudgetAmount.objects.bulk_update(
-        [BudgetAmount(account=each.account, amount=each.amount) for each in budgets], ["amount"]
-    )
-    post(utility, refunds)
-    return Counter({"new budget amount": changed})
-
-
-BUDGET_REVIEWS = DailyTask(Budget.objects.all, _review)

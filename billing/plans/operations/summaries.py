@@ -1,4 +1,7 @@
-"""Summary billing: one statement for a group of accounts, and one payment for the statement."""
+"""Summary billing: one statement for a group of accounts, and one payment for the statement (Peoples, IV.J).
+
+Each account is still billed by itself. A statement only adds up what they owe, so nothing but its payment is posted.
+"""
 
 import uuid
 from collections import Counter
@@ -29,94 +32,76 @@ class UnableToSummarize(Refusal):
     pass
 
 
-def _enrol(plan: SummaryPlan, name: str, statement_day: int, numbers: str, day: date) -> int:
-    wanted = set(numbers.replace(",", " ").split())
-    accounts = lock_accounts(plan.utility.accounts.filter(number__in=wanted, ends=None))
-    if unknown := wanted - {account.number for account in accounts}:
-        raise UnableToSummarize(f"There is no open account {listed(sorted(unknown))}.")
-    if taken := SummaryMember.objects.filter(account__in=accounts).exclude(group__plan=plan).first():
-        raise UnableToSummarize(f"Account {taken.account.number} is already on the plan of {taken.group.plan}.")
-    if owing := arrears(accounts, day):
-        raise UnableToSummarize(f"No bill may be in arrears, and account {listed(each.number for each in owing)} is.")
-    group, _new = plan.groups.update_or_create(
-        name=name,
-        defaults={"statement_day": statement_day},
-        create_defaults={"statement_day": statement_day, "last_stated_on": day},
-    )
-    members = [SummaryMember(account=account, group=group, since=day) for account in accounts]
-    SummaryMember.objects.bulk_create(
-        members, update_conflicts=True, update_fields=["group"], unique_fields=["account"]
-    )
-    return len(accounts)
-
-
 @transaction.atomic
 def start_summary(
     *, utility: Utility, customer: str, accounts: str, statement_day: int, day: date, group: str = "All"
 ) -> SummaryPlan:
-    """Start with all of the accounts in one group. Some can then be moved to others."""
-    if (least := utility.rules.summary.least_accounts) is None:
+    """Start a plan with all of the accounts in one group. Some can then be moved to others.
+
+    `accounts` is their numbers, with spaces or commas between. Refuses fewer than the tariff asks for, and an account
+    that is closed, in arrears or on another plan.
+    """
+    least_accounts = utility.rules.summary.least_accounts
+    if least_accounts is None:
         raise UnableToSummarize(f"The tariff of {utility} has no summary billing.")
     plan = utility.summary_plans.create(customer=addressee(customer), starts=day)
-    if (count := _enrol(plan, group, statement_day, accounts, day)) < least:
-        raise UnableToSummarize(f"Summary billing needs {least} accounts, not {count}.")
-    return plan
-
-
-def _running(plan: SummaryPlan) -> SummaryPlan:
-    plan = SummaryPlan.objects.select_for_update(no_key=True).get(pk=plan.pk)
-    if plan.ends:
-        raise UnableToSummarize(f"The plan ended on {plan.ends}.")
+    enrolled = _enroll(plan, group_name=group, statement_day=statement_day, accounts=accounts, day=day)
+    if enrolled < least_accounts:
+        raise UnableToSummarize(f"Summary billing needs {least_accounts} accounts, not {enrolled}.")
     return plan
 
 
 @transaction.atomic
 def group_accounts(*, plan: SummaryPlan, group: str, statement_day: int, accounts: str, day: date) -> SummaryPlan:
-    """Add accounts to a group, or move them to it."""
-    _enrol(plan := _running(plan), group, statement_day, accounts, day)
-    plan.save()
+    """Add accounts to a group, or move them to it. Refuses the same accounts as `start_summary`."""
+    plan = _lock_running(plan)
+    _enroll(plan, group_name=group, statement_day=statement_day, accounts=accounts, day=day)
+    plan.save()  # So that a program that asks for changed plans finds it.
     return plan
 
 
 @transaction.atomic
 def drop_accounts(*, plan: SummaryPlan, accounts: str) -> SummaryPlan:
-    members = SummaryMember.objects.filter(group__plan=(plan := _running(plan)))
-    if not members.filter(account__number__in=accounts.replace(",", " ").split()).delete()[0]:
+    """Take accounts off a plan. Refuses if none of them is on it, or if too few would be left."""
+    plan = _lock_running(plan)
+    members = SummaryMember.objects.filter(group__plan=plan)
+    dropped, _by_model = members.filter(account__number__in=_account_numbers(accounts)).delete()
+    if not dropped:
         raise UnableToSummarize("None of those accounts is on this plan.")
-    if members.count() < (least := plan.utility.rules.summary.least_accounts or 0):
-        raise UnableToSummarize(f"The plan would have fewer than {least} accounts. End it instead.")
-    plan.save()
+    least_accounts = plan.utility.rules.summary.least_accounts or 0
+    if members.count() < least_accounts:
+        raise UnableToSummarize(f"The plan would have fewer than {least_accounts} accounts. End it instead.")
+    plan.save()  # So that a program that asks for changed plans finds it.
     return plan
 
 
 @transaction.atomic
 def end_summary(*, plan: SummaryPlan, reason: str, day: date) -> SummaryPlan:
-    """Its accounts get their own bills again."""
-    plan = _running(plan)
-    plan.ends, plan.why_ended = day, reason
+    """End a plan, so that its accounts get their own bills again. Refuses one that has ended."""
+    plan = _lock_running(plan)
+    plan.ends = day
+    plan.why_ended = reason
     plan.save()
     SummaryMember.objects.filter(group__plan=plan).delete()
     return plan
 
 
 def unpaid_on(statement: SummaryStatement, through: date = date.max) -> dict[int, Decimal]:
-    """What is left of each account's part."""
-    entries, left = movements([int(pk) for pk in statement.owed]), {}
-    # A corrected bill stands for the one that was on the statement.
-    reissued = set(
-        Bill.objects.filter(account__in=entries, priced_on__lte=statement.date, date__gt=statement.date).values_list(
-            "entry", flat=True
-        )
-    )
-    for pk, stated in statement.owed.items():
-        standing = replay(entries[int(pk)], through)
-        still = total(
-            item.open
-            for item in standing.unpaid
-            if item.entry.effective_on <= statement.date or item.entry.id in reissued
-        )
-        left[int(pk)] = min(still, Decimal(stated))
-    return left
+    """What is left of each account's part of a statement, by the account's id."""
+    stated = {int(account_id): Decimal(amount) for account_id, amount in statement.owed.items()}
+    entries = movements(list(stated))
+    # A corrected bill stands for the one that was on the statement, though it is dated later.
+    corrected = Bill.objects.filter(account__in=entries, priced_on__lte=statement.date, date__gt=statement.date)
+    corrected_entry_ids = set(corrected.values_list("entry", flat=True))
+
+    unpaid = {}
+    for account_id, amount in stated.items():
+        still_open = ZERO
+        for item in replay(entries[account_id], through).unpaid:
+            if item.entry.effective_on <= statement.date or item.entry.id in corrected_entry_ids:
+                still_open += item.open
+        unpaid[account_id] = min(still_open, amount)
+    return unpaid
 
 
 @transaction.atomic
@@ -129,53 +114,121 @@ def pay_statement(
     reference: str = "",
     by: User | None = None,
 ) -> SummaryStatement:
-    """Spread one payment over the accounts, in proportion to what each has left to pay."""
+    """Spread one payment over the accounts, in proportion to what each has left to pay, or evenly if none has any.
+
+    Each share is a payment of its own: it debits cash (131), credits receivables (142), and sets off `AFTER_POSTING`.
+    They are one remittance, so a check that comes back is charged one fee.
+    """
     check_amount(amount)
-    accounts = lock_account_ids(map(int, statement.owed))
-    weights = {pk: left for pk, left in unpaid_on(statement).items() if left > 0} or dict.fromkeys(accounts, Decimal(1))
-    shares = zip(weights, share_out(amount, list(weights.values())), strict=True)
+    accounts = lock_account_ids(int(account_id) for account_id in statement.owed)
+    weights = {account_id: left for account_id, left in unpaid_on(statement).items() if left > 0}
+    if not weights:
+        weights = dict.fromkeys(accounts, Decimal(1))
+    shares = share_out(amount, list(weights.values()))
+
     remittance = uuid.uuid4()
-    payments = [
-        NewPayment(
-            accounts[pk].number, day, share, reference or f"Summary {statement.pk}", method, remittance=remittance
-        )
-        for pk, share in shares
-        if share
-    ]
+    payments = []
+    for account_id, share in zip(weights, shares, strict=True):
+        if share:
+            payment = NewPayment(
+                account=accounts[account_id].number,
+                date=day,
+                amount=share,
+                reference=reference or f"Summary {statement.pk}",
+                method=method,
+                remittance=remittance,
+            )
+            payments.append(payment)
     store_payments(utility=statement.group.plan.utility, payments=payments, by=by)
     return statement
 
 
-@transaction.atomic
-def _state(group: SummaryGroup, day: date) -> bool:
-    """A statement is never backdated, as its days to pay count from when it is mailed."""
-    plan = _running(group.plan)
-    group.refresh_from_db()
-    if Calendar(group.statement_day).first_after(group.last_stated_on) > day:
+def attend_summaries(*, utility: Utility, day: date) -> Counter[str]:
+    """For the daily job: end each plan whose statement was not paid in time, and then issue those that are due."""
+    done: Counter[str] = Counter()
+    to_check = SummaryStatement.objects.filter(group__plan__utility=utility, check_on__lte=day)
+    for statement in to_check.order_by("check_on"):
+        with transaction.atomic():
+            if _end_plan_if_unpaid(statement, lapsed_on=statement.check_on or day):
+                done["ended summary plan"] += 1
+            to_check.filter(pk=statement.pk).update(check_on=None)
+
+    for group in SummaryGroup.objects.filter(plan__utility=utility, plan__ends=None):
+        if _issue_statement_if_due(group, day):
+            done["summary statement"] += 1
+    return done
+
+
+def _end_plan_if_unpaid(statement: SummaryStatement, lapsed_on: date) -> bool:
+    plan = SummaryPlan.objects.get(groups=statement.group_id)
+    if plan.ends:
         return False
-    members = Q(account__summary_member__group=group, date__gte=F("account__summary_member__since"))
-    bills = list(Bill.objects.live().filter(members, summaries=None, date__lte=day).values_list("pk", flat=True))
-    if not bills:
+    unpaid = total(unpaid_on(statement, through=lapsed_on - DAY).values())
+    if not unpaid:
         return False
-    ids = list(group.members.values_list("account", flat=True))
-    owed = {pk: max(owing, ZERO) for pk, owing in sorted(balances(ids, day).items())}
-    check_on = day + timedelta(days=plan.utility.rules.summary.days_to_pay + 1)
-    group.statements.create(date=day, owed=owed, amount=total(owed.values()), check_on=check_on).bills.set(bills)
-    group.last_stated_on = day
-    group.save()
+    end_summary(plan=plan, reason=f"{dollars(unpaid)} of {statement} was not paid in time.", day=lapsed_on)
     return True
 
 
-def attend_summaries(*, utility: Utility, day: date) -> Counter[str]:
-    done: Counter[str] = Counter()
-    due = SummaryStatement.objects.filter(group__plan__utility=utility, check_on__lte=day)
-    for statement in due.order_by("check_on"):
-        with transaction.atomic():
-            lapsed, plan = statement.check_on or day, SummaryPlan.objects.get(groups=statement.group_id)
-            if not plan.ends and (left := total(unpaid_on(statement, lapsed - DAY).values())):
-                end_summary(plan=plan, reason=f"{dollars(left)} of {statement} was not paid in time.", day=lapsed)
-                done["ended summary plan"] += 1
-            due.filter(pk=statement.pk).update(check_on=None)
-    for group in SummaryGroup.objects.filter(plan__utility=utility, plan__ends=None):
-        done["summary statement"] += _state(group, day)
-    return done
+@transaction.atomic
+def _issue_statement_if_due(group: SummaryGroup, day: date) -> SummaryStatement | None:
+    """A statement is never backdated, as its days to pay count from when it is mailed."""
+    plan = _lock_running(group.plan)
+    group.refresh_from_db()
+    if Calendar(group.statement_day).first_after(group.last_stated_on) > day:
+        return None
+
+    since_joining = Q(account__summary_member__group=group, date__gte=F("account__summary_member__since"))
+    new_bills = Bill.objects.live().filter(since_joining, summaries=None, date__lte=day)
+    bill_ids = list(new_bills.values_list("pk", flat=True))
+    if not bill_ids:
+        return None
+
+    account_ids = list(group.members.values_list("account", flat=True))
+    # One account's credit does not pay another's bill.
+    owed = {account_id: max(balance, ZERO) for account_id, balance in sorted(balances(account_ids, day).items())}
+    check_on = day + timedelta(days=plan.utility.rules.summary.days_to_pay + 1)
+    statement = group.statements.create(date=day, owed=owed, amount=total(owed.values()), check_on=check_on)
+    statement.bills.set(bill_ids)
+    group.last_stated_on = day
+    group.save()
+    return statement
+
+
+def _account_numbers(text: str) -> set[str]:
+    return set(text.replace(",", " ").split())
+
+
+def _enroll(plan: SummaryPlan, *, group_name: str, statement_day: int, accounts: str, day: date) -> int:
+    """Put accounts in a group, which is made if it is new. Returns how many they are."""
+    numbers = _account_numbers(accounts)
+    joining = lock_accounts(plan.utility.accounts.filter(number__in=numbers, ends=None))
+    unknown = numbers - {account.number for account in joining}
+    if unknown:
+        raise UnableToSummarize(f"There is no open account {listed(sorted(unknown))}.")
+    elsewhere = SummaryMember.objects.filter(account__in=joining).exclude(group__plan=plan).first()
+    if elsewhere:
+        raise UnableToSummarize(f"Account {elsewhere.account.number} is already on the plan of {elsewhere.group.plan}.")
+    in_arrears = [account.number for account in arrears(joining, day)]
+    if in_arrears:
+        raise UnableToSummarize(f"No bill may be in arrears, and account {listed(in_arrears)} is.")
+
+    group, _created = plan.groups.update_or_create(
+        name=group_name,
+        defaults={"statement_day": statement_day},
+        create_defaults={"statement_day": statement_day, "last_stated_on": day},
+    )
+    # An account that moves between the plan's groups keeps the date on which it joined.
+    members = [SummaryMember(account=account, group=group, since=day) for account in joining]
+    SummaryMember.objects.bulk_create(
+        members, update_conflicts=True, update_fields=["group"], unique_fields=["account"]
+    )
+    return len(joining)
+
+
+def _lock_running(plan: SummaryPlan) -> SummaryPlan:
+    """The plan as it stands once it is locked. Refuses one that has ended."""
+    plan = SummaryPlan.objects.select_for_update(no_key=True).get(pk=plan.pk)
+    if plan.ends:
+        raise UnableToSummarize(f"The plan ended on {plan.ends}.")
+    return plan

@@ -1,3 +1,5 @@
+"""`utilitybo close_month`: the month end from the command line."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -19,10 +21,13 @@ class Command(base.Command):
         parser.add_argument("month", metavar="YYYY-MM", type=base.month_argument)
 
     def handle(self, **options: Any) -> None:
-        utility, today = find_utility(options["utility"]), timezone.localdate()
-        # Books that are being tried out ahead of the clock may close the month that they have reached.
-        if latest := utility.bills.filter(date__gt=today).aggregate(day=Max("date"))["day"]:
-            today = add_months(Period.month_of(latest).end, 1)
+        utility = find_utility(options["utility"])
+        today = timezone.localdate()
+        # Books that are being tried out ahead of the clock may close up to the month after that of their last bill.
+        last_bill_date = utility.bills.filter(date__gt=today).aggregate(day=Max("date"))["day"]
+        if last_bill_date:
+            today = add_months(Period.month_of(last_bill_date).end, 1)
+
         closing = close_month(utility=utility, month=options["month"], today=today)
         self.stdout.write(
             f"The books are closed through {closing.through}, with {dollars(closing.unbilled)} of unbilled revenue "

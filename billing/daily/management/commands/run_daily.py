@@ -1,3 +1,5 @@
+"""`utilitybo run_daily`: the daily job from the command line."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -15,4 +17,5 @@ class Command(base.Command):
         parser.add_argument("--date", type=base.date_argument, required=True, help="up to this day, which notices bear")
 
     def handle(self, **options: Any) -> None:
-        self.stdout.write(run_daily(utility=find_utility(options["utility"]), day=options["date"]).summary)
+        run = run_daily(utility=find_utility(options["utility"]), day=options["date"])
+        self.stdout.write(run.summary)

@@ -1,9 +1,12 @@
+"""`utilitybo print_run`: a mailing from the command line."""
+
 import shutil
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
+from billing.printing.models import Mailing
 from billing.printing.operations import make_again, start_mailing
 from tariffs.queries import find_utility
 from utilitybo import jobs
@@ -22,20 +25,30 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         utility = find_utility(options["utility"])
-        runs = utility.bill_runs.filter(bills__isnull=False, **{"pk": options["run"]} if options["run"] else {})
-        if (run := runs.first()) is None:
+        runs = utility.bill_runs.filter(bills__isnull=False)
+        if options["run"]:
+            runs = runs.filter(pk=options["run"])
+        run = runs.first()
+        if run is None:
             raise Refusal("No such run has issued a bill.")
+
         with jobs.inline():
             mailing = start_mailing(utility=utility, day=options["date"] or run.date, run=run)
             if not mailing.pdf:
+                # An earlier attempt at this run's mailing may have failed.
                 make_again(mailing=mailing)
         mailing.refresh_from_db()
+
         try:
-            options["folder"].mkdir(parents=True, exist_ok=True)
-            for file in (mailing.pdf, mailing.manifest):
-                with file.open("rb"), (path := options["folder"] / Path(str(file.name)).name).open("wb") as out:
-                    shutil.copyfileobj(file, out)
-                self.stdout.write(str(path))
+            self.copy_files(mailing, options["folder"])
         except OSError as error:
             raise Refusal(f"{error.filename} cannot be used: {error.strerror}.") from error
         self.note(f"{counted(mailing.pieces, 'piece')} on {counted(mailing.pages, 'page')}.")
+
+    def copy_files(self, mailing: Mailing, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in (mailing.pdf, mailing.manifest):
+            path = folder / Path(str(file.name)).name
+            with file.open("rb"), path.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+            self.stdout.write(str(path))
