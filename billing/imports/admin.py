@@ -1,82 +1,31 @@
-from collections.abc import Iterator
-from typing import Any
+"""The admin of imports and saved mappings."""
 
-from django import forms
+from collections.abc import Mapping
+
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.html import format_html
 
-from billing.imports.inputs import MappingInput
+from billing.imports import actions
+from billing.imports.inputs import StaffUploadInput
 from billing.imports.kinds import KINDS
-from billing.imports.mappings import columns_of, save_mapping, template_of
+from billing.imports.mappings import columns_of, template_of
 from billing.imports.models import ImportBatch, SavedMapping
-from billing.imports.operations import confirm_upload, download, progress_of, upload_file
-from tariffs.admin.forms import UtilityForm
+from billing.imports.operations import download, progress_of
 from tariffs.models import Utility
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.forms import PairsField, TaskForm
 from utilitybo.admin.links import admin_url, anchor, list_url
 from utilitybo.admin.panels import Panel, Tile
-from utilitybo.admin.tasks import list_view, old_list_button, page, record_view, staff_of
+from utilitybo.admin.tasks import TaskPage, list_view, page, record_view
 from utilitybo.errors import listed
+from utilitybo.headings import Figures
 from utilitybo.tables.downloads import table_download
 from utilitybo.templatetags.figures import number
 
 Status = ImportBatch.Status
-
-
-class UploadForm(UtilityForm):
-    kind = forms.ChoiceField()
-    file = forms.FileField(help_text="CSV, TSV or XLSX in any usual encoding; a bank's file; or Green Button XML.")
-    saved_mapping = forms.ModelChoiceField(SavedMapping.objects.all(), required=False, empty_label="None")
-    mapping = PairsField(label="Other headers", help_text="Only if the file's headers differ: date=End Date")
-    constants = PairsField(label="Fixed values", help_text="Only if the file lacks a column: meter=M1001")
-
-    def prepare(self) -> None:
-        super().prepare()
-        allowed = [(name, kind.title) for name, kind in KINDS.items() if self.user.has_perm(kind.permission)]
-        self.fields["kind"] = forms.ChoiceField(choices=[("", "---------"), *allowed])
-
-
-class ConfirmForm(TaskForm):
-    def prepare(self) -> None:
-        if self.target.rejected:
-            self.fields["skip_bad"] = forms.BooleanField(label="Skip the bad rows, and import the rest")
-
-
-def _columns(utility: Utility) -> Iterator[list[str]]:
-    for name, kind in KINDS.items():
-        columns = columns_of(utility, name)
-        templates = [
-            anchor(list_url(ImportBatch, "template", kind=name, format=each), each.upper()) for each in ("csv", "xlsx")
-        ]
-        optional = [column.name for column in columns if not column.required and column.name not in utility.terms]
-        yield [
-            kind.title,
-            ", ".join(c.name for c in columns if c.required),
-            listed(optional) if optional else "",
-            format_html("{} {}", *templates),
-        ]
-
-
-def _preview(batch: ImportBatch) -> list[Panel]:
-    if not batch.preview:
-        return []
-    sources, totals = batch.preview["sources"], batch.preview["totals"]
-    return [
-        Panel("Where each field comes from", facts=sources, half=True),
-        Panel(
-            "Totals of the sound rows",
-            facts=[(name, number(figure, 2)) for name, figure in totals.items()]
-            or [("rows", number(batch.read - batch.rejected))],
-            half=True,
-        ),
-        Panel(
-            "The first rows, as they were read", headings=[name for name, _ in sources], rows=batch.preview["sample"]
-        ),
-    ]
 
 
 @admin.register(ImportBatch)
@@ -100,74 +49,138 @@ class ImportBatchAdmin(RecordAdmin):
 
     def panels(self, request: HttpRequest, batch: ImportBatch) -> list[Panel]:
         if batch.is_busy:
-            rows, done, size = progress_of(batch)
-            return [Panel(f"{batch.get_status_display()} the file", f"{rows:,} rows so far.", progress=(done, size))]
-        tiles = [
-            Tile("Rows read", number(batch.read)),
-            Tile("Would be stored" if batch.status == Status.READY else "Stored", number(batch.stored)),
-            Tile("Already there", number(batch.skipped)),
-            Tile("Bad rows", number(batch.rejected), tone="bad" if batch.rejected else ""),
-        ]
-        panels = [Panel(tiles=tiles), *super().panels(request, batch)]
-        if batch.error:
-            panels.insert(0, Panel("Refused", batch.error, "bad"))
+            return [_progress_panel(batch)]
+        panels = []
         if batch.status == Status.READY:
-            go_on = [("Import it", admin_url(batch, "confirm"))] if batch.created_by_id == request.user.pk else []
-            panels.insert(0, Panel(text="The file is checked. Nothing is stored yet.", tone="warning", links=go_on))
+            panels.append(_ready_panel(request, batch))
+        if batch.error:
+            panels.append(Panel("Refused", text=batch.error, tone="bad"))
+        panels.append(_counts_panel(batch))
+        panels += super().panels(request, batch)
         if batch.notes:
             panels.append(Panel("Worth knowing", points=batch.notes))
         if batch.problems:
-            panels.append(Panel("Bad rows", headings=[">Line", "Cause"], rows=batch.problems))
-        return [*panels, *_preview(batch) * request.user.has_perm(KINDS[batch.kind].permission)]
+            panels.append(Panel("Bad rows", headings=[Figures("Line"), "Cause"], rows=batch.problems))
+        if batch.preview and _may_read_file(request, batch):
+            panels += _preview_panels(batch)
+        return panels
 
-    @list_view("Import a file", "imports.add_importbatch", "upload")
+    @list_view("Import a file", actions.IMPORT, "upload")
     def upload(self, request: HttpRequest) -> HttpResponseBase:
-
-        return self.task(
-            request,
+        task = TaskPage(
+            request=request,
             title="Import a file",
+            back=list_url(ImportBatch),
             intro="The file is checked first. You then see what it would do, and confirm.",
             button="Check the file",
-            form=UploadForm,
-            panels=[_guide()],
-            perform=lambda **given: upload_file(by=staff_of(request), **given),
+            panels=[_columns_panel()],
             done="",
         )
+        return task.for_input(StaffUploadInput, actions.upload_file.perform)
 
-    @record_view("Import", "imports.add_importbatch", "check", when=lambda batch: batch.status == Status.READY)
+    @record_view("Import", actions.IMPORT, "check", when=actions.IS_READY)
     def confirm(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
-        def confirm(**given: Any) -> ImportBatch:
-            return confirm_upload(batch=batch, by=staff_of(request), **given)
+        task = TaskPage(
+            request=request,
+            title="Import",
+            back=admin_url(batch),
+            target=batch,
+            intro=f"This stores {batch.stored:,} of the file's {batch.read:,} rows.",
+            done="",
+        )
+        return task.for_action(actions.confirm_upload)
 
-        intro = f"This stores {batch.stored:,} of the file's {batch.read:,} rows."
-        return self.task(request, batch, title="Import", intro=intro, form=ConfirmForm, perform=confirm, done="")
-
-    @record_view("Download the bad rows", "imports.add_importbatch", "download", when=lambda batch: batch.rejects)
+    @record_view("Download the bad rows", actions.IMPORT, "download", when=actions.HAS_BAD_ROWS)
     def problems(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
-        return _download(request, batch, rejects=True)
+        if not _may_read_file(request, batch):
+            raise PermissionDenied
+        return download(batch, rejects=True)
 
-    @record_view("Download the file", "imports.add_importbatch", "description")
+    @record_view("Download the file", actions.IMPORT, "description")
     def original(self, request: HttpRequest, batch: ImportBatch) -> HttpResponseBase:
-        return _download(request, batch, rejects=False)
+        if not _may_read_file(request, batch):
+            raise PermissionDenied
+        return download(batch, rejects=False)
 
     @list_view("Templates", "imports.view_importbatch", "download")
     def template(self, request: HttpRequest) -> HttpResponseBase:
-        utility, kind, wanted = Utility.objects.first(), request.GET.get("kind", ""), request.GET.get("format")
-        if utility and kind in KINDS:
-            return table_download(kind, *template_of(utility, kind), "xlsx" if wanted == "xlsx" else "csv")
-        return page(request, "Templates", [_guide()])
+        """The template that the query names, or else the page that links to them all."""
+        utility = Utility.objects.first()
+        kind = request.GET.get("kind", "")
+        if utility is None or kind not in KINDS:
+            return page(request, "Templates", [_columns_panel()])
+        file_format = "xlsx" if request.GET.get("format") == "xlsx" else "csv"
+        columns, rows = template_of(utility, kind)
+        return table_download(kind, columns, rows, file_format)
 
 
-def _download(request: HttpRequest, batch: ImportBatch, *, rejects: bool) -> HttpResponseBase:
-    # An accounts file may hold contracts' terms, and a bank's its account numbers.
-    if not request.user.has_perm(KINDS[batch.kind].permission):
-        raise PermissionDenied
-    return download(batch, rejects=rejects)
+def _may_read_file(request: HttpRequest, batch: ImportBatch) -> bool:
+    """An accounts file may hold contracts' terms, and a bank's file holds bank account numbers."""
+    return request.user.has_perm(KINDS[batch.kind].permission)
 
 
-def _guide() -> Panel:
-    rows = list(_columns(example)) if (example := Utility.objects.first()) else []
+def _progress_panel(batch: ImportBatch) -> Panel:
+    progress = progress_of(batch)
+    return Panel(
+        f"{batch.get_status_display()} the file",
+        text=f"{progress.rows:,} rows so far.",
+        progress=(progress.bytes_read, progress.size),
+    )
+
+
+def _ready_panel(request: HttpRequest, batch: ImportBatch) -> Panel:
+    links = []
+    if batch.created_by_id == request.user.pk:
+        links.append(("Import it", admin_url(batch, "confirm")))
+    return Panel(text="The file is checked. Nothing is stored yet.", tone="warning", links=links)
+
+
+def _counts_panel(batch: ImportBatch) -> Panel:
+    stored_label = "Would be stored" if batch.status == Status.READY else "Stored"
+    return Panel(
+        tiles=[
+            Tile("Rows read", number(batch.read)),
+            Tile(stored_label, number(batch.stored)),
+            Tile("Already there", number(batch.skipped)),
+            Tile("Bad rows", number(batch.rejected), tone="bad" if batch.rejected else ""),
+        ]
+    )
+
+
+def _preview_panels(batch: ImportBatch) -> list[Panel]:
+    sources = batch.preview["sources"]
+    totals = [(name, number(figure, 2)) for name, figure in batch.preview["totals"].items()]
+    if not totals:
+        totals.append(("rows", number(batch.read - batch.rejected)))
+    field_names = [name for name, _source in sources]
+    return [
+        Panel("Where each field comes from", facts=sources, half=True),
+        Panel("Totals of the good rows", facts=totals, half=True),
+        Panel("The first rows, as they were read", headings=field_names, rows=batch.preview["sample"]),
+    ]
+
+
+def _columns_panel() -> Panel:
+    """The columns of each kind of file. They differ between utilities only in contracts' terms, which are left out."""
+    utility = Utility.objects.first()
+    rows = []
+    if utility:
+        rows = [_columns_row(utility, kind) for kind in KINDS]
     return Panel("Columns", headings=["Kind", "Needs", "May have", "Template"], rows=rows)
+
+
+def _columns_row(utility: Utility, kind: str) -> list[str]:
+    columns = columns_of(utility, kind)
+    required = [column.name for column in columns if column.required]
+    optional = [column.name for column in columns if not column.required and column.name not in utility.terms]
+    csv_link = anchor(list_url(ImportBatch, "template", kind=kind, format="csv"), "CSV")
+    xlsx_link = anchor(list_url(ImportBatch, "template", kind=kind, format="xlsx"), "XLSX")
+    return [
+        KINDS[kind].title,
+        ", ".join(required),
+        listed(optional) if optional else "",
+        format_html("{} {}", csv_link, xlsx_link),
+    ]
 
 
 @admin.register(SavedMapping)
@@ -176,12 +189,32 @@ class SavedMappingAdmin(RecordAdmin):
     list_select_related = ["utility"]
     facts = ["utility", "name", "kind", "shape", "date_format", "skip_lines", "prefix"]
     actions_list = ["save"]
-    save = old_list_button("Save a mapping", "imports.add_savedmapping", save_mapping, MappingInput)
+
+    save = list_button("Save a mapping", actions.save_mapping)
 
     def panels(self, request: HttpRequest, mapping: SavedMapping) -> list[Panel]:
-        places = [*mapping.places.items(), *((name, f"always {value}") for name, value in mapping.constants.items())]
-        again = {name: getattr(mapping, name) for name in self.facts[1:]} | {
-            name: "\n".join(map("=".join, getattr(mapping, name).items())) for name in ("places", "constants")
-        }
-        change = [("Change it", list_url(SavedMapping, "save", utility=mapping.utility_id, **again))]
-        return [*super().panels(request, mapping), Panel("Where each field is", facts=places, links=change)]
+        places = list(mapping.places.items())
+        places += [(name, f"always {value}") for name, value in mapping.constants.items()]
+        places_panel = Panel("Where each field is", facts=places, links=[("Change it", _change_url(mapping))])
+        return [*super().panels(request, mapping), places_panel]
+
+
+def _change_url(mapping: SavedMapping) -> str:
+    """A mapping is changed by saving it again, so this is the form for saving one, filled in."""
+    return list_url(
+        SavedMapping,
+        "save",
+        utility=mapping.utility_id,
+        name=mapping.name,
+        kind=mapping.kind,
+        shape=mapping.shape,
+        date_format=mapping.date_format,
+        skip_lines=mapping.skip_lines,
+        prefix=mapping.prefix,
+        places=_as_lines(mapping.places),
+        constants=_as_lines(mapping.constants),
+    )
+
+
+def _as_lines(pairs: Mapping[str, str]) -> str:
+    return "\n".join(f"{name}={value}" for name, value in pairs.items())

@@ -1,23 +1,26 @@
+"""The routes of imports and saved mappings."""
+
 from typing import Any
 
 from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.imports.inputs import MappingInput
+from billing.imports import actions
+from billing.imports.inputs import ConfirmInput, TemplateInput, UploadInput
 from billing.imports.kinds import KINDS
-from billing.imports.mappings import find_mapping, save_mapping, template_of
+from billing.imports.mappings import template_of
 from billing.imports.models import ImportBatch, SavedMapping
-from billing.imports.operations import confirm_upload, download, upload_file
-from tariffs.api.fields import UtilityCode, UtilityInput
-from utilitybo.actions import Input
+from billing.imports.operations import download
+from tariffs.api.fields import UtilityCode
 from utilitybo.api.fields import RecordSerializer, Username
 from utilitybo.api.permissions import allows
-from utilitybo.api.views import Records, creation
+from utilitybo.api.routes import CreateRoute
+from utilitybo.api.views import Records
 from utilitybo.tables.downloads import table_download
 
 
@@ -25,75 +28,75 @@ class ImportSerializer(serializers.ModelSerializer[ImportBatch]):
     utility = UtilityCode(read_only=True)
     created_by = Username()
 
-    def to_representation(self, batch: ImportBatch) -> dict[str, Any]:
-        """What quotes the file is only for those who may import its kind."""
-        allowed = allows(self.context["request"], KINDS[batch.kind].permission)
-        return super().to_representation(batch) | ({} if allowed else {"problems": [], "notes": [], "preview": {}})
-
     class Meta:
         model = ImportBatch
         fields = [
-            *("id", "utility", "kind", "name", "status", "error", "read", "stored", "skipped", "rejected"),
-            *("problems", "notes", "preview", "created_by", "created_at"),
+            "id",
+            "utility",
+            "kind",
+            "name",
+            "status",
+            "error",
+            "read",
+            "stored",
+            "skipped",
+            "rejected",
+            "problems",
+            "notes",
+            "preview",
+            "created_by",
+            "created_at",
         ]
 
-
-class ConfirmInput(Input):
-    skip_bad = serializers.BooleanField(default=False)
-
-
-class UploadInput(ConfirmInput):
-    utility = UtilityCode()
-    kind = serializers.ChoiceField(list(KINDS))
-    file = serializers.FileField()
-    mapping = serializers.CharField(required=False, help_text="The name of a saved mapping.")
-    confirmed = serializers.BooleanField(default=False, help_text="Import at once, rather than only checking.")
-    map = serializers.ListField(child=serializers.RegexField(r".=."), default=list, help_text="Each FIELD=HEADER")
-    set = serializers.ListField(child=serializers.RegexField(r".="), default=list, help_text="Each FIELD=VALUE")
+    def to_representation(self, batch: ImportBatch) -> dict[str, Any]:
+        """What quotes the file is only for those who may import its kind."""
+        shown = super().to_representation(batch)
+        if not allows(self.context["request"], KINDS[batch.kind].permission):
+            shown.update(problems=[], notes=[], preview={})
+        return shown
 
 
-def _check_kind(request: Request, kind: str) -> None:
+def _check_may_import(request: Request, kind: str) -> None:
+    """The operations check the user's roles. Only the API knows the key's scopes."""
     if not allows(request, KINDS[kind].permission):
         raise PermissionDenied(f"Your roles, or this key's scopes, do not let you import {kind}.")
-
-
-class TemplateInput(UtilityInput):
-    kind = serializers.ChoiceField(list(KINDS))
 
 
 class Imports(Records):
     queryset = ImportBatch.objects.select_related("utility", "created_by")
     serializer_class = ImportSerializer
-    permissions = {"confirm": "imports.add_importbatch"}
+    permissions = {"create": actions.IMPORT, "confirm": actions.IMPORT}
 
     @extend_schema(request={"multipart/form-data": UploadInput}, responses={202: ImportSerializer})
     def create(self, request: Request) -> Response:
         """Upload a file. Ask for it again until its status is neither `checking` nor `importing`."""
-        given = self.valid(UploadInput)
-        _check_kind(request, given["kind"])
-        if name := given.pop("mapping", ""):
-            given["saved_mapping"] = find_mapping(given["utility"], name)
-        mapping, constants = (dict(pair.split("=", 1) for pair in given.pop(name)) for name in ("map", "set"))
-        return self.answer(upload_file(mapping=mapping, constants=constants, by=self.user, **given), 202)
+        given = self.given(UploadInput)
+        _check_may_import(request, given["kind"])
+        return self.answer(actions.upload_file.perform(given), status.HTTP_202_ACCEPTED)
 
     @extend_schema(request=ConfirmInput, responses={202: ImportSerializer})
     @action(detail=True, methods=["post"])
     def confirm(self, request: Request, pk: str) -> Response:
-        _check_kind(request, (batch := self.get_object()).kind)
-        return self.answer(confirm_upload(batch=batch, by=self.user, **self.valid(ConfirmInput)), 202)
+        """Start importing a file that has been checked."""
+        batch = self.get_object()
+        _check_may_import(request, batch.kind)
+        return self.answer(self.perform(actions.confirm_upload, batch), status.HTTP_202_ACCEPTED)
 
     @extend_schema(responses={(200, "text/csv"): bytes})
     @action(detail=True)
     def rejects(self, request: Request, pk: str) -> FileResponse:
         """The bad rows, with their causes."""
-        _check_kind(request, (batch := self.get_object()).kind)
+        batch = self.get_object()
+        _check_may_import(request, batch.kind)
         return download(batch, rejects=True)
 
     @extend_schema(parameters=[TemplateInput], responses={(200, "text/csv"): bytes})
     @action(detail=False)
     def template(self, request: Request) -> FileResponse:
-        given = self.valid(TemplateInput, request.query_params)
-        return table_download(given["kind"], *template_of(**given))
+        """The columns of one kind of file, and a row of examples."""
+        given = self.given(TemplateInput, request.query_params)
+        columns, rows = template_of(given["utility"], given["kind"])
+        return table_download(given["kind"], columns, rows)
 
 
 class MappingSerializer(RecordSerializer):
@@ -105,7 +108,8 @@ class MappingSerializer(RecordSerializer):
 class Mappings(Records):
     queryset = SavedMapping.objects.select_related("utility")
     serializer_class = MappingSerializer
-    create = creation(save_mapping, MappingInput)
+
+    create = CreateRoute(actions.save_mapping)
 
 
 ROUTES = {"imports": Imports, "import-mappings": Mappings}

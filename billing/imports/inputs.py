@@ -1,9 +1,106 @@
+"""What the actions on imports and saved mappings ask for."""
+
+from collections.abc import Sequence
+from typing import Any
+
 from rest_framework import serializers
 
 from billing.imports.kinds import KINDS
+from billing.imports.mappings import find_mapping
 from billing.imports.models import SavedMapping
 from tariffs.api.fields import UtilityInput
+from utilitybo.actions import Input
+from utilitybo.admin.forms import PairsField
 from utilitybo.api.fields import Text
+
+
+class PairLinesField(PairsField):
+    """Lines of NAME=VALUE, as the list that a program would send."""
+
+    def __init__(self, *, label: str, help_text: str, required: bool) -> None:
+        super().__init__(label=label, help_text=help_text)
+
+    def clean(self, value: Any) -> Any:
+        return [f"{name}={text}" for name, text in super().clean(value).items()]
+
+
+def _as_dict(pairs: Sequence[str]) -> dict[str, str]:
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+class UploadFields(UtilityInput):
+    """What the API and the admin both ask of an upload."""
+
+    kind = serializers.ChoiceField(list(KINDS))
+    file = serializers.FileField(
+        help_text="CSV, TSV or XLSX in any usual encoding; a bank's file; or Green Button XML."
+    )
+    map = serializers.ListField(
+        child=serializers.RegexField(r".=.", error_messages={"invalid": "Write each as FIELD=HEADER."}),
+        default=list,
+        source="mapping",
+        label="Other headers",
+        help_text="Only if the file's headers differ. Each is FIELD=HEADER, as in date=End Date.",
+        style={"form_field": PairLinesField},
+    )
+    set = serializers.ListField(
+        child=serializers.RegexField(r".=", error_messages={"invalid": "Write each as FIELD=VALUE."}),
+        default=list,
+        source="constants",
+        label="Fixed values",
+        help_text="Only if the file lacks a column. Each is FIELD=VALUE, as in meter=M1001.",
+        style={"form_field": PairLinesField},
+    )
+    # In the admin, a file is always checked first, and these are decided on seeing the result.
+    confirmed = serializers.BooleanField(
+        default=False, help_text="Import at once, rather than only checking.", style={"api_only": True}
+    )
+    skip_bad = serializers.BooleanField(default=False, style={"api_only": True})
+
+    def validate_map(self, pairs: Sequence[str]) -> dict[str, str]:
+        return _as_dict(pairs)
+
+    def validate_set(self, pairs: Sequence[str]) -> dict[str, str]:
+        return _as_dict(pairs)
+
+
+class UploadInput(UploadFields):
+    """A program names one of the utility's saved mappings."""
+
+    mapping = serializers.CharField(required=False, source="mapping_name", help_text="The name of a saved mapping.")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        values["saved_mapping"] = None
+        if values.get("mapping_name"):
+            values["saved_mapping"] = find_mapping(values["utility"], values["mapping_name"])
+        return values
+
+
+class StaffUploadInput(UploadFields):
+    """Staff choose among all the saved mappings, and among the kinds that their roles may import."""
+
+    saved_mapping = serializers.PrimaryKeyRelatedField(queryset=SavedMapping.objects.all(), required=False)
+
+    field_order = ["utility", "kind", "file", "saved_mapping"]
+
+    def get_fields(self) -> dict[str, Any]:
+        user = self.context["user"]
+        allowed = [(name, kind.title) for name, kind in KINDS.items() if user.has_perm(kind.permission)]
+        fields = super().get_fields()
+        fields["kind"] = serializers.ChoiceField([("", "---------"), *allowed])
+        return fields
+
+
+class ConfirmInput(Input):
+    skip_bad = serializers.BooleanField(default=False, label="Skip the bad rows, and import the rest")
+
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        if not self.target.rejected:
+            fields["skip_bad"].style = {"api_only": True}
+
+
+class TemplateInput(UtilityInput):
+    kind = serializers.ChoiceField(list(KINDS))
 
 
 class MappingInput(UtilityInput):

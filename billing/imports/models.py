@@ -1,3 +1,5 @@
+"""Files that were imported, saved ways of reading them, and an earlier system's bills."""
+
 from django.conf import settings
 from django.db import models
 
@@ -19,7 +21,7 @@ class SavedMapping(Timestamped):
     name = models.CharField(max_length=60)
     kind = models.CharField(max_length=20)
     shape = models.CharField(max_length=10, choices=Shape, default=Shape.HEADED)
-    # Field to header, column number or span of characters.
+    # Where each field is: its header, its column's number, or its span of characters.
     places = models.JSONField(default=dict)
     constants = models.JSONField("fixed values", default=dict)
     date_format = models.CharField(max_length=12, blank=True)
@@ -60,6 +62,9 @@ class ImportBatch(Timestamped):
         IMPORTED = "imported"
         REFUSED = "refused"
 
+    # A job is at work on the file, or is about to be.
+    BUSY = (Status.CHECKING, Status.IMPORTING)
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="import_batches")
     kind = models.CharField(max_length=20)
     name = models.CharField("file", max_length=255)
@@ -67,8 +72,9 @@ class ImportBatch(Timestamped):
     # A bank's file holds account numbers, and so is kept encrypted.
     sealed = models.BooleanField(default=False)
     saved_mapping = models.ForeignKey(SavedMapping, models.PROTECT, null=True, related_name="+")
-    # Field to header, and field to its one value.
+    # The header of each field that the file calls something else.
     mapping = models.JSONField(default=dict)
+    # The one value of each field that the file has no column for.
     constants = models.JSONField(default=dict)
     skip_bad = models.BooleanField(default=False)
     status = models.CharField(max_length=10, choices=Status, default=Status.CHECKING)
@@ -77,13 +83,13 @@ class ImportBatch(Timestamped):
     stored = models.PositiveIntegerField(default=0)
     skipped = models.PositiveIntegerField(default=0)
     rejected = models.PositiveIntegerField(default=0)
-    # The first of them, as [line, cause]. `rejects` has them all, with their cells.
+    # The first bad rows, as [line, cause]. `rejects` has them all, with their cells.
     problems = models.JSONField(default=list)
     rejects = models.FileField(upload_to="imports/%Y/%m", max_length=200)
-    # See `reading.Preview`.
+    # See `billing.imports.tally.Preview`.
     preview = models.JSONField(default=dict, encoder=ExactEncoder)
     notes = models.JSONField(default=list)
-    # Nobody, at the command line.
+    # Empty for a file that was imported at the command line.
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -96,4 +102,4 @@ class ImportBatch(Timestamped):
 
     @property
     def is_busy(self) -> bool:
-        return self.status in (self.Status.CHECKING, self.Status.IMPORTING)
+        return self.status in self.BUSY

@@ -1,11 +1,15 @@
-"""Imports. The command line's happen at once; an upload is checked by one job, and imported by another."""
+"""Imports. The command line's happen at once; an upload is checked by one job, and imported by another.
+
+What an import stores and posts is up to its kind (`billing.imports.kinds`), which hands the rows to the operation of
+the app that owns them. Whatever follows from that operation follows from the import.
+"""
 
 import io
 import tempfile
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from pathlib import PurePath
-from typing import IO, cast
+from typing import IO, NamedTuple
 
 from django.conf import settings
 from django.core.cache import caches
@@ -17,17 +21,26 @@ from django.http import FileResponse, Http404
 from billing.imports.kinds import KINDS
 from billing.imports.kinds.payments import is_from_a_bank
 from billing.imports.models import ImportBatch, SavedMapping
-from billing.imports.reading import Tally, read_file
+from billing.imports.reading import OnProgress, read_file
+from billing.imports.tally import Tally
 from tariffs.models import Utility
 from utilitybo import jobs
 from utilitybo.errors import Refusal, counted
 from utilitybo.models import User
 from utilitybo.security.encryption import seal, unseal
 
+PROCESS_UPLOAD = "billing.imports.tasks.process_upload"
+# The file of bad rows has the rest.
+PROBLEMS_SHOWN = 100
+
 Status = ImportBatch.Status
 
 
 class UnableToImport(Refusal):
+    pass
+
+
+def _ignore_progress(rows: int) -> None:
     pass
 
 
@@ -44,9 +57,13 @@ def import_file(
     dry_run: bool = False,
     skip_bad: bool = False,
     rejects: IO[bytes] | None = None,
-    tick: Callable[[int], object] = int,
+    tick: OnProgress = _ignore_progress,
 ) -> Tally:
-    """Import on the authority of whoever holds the server."""
+    """Import a file at once, on the authority of whoever holds the server. If it stored anything, keep a copy.
+
+    The bad rows are written to `rejects`, and `tick` is told how many rows have been read so far. Refuses a file that
+    cannot be read and, unless `skip_bad` is set, one that has any bad row.
+    """
     batch = ImportBatch(
         utility=utility,
         kind=kind,
@@ -57,18 +74,23 @@ def import_file(
         status=Status.IMPORTED,
         saved_mapping=saved_mapping,
     )
-    with nullcontext(rejects) if rejects else tempfile.TemporaryFile() as bad_rows:
-        tally = _read(batch, file, bad_rows, tick, dry_run=dry_run)
-        if tally.stored and not dry_run and (skip_bad or not tally.rejected):
-            _keep_rejects(batch, bad_rows)
-            _keep(batch, File(file))
-    if tally.problems and not skip_bad:
-        lines = [f"{name}, line {line}: {cause}" for line, cause in tally.problems]
-        lines += ["There are more. --rejects writes them all to a file."] * (tally.rejected > len(lines))
-        advice = f"Nothing was stored. Fix {counted(tally.rejected, 'bad row')}, or import the rest with --skip-bad."
-        raise UnableToImport("\n".join([*lines, advice]))
-
+    with ExitStack() as stack:
+        bad_rows = rejects or stack.enter_context(tempfile.TemporaryFile())
+        tally = read_file(batch, file, dry_run=dry_run, rejects=bad_rows, on_progress=tick)
+        if tally.rejected and not skip_bad:
+            raise UnableToImport(_list_of_problems(name, tally))
+        if tally.stored and not dry_run:
+            _note_results(batch, tally, bad_rows)
+            _save_with_file(batch, File(file))
     return tally
+
+
+def _list_of_problems(file_name: str, tally: Tally) -> str:
+    lines = [f"{file_name}, line {line}: {cause}" for line, cause in tally.problems]
+    if tally.rejected > len(tally.problems):
+        lines.append("There are more. --rejects writes them all to a file.")
+    lines.append(f"Nothing was stored. Fix {counted(tally.rejected, 'bad row')}, or import the rest with --skip-bad.")
+    return "\n".join(lines)
 
 
 @transaction.atomic
@@ -84,10 +106,14 @@ def upload_file(
     confirmed: bool = False,
     skip_bad: bool = False,
 ) -> ImportBatch:
-    """Keep a file and start checking it or, if it is `confirmed` already, importing it."""
+    """Keep a file, and queue the job that checks it or, if it is `confirmed` already, imports it.
+
+    Refuses a kind that the user's roles may not import, and a file that is too large.
+    """
     _check_allowed(kind, by)
-    if file.size > (most := settings.MAX_UPLOAD_BYTES):
-        raise UnableToImport(f"An upload is at most {most // 1024**2} MB. Split it, or use import_file.")
+    if file.size > settings.MAX_UPLOAD_BYTES:
+        megabytes = settings.MAX_UPLOAD_BYTES // 1024**2
+        raise UnableToImport(f"An upload is at most {megabytes} MB. Split it, or use import_file.")
     batch = ImportBatch(
         utility=utility,
         kind=kind,
@@ -99,13 +125,17 @@ def upload_file(
         created_by=by,
         saved_mapping=saved_mapping,
     )
-    _keep(batch, file)
-    jobs.enqueue("billing.imports.tasks.process_upload", batch.pk)
+    _save_with_file(batch, file)
+    jobs.enqueue(PROCESS_UPLOAD, batch.pk)
     return batch
 
 
 @transaction.atomic
 def confirm_upload(*, batch: ImportBatch, by: User, skip_bad: bool = False) -> ImportBatch:
+    """Queue the job that imports a checked file.
+
+    Refuses anyone but the person who uploaded it, and a file with bad rows unless they are to be skipped.
+    """
     _check_allowed(batch.kind, by)
     batch = ImportBatch.objects.select_for_update().get(pk=batch.pk)
     if batch.status != Status.READY:
@@ -114,43 +144,72 @@ def confirm_upload(*, batch: ImportBatch, by: User, skip_bad: bool = False) -> I
         raise UnableToImport(f"{batch.created_by} uploaded this file, and so must confirm it.")
     if batch.rejected and not skip_bad:
         raise UnableToImport(f"The file has {counted(batch.rejected, 'bad row')}. Fix it, or choose to skip them.")
-    batch.status, batch.skip_bad = Status.IMPORTING, skip_bad
+    batch.status = Status.IMPORTING
+    batch.skip_bad = skip_bad
     batch.save()
-    jobs.enqueue("billing.imports.tasks.process_upload", batch.pk)
+    jobs.enqueue(PROCESS_UPLOAD, batch.pk)
     return batch
 
 
 @transaction.atomic
 def process_upload(*, batch_id: int) -> None:
+    """Check or import an upload, whichever it is waiting for, and record what came of it.
+
+    A check is an import that is rolled back. Refuses a file that cannot be read.
+    """
     batch = ImportBatch.objects.select_for_update(skip_locked=True).filter(pk=batch_id).first()
     if batch is None or not batch.is_busy:
-        return  # Another job has it, or had it.
-    checking = batch.status == Status.CHECKING
+        # Another job has it, or has finished it.
+        return
+    only_checking = batch.status == Status.CHECKING
+    progress_key = _progress_key(batch)
     with open_original(batch) as file, tempfile.TemporaryFile() as bad_rows:
         size = file.seek(0, io.SEEK_END)
 
-        def tick(rows: int) -> None:
+        def publish_progress(rows: int) -> None:
             # The import is one transaction, so its progress must be kept outside the database.
+            # It must not fail because the cache is down.
             with suppress(Exception):
-                caches["progress"].set(f"import:{batch_id}:{batch.status}", (rows, file.tell(), size))
+                caches["progress"].set(progress_key, (rows, file.tell(), size))
 
-        _read(batch, file, bad_rows, tick, dry_run=checking)
-        _keep_rejects(batch, bad_rows)
-    batch.status = Status.READY if checking else Status.IMPORTED
-    if batch.rejected and not (checking or batch.skip_bad):
-        batch.status, batch.stored = Status.REFUSED, 0
+        tally = read_file(batch, file, dry_run=only_checking, rejects=bad_rows, on_progress=publish_progress)
+        _note_results(batch, tally, bad_rows)
+
+    if only_checking:
+        batch.status = Status.READY
+    elif batch.rejected and not batch.skip_bad:
+        batch.status = Status.REFUSED
+        batch.stored = 0
         batch.error = f"Nothing was stored, as the file has {counted(batch.rejected, 'bad row')}."
+    else:
+        batch.status = Status.IMPORTED
     batch.save()
 
 
-def progress_of(batch: ImportBatch) -> tuple[int, int, int]:
-    """The rows so far, the bytes so far, and the bytes in all."""
+def refuse_upload(*, batch_id: int, error: str) -> None:
+    """Record why an upload failed, unless another job has imported it meanwhile."""
+    ImportBatch.objects.filter(pk=batch_id).exclude(status=Status.IMPORTED).update(status=Status.REFUSED, error=error)
+
+
+class Progress(NamedTuple):
+    rows: int = 0
+    bytes_read: int = 0
+    size: int = 0
+
+
+def progress_of(batch: ImportBatch) -> Progress:
+    """How far the job has read. It is all zeros before the job starts, and if the cache is down."""
     with suppress(Exception):
-        return cast(tuple[int, int, int], caches["progress"].get(f"import:{batch.pk}:{batch.status}", (0, 0, 0)))
-    return 0, 0, 0
+        return Progress(*caches["progress"].get(_progress_key(batch), ()))
+    return Progress()
+
+
+def _progress_key(batch: ImportBatch) -> str:
+    return f"import:{batch.pk}:{batch.status}"
 
 
 def open_original(batch: ImportBatch) -> IO[bytes]:
+    """The file as it was given. A bank's is decrypted."""
     file = batch.file.storage.open(str(batch.file.name), "rb")
     if not batch.sealed:
         return file
@@ -160,14 +219,11 @@ def open_original(batch: ImportBatch) -> IO[bytes]:
 
 def download(batch: ImportBatch, *, rejects: bool) -> FileResponse:
     """The file, or its bad rows. The caller has checked that the user may import its kind."""
-    if rejects and not batch.rejects:
+    if not rejects:
+        return FileResponse(open_original(batch), as_attachment=True, filename=batch.name)
+    if not batch.rejects:
         raise Http404("The file has no bad rows.")
-    file = batch.rejects.open("rb") if rejects else open_original(batch)
-    return FileResponse(file, as_attachment=True, filename="bad-rows.csv" if rejects else batch.name)
-
-
-def refuse_upload(*, batch_id: int, error: str) -> None:
-    ImportBatch.objects.filter(pk=batch_id).exclude(status=Status.IMPORTED).update(status=Status.REFUSED, error=error)
+    return FileResponse(batch.rejects.open("rb"), as_attachment=True, filename="bad-rows.csv")
 
 
 def _check_allowed(kind: str, by: User) -> None:
@@ -175,23 +231,24 @@ def _check_allowed(kind: str, by: User) -> None:
         raise UnableToImport(f"Your roles do not let you import {kind}.")
 
 
-def _read(
-    batch: ImportBatch, file: IO[bytes], rejects: IO[bytes], tick: Callable[[int], object], *, dry_run: bool
-) -> Tally:
-    tally = read_file(batch, file, dry_run=dry_run, rejects=rejects, tick=tick)
-    batch.read, batch.stored, batch.skipped, batch.rejected = tally.counts.values()
-    batch.problems, batch.notes, batch.preview = tally.problems[:100], tally.remarks, tally.preview
-    return tally
-
-
-def _keep_rejects(batch: ImportBatch, bad_rows: IO[bytes]) -> None:
-    if batch.rejected:
+def _note_results(batch: ImportBatch, tally: Tally, bad_rows: IO[bytes]) -> None:
+    """Copy the tally onto the batch, which the caller saves, and keep the file of bad rows."""
+    batch.read = tally.read
+    batch.stored = tally.stored
+    batch.skipped = tally.skipped
+    batch.rejected = tally.rejected
+    batch.problems = tally.problems[:PROBLEMS_SHOWN]
+    batch.notes = tally.remarks
+    batch.preview = tally.preview
+    if tally.rejected:
         batch.rejects.save("bad-rows.csv", File(bad_rows), save=False)
 
 
-def _keep(batch: ImportBatch, file: "File[bytes]") -> None:
+def _save_with_file(batch: ImportBatch, file: "File[bytes]") -> None:
     batch.sealed = is_from_a_bank(file)
     file.seek(0)
     if batch.sealed:
+        # Encryption takes text, and Latin-1 turns any bytes into text and back.
         file = ContentFile(seal(file.read().decode("latin-1")).encode())
-    batch.file.save(f"{batch.kind}{PurePath(batch.name).suffix[:8]}", file)
+    extension = PurePath(batch.name).suffix[:8]
+    batch.file.save(f"{batch.kind}{extension}", file)

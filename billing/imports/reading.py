@@ -1,143 +1,142 @@
 """Taking a file's rows through its importer, in one transaction and in flat memory."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import IO, Any, TypedDict
+from dataclasses import dataclass
+from typing import IO, Any
 
 from django.db import transaction
 
 from billing.imports.kinds import KINDS
 from billing.imports.kinds.base import Importer
 from billing.imports.models import ImportBatch, SavedMapping
+from billing.imports.tally import Tally
 from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal, listed
-from utilitybo.money import ZERO
 from utilitybo.tables import positions
 from utilitybo.tables.reader import Row, Table
 from utilitybo.tables.writer import write_table
 
-WARNINGS_KEPT = 20
-PROBLEMS_KEPT = 10_000
-SAMPLE_ROWS = 5
+# It is told how many rows have been read so far.
+OnProgress = Callable[[int], object]
 
 
-class Preview(TypedDict):
-    # Each field that was found, and where.
-    sources: list[list[str]]
-    sample: list[list[Any]]
-    # Of the sound rows.
-    totals: dict[str, Decimal]
-
-
-@dataclass
-class Tally:
-    read: int = 0
-    stored: int = 0
-    skipped: int = 0
-    rejected: int = 0
-    problems: list[tuple[int, str]] = field(default_factory=list)
-    # Each warning, the first line that drew it, and how many did.
-    warnings: dict[str, tuple[int, int]] = field(default_factory=dict)
-    other_warnings: int = 0
-    notes: list[str] = field(default_factory=list)
-    preview: Preview = field(default_factory=lambda: Preview(sources=[], sample=[], totals={}))
-
-    @property
-    def counts(self) -> dict[str, int]:
-        return {"read": self.read, "stored": self.stored, "skipped": self.skipped, "rejected": self.rejected}
-
-    @property
-    def remarks(self) -> list[str]:
-        said = [
-            f"Line {line}" + (f" and {count - 1:,} more" if count > 1 else "") + f": {warning}"
-            for warning, (line, count) in self.warnings.items()
-        ]
-        return [*said, *[f"There are {self.other_warnings:,} more warnings."] * bool(self.other_warnings), *self.notes]
-
-    def warn(self, line: int, warning: str) -> None:
-        if warning in self.warnings or len(self.warnings) < WARNINGS_KEPT:
-            first, count = self.warnings.get(warning, (line, 0))
-            self.warnings[warning] = first, count + 1
-        else:
-            self.other_warnings += 1
-
-
-def open_table(importer: Importer[Any], file: IO[bytes], batch: ImportBatch) -> Table:
-    saved = batch.saved_mapping or SavedMapping(kind=batch.kind)
-    if saved.kind != batch.kind:
-        raise Refusal(f"the mapping {saved.name} is for {saved.kind}, not {batch.kind}.")
-    places, constants = saved.places | batch.mapping, saved.constants | batch.constants
-    if saved.shape == SavedMapping.Shape.HEADED:
-        source = importer.layout(file) or file
-    else:
-        by_position = positions.fixed_width if saved.shape == SavedMapping.Shape.FIXED else positions.numbered
-        source, places = by_position(file, places, skip=saved.skip_lines, prefix=saved.prefix), {}
-    table = Table(source, importer.columns(), mapping=places, constants=constants, date_format=saved.date_format)
-    importer.check_table(table)
-    return table
+@dataclass(frozen=True)
+class _BadRow:
+    row: Row
+    cause: str
 
 
 @transaction.atomic
 def read_file(
-    batch: ImportBatch, file: IO[bytes], *, dry_run: bool, rejects: IO[bytes], tick: Callable[[int], object]
+    batch: ImportBatch, file: IO[bytes], *, dry_run: bool, rejects: IO[bytes], on_progress: OnProgress
 ) -> Tally:
-    """Count what the sound rows would do. They are kept only if all are sound, or the bad ones may be skipped."""
-    importer, tally = KINDS[batch.kind](batch.utility, batch.name, batch.created_by), Tally()
+    """Store the good rows, write the bad ones to `rejects`, and count both.
 
-    def bad_rows(headers: Sequence[str]) -> Iterator[dict[str, Any]]:
-        for rows in in_batches(table, importer.batch_size):
-            for row, cause in _take(importer, table, rows, tally):
-                yield dict(zip(headers, [*(row.cells + [""] * width)[:width], row.line, cause], strict=True))
-            tick(tally.read)
-
+    What was stored is rolled back in a dry run, and if there is a bad row that may not be skipped.
+    """
+    importer = KINDS[batch.kind](utility=batch.utility, file_name=batch.name, by=batch.created_by)
+    tally = Tally()
     try:
-        table = open_table(importer, file, batch)
-        width = len(table.headers)
-        tally.preview["sources"] = [[name, table.headers[place]] for name, place in table.places.items()]
-        tally.preview["sources"] += [[name, f"always {value}"] for name, value in table.constants.items()]
-        # The bad rows keep their own headers, so that they can be put right and imported as they are.
-        headers = [name + " " * table.headers[:place].count(name) for place, name in enumerate(table.headers)]
-        headers += ["Line in " + batch.name, "Why it was rejected"]
-        write_table(rejects, headers, bad_rows(headers), "csv")
+        table = _open_table(importer, file, batch)
+        tally.start_preview(table)
+        # The rows are stored as the writer asks for the bad ones, so neither are all in memory at once.
+        bad_rows = _store_rows(importer, table, tally, on_progress)
+        _write_bad_rows(rejects, bad_rows, table.headers, batch.name)
     except Refusal as refusal:
-        raise Refusal(f"{batch.name}{', ' if str(refusal).startswith('line ') else ': '}{refusal}") from refusal
+        separator = ", " if str(refusal).startswith("line ") else ": "
+        raise Refusal(f"{batch.name}{separator}{refusal}") from refusal
+
     if table.unused_headers:
         tally.notes.append(f"These columns were not used: {listed(table.unused_headers)}.")
     if not tally.read:
         tally.notes.append("The file has no rows.")
-    tally.notes += [*importer.notes, *importer.finish()]
+    tally.notes += importer.notes
+    tally.notes += importer.finish()
     if dry_run or (tally.rejected and not batch.skip_bad):
         transaction.set_rollback(True)
     return tally
 
 
-def _take(importer: Importer[Any], table: Table, rows: Sequence[Row], tally: Tally) -> list[tuple[Row, str]]:
-    """Store a batch, and return its bad rows."""
-    sound, items, bad = [], [], []
+def _open_table(importer: Importer[Any], file: IO[bytes], batch: ImportBatch) -> Table:
+    """Read the file as its saved mapping says. The batch's own headers and fixed values override the mapping's."""
+    saved = batch.saved_mapping or SavedMapping(kind=batch.kind)
+    if saved.kind != batch.kind:
+        raise Refusal(f"the mapping {saved.name} is for {saved.kind}, not {batch.kind}.")
+    places = saved.places | batch.mapping
+    constants = saved.constants | batch.constants
+
+    # A file that is read by position comes out headed by the fields' own names.
+    headers = {}
+    if saved.shape == SavedMapping.Shape.HEADED:
+        source = importer.layout(file) or file
+        headers = places
+    elif saved.shape == SavedMapping.Shape.FIXED:
+        source = positions.fixed_width(file, places, skip=saved.skip_lines, prefix=saved.prefix)
+    else:
+        source = positions.numbered(file, places, skip=saved.skip_lines, prefix=saved.prefix)
+
+    table = Table(source, importer.columns(), mapping=headers, constants=constants, date_format=saved.date_format)
+    importer.check_table(table)
+    return table
+
+
+def _store_rows(importer: Importer[Any], table: Table, tally: Tally, on_progress: OnProgress) -> Iterator[_BadRow]:
+    """Store the table a batch at a time, and yield its bad rows in the file's order."""
+    summed_columns = [column.name for column in table.columns if column.summed]
+    for rows in in_batches(table, importer.batch_size()):
+        bad_rows = _store_batch(importer, rows, tally, summed_columns)
+        tally.read += len(rows)
+        for bad in sorted(bad_rows, key=lambda bad: bad.row.line):
+            tally.reject(bad.row.line, bad.cause)
+            yield bad
+        on_progress(tally.read)
+
+
+def _store_batch(
+    importer: Importer[Any], rows: Sequence[Row], tally: Tally, summed_columns: list[str]
+) -> list[_BadRow]:
+    """A row is bad if a cell cannot be parsed, if the cells make no sense together, or if storing it is refused."""
+    bad_rows = []
+    converted_rows = []
+    items = []
     for row in rows:
-        try:
-            if row.problems:
-                raise Refusal(" ".join(row.problems))
-            items.append(importer.convert(row))
-            sound.append(row)
-        except Refusal as refusal:
-            bad.append((row, str(refusal)))
-    summed, preview = [column.name for column in table.columns if column.summed], tally.preview
-    for row, outcome in zip(sound, importer.store(items), strict=True):
-        if outcome.problem:
-            bad.append((row, outcome.problem))
+        if row.problems:
+            bad_rows.append(_BadRow(row, " ".join(row.problems)))
             continue
-        tally.stored += outcome.stored
-        tally.skipped += not outcome.stored
+        try:
+            items.append(importer.convert(row))
+        except Refusal as refusal:
+            bad_rows.append(_BadRow(row, str(refusal)))
+        else:
+            converted_rows.append(row)
+
+    for row, outcome in zip(converted_rows, importer.store(items), strict=True):
+        if outcome.problem:
+            bad_rows.append(_BadRow(row, outcome.problem))
+            continue
+        if outcome.stored:
+            tally.stored += 1
+        else:
+            tally.skipped += 1
         if outcome.warning:
             tally.warn(row.line, outcome.warning)
-        if len(preview["sample"]) < SAMPLE_ROWS:
-            preview["sample"].append([row[name] for name, _ in preview["sources"]])
-        for name in summed:
-            if row[name] is not None:
-                preview["totals"][name] = preview["totals"].get(name, ZERO) + row[name]
-    bad.sort(key=lambda each: each[0].line)
-    tally.read, tally.rejected = tally.read + len(rows), tally.rejected + len(bad)
-    tally.problems += [(row.line, cause) for row, cause in bad[: PROBLEMS_KEPT - len(tally.problems)]]
-    return bad
+        tally.add_to_preview(row, summed_columns)
+    return bad_rows
+
+
+def _write_bad_rows(out: IO[bytes], bad_rows: Iterator[_BadRow], file_headers: Sequence[str], file_name: str) -> None:
+    """They keep the file's own headers, so that they can be corrected and imported as they are."""
+    headers = []
+    for place, header in enumerate(file_headers):
+        # The writer needs distinct headers. The reader ignores the spaces that tell a repeated one apart.
+        repeats = file_headers[:place].count(header)
+        headers.append(header + " " * repeats)
+    headers += [f"Line in {file_name}", "Why it was rejected"]
+    width = len(file_headers)
+
+    def by_header(bad: _BadRow) -> dict[str, Any]:
+        cells = bad.row.cells[:width]
+        cells += [""] * (width - len(cells))
+        return dict(zip(headers, [*cells, bad.row.line, bad.cause], strict=True))
+
+    write_table(out, headers, map(by_header, bad_rows), "csv")

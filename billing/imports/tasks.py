@@ -1,3 +1,5 @@
+"""The jobs that check and import uploaded files."""
+
 from billing.imports import operations
 from billing.imports.models import ImportBatch
 from utilitybo import jobs
@@ -7,17 +9,19 @@ from utilitybo.errors import Refusal
 
 @app.task
 def process_upload(batch_id: int) -> None:
+    """A failure undoes the whole import, so its cause is recorded afterward, outside that transaction."""
     try:
         operations.process_upload(batch_id=batch_id)
     except Refusal as refusal:
         operations.refuse_upload(batch_id=batch_id, error=str(refusal))
-    except Exception as error:
-        operations.refuse_upload(batch_id=batch_id, error=f"Nothing was stored. A fault is in the log: {error!r}")
+    except Exception:
+        operations.refuse_upload(batch_id=batch_id, error="Nothing was stored. A fault is in the log.")
         raise
 
 
 @app.task
 def resume_stalled_imports() -> None:
-    busy = ImportBatch.objects.filter(status__in=("checking", "importing"), updated_at__lt=jobs.stalled_before())
-    for pk in busy.values_list("pk", flat=True):
-        jobs.enqueue("billing.imports.tasks.process_upload", pk)
+    """Start again each upload whose worker seems to have died."""
+    stalled = ImportBatch.objects.filter(status__in=ImportBatch.BUSY, updated_at__lt=jobs.stalled_before())
+    for batch_id in stalled.values_list("pk", flat=True):
+        jobs.enqueue(operations.PROCESS_UPLOAD, batch_id)

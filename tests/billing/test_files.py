@@ -31,25 +31,26 @@ from utilitybo.tables.reader import Column, Table
 from utilitybo.tables.values import parse_amount, parse_date
 
 
+def as_excel_types_it(cell):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+        return datetime.fromisoformat(cell)
+    if re.fullmatch(r"\d+\.\d+", cell):
+        return float(cell)
+    return cell
+
+
 def as_workbook(rows):
-    book, out = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
     for row in [["Exported for the office"], [], *rows]:
-        book.active.append(
-            [
-                datetime.fromisoformat(c)
-                if re.fullmatch(r"\d{4}-\d\d-\d\d", c)
-                else float(c)
-                if re.fullmatch(r"\d+\.\d+", c)
-                else c
-                for c in row
-            ]
-        )
+        book.active.append([as_excel_types_it(cell) for cell in row])
+    out = io.BytesIO()
     book.save(out)
     return out.getvalue()
 
 
 def as_text(rows, separator=",", end="\r\n"):
-    csv.writer(out := io.StringIO(), delimiter=separator, lineterminator=end).writerows(rows)
+    out = io.StringIO()
+    csv.writer(out, delimiter=separator, lineterminator=end).writerows(rows)
     return out.getvalue()
 
 
@@ -78,17 +79,18 @@ def test_a_template_imports_and_its_resavings_read_the_same(fcg, kind):
     assert clean.stored == 1
     for content in resavings(rows_of(kind)):
         again = fcg.load(kind, content, dry_run=True)
-        assert (again.counts, again.preview["sample"]) == (clean.counts, clean.preview["sample"])
+        assert again.counts == clean.counts
+        assert again.preview["sample"] == clean.preview["sample"]
 
 
 @given(damaged('Title\naccount,date,amount\n"1",3/15/2024,"$1,234.50"\n2,2024-03-16,(2.00)\n'))
 def test_a_damaged_table_is_read_or_refused(text):
     columns = [Column("account", required=True), Column("date", parse_date), Column("amount", parse_amount)]
     try:
-        found = [row.problems or row.values for row in Table(io.BytesIO(text.encode()), columns)]
+        results = [row.problems or row.values for row in Table(io.BytesIO(text.encode()), columns)]
     except Refusal as refusal:
-        found = [str(refusal)]
-    assert all(found)
+        results = [str(refusal)]
+    assert all(results)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,8 @@ def test_a_saved_mapping(fcg, command, tmp_path, how, text):
 
 def test_an_upload_shows_totals_and_its_bad_rows_can_be_put_right_and_imported(fcg, browser):
     fcg.open("RS-100", "2024-01-01")
-    clerk, content = browser("Billing"), b"Acct,Date Paid,Amount\n1,2/3/2024,$10\n1,2/4/2024,ten\n1,2/5/2024,2.5"
+    clerk = browser("Billing")
+    content = b"Acct,Date Paid,Amount\n1,2/3/2024,$10\n1,2/4/2024,ten\n1,2/5/2024,2.5"
     given = {"utility": fcg.utility.pk, "kind": "payments", "file": SimpleUploadedFile("p.csv", content)}
     page = clerk.post(list_url(ImportBatch, "upload"), given, follow=True).content.decode()
     assert "<dt>date</dt><dd>Date Paid</dd>" in page
@@ -153,7 +156,7 @@ def test_moving_in_ends_in_a_reconciliation_and_a_parallel_run(fcg):
             "2024-01-01",
             number,
             service_since="2023-01-01",
-            deposit=50 * (number == "1"),
+            deposit=50 if number == "1" else 0,
             deposit_date="2023-01-01",
         )
     fcg.load("balances", "account,amount,due\n1,30,2024-01-10\n1,20,2023-11-15\n2,(5.00),2024-01-01")
@@ -162,12 +165,13 @@ def test_moving_in_ends_in_a_reconciliation_and_a_parallel_run(fcg):
         "project,applicant,address,advance,refunded,in_service,as_of\n"
         'Oak,Sample,"1 St, Town",900,100,2021-01-01,2024-01-01',
     )
-    found = {item.strip(): [count, amount] for item, count, amount in report(fcg, "conversion")}
-    assert [
-        found[item] for item in ("Opening balances", "of which 31 to 60 days past due", "Deposits", "Advances held")
-    ] == [[2, 45], [1, 20], [1, 50], [1, 800]]
-    assert found["WARNING: of which no interest is known to have been paid"] == [1, 50]
-    assert list(found.values())[-2:] == [[None, 805], [None, 0]]
+    totals = {item.strip(): [count, amount] for item, count, amount in report(fcg, "conversion")}
+    assert totals["Opening balances"] == [2, 45]
+    assert totals["of which 31 to 60 days past due"] == [1, 20]
+    assert totals["Deposits"] == [1, 50]
+    assert totals["Advances held"] == [1, 800]
+    assert totals["WARNING: of which no interest is known to have been paid"] == [1, 50]
+    assert list(totals.values())[-2:] == [[None, 805], [None, 0]]
 
     fcg.load_rows("reads", [{"meter": f"M{number}", "date": "2024-02-01", "reading": 20} for number in "123"])
     fcg.bill("2024-02-05")

@@ -1,4 +1,7 @@
+"""Importing a file: from the command line, by upload in the admin, and through the API."""
+
 import csv
+import hashlib
 import json
 
 import pytest
@@ -8,10 +11,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts.models import Account, Cycle, Read
-from billing.imports.models import ImportBatch
+from billing.imports.mappings import save_mapping
+from billing.imports.models import ImportBatch, SavedMapping
+from billing.payments.models import Payment
 from tariffs.models import RateChange
-from tests.pages import submit
+from tests.pages import submit, text_of
 from tests.queries import count_of
+from utilitybo.admin.links import admin_url, list_url
 from utilitybo.errors import Refusal
 
 READS = "meter,date,reading\nM1,2025-12-01,20\nM9,2025-12-01,5\nM1,soon,30\n"
@@ -94,7 +100,8 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(okaloosa):
 
 def test_an_upload_is_checked_and_then_confirmed(okaloosa, browser):
     okaloosa.open("RES", "2025-11-01")
-    clerk, file = browser("Billing"), SimpleUploadedFile("route.csv", READS.encode())
+    clerk = browser("Billing")
+    file = SimpleUploadedFile("route.csv", READS.encode())
     assert "There is no meter M9" in submit(clerk, "/admin/imports/importbatch/upload/", kind="reads", file=file)
     assert Read.objects.count() == 1
 
@@ -116,4 +123,63 @@ def test_uploaded_factors_wait_for_a_second_person(okaloosa, api):
 
 def test_the_accounts_template_shows_a_class_that_its_schedule_serves(okaloosa, command):
     [row] = csv.DictReader(command("import_template", "accounts", "--utility", "okaloosa").splitlines())
-    assert (row["schedule"], row["class"]) == ("RES", "residential")
+    assert row["schedule"] == "RES"
+    assert row["class"] == "residential"
+
+
+def test_staff_save_a_mapping_and_upload_a_file_with_it(okaloosa, browser):
+    okaloosa.open("RES", "2025-11-01")
+    clerk = browser("Billing")
+    page = submit(clerk, list_url(SavedMapping, "save"), name="Handheld", kind="reads", places="date=Visited")
+    assert "date Visited" in page
+
+    page = submit(
+        clerk,
+        list_url(ImportBatch, "upload"),
+        kind="reads",
+        file=SimpleUploadedFile("route.csv", b"Visited,Dial\n2025-12-01,20\n"),
+        saved_mapping=SavedMapping.objects.get().pk,
+        mapping="reading=Dial",
+        constants="meter=M1",
+    )
+    assert "Would be stored 1" in page
+    confirm = admin_url(ImportBatch.objects.get(name="route.csv"), "confirm")
+    assert "Skip the bad rows" not in text_of(clerk.get(confirm))
+    submit(clerk, confirm)
+
+    assert str(Read.objects.get(reading=20).date) == "2025-12-01"
+    assert "Only a checked file" in text_of(clerk.post(confirm, follow=True))
+
+
+def test_a_program_uploads_with_a_named_mapping_and_then_confirms(okaloosa, api):
+    okaloosa.open("RES", "2025-11-01")
+    save_mapping(utility=okaloosa.utility, name="Handheld", kind="reads", places={"date": "Visited"})
+    program = api("Billing")
+    upload = {
+        "utility": "okaloosa",
+        "kind": "reads",
+        "file": SimpleUploadedFile("route.csv", b"Visited,Dial\n2025-12-01,20\n"),
+        "mapping": "handheld",
+        "map": ["reading=Dial"],
+        "set": ["meter=M1"],
+    }
+    batch_id = program.post("/api/v1/imports/", upload, format="multipart").json()["id"]
+    assert not Read.objects.filter(reading=20).exists()
+
+    assert program.post(f"/api/v1/imports/{batch_id}/confirm/", {"skip_bad": False}).status_code == 202
+
+    assert Read.objects.filter(reading=20).exists()
+
+
+def test_an_upload_that_cannot_be_read_says_why(okaloosa, browser):
+    file = SimpleUploadedFile("route.csv", b"meter,date\nM1,2025-12-01\n")
+    submit(browser("Billing"), list_url(ImportBatch, "upload"), kind="reads", file=file)
+    batch = ImportBatch.objects.get(name="route.csv")
+    assert batch.status == "refused"
+    assert "reading" in batch.error
+
+
+def test_a_payments_fingerprint_is_the_one_that_earlier_imports_stored(okaloosa):
+    okaloosa.load("payments", "account,date,amount,reference\n7,2025-12-01,12.50,88\n")
+    known_by = f"{okaloosa.utility.pk}\x007\x002025-12-01\x0012.50\x0088"
+    assert Payment.objects.get().fingerprint == hashlib.sha256(known_by.encode()).hexdigest()[:32] + "-1"

@@ -1,5 +1,7 @@
+"""Accounts, each with its customer, premise, agreement and meter, and any balance or deposit that comes with it."""
+
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -26,42 +28,70 @@ from utilitybo.money import ZERO, check_amount
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_amount, parse_answer, parse_date, parse_decimal, parse_identifier, parse_whole
 
-_MAILING = ("mailing_address", "mailing_address_2", "mailing_address_3")
+_MAILING_COLUMNS = ("mailing_address", "mailing_address_2", "mailing_address_3")
 
 
 @dataclass(frozen=True)
-class Incoming:
-    new: NewAccount
+class ImportedDeposit:
+    amount: Decimal
+    received_on: date
+    interest_paid_to: date
+
+
+@dataclass(frozen=True)
+class ImportedAccount:
+    """One row. An account with several meters has a row for each."""
+
+    account: NewAccount
     balance: Decimal
-    # Its amount, its date, and the day that its interest is paid to.
-    deposit: tuple[Decimal, date, date] | None = None
+    deposit: ImportedDeposit | None = None
 
     @property
-    def held(self) -> Decimal:
-        return self.deposit[0] if self.deposit else ZERO
+    def number(self) -> str:
+        return self.account.number
+
+    @property
+    def deposit_amount(self) -> Decimal:
+        return self.deposit.amount if self.deposit else ZERO
+
+
+@dataclass
+class _OpeningMoney:
+    """What an account was opened with, or is about to be."""
+
+    balance: Decimal = ZERO
+    deposit: Decimal = ZERO
+
+    def conflict_with(self, item: ImportedAccount) -> str:
+        """A row may repeat these amounts or leave them empty, but may not give others."""
+        if item.balance and item.balance != self.balance:
+            return f"Account {item.number} already has an opening balance of {self.balance}."
+        if item.deposit_amount and item.deposit_amount != self.deposit:
+            return f"Account {item.number} already has a deposit of {self.deposit}."
+        return ""
 
 
 def _zip_code(text: str) -> str:
+    """Put the hyphen in a nine-digit code."""
     return re.sub(r"\A(\d{5}) ?(\d{4})\Z", r"\1-\2", text)
 
 
 @dataclass
-class Accounts(Importer[Incoming]):
+class Accounts(Importer[ImportedAccount]):
     title = "Accounts"
     permission = "accounts.add_account"
 
     new_cycles: list[Cycle] = field(default_factory=list)
-    # Deposits that lack one date or the other.
-    undated: int = 0
-    unpaid: int = 0
+    deposits_without_date: int = 0
+    deposits_without_interest_date: int = 0
 
     @cached_property
     def schedules(self) -> dict[str, Schedule]:
         return {schedule.code: schedule for schedule in self.utility.schedules.all()}
 
     @cached_property
-    def places(self) -> dict[str, Jurisdiction]:
-        return {place.code: place for place in self.utility.jurisdictions.all()}
+    def jurisdictions(self) -> dict[str, Jurisdiction]:
+        return {jurisdiction.code: jurisdiction for jurisdiction in self.utility.jurisdictions.all()}
 
     @cached_property
     def cycles(self) -> dict[str, Cycle]:
@@ -70,29 +100,67 @@ class Accounts(Importer[Incoming]):
     def columns(self) -> list[Column]:
         schedule = one_of(self.schedules, "schedule")
         units = one_of(Unit, "unit", {"therms": Unit.THERM, "cubic feet": Unit.CF})
-        sample = next(iter(self.schedules.values()), None)
-        its_class = sample.classes[0] if sample and sample.classes else "commercial"
+        # The template's row must import, so its class is one that its schedule serves.
+        example_schedule = next(iter(self.schedules), "")
+        example_class = "commercial"
+        if example_schedule and self.schedules[example_schedule].classes:
+            example_class = self.schedules[example_schedule].classes[0]
         return [
-            Column("account", parse_identifier, True, ("account number", "account no", "acct"), 20, example="1001"),
-            Column("name", str, True, ("customer", "customer name"), 120, example="Sample Customer"),
-            Column("class", one_of(CustomerClass, "class"), True, ("customer class",), example=its_class),
-            Column("address", str, True, ("service address", "street"), 100, example="1 Example Street"),
-            Column("city", str, True, ("town",), 50, example="Sampleton"),
-            Column("state", str.upper, True, example="FL"),
-            Column("zip", _zip_code, True, ("zip code", "postal code"), example="00000"),
-            Column("schedule", schedule, True, ("rate schedule", "rate"), example=sample.code if sample else ""),
-            Column("cycle", cycle_code, True, ("billing cycle",), 20, example="1"),
-            Column("meter", parse_identifier, True, ("meter number", "meter no"), 30, blank=True, example="M1001"),
-            Column("start_date", parse_date, True, example="2026-01-01"),
-            Column("start_read", parse_whole, True, ("start reading",), blank=True, example="0"),
+            Column(
+                "account",
+                parse_identifier,
+                required=True,
+                synonyms=("account number", "account no", "acct"),
+                max_length=20,
+                example="1001",
+            ),
+            Column(
+                "name",
+                str,
+                required=True,
+                synonyms=("customer", "customer name"),
+                max_length=120,
+                example="Sample Customer",
+            ),
+            Column(
+                "class",
+                one_of(CustomerClass, "class"),
+                required=True,
+                synonyms=("customer class",),
+                example=example_class,
+            ),
+            Column(
+                "address",
+                str,
+                required=True,
+                synonyms=("service address", "street"),
+                max_length=100,
+                example="1 Example Street",
+            ),
+            Column("city", str, required=True, synonyms=("town",), max_length=50, example="Sampleton"),
+            Column("state", str.upper, required=True, example="FL"),
+            Column("zip", _zip_code, required=True, synonyms=("zip code", "postal code"), example="00000"),
+            Column("schedule", schedule, required=True, synonyms=("rate schedule", "rate"), example=example_schedule),
+            Column("cycle", cycle_code, required=True, synonyms=("billing cycle",), max_length=20, example="1"),
+            Column(
+                "meter",
+                parse_identifier,
+                required=True,
+                synonyms=("meter number", "meter no"),
+                max_length=30,
+                blank=True,
+                example="M1001",
+            ),
+            Column("start_date", parse_date, required=True, example="2026-01-01"),
+            Column("start_read", parse_whole, required=True, synonyms=("start reading",), blank=True, example="0"),
             Column("dials", parse_whole),
             Column("unit", units),
             Column("pressure_factor", parse_decimal),
             Column("email", synonyms=("email address",), max_length=254),
             Column("phone", synonyms=("phone number", "telephone"), max_length=30),
-            *(Column(name, max_length=49) for name in _MAILING),
+            *(Column(name, max_length=49) for name in _MAILING_COLUMNS),
             Column("government", parse_answer),
-            Column("jurisdiction", one_of(self.places, "jurisdiction")),
+            Column("jurisdiction", one_of(self.jurisdictions, "jurisdiction")),
             Column("service_since", parse_date),
             Column("opening_balance", parse_amount, summed=True),
             Column("deposit", parse_amount, synonyms=("deposit amount", "deposit held"), summed=True),
@@ -103,105 +171,146 @@ class Accounts(Importer[Incoming]):
             *(Column(name, parse_decimal) for name in self.utility.terms),
         ]
 
-    def convert(self, row: Row) -> Incoming:
-        terms = {name: row[name] for name in self.utility.terms if row[name] is not None}
-        new = NewAccount(
+    def convert(self, row: Row) -> ImportedAccount:
+        premise = Premise(
+            utility=self.utility,
+            jurisdiction=self.jurisdictions.get(row["jurisdiction"]),
+            address=row["address"],
+            city=row["city"],
+            state=row["state"],
+            zip=row["zip"],
+        )
+        agreement = NewAgreement(
+            schedule=self.schedules[row["schedule"]],
+            companion=self.schedules.get(row["companion"]),
+            supply=row["supply"] or "",
+            terms={name: row[name] for name in self.utility.terms if row[name] is not None},
+        )
+        account = NewAccount(
             number=row["account"],
             customer=Customer(name=row["name"], email=row["email"] or "", phone=row["phone"] or ""),
-            premise=Premise(
-                utility=self.utility,
-                jurisdiction=self.places.get(row["jurisdiction"]),
-                **{name: row[name] for name in ("address", "city", "state", "zip")},
-            ),
+            premise=premise,
             customer_class=row["class"],
             government=bool(row["government"]),
             cycle=self._cycle(row["cycle"]),
-            agreement=NewAgreement(
-                self.schedules[row["schedule"]], self.schedules.get(row["companion"]), row["supply"] or "", terms
-            ),
+            agreement=agreement,
             starts=row["start_date"],
             service_since=row["service_since"],
             meter=self._meter(row),
-            mailing_address="\n".join(filter(None, (row[name] for name in _MAILING))),
+            mailing_address="\n".join(row[name] for name in _MAILING_COLUMNS if row[name]),
         )
-        return Incoming(new, row["opening_balance"] or ZERO, self._deposit(row))
+        return ImportedAccount(account=account, balance=row["opening_balance"] or ZERO, deposit=self._deposit(row))
 
-    def _deposit(self, row: Row) -> tuple[Decimal, date, date] | None:
+    def _deposit(self, row: Row) -> ImportedDeposit | None:
         if not row["deposit"]:
             return None
         check_amount(row["deposit"])
-        received = row["deposit_date"] or row["service_since"] or row["start_date"]
-        paid_to = row["interest_paid_to"] or received
-        if paid_to < received:
-            raise Refusal(f"Interest cannot be paid to {paid_to}, which is before the deposit's date, {received}.")
-        self.undated += not row["deposit_date"]
-        self.unpaid += not row["interest_paid_to"] and received < row["start_date"]
-        return row["deposit"], received, paid_to
+        received_on = row["deposit_date"] or row["service_since"] or row["start_date"]
+        paid_to = row["interest_paid_to"] or received_on
+        if paid_to < received_on:
+            raise Refusal(f"Interest cannot be paid to {paid_to}, which is before the deposit's date, {received_on}.")
+        if not row["deposit_date"]:
+            self.deposits_without_date += 1
+        if not row["interest_paid_to"] and received_on < row["start_date"]:
+            self.deposits_without_interest_date += 1
+        return ImportedDeposit(amount=row["deposit"], received_on=received_on, interest_paid_to=paid_to)
 
     def _meter(self, row: Row) -> NewMeter | None:
         if row["meter"] is None or not self.schedules[row["schedule"]].metered:
             return None
         if row["start_read"] is None:
             raise Refusal(f"start_read: it is empty, and meter {row['meter']} needs one.")
-        given = {name: row[name] for name in ("dials", "pressure_factor") if row[name] is not None}
-        return NewMeter(row["meter"], row["start_read"], Register(unit=Unit(row["unit"] or Unit.CCF), **given))
+        # What the row leaves empty takes the register's default.
+        details = {name: row[name] for name in ("dials", "pressure_factor") if row[name] is not None}
+        register = Register(unit=Unit(row["unit"] or Unit.CCF), **details)
+        return NewMeter(number=row["meter"], reading=row["start_read"], register=register)
 
     def _cycle(self, code: str) -> Cycle:
-        if code.casefold() not in self.cycles:
-            if code not in map(str, range(1, LAST_READ_DAY + 1)):
-                raise Refusal(
-                    f"There is no cycle {code}, and only a number from 1 to {LAST_READ_DAY} is created here. "
-                    + suggest(code, (cycle.code for cycle in self.cycles.values()))
-                )
-            self.cycles[code] = Cycle.objects.create(utility=self.utility, code=code, read_day=int(code))
-            self.new_cycles.append(self.cycles[code])
-        return self.cycles[code.casefold()]
+        """An unknown cycle is created if its code is a day of the month, on which it is then read."""
+        if code.casefold() in self.cycles:
+            return self.cycles[code.casefold()]
+        if code not in map(str, range(1, LAST_READ_DAY + 1)):
+            suggestion = suggest(code, (cycle.code for cycle in self.cycles.values()))
+            raise Refusal(
+                f"There is no cycle {code}, and only a number from 1 to {LAST_READ_DAY} is created here. {suggestion}"
+            )
+        cycle = Cycle.objects.create(utility=self.utility, code=code, read_day=int(code))
+        self.cycles[code] = cycle
+        self.new_cycles.append(cycle)
+        return cycle
 
-    def store(self, items: Sequence[Incoming]) -> list[Outcome[Account]]:
-        numbers = {item.new.number for item in items}
-        stored = dict.fromkeys(self.utility.accounts.filter(number__in=numbers).values_list("number", flat=True), ZERO)
+    def store(self, items: Sequence[ImportedAccount]) -> list[Outcome[Account]]:
+        """Open the accounts, and post the opening balance and the deposit of each that is new."""
+        first_rows = {item.number: item for item in reversed(items)}
+        existing = set(self.utility.accounts.filter(number__in=list(first_rows)).values_list("number", flat=True))
+        money = self._opening_money(first_rows, existing)
+        conflicts = [money[item.number].conflict_with(item) for item in items]
+
+        to_open = [item.account for item, conflict in zip(items, conflicts, strict=True) if not conflict]
+        opened = open_accounts(utility=self.utility, accounts=to_open, by=self.by)
+        new_accounts = {}
+        for outcome in opened:
+            if outcome.record and outcome.record.number not in existing:
+                new_accounts[outcome.record.number] = outcome.record
+        self._bring_in_money(new_accounts.values(), first_rows)
+
+        outcomes_of_opening = iter(opened)
+        return [Outcome(problem=conflict) if conflict else next(outcomes_of_opening) for conflict in conflicts]
+
+    def _opening_money(self, first_rows: Mapping[str, ImportedAccount], existing: set[str]) -> dict[str, _OpeningMoney]:
+        """By account number. A new account's money is that of its first row, and an existing one's is in the books."""
+        money = {}
+        for number, item in first_rows.items():
+            if number in existing:
+                money[number] = _OpeningMoney()
+            else:
+                money[number] = _OpeningMoney(balance=item.balance, deposit=item.deposit_amount)
+
+        numbers = list(first_rows)
         openings = self.utility.entries.filter(kind=Entry.Kind.OPENING_BALANCE, account__number__in=numbers)
-        held = Deposit.objects.filter(account__utility=self.utility, account__number__in=numbers).order_by("-id")
+        for number, balance in openings.values_list("account__number").annotate(owed=sum_of("amount")):
+            money[str(number)].balance = balance
+        # The newest comes first, so that each account is left with its first deposit.
+        deposits = Deposit.objects.filter(account__utility=self.utility, account__number__in=numbers).order_by("-id")
+        for number, amount in deposits.values_list("account__number", "amount"):
+            money[number].deposit = amount
+        return money
 
-        # An account's money comes with its first row. A row for its second meter may repeat it.
-        first = {item.new.number: item for item in reversed(items)}
-        balances = (
-            {n: item.balance for n, item in first.items()}
-            | stored
-            | dict(openings.values_list("account__number").annotate(owed=sum_of("amount")))
-        )
-        deposits = (
-            {n: item.held for n, item in first.items()} | stored | dict(held.values_list("account__number", "amount"))
-        )
-        clashes = [_clash(item, balances[item.new.number], deposits[item.new.number]) for item in items]
-        sound = [item.new for item, clash in zip(items, clashes, strict=True) if not clash]
-        opened = open_accounts(utility=self.utility, accounts=sound, by=self.by)
-        new = {each.record.number: each.record for each in opened if each.record and each.record.number not in stored}
-        post(self.utility, [opening_balance(new[n], balances[n]) for n in new if balances[n]], by=self.by)
-        bring_in_deposits(self.utility, [Brought(new[n], *given) for n in new if (given := first[n].deposit)], self.by)
-
-        outcomes = iter(opened)
-        return [Outcome(problem=clash) if clash else next(outcomes) for clash in clashes]
+    def _bring_in_money(self, accounts: Collection[Account], first_rows: Mapping[str, ImportedAccount]) -> None:
+        entries = []
+        deposits = []
+        for account in accounts:
+            item = first_rows[account.number]
+            if item.balance:
+                entries.append(opening_balance(account, item.balance))
+            if item.deposit:
+                deposits.append(
+                    Brought(
+                        account=account,
+                        amount=item.deposit.amount,
+                        received_on=item.deposit.received_on,
+                        interest_paid_to=item.deposit.interest_paid_to,
+                    )
+                )
+        post(self.utility, entries, by=self.by)
+        bring_in_deposits(self.utility, deposits, self.by)
 
     def finish(self) -> list[str]:
-        made = Cycle.objects.filter(pk__in=[cycle.pk for cycle in self.new_cycles])
-        made.filter(accounts=None).delete()
-        codes = [cycle.code for cycle in made]
+        new_cycles = Cycle.objects.filter(pk__in=[cycle.pk for cycle in self.new_cycles])
+        # A cycle may have been created for a row that was then rejected.
+        new_cycles.filter(accounts=None).delete()
+        codes = [cycle.code for cycle in new_cycles]
+
         notes = []
         if codes:
             notes.append(f"{counted(len(codes), 'new cycle')}, read on the day of its number: {listed(codes)}.")
-        if self.undated:
-            notes.append(f"WARNING: {counted(self.undated, 'deposit')} with no deposit_date: service's start is taken.")
-        if self.unpaid and self.utility.rules.deposits.interest:
+        if self.deposits_without_date:
+            deposits = counted(self.deposits_without_date, "deposit")
+            notes.append(f"WARNING: {deposits} with no deposit_date: service's start is taken.")
+        if self.deposits_without_interest_date and self.utility.rules.deposits.interest:
+            deposits = counted(self.deposits_without_interest_date, "deposit")
             notes.append(
-                f"WARNING: {counted(self.unpaid, 'deposit')} with no interest_paid_to. All interest since the "
+                f"WARNING: {deposits} with no interest_paid_to. All interest since the "
                 "deposit's date will be credited, even if the earlier system paid it."
             )
         return notes
-
-
-def _clash(item: Incoming, balance: Decimal, deposit: Decimal) -> str:
-    for what, given, known in (("an opening balance", item.balance, balance), ("a deposit", item.held, deposit)):
-        if given and given != known:
-            return f"Account {item.new.number} already has {what} of {known}."
-    return ""

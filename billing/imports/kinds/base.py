@@ -1,7 +1,11 @@
+"""What every kind of import has to say: its columns, what a row means, and how rows are stored."""
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO, Any, ClassVar, Generic, TypeVar
+
+from django.conf import settings
 
 from tariffs.models import Utility
 from tariffs.quotes import match_name
@@ -19,6 +23,7 @@ class Importer(ABC, Generic[T]):
 
     utility: Utility
     file_name: str
+    # None at the command line, where dates may be in the future and rates need no approval.
     by: User | None
 
     # What the user should know of the file as a whole.
@@ -27,10 +32,13 @@ class Importer(ABC, Generic[T]):
     title: ClassVar[str]
     # What a member of staff needs, besides the right to import.
     permission: ClassVar[str]
-    batch_size: ClassVar[int] = 1000
+
+    def batch_size(self) -> int:
+        """How many rows go to `store` at a time."""
+        return settings.BATCH_SIZE
 
     def layout(self, file: IO[bytes]) -> Layout | None:
-        """A file in a format of this kind's own, as a table. None: it is to be read as one."""
+        """Turn a file in a special format, such as a bank's, into a table. None for an ordinary table."""
         return None
 
     def check_table(self, table: Table) -> None:
@@ -53,6 +61,12 @@ class Importer(ABC, Generic[T]):
 
 
 def one_of(names: Iterable[str], what: str, synonyms: Mapping[str, str] | None = None) -> Callable[[str], str]:
-    """A parser for a column that names something."""
+    """A parser for a column that holds one of `names`. `what` is the word for them in its refusal."""
     known = [str(name) for name in names]
-    return lambda text: (synonyms or {}).get(text.casefold()) or match_name(text, known, what)
+
+    def parse(text: str) -> str:
+        if synonyms and text.casefold() in synonyms:
+            return synonyms[text.casefold()]
+        return match_name(text, known, what)
+
+    return parse

@@ -1,9 +1,10 @@
 """What else comes with the move from another system: aged balances, open advances, and its bills to compare with."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from decimal import Decimal
 
+from accounts.models import Account
 from accounts.queries import lock_accounts
 from billing.extensions.models import Project
 from billing.extensions.operations.converting import bring_in_advance
@@ -17,47 +18,56 @@ from utilitybo.errors import Refusal
 from utilitybo.tables.reader import Column, Row
 from utilitybo.tables.values import parse_amount, parse_date, parse_identifier, parse_whole
 
-_ACCOUNT = Column("account", parse_identifier, True, ACCOUNT_HEADERS, 20, example="1001")
+_ACCOUNT = Column("account", parse_identifier, required=True, synonyms=ACCOUNT_HEADERS, max_length=20, example="1001")
 
 
 @dataclass
 class Balances(Importer[Row]):
     title = "Opening balances, by age"
     permission = "accounts.add_account"
-    seen: set[str] = field(default_factory=set)
+
+    # The keys of the entries that earlier rows of this file made.
+    seen_keys: set[str] = field(default_factory=set)
 
     def columns(self) -> list[Column]:
         return [
             _ACCOUNT,
-            Column("amount", parse_amount, True, ("balance", "open amount"), summed=True, example="82.93"),
-            Column("due", parse_date, True, ("due date", "date due"), example="2025-11-25"),
+            Column(
+                "amount", parse_amount, required=True, synonyms=("balance", "open amount"), summed=True, example="82.93"
+            ),
+            Column("due", parse_date, required=True, synonyms=("due date", "date due"), example="2025-11-25"),
         ]
 
     def convert(self, row: Row) -> Row:
         return row
 
-    def store(self, items: Sequence[Row]) -> list[Outcome[Any]]:
+    def store(self, items: Sequence[Row]) -> list[Outcome[NewEntry]]:
+        """Post an opening balance for each account and due date that has none."""
         named = self.utility.accounts.filter(number__in={row["account"] for row in items})
         accounts = {account.number: account for account in lock_accounts(named)}
         openings = Entry.objects.filter(account__in=accounts.values(), kind=Entry.Kind.OPENING_BALANCE)
-        known, outcomes = dict(openings.values_list("key", "amount")), []
-        for row in items:
-            if (account := accounts.get(row["account"])) is None:
-                outcomes.append(Outcome[NewEntry](problem=f"There is no account {row['account']}."))
-                continue
-            entry = opening_balance(account, row["amount"], due_on=row["due"])
-            if (key := str(entry.key)) in self.seen:
-                problem = f"Account {account.number} has two rows due on {row['due']}. Add them up."
-            elif f"opening:{account.pk}" in known:
-                problem = f"Account {account.number} got its opening balance from the accounts file."
-            elif known.get(key, row["amount"]) != row["amount"]:
-                problem = f"Account {account.number} already has {known[key]} due on {row['due']}."
-            else:
-                problem = ""
-            self.seen.add(key)
-            outcomes.append(Outcome(entry, bool(row["amount"]) and not problem and key not in known, problem))
-        post(self.utility, [each.record for each in outcomes if each.stored and each.record], by=self.by)
+        posted = dict(openings.values_list("key", "amount"))
+        outcomes = [self._outcome_of(row, accounts.get(row["account"]), posted) for row in items]
+        entries = [outcome.record for outcome in outcomes if outcome.stored and outcome.record]
+        post(self.utility, entries, by=self.by)
         return outcomes
+
+    def _outcome_of(self, row: Row, account: Account | None, posted: Mapping[str | None, Decimal]) -> Outcome[NewEntry]:
+        """`posted` has the amounts of the opening balances in the books, by their entries' keys."""
+        if account is None:
+            return Outcome(problem=f"There is no account {row['account']}.")
+        entry = opening_balance(account, row["amount"], due_on=row["due"])
+        key = str(entry.key)
+        if key in self.seen_keys:
+            return Outcome(problem=f"Account {account.number} has two rows due on {row['due']}. Add them up.")
+        self.seen_keys.add(key)
+        if f"opening:{account.pk}" in posted:
+            return Outcome(problem=f"Account {account.number} got its opening balance from the accounts file.")
+        if key not in posted:
+            return Outcome(entry, stored=row["amount"] != 0)
+        if posted[key] != row["amount"]:
+            return Outcome(problem=f"Account {account.number} already has {posted[key]} due on {row['due']}.")
+        return Outcome(entry)
 
 
 class Advances(Importer[Row]):
@@ -66,13 +76,20 @@ class Advances(Importer[Row]):
 
     def columns(self) -> list[Column]:
         return [
-            Column("project", str, True, ("project name",), 100, example="Example Court"),
-            Column("applicant", str, True, ("payer",), 80, example="Example Homes"),
-            Column("address", str, True, ("mailing address",), 100, example="1 Builder Road, Sampleton, FL 00000"),
-            Column("advance", parse_amount, True, ("amount",), summed=True, example="12000.00"),
+            Column("project", str, required=True, synonyms=("project name",), max_length=100, example="Example Court"),
+            Column("applicant", str, required=True, synonyms=("payer",), max_length=80, example="Example Homes"),
+            Column(
+                "address",
+                str,
+                required=True,
+                synonyms=("mailing address",),
+                max_length=100,
+                example="1 Builder Road, Sampleton, FL 00000",
+            ),
+            Column("advance", parse_amount, required=True, synonyms=("amount",), summed=True, example="12000.00"),
             Column("refunded", parse_amount, synonyms=("refunded so far",), summed=True, example="1500.00"),
-            Column("in_service", parse_date, True, ("in service date",), example="2024-03-01"),
-            Column("as_of", parse_date, True, example="2026-01-01"),
+            Column("in_service", parse_date, required=True, synonyms=("in service date",), example="2024-03-01"),
+            Column("as_of", parse_date, required=True, example="2026-01-01"),
             Column("paid_on", parse_date, synonyms=("date paid",)),
             Column("window_months", parse_whole),
         ]
@@ -84,10 +101,25 @@ class Advances(Importer[Row]):
         outcomes = []
         for row in items:
             try:
-                outcomes.append(bring_in_advance(utility=self.utility, by=self.by, **row.values))
+                outcomes.append(self._bring_in(row))
             except Refusal as refusal:
                 outcomes.append(Outcome(problem=str(refusal)))
         return outcomes
+
+    def _bring_in(self, row: Row) -> Outcome[Project]:
+        return bring_in_advance(
+            utility=self.utility,
+            project=row["project"],
+            applicant=row["applicant"],
+            address=row["address"],
+            advance=row["advance"],
+            refunded=row["refunded"],
+            in_service=row["in_service"],
+            as_of=row["as_of"],
+            paid_on=row["paid_on"],
+            window_months=row["window_months"],
+            by=self.by,
+        )
 
 
 class OldBills(Importer[Row]):
@@ -97,12 +129,18 @@ class OldBills(Importer[Row]):
     def columns(self) -> list[Column]:
         return [
             _ACCOUNT,
-            Column("to", parse_date, True, ("read date", "end date", "period end", "service to"), example="2026-02-01"),
+            Column(
+                "to",
+                parse_date,
+                required=True,
+                synonyms=("read date", "end date", "period end", "service to"),
+                example="2026-02-01",
+            ),
             Column(
                 "charges",
                 parse_amount,
-                True,
-                ("current charges", "new charges", "bill total", "total", "amount"),
+                required=True,
+                synonyms=("current charges", "new charges", "bill total", "total", "amount"),
                 summed=True,
                 example="82.93",
             ),
@@ -113,9 +151,11 @@ class OldBills(Importer[Row]):
         return row
 
     def store(self, items: Sequence[Row]) -> list[Outcome[OldBill]]:
-        stored = self.utility.old_bills.filter(number__in={row["account"] for row in items})
-        known = {(each.number, each.ends): each for each in stored}
-        new, outcomes = {}, []
+        """A bill that is already here takes the new figures."""
+        earlier_imports = self.utility.old_bills.filter(number__in={row["account"] for row in items})
+        known = {(bill.number, bill.ends): bill for bill in earlier_imports}
+        to_save = {}
+        outcomes: list[Outcome[OldBill]] = []
         for row in items:
             bill = OldBill(
                 utility=self.utility,
@@ -124,17 +164,17 @@ class OldBills(Importer[Row]):
                 charges=row["charges"],
                 therms=row["therms"],
             )
-            if (key := (bill.number, bill.ends)) in new:
-                outcomes.append(
-                    Outcome[OldBill](problem=f"Account {bill.number} has two bills to {bill.ends}. Add them up.")
-                )
-            elif (old := known.get(key)) and (old.charges, old.therms) == (bill.charges, bill.therms):
-                outcomes.append(Outcome(old))
+            key = (bill.number, bill.ends)
+            earlier = known.get(key)
+            if key in to_save:
+                outcomes.append(Outcome(problem=f"Account {bill.number} has two bills to {bill.ends}. Add them up."))
+            elif earlier and earlier.charges == bill.charges and earlier.therms == bill.therms:
+                outcomes.append(Outcome(earlier))
             else:
-                new[key] = bill
+                to_save[key] = bill
                 outcomes.append(Outcome(bill, stored=True))
         OldBill.objects.bulk_create(
-            new.values(),
+            to_save.values(),
             update_conflicts=True,
             unique_fields=["utility", "number", "ends"],
             update_fields=["charges", "therms"],

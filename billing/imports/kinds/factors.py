@@ -1,3 +1,5 @@
+"""Dated values of factors, rates, taxes and fees."""
+
 import sys
 from collections.abc import Sequence
 from datetime import date
@@ -17,9 +19,13 @@ from utilitybo.tables.values import parse_date, parse_decimal
 class Factors(Importer[NewRate]):
     title = "Factors, rates, taxes and fees"
     permission = "tariffs.add_ratechange"
-    # Values are fitted in date order, whatever their order in the file, and are approved together.
-    batch_size = sys.maxsize
+
+    # The first day of any value that was stored.
     earliest = date.max
+
+    def batch_size(self) -> int:
+        """All at once: values are fitted in date order, whatever their order in the file, and approved together."""
+        return sys.maxsize
 
     @cached_property
     def elements(self) -> dict[str, RateElement]:
@@ -31,9 +37,21 @@ class Factors(Importer[NewRate]):
 
     def columns(self) -> list[Column]:
         return [
-            Column("factor", one_of(self.elements, "factor"), True, ("rider", "code"), example=HEAT_FACTOR),
-            Column("from", parse_date, True, ("start date", "effective", "effective date"), example="2026-01-01"),
-            Column("value", parse_decimal, True, ("rate",), example="1024"),
+            Column(
+                "factor",
+                one_of(self.elements, "factor"),
+                required=True,
+                synonyms=("rider", "code"),
+                example=HEAT_FACTOR,
+            ),
+            Column(
+                "from",
+                parse_date,
+                required=True,
+                synonyms=("start date", "effective", "effective date"),
+                example="2026-01-01",
+            ),
+            Column("value", parse_decimal, required=True, synonyms=("rate",), example="1024"),
             Column("to", parse_date, synonyms=("end date", "through", "last day")),
             Column("schedule", one_of(self.schedules, "schedule"), synonyms=("rate schedule",)),
             Column("class", one_of(CustomerClass, "class"), synonyms=("customer class",)),
@@ -52,18 +70,27 @@ class Factors(Importer[NewRate]):
         )
 
     def store(self, items: Sequence[NewRate]) -> list[Outcome[Rate]]:
+        """At the command line, the values take effect at once. From staff, they are a rate change to be approved."""
         reason = f"Imported from {self.file_name}"
         if self.by is None:
             placements = enter_rates(utility=self.utility, values=items, reason=reason)
         else:
             placements = try_rates(utility=self.utility, values=items)
-            if fitting := [item for item, placement in zip(items, placements, strict=True) if placement.stored]:
+            fitting = [item for item, placement in zip(items, placements, strict=True) if placement.stored]
+            if fitting:
                 propose_change(utility=self.utility, values=fitting, reason=reason, by=self.by)
-        self.earliest = min((each.rate.starts for each in placements if each.stored), default=date.max)
-        return [Outcome(each.rate, each.stored, each.problem, " ".join(each.warnings)) for each in placements]
+        self.earliest = min((placement.rate.starts for placement in placements if placement.stored), default=date.max)
+        return [
+            Outcome(
+                placement.rate, stored=placement.stored, problem=placement.problem, warning=" ".join(placement.warnings)
+            )
+            for placement in placements
+        ]
 
     def finish(self) -> list[str]:
         if self.by:
             return ["New values bill once a second person approves them, under Rate changes."]
-        reached = Bill.objects.live().filter(utility=self.utility, ends__gte=self.earliest).count()
-        return [f"New values reach back over {counted(reached, 'issued bill')}, and alter none."] if reached else []
+        bills_reached = Bill.objects.live().filter(utility=self.utility, ends__gte=self.earliest).count()
+        if bills_reached:
+            return [f"New values reach back over {counted(bills_reached, 'issued bill')}, and alter none."]
+        return []

@@ -1,3 +1,5 @@
+"""Payments and returned payments, from a table or from a bank's own file: lockbox, BAI2 or NACHA."""
+
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -5,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import IO, Any
 
+from django.conf import settings
 from django.utils import timezone
 
 from billing.banking.formats import lockbox, returns, statements
@@ -25,8 +28,8 @@ from utilitybo.tables.sources import Layout, headed, opening_text, text_layout
 from utilitybo.tables.values import parse_amount, parse_date, parse_identifier
 
 ACCOUNT_HEADERS = ("account number", "account no", "acct")
-_REFERENCE = ("ref", "reference number", "check number", "check no", "check")
-_METHODS = {
+_REFERENCE_HEADERS = ("ref", "reference number", "check number", "check no", "check")
+_METHOD_SYNONYMS = {
     "ach": "bank",
     "eft": "bank",
     "wire": "bank",
@@ -36,47 +39,66 @@ _METHODS = {
 }
 
 
-def _not_ahead(day: date, by: User | None) -> date:
+def _check_not_in_future(day: date, by: User | None) -> None:
     if by and day > timezone.localdate():
         raise Refusal(f"The date {day} is in the future.")
-    return day
 
 
 def _lines(file: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Each line's number and text."""
     return ((number, text) for number, [text] in text_layout(file).lines())
 
 
 def is_from_a_bank(file: IO[bytes]) -> bool:
+    """Whether it is in one of the banks' formats, which hold customers' bank account numbers."""
     opening = opening_text(file)
     return statements.is_bai2(opening) or lockbox.is_lockbox(opening) or returns.is_nacha(opening)
+
+
+def _cells_of(receipt: Receipt, account_number: str | None) -> list[str]:
+    # With no account, the clerk gets what the bank wrote. The "?" keeps that from being taken for an account number.
+    payer = account_number or " ".join(["?", receipt.payer, *receipt.hints])[:60]
+    method = Payment.Method.CHECK if receipt.is_check else Payment.Method.BANK
+    return [payer, str(receipt.day), str(receipt.amount), receipt.reference[:60], str(method)]
 
 
 @dataclass
 class Payments(Importer[NewPayment]):
     title = "Payments"
     permission = "payments.add_payment"
+
+    # How many rows so far have had each digest.
     seen: Counter[bytes] = field(default_factory=Counter)
     # A bank's receipts, by line.
     receipts: dict[int, Receipt] = field(default_factory=dict)
 
     def columns(self) -> list[Column]:
-        amounts = ("payment", "payment amount", "amount paid", "amt", "amount usd")
+        amount_headers = ("payment", "payment amount", "amount paid", "amt", "amount usd")
         return [
-            Column("account", parse_identifier, True, ACCOUNT_HEADERS, 60, blank=True, example="1001"),
+            Column(
+                "account",
+                parse_identifier,
+                required=True,
+                synonyms=ACCOUNT_HEADERS,
+                max_length=60,
+                blank=True,
+                example="1001",
+            ),
             Column(
                 "date",
                 parse_date,
-                True,
-                ("payment date", "date paid", "received", "date received"),
+                required=True,
+                synonyms=("payment date", "date paid", "received", "date received"),
                 example="2026-02-10",
             ),
-            Column("amount", parse_amount, True, amounts, summed=True, example="82.93"),
-            Column("reference", parse_identifier, synonyms=_REFERENCE, max_length=60, example="4417"),
-            Column("method", one_of(Payment.Method.values, "method", _METHODS), synonyms=("payment method",)),
+            Column("amount", parse_amount, required=True, synonyms=amount_headers, summed=True, example="82.93"),
+            Column("reference", parse_identifier, synonyms=_REFERENCE_HEADERS, max_length=60, example="4417"),
+            Column("method", one_of(Payment.Method.values, "method", _METHOD_SYNONYMS), synonyms=("payment method",)),
         ]
 
     def layout(self, file: IO[bytes]) -> Layout | None:
-        if lockbox.is_lockbox(opening := opening_text(file)):
+        opening = opening_text(file)
+        if lockbox.is_lockbox(opening):
             receipts = lockbox.read(_lines(file))
         elif statements.is_bai2(opening):
             receipts, self.notes = statements.read(_lines(file))
@@ -84,35 +106,60 @@ class Payments(Importer[NewPayment]):
             raise Refusal("this is a NACHA file. Import it as returns.")
         else:
             return None
-        self.receipts, rows = {each.line: each for each in receipts}, []
-        numbers = {
-            each.line: number
-            for batch in in_batches(receipts, 200)
-            for each, number in zip(batch, match_accounts(self.utility, batch), strict=True)
-        }
-        unnamed = [each for each in receipts if not numbers[each.line] and statements.is_bai2(opening)]
-        ours = {each.line for each, own in zip(unnamed, is_our_own(self.utility, unnamed), strict=True) if own}
-        for each in receipts:
-            if each.line in ours:
-                self.notes.append(
-                    f"Line {each.line} is passed over: {dollars(each.amount)} is the total of a debit file or a batch."
-                )
-            else:
-                number = numbers[each.line]
-                # The mark keeps a note for the clerk from being taken for an account number.
-                payer = number or " ".join(["?", each.payer, *each.hints])[:60]
-                method = Payment.Method.CHECK if each.is_check else Payment.Method.BANK
-                rows.append((each.line, [payer, str(each.day), str(each.amount), each.reference[:60], str(method)]))
+        self.receipts = {receipt.line: receipt for receipt in receipts}
+        rows = self._rows_of(receipts, is_statement=statements.is_bai2(opening))
         return headed(["account", "date", "amount", "reference", "method"], lambda: rows)
 
+    def _rows_of(self, receipts: Sequence[Receipt], *, is_statement: bool) -> list[tuple[int, list[str]]]:
+        """The line and the cells of each receipt that is a customer's payment."""
+        account_numbers = {}
+        for batch in in_batches(receipts, settings.BATCH_SIZE):
+            for receipt, number in zip(batch, match_accounts(self.utility, batch), strict=True):
+                account_numbers[receipt.line] = number
+
+        # A bank statement also shows our own debit files and batches, whose payments are already posted.
+        unmatched = []
+        if is_statement:
+            unmatched = [receipt for receipt in receipts if not account_numbers[receipt.line]]
+        are_our_own = is_our_own(self.utility, unmatched)
+        our_own_lines = {receipt.line for receipt, is_ours in zip(unmatched, are_our_own, strict=True) if is_ours}
+
+        rows = []
+        for receipt in receipts:
+            if receipt.line in our_own_lines:
+                self.notes.append(
+                    f"Line {receipt.line} is passed over: "
+                    f"{dollars(receipt.amount)} is the total of a debit file or a batch."
+                )
+            else:
+                rows.append((receipt.line, _cells_of(receipt, account_numbers[receipt.line])))
+        return rows
+
     def convert(self, row: Row) -> NewPayment:
-        given = (row["account"] or "", _not_ahead(row["date"], self.by), row["amount"], row["reference"] or "")
-        # A bank's receipt is known by what the bank wrote, whichever account that matches today.
-        payer = (receipt.payer, *receipt.hints) if (receipt := self.receipts.get(row.line)) else given[0]
-        # The second of two equal rows is another payment; the same rows in a later import are not.
-        like = hashlib.sha256("\0".join(map(str, (self.utility.pk, payer, *given[1:]))).encode()).digest()[:16]
-        self.seen[like] += 1
-        return NewPayment(*given, row["method"] or Payment.Method.CHECK, f"{like.hex()}-{self.seen[like]}")
+        _check_not_in_future(row["date"], self.by)
+        return NewPayment(
+            account=row["account"] or "",
+            date=row["date"],
+            amount=row["amount"],
+            reference=row["reference"] or "",
+            method=row["method"] or Payment.Method.CHECK,
+            fingerprint=self._fingerprint(row),
+        )
+
+    def _fingerprint(self, row: Row) -> str:
+        """What tells a payment that was imported before. Fingerprints are stored, so this must never change.
+
+        The second of two equal rows in a file is another payment. The same rows in a later import are not.
+        """
+        payer: object = row["account"] or ""
+        receipt = self.receipts.get(row.line)
+        if receipt:
+            # A bank's receipt is known by what the bank wrote, whichever account that matches today.
+            payer = (receipt.payer, *receipt.hints)
+        parts = (self.utility.pk, payer, row["date"], row["amount"], row["reference"] or "")
+        digest = hashlib.sha256("\0".join(map(str, parts)).encode()).digest()[:16]
+        self.seen[digest] += 1
+        return f"{digest.hex()}-{self.seen[digest]}"
 
     def store(self, items: Sequence[NewPayment]) -> list[Outcome[Payment]]:
         return store_payments(utility=self.utility, payments=items, by=self.by)
@@ -122,13 +169,21 @@ class Payments(Importer[NewPayment]):
 class Returns(Importer[Any]):
     title = "Returned payments"
     permission = "payments.change_payment"
+
     # What a NACHA file says, by line.
     advices: dict[int, Advice] = field(default_factory=dict)
 
     def columns(self) -> list[Column]:
         return [
-            Column("reference", parse_identifier, True, (*_REFERENCE, "trace number"), 60, example="4417"),
-            Column("date", parse_date, True, ("return date", "date returned"), example="2026-02-14"),
+            Column(
+                "reference",
+                parse_identifier,
+                required=True,
+                synonyms=(*_REFERENCE_HEADERS, "trace number"),
+                max_length=60,
+                example="4417",
+            ),
+            Column("date", parse_date, required=True, synonyms=("return date", "date returned"), example="2026-02-14"),
             Column("reason", synonyms=("return reason", "return code"), example="R01"),
             Column("account", parse_identifier, synonyms=ACCOUNT_HEADERS),
             Column("amount", parse_amount, summed=True),
@@ -137,16 +192,26 @@ class Returns(Importer[Any]):
     def layout(self, file: IO[bytes]) -> Layout | None:
         if not returns.is_nacha(opening_text(file)):
             return None
-        found, self.notes = returns.read(_lines(file))
-        self.advices, today = {each.line: each for each in found}, timezone.localdate()
-        rows = [(each.line, [each.trace, str(each.day or today), each.code, str(each.amount)]) for each in found]
+        advices, self.notes = returns.read(_lines(file))
+        self.advices = {advice.line: advice for advice in advices}
+        today = timezone.localdate()
+        rows = [
+            (advice.line, [advice.trace, str(advice.day or today), advice.code, str(advice.amount)])
+            for advice in advices
+        ]
         return headed(["reference", "date", "reason", "amount"], lambda: rows)
 
     def convert(self, row: Row) -> NewReturn | Advice:
-        day = _not_ahead(row["date"], self.by)
+        _check_not_in_future(row["date"], self.by)
         if self.advices:
             return self.advices[row.line]
-        return NewReturn(row["reference"], day, row["reason"] or "", row["account"], row["amount"])
+        return NewReturn(
+            reference=row["reference"],
+            date=row["date"],
+            reason=row["reason"] or "",
+            account=row["account"],
+            amount=row["amount"],
+        )
 
     def store(self, items: Sequence[Any]) -> Sequence[Outcome[Any]]:
         if self.advices:

@@ -1,3 +1,5 @@
+"""Meter reads."""
+
 from collections.abc import Sequence
 
 from django.utils import timezone
@@ -13,12 +15,12 @@ from utilitybo.tables.values import parse_date, parse_identifier, parse_whole
 METER = Column(
     "meter",
     parse_identifier,
-    True,
-    ("meter number", "meter no", "meter id", "meter serial", "serial number"),
-    30,
+    required=True,
+    synonyms=("meter number", "meter no", "meter id", "meter serial", "serial number"),
+    max_length=30,
     example="M1001",
 )
-_TYPES = {
+_TYPE_SYNONYMS = {
     "a": "actual",
     "act": "actual",
     "e": "estimated",
@@ -38,28 +40,35 @@ class Reads(Importer[NewRead]):
             Column(
                 "date",
                 parse_date,
-                True,
-                ("read date", "reading date", "date read", "date of read", "end date"),
+                required=True,
+                synonyms=("read date", "reading date", "date read", "date of read", "end date"),
                 example="2026-02-01",
             ),
             Column(
                 "reading",
                 parse_whole,
-                True,
-                ("read", "meter read", "meter reading", "index", "current read", "current reading"),
+                required=True,
+                synonyms=("read", "meter read", "meter reading", "index", "current read", "current reading"),
                 example="47",
             ),
-            Column("type", one_of(ENTERED_TYPES, "type of read", _TYPES), synonyms=("read type",), example="actual"),
+            Column(
+                "type", one_of(ENTERED_TYPES, "type of read", _TYPE_SYNONYMS), synonyms=("read type",), example="actual"
+            ),
         ]
 
     def convert(self, row: Row) -> NewRead:
         if self.by and row["date"] > timezone.localdate():
             raise Refusal(f"A read cannot be dated in the future ({row['date']}).")
-        return NewRead(row["meter"], row["date"], row["reading"], row["type"] or Read.Type.ACTUAL)
+        return NewRead(
+            meter=row["meter"], date=row["date"], reading=row["reading"], type=row["type"] or Read.Type.ACTUAL
+        )
 
     def store(self, items: Sequence[NewRead]) -> list[Outcome[Read]]:
         return store_reads(utility=self.utility, reads=items, by=self.by)
 
     def finish(self) -> list[str]:
+        """Reads are checked last, so that it is in date order whatever their order in the file."""
         held = check_reads(utility=self.utility)
-        return [f"{counted(held, 'read')} held for review, under Reads in the admin."] if held else []
+        if held:
+            return [f"{counted(held, 'read')} held for review, under Reads in the admin."]
+        return []

@@ -1,3 +1,5 @@
+"""Transportation's daily figures: each pool's nominations and deliveries, and index prices."""
+
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -23,8 +25,8 @@ class GasDays(Importer[dict[str, Any]]):
 
     def columns(self) -> list[Column]:
         return [
-            Column("pool", one_of(self.pools, "pool"), True, example=next(iter(self.pools), "")),
-            Column("day", parse_date, True, ("date", "gas day"), example="2026-01-01"),
+            Column("pool", one_of(self.pools, "pool"), required=True, example=next(iter(self.pools), "")),
+            Column("day", parse_date, required=True, synonyms=("date", "gas day"), example="2026-01-01"),
             Column("nominated", parse_decimal, synonyms=("nomination",), summed=True, example="1200"),
             Column("delivered", parse_decimal, synonyms=("delivery", "confirmed"), summed=True, example="1180"),
             Column("supplied", parse_decimal, summed=True),
@@ -34,17 +36,15 @@ class GasDays(Importer[dict[str, Any]]):
         ]
 
     def convert(self, row: Row) -> dict[str, Any]:
-        each = THERMS_PER_DEKATHERM if row["unit"] == "dth" else 1
-        therms = {
-            name: cents(row[name] * each) for name in ("nominated", "delivered", "supplied") if row[name] is not None
-        }
-        cost = None if row["supply_cost"] is None else half_up(row["supply_cost"] / each, 6)
-        return {
-            "pool": self.pools[row["pool"]],
-            "day": row["day"],
-            "contract": row["contract"],
-            "supply_cost": cost,
-        } | therms
+        """Quantities become therms, and the cost a price per therm. A quantity left empty stays as it is stored."""
+        therms_per_unit = THERMS_PER_DEKATHERM if row["unit"] == "dth" else 1
+        gas_day = {"pool": self.pools[row["pool"]], "day": row["day"], "contract": row["contract"], "supply_cost": None}
+        for quantity in ("nominated", "delivered", "supplied"):
+            if row[quantity] is not None:
+                gas_day[quantity] = cents(row[quantity] * therms_per_unit)
+        if row["supply_cost"] is not None:
+            gas_day["supply_cost"] = half_up(row["supply_cost"] / therms_per_unit, 6)
+        return gas_day
 
     def store(self, items: Sequence[dict[str, Any]]) -> list[Outcome[PoolDay]]:
         return store_days(utility=self.utility, days=items, by=self.by)
@@ -56,9 +56,9 @@ class IndexPrices(Importer[dict[str, Any]]):
 
     def columns(self) -> list[Column]:
         return [
-            Column("day", parse_date, True, ("date", "gas day"), example="2026-01-01"),
-            Column("index_price", parse_decimal, True, ("index", "price"), example="0.31"),
-            Column("transport", parse_decimal, True, example="0.06"),
+            Column("day", parse_date, required=True, synonyms=("date", "gas day"), example="2026-01-01"),
+            Column("index_price", parse_decimal, required=True, synonyms=("index", "price"), example="0.31"),
+            Column("transport", parse_decimal, required=True, example="0.06"),
             Column("overrun_penalty", parse_decimal),
         ]
 

@@ -1,4 +1,7 @@
+"""Usage from before an account was billed here, from a table or from Green Button XML."""
+
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import IO
@@ -21,14 +24,21 @@ from utilitybo.tables.reader import Column, Row, Table
 from utilitybo.tables.sources import Layout, headed, opening_text
 from utilitybo.tables.values import parse_date, parse_decimal, parse_whole
 
-_CUBIC_FEET = {
+_CUBIC_FEET_IN = {
     "cubic feet": Decimal(1),
     "ccf": Decimal(100),
     "mcf": Decimal(1000),
-    "cubic metres": Decimal("35.3146667"),
+    "cubic meters": Decimal("35.3146667"),
 }
-_THERMS = {"therms": Decimal(1), "dth": Decimal(10)}
-_UNITS = {"therm": "therms", "thm": "therms", "cf": "cubic feet", "m3": "cubic metres", "cubic meters": "cubic metres"}
+_THERMS_IN = {"therms": Decimal(1), "dth": Decimal(10)}
+_UNIT_SYNONYMS = {
+    "therm": "therms",
+    "thm": "therms",
+    "cf": "cubic feet",
+    "m3": "cubic meters",
+    "cubic metres": "cubic meters",
+}
+_MOST_DAYS = 999
 
 
 class Usage(Importer[NewUsage]):
@@ -40,17 +50,15 @@ class Usage(Importer[NewUsage]):
         return load_book(self.utility)
 
     def columns(self) -> list[Column]:
-        starts, ends = (
-            ("start", "start date", "from date", "period start"),
-            ("end", "end date", "to date", "period end"),
-        )
-        used = ("usage therms", "therms used", "usage", "consumption", "billed therms")
+        from_headers = ("start", "start date", "from date", "period start")
+        to_headers = ("end", "end date", "to date", "period end")
+        therms_headers = ("usage therms", "therms used", "usage", "consumption", "billed therms")
         return [
             METER,
-            Column("from", parse_date, synonyms=starts, example="2025-12-01"),
-            Column("to", parse_date, True, ends, example="2026-01-01"),
-            Column("therms", parse_decimal, True, used, summed=True, example="52.4"),
-            Column("unit", one_of([*_THERMS, *_CUBIC_FEET], "unit", _UNITS), synonyms=("units", "uom")),
+            Column("from", parse_date, synonyms=from_headers, example="2025-12-01"),
+            Column("to", parse_date, required=True, synonyms=to_headers, example="2026-01-01"),
+            Column("therms", parse_decimal, required=True, synonyms=therms_headers, summed=True, example="52.4"),
+            Column("unit", one_of([*_THERMS_IN, *_CUBIC_FEET_IN], "unit", _UNIT_SYNONYMS), synonyms=("units", "uom")),
             Column("days", parse_whole, synonyms=("days in bill", "billing days", "number of days")),
         ]
 
@@ -58,28 +66,46 @@ class Usage(Importer[NewUsage]):
         if not greenbutton.is_xml(opening_text(file)):
             return None
         file.seek(0)
-        found = greenbutton.read(file.read(greenbutton.LARGEST_FILE + 1), timezone.get_current_timezone())
-        rows = [[str(each.period.start), str(each.period.end), f"{each.quantity:f}", each.unit] for each in found]
+        readings = greenbutton.read(file.read(greenbutton.LARGEST_FILE + 1), timezone.get_current_timezone())
+        rows = [
+            [str(reading.period.start), str(reading.period.end), f"{reading.quantity:f}", reading.unit]
+            for reading in readings
+        ]
         return headed(["from", "to", "therms", "unit"], lambda: enumerate(rows, start=1))
 
     def check_table(self, table: Table) -> None:
-        given = table.places.keys() | table.constants.keys()
-        if not given & {"from", "days"}:
+        fields = table.places.keys() | table.constants.keys()
+        if "from" not in fields and "days" not in fields:
             raise Refusal("there is no column for from, nor one for days.")
-        header = table.headers[table.places["therms"]] if "therms" in table.places else "therms"
-        if "therm" not in header.casefold() and not ("unit" in given or "therms" in table.mapping):
+        # A column headed only "Usage" could be in any unit, unless someone has said that it holds therms.
+        if "unit" in fields or "therms" in table.mapping or "therms" not in table.places:
+            return
+        header = table.headers[table.places["therms"]]
+        if "therm" not in header.casefold():
             raise Refusal(
                 f'nothing says what unit "{header}" is in. Add a column for it, or set unit=therms or unit=ccf.'
             )
 
     def convert(self, row: Row) -> NewUsage:
-        ends, unit = row["to"], row["unit"] or "therms"
-        if not (row["from"] or 0 < (row["days"] or 0) < 1000):
+        starts = self._start_of(row)
+        therms = row["therms"] * self._therms_in(row["unit"] or "therms", row["to"])
+        return NewUsage(meter=row["meter"], starts=starts, ends=row["to"], therms=therms)
+
+    def _start_of(self, row: Row) -> date:
+        if row["from"]:
+            return row["from"]
+        if row["days"] is None or not 1 <= row["days"] <= _MOST_DAYS:
             raise Refusal("from: it is empty.")
-        each = _THERMS.get(unit) or _CUBIC_FEET[unit] * heat_near(self.book, ends) / BTU_PER_THERM
-        if unit in _CUBIC_FEET and not self.notes:
+        return row["to"] - DAY * row["days"]
+
+    def _therms_in(self, unit: str, day: date) -> Decimal:
+        """The therms in one of a unit. A volume's depend on the gas's heat content."""
+        if unit in _THERMS_IN:
+            return _THERMS_IN[unit]
+        therms = _CUBIC_FEET_IN[unit] * heat_near(self.book, day) / BTU_PER_THERM
+        if not self.notes:
             self.notes.append("Volumes became therms at the nearest BTU on file or, with none, at 1,000.")
-        return NewUsage(row["meter"], row["from"] or ends - DAY * row["days"], ends, row["therms"] * each)
+        return therms
 
     def store(self, items: Sequence[NewUsage]) -> list[Outcome[PastUsage]]:
         return store_usage(utility=self.utility, usage=items)

@@ -1,3 +1,5 @@
+"""Each month's heating degree days, actual and normal."""
+
 from collections.abc import Sequence
 
 from billing.imports.kinds.base import Importer
@@ -14,9 +16,9 @@ class Weather(Importer[DegreeDays]):
 
     def columns(self) -> list[Column]:
         return [
-            Column("month", parse_date, True, ("date",), example="2026-01-01"),
-            Column("actual", parse_amount, True, ("hdd", "degree days"), example="212"),
-            Column("normal", parse_amount, True, example="240"),
+            Column("month", parse_date, required=True, synonyms=("date",), example="2026-01-01"),
+            Column("actual", parse_amount, required=True, synonyms=("hdd", "degree days"), example="212"),
+            Column("normal", parse_amount, required=True, example="240"),
         ]
 
     def convert(self, row: Row) -> DegreeDays:
@@ -27,10 +29,19 @@ class Weather(Importer[DegreeDays]):
         )
 
     def store(self, items: Sequence[DegreeDays]) -> list[Outcome[DegreeDays]]:
-        known, outcomes = {each.month: (each.actual, each.normal) for each in self.utility.degree_days.all()}, []
-        for each in items:
-            new, given = each.month not in known, (each.actual, each.normal)
-            same = known.setdefault(each.month, given) == given
-            outcomes.append(Outcome(each, new, "" if same else f"{each} already has other figures."))
-        DegreeDays.objects.bulk_create(each.record for each in outcomes if each.stored and each.record)
+        """A month that is already here is never changed."""
+        known = {degree_days.month: degree_days for degree_days in self.utility.degree_days.all()}
+        new = []
+        outcomes: list[Outcome[DegreeDays]] = []
+        for degree_days in items:
+            earlier = known.get(degree_days.month)
+            if earlier is None:
+                known[degree_days.month] = degree_days
+                new.append(degree_days)
+                outcomes.append(Outcome(degree_days, stored=True))
+            elif earlier.actual == degree_days.actual and earlier.normal == degree_days.normal:
+                outcomes.append(Outcome(degree_days))
+            else:
+                outcomes.append(Outcome(problem=f"{degree_days} already has other figures."))
+        DegreeDays.objects.bulk_create(new)
         return outcomes

@@ -1,14 +1,17 @@
+"""`utilitybo import_file`: import a file at once."""
+
 import shutil
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.management.base import CommandParser
 
 from billing.imports.kinds import KINDS
 from billing.imports.mappings import find_mapping
 from billing.imports.operations import import_file
+from billing.imports.tally import Tally
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal, counted
 from utilitybo.management import base
@@ -30,29 +33,30 @@ class Command(base.Command):
         parser.add_argument("--json", action="store_true")
 
     def handle(self, **options: Any) -> None:
-        utility, path = find_utility(options["utility"]), options["file"]
+        utility = find_utility(options["utility"])
+        path = options["file"]
         with ExitStack() as stack:
-            try:
-                file = stack.enter_context(path.open("rb"))
-                rejects = options["rejects"] and stack.enter_context(options["rejects"].open("w+b"))
-            except OSError as error:
-                raise Refusal(f"{error.filename} cannot be opened: {error.strerror}.") from error
-            if not file.seekable():
-                shutil.copyfileobj(file, file := stack.enter_context(tempfile.TemporaryFile()))
+            file = _seekable(stack, _open(stack, path, "rb"))
+            rejects = None
+            if options["rejects"]:
+                rejects = _open(stack, options["rejects"], "w+b")
+            saved_mapping = None
+            if options["mapping"]:
+                saved_mapping = find_mapping(utility, options["mapping"])
             progress = stack.enter_context(self.progress())
             bar = progress.add_task("Rows", total=None)
             tally = import_file(
                 utility=utility,
                 kind=options["kind"],
                 file=file,
-                saved_mapping=find_mapping(utility, options["mapping"]) if options["mapping"] else None,
-                rejects=rejects,
-                tick=lambda rows: progress.update(bar, completed=rows),
                 name=path.name,
                 mapping=dict(options["map"]),
                 constants=dict(options["set"]),
+                saved_mapping=saved_mapping,
                 dry_run=options["dry_run"],
                 skip_bad=options["skip_bad"],
+                rejects=rejects,
+                tick=lambda rows: progress.update(bar, completed=rows),
             )
         for line, cause in tally.problems:
             self.note(f"{path.name}, line {line}: {cause}")
@@ -61,7 +65,28 @@ class Command(base.Command):
         if options["json"]:
             self.print_json(tally.counts)
         else:
-            self.stdout.write(
-                f"Read {counted(tally.read, 'row')}: {'would store' if options['dry_run'] else 'stored'} "
-                f"{tally.stored:,}, skipped {tally.skipped:,}, rejected {tally.rejected:,}."
-            )
+            self.stdout.write(_summary(tally, dry_run=options["dry_run"]))
+
+
+def _open(stack: ExitStack, path: Path, mode: str) -> IO[bytes]:
+    try:
+        return stack.enter_context(path.open(mode))
+    except OSError as error:
+        raise Refusal(f"{error.filename} cannot be opened: {error.strerror}.") from error
+
+
+def _seekable(stack: ExitStack, file: IO[bytes]) -> IO[bytes]:
+    """The reader goes over a file more than once, so what comes from a pipe is copied first."""
+    if file.seekable():
+        return file
+    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115 - the stack closes it.
+    shutil.copyfileobj(file, copy)
+    return copy
+
+
+def _summary(tally: Tally, *, dry_run: bool) -> str:
+    verb = "would store" if dry_run else "stored"
+    return (
+        f"Read {counted(tally.read, 'row')}: "
+        f"{verb} {tally.stored:,}, skipped {tally.skipped:,}, rejected {tally.rejected:,}."
+    )

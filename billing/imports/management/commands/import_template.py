@@ -1,3 +1,5 @@
+"""`utilitybo import_template`: a file to fill in and import."""
+
 import io
 from typing import Any
 
@@ -18,5 +20,7 @@ class Command(base.Command):
         parser.add_argument("--utility", required=True)
 
     def handle(self, **options: Any) -> None:
-        write_table(out := io.BytesIO(), *template_of(find_utility(options["utility"]), options["kind"]), "csv")
-        self.stdout.write(out.getvalue().decode(), ending="")
+        columns, rows = template_of(find_utility(options["utility"]), options["kind"])
+        content = io.BytesIO()
+        write_table(content, columns, rows, "csv")
+        self.stdout.write(content.getvalue().decode(), ending="")

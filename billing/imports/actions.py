@@ -1,0 +1,51 @@
+"""What staff and programs can do with imports. Each kind of file needs a permission of its own as well."""
+
+from billing.imports import inputs, mappings, operations
+from billing.imports.models import ImportBatch, SavedMapping
+from utilitybo.actions import Condition, Given, list_action, record_action
+
+IMPORT = "imports.add_importbatch"
+
+IS_READY = Condition(
+    lambda batch: batch.status == ImportBatch.Status.READY,
+    "Only a checked file can be imported, and this one is not waiting to be.",
+)
+HAS_BAD_ROWS = Condition(lambda batch: batch.rejects, "The file has no bad rows.")
+
+
+@list_action(inputs.UploadInput, IMPORT)
+def upload_file(given: Given) -> ImportBatch:
+    """Keep a file, and start checking or importing it."""
+    return operations.upload_file(
+        utility=given["utility"],
+        kind=given["kind"],
+        file=given["file"],
+        mapping=given["mapping"],
+        constants=given["constants"],
+        saved_mapping=given["saved_mapping"],
+        confirmed=given["confirmed"],
+        skip_bad=given["skip_bad"],
+        by=given.user,
+    )
+
+
+@record_action(inputs.ConfirmInput, IMPORT, when=IS_READY)
+def confirm_upload(batch: ImportBatch, given: Given) -> ImportBatch:
+    """Start importing a file that has been checked."""
+    return operations.confirm_upload(batch=batch, skip_bad=given["skip_bad"], by=given.user)
+
+
+@list_action(inputs.MappingInput, "imports.add_savedmapping")
+def save_mapping(given: Given) -> SavedMapping:
+    """Save how to read another program's export. Saving under a name that is in use replaces that mapping."""
+    return mappings.save_mapping(
+        utility=given["utility"],
+        name=given["name"],
+        kind=given["kind"],
+        shape=given["shape"],
+        places=given["places"],
+        constants=given["constants"],
+        date_format=given["date_format"],
+        skip_lines=given["skip_lines"],
+        prefix=given["prefix"],
+    )

@@ -1,0 +1,91 @@
+"""What came of reading a file: its counts, its bad rows, its warnings and a preview."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypedDict
+
+from utilitybo.money import ZERO
+from utilitybo.tables.reader import Row, Table
+
+# A file of any size is read in flat memory, so only so many of each are kept.
+WARNINGS_KEPT = 20
+PROBLEMS_KEPT = 10_000
+SAMPLE_ROWS = 5
+
+
+class Preview(TypedDict):
+    """What staff see before they confirm an upload."""
+
+    # Each field that was found, and where.
+    sources: list[list[str]]
+    # The first good rows, with a value for each source.
+    sample: list[list[Any]]
+    # Of the good rows.
+    totals: dict[str, Decimal]
+
+
+@dataclass
+class RepeatedWarning:
+    first_line: int
+    count: int = 1
+
+    def lines(self) -> str:
+        if self.count == 1:
+            return f"Line {self.first_line}"
+        return f"Line {self.first_line} and {self.count - 1:,} more"
+
+
+@dataclass
+class Tally:
+    read: int = 0
+    stored: int = 0
+    # Good rows that were already there.
+    skipped: int = 0
+    rejected: int = 0
+    # The line and the cause of each bad row.
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    # By their text.
+    warnings: dict[str, RepeatedWarning] = field(default_factory=dict)
+    other_warnings: int = 0
+    # About the file as a whole.
+    notes: list[str] = field(default_factory=list)
+    preview: Preview = field(default_factory=lambda: Preview(sources=[], sample=[], totals={}))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {"read": self.read, "stored": self.stored, "skipped": self.skipped, "rejected": self.rejected}
+
+    @property
+    def remarks(self) -> list[str]:
+        """The warnings and then the notes, as sentences."""
+        remarks = [f"{warning.lines()}: {text}" for text, warning in self.warnings.items()]
+        if self.other_warnings:
+            remarks.append(f"There are {self.other_warnings:,} more warnings.")
+        return remarks + self.notes
+
+    def warn(self, line: int, text: str) -> None:
+        if text in self.warnings:
+            self.warnings[text].count += 1
+        elif len(self.warnings) < WARNINGS_KEPT:
+            self.warnings[text] = RepeatedWarning(first_line=line)
+        else:
+            self.other_warnings += 1
+
+    def reject(self, line: int, cause: str) -> None:
+        self.rejected += 1
+        if len(self.problems) < PROBLEMS_KEPT:
+            self.problems.append((line, cause))
+
+    def start_preview(self, table: Table) -> None:
+        sources = self.preview["sources"]
+        sources += [[name, table.headers[place]] for name, place in table.places.items()]
+        sources += [[name, f"always {value}"] for name, value in table.constants.items()]
+
+    def add_to_preview(self, row: Row, summed_columns: list[str]) -> None:
+        sample = self.preview["sample"]
+        if len(sample) < SAMPLE_ROWS:
+            sample.append([row[name] for name, _source in self.preview["sources"]])
+        totals = self.preview["totals"]
+        for name in summed_columns:
+            if row[name] is not None:
+                totals[name] = totals.get(name, ZERO) + row[name]
