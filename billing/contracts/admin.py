@@ -1,28 +1,22 @@
+"""The admin of yearly reviews' proposals, and of equipment financing."""
+
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
+from billing.contracts import actions as contract_actions
 from billing.contracts.models import Financing, Proposal
-from billing.contracts.operations import proposals
-from billing.contracts.operations.financing import settle_financing
-from tariffs.admin.forms import UtilityForm
+from billing.contracts.operations.proposals import accept_proposals
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
-from utilitybo.admin.forms import DayField, ReasonForm
 from utilitybo.admin.panels import Panel, working_panel
-from utilitybo.admin.tasks import list_view, operation_button, staff_of
+from utilitybo.admin.tasks import staff_of
 from utilitybo.errors import counted
-
-DECIDE = "contracts.change_proposal"
-
-
-class ReviewForm(UtilityForm):
-    kind = forms.ChoiceField(label="Review", choices=Proposal.Kind.choices)
-    day = DayField(label="As of", past=True)
+from utilitybo.headings import Dollars
 
 
 @admin.register(Proposal)
@@ -34,42 +28,35 @@ class ProposalAdmin(AccountRecordAdmin):
     actions_list = ["review"]
     actions_detail = ["accept", "decline"]
 
-    accept = operation_button(
+    review = list_button(
+        "Run a review",
+        contract_actions.start_review,
+        icon="fact_check",
+        intro="It only makes proposals. The daily job also runs each review when its time comes.",
+        done="The review has started. Its proposals appear here as it finds them.",
+    )
+    accept = record_button(
         "Accept",
-        DECIDE,
-        proposals.accept_proposal,
+        contract_actions.accept_proposal,
         icon="check",
-        when=lambda each: each.is_open,
         intro="A charge goes on the next bill. A new schedule or quantity applies from the period after the next read.",
     )
-    decline = operation_button(
-        "Decline", DECIDE, proposals.decline_proposal, ReasonForm, icon="close", when=lambda each: each.is_open
-    )
+    decline = record_button("Decline", contract_actions.decline_proposal, icon="close")
 
     def has_decide_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(DECIDE)
+        """Django calls this for an action with `permissions=["decide"]`."""
+        return request.user.has_perm(contract_actions.DECIDE_PROPOSAL)
 
     def panels(self, request: HttpRequest, proposal: Proposal) -> list[Panel]:
         return [*super().panels(request, proposal), working_panel(proposal.working)]
 
     @admin.action(description="Accept the selected proposals", permissions=["decide"])
-    def accept_selected(self, request: HttpRequest, chosen: QuerySet[Proposal]) -> None:
-        found = list(chosen)
-        refusals = proposals.accept_proposals(proposals=found, day=timezone.localdate(), by=staff_of(request))
-        messages.success(request, f"Accepted {counted(len(found) - len(refusals), 'proposal')}.")
+    def accept_selected(self, request: HttpRequest, selected: QuerySet[Proposal]) -> None:
+        proposals = list(selected)
+        refusals = accept_proposals(proposals=proposals, day=timezone.localdate(), by=staff_of(request))
+        messages.success(request, f"Accepted {counted(len(proposals) - len(refusals), 'proposal')}.")
         for refusal in refusals:
             messages.warning(request, refusal)
-
-    @list_view("Run a review", "contracts.add_proposal", "fact_check")
-    def review(self, request: HttpRequest) -> HttpResponseBase:
-        return self.task(
-            request,
-            title="Run a review",
-            intro="It only makes proposals. The daily job also runs each review when its time comes.",
-            form=ReviewForm,
-            perform=proposals.start_review,
-            done="The review has started. Its proposals appear here as it finds them.",
-        )
 
 
 @admin.register(Financing)
@@ -78,19 +65,15 @@ class FinancingAdmin(AccountRecordAdmin):
     facts = ["account", "cost", "cost_of_capital", "months", "starts", "settled_on", "created_by"]
     actions_detail = ["settle"]
 
-    settle = operation_button(
+    settle = record_button(
         "Settle early",
-        "contracts.change_financing",
-        settle_financing,
+        contract_actions.settle_financing,
         icon="done_all",
-        when=lambda each: not each.settled_on,
         intro="What is left of the cost goes on the next bill, in place of the later installments.",
     )
 
     def panels(self, request: HttpRequest, financing: Financing) -> list[Panel]:
         charges: Any = financing.instalments.with_standing().order_by("date", "id")
         rows = [[charge.date, charge, charge.amount, charge.standing] for charge in charges]
-        return [
-            *super().panels(request, financing),
-            Panel("Installments", headings=["From", "", "$Amount", ""], rows=rows),
-        ]
+        installments = Panel("Installments", headings=["From", "", Dollars("Amount"), ""], rows=rows)
+        return [*super().panels(request, financing), installments]

@@ -1,19 +1,20 @@
+"""The routes of yearly reviews' proposals, and of equipment financing."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.fields import AccountFilter, AccountInput
+from accounts.api.fields import AccountFilter
+from billing.contracts import actions
+from billing.contracts.inputs import ReviewInput
 from billing.contracts.models import Financing, Proposal
-from billing.contracts.operations import proposals
-from billing.contracts.operations.financing import finance_equipment, settle_financing
-from tariffs.api.fields import Code, UtilityCode
-from utilitybo.actions import Input, Reason
-from utilitybo.api.fields import Amount, Day, Figure
-from utilitybo.api.views import OperationRoute, Records, creation
+from tariffs.api.fields import Code
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 
 
 class ProposalSerializer(serializers.ModelSerializer[Proposal]):
@@ -42,27 +43,21 @@ class ProposalFilter(AccountFilter):
         fields = ["kind", "status"]
 
 
-class ReviewInput(Input):
-    utility = UtilityCode()
-    kind = serializers.ChoiceField(Proposal.Kind.choices)
-    date = Day(past=True, source="day")
-
-
 class Proposals(Records):
     queryset = Proposal.objects.select_related("schedule")
     serializer_class = ProposalSerializer
     filterset_class = ProposalFilter
-    permissions = {"review": "contracts.add_proposal"}
+    permissions = {"review": actions.start_review.permission}
 
     @extend_schema(request=ReviewInput, responses={202: None})
     @action(detail=False, methods=["post"])
     def review(self, request: Request) -> Response:
         """Start a yearly review. Its proposals are listed as it finds them."""
-        proposals.start_review(**self.valid(ReviewInput))
-        return Response(status=202)
+        self.perform(actions.start_review)
+        return Response(status=status.HTTP_202_ACCEPTED)
 
-    accept = OperationRoute(proposals.accept_proposal)
-    decline = OperationRoute(proposals.decline_proposal, Reason)
+    accept = RecordRoute(actions.accept_proposal)
+    decline = RecordRoute(actions.decline_proposal)
 
 
 class FinancingSerializer(serializers.ModelSerializer[Financing]):
@@ -81,20 +76,13 @@ class FinancingSerializer(serializers.ModelSerializer[Financing]):
         ]
 
 
-class FinancingInput(AccountInput):
-    description = serializers.CharField(max_length=100)
-    cost = Amount()
-    cost_of_capital = Figure()
-    months = serializers.IntegerField()
-
-
 class Financings(Records):
     queryset = Financing.objects.prefetch_related("instalments")
     serializer_class = FinancingSerializer
     filterset_class = AccountFilter
 
-    create = creation(finance_equipment, FinancingInput)
-    settle = OperationRoute(settle_financing)
+    create = CreateRoute(actions.finance_equipment)
+    settle = RecordRoute(actions.settle_financing)
 
 
 ROUTES: dict[str, Any] = {"proposals": Proposals, "financing": Financings}

@@ -1,3 +1,5 @@
+"""What yearly reviews propose, and equipment that the utility finances."""
+
 from django.conf import settings
 from django.db import models
 
@@ -24,16 +26,18 @@ class Proposal(Timestamped):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="proposals")
     kind = models.CharField(max_length=20, choices=Kind)
-    # The year that it reviews, so that a review can run twice.
+    # The year that it reviews, so that a review that runs twice proposes nothing twice.
     year = models.PositiveSmallIntegerField()
     made_on = models.DateField()
     summary = models.CharField(max_length=200)
-    # [label, how, figure]
+    # The steps that led to it, each as [label, how, figure].
     working = models.JSONField(default=list)
     # The schedule (or companion) that was reviewed, and the one that it should be.
     reviewed = models.ForeignKey(Schedule, models.PROTECT, related_name="+")
     schedule = models.ForeignKey(Schedule, models.PROTECT, null=True, related_name="+")
+    # The agreement's terms that would change, such as a demand quantity.
     terms = models.JSONField(default=dict)
+    # The charge, for an annual minimum.
     amount = MoneyField(default=ZERO)
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

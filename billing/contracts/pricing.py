@@ -1,3 +1,5 @@
+"""An agreement as the rating engine takes it, for working out what a month under it would cost."""
+
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -8,7 +10,8 @@ from utilitybo.periods import Period
 
 def a_month_of(agreement: ServiceAgreement, closing: date, therms: Decimal) -> rating.Service:
     """An ordinary month under an agreement, before taxes."""
-    period = Period(closing - timedelta(days=agreement.account.utility.rules.billing.month_days), closing)
+    month = timedelta(days=agreement.account.utility.rules.billing.month_days)
+    period = Period(closing - month, closing)
     return rating.Service(
         schedule=agreement.schedule.code,
         companion=agreement.companion.code if agreement.companion else "",

@@ -1,6 +1,6 @@
-"""The yearly reviews. Each looks at one account, and may make a proposal. Nothing here touches the database."""
+"""The yearly reviews. Each looks at one agreement, and yields what it proposes. Nothing here touches the database."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -18,138 +18,304 @@ from utilitybo.money import ZERO, cents, dollars, plain, total
 from utilitybo.periods import DAY, Period, add_months, whole_months
 
 
-@dataclass(frozen=True)
-class Case:
+@dataclass(frozen=True, kw_only=True)
+class UnderReview:
+    """An agreement, with all that a review of it needs to know."""
+
     day: date
     book: rating.Book
+    # All of the utility's.
     schedules: Sequence[Schedule]
     agreement: ServiceAgreement
+    # Oldest first.
     history: Sequence[PastPeriod]
+    # Each day's therms, where the meter is read daily.
     daily: Mapping[date, Decimal]
 
     @property
-    def banded(self) -> Schedule:
+    def banded_schedule(self) -> Schedule:
         """The schedule that goes by yearly use: the companion, where there is one."""
         return self.agreement.companion or self.agreement.schedule
 
-    def propose(self, kind: str, year: int, summary: str, sheet: Working, **what: object) -> Proposal:
-        about = {"account": self.agreement.account, "made_on": self.day, "reviewed": self.banded}
-        return Proposal(kind=kind, year=year, summary=summary, working=sheet.steps, **about, **what)
+    def propose(
+        self,
+        kind: str,
+        *,
+        year: int,
+        summary: str,
+        working: Working,
+        schedule: Schedule | None = None,
+        terms: dict[str, str] | None = None,
+        amount: Decimal = ZERO,
+    ) -> Proposal:
+        """An unsaved proposal about this agreement."""
+        return Proposal(
+            account=self.agreement.account,
+            kind=kind,
+            year=year,
+            made_on=self.day,
+            summary=summary,
+            working=working.steps,
+            reviewed=self.banded_schedule,
+            schedule=schedule,
+            terms=terms or {},
+            amount=amount,
+        )
 
 
 def peak_demand(book: rating.Book, history: Sequence[PastPeriod], daily: Mapping[date, Decimal]) -> Decimal:
     """A demand quantity for an account that has none: its highest day, or else its highest month's daily average."""
-    return cents((max(daily.values()) if daily else highest_daily_average(history)) / book.rules.demand.therms_per_unit)
+    therms = max(daily.values()) if daily else highest_daily_average(history)
+    return cents(therms / book.rules.demand.therms_per_unit)
 
 
-def reclassification(case: Case) -> Proposal | None:
-    current, agreement, sheet = case.banded, case.agreement, Working()
-    year = year_to(case.history, case.history[-1].period.end) if case.history else []
-    if not (current.family and year):
-        return None
-    used = sheet.figure(
-        "Therms in a year", total(p.therms for p in year), f"{year[0].period.start} to {year[-1].period.end}"
-    )
-    allowed = agreement.schedule.companions if agreement.companion else [each.code for each in case.schedules]
-    family = [s for s in case.schedules if s.family == current.family and s.code in allowed and s.is_open(case.day)]
-    fitting = next((schedule for schedule in family if schedule.takes(used)), None)
+def review_schedule(case: UnderReview) -> Iterator[Proposal]:
+    """Propose another schedule of the same family, if the last whole year's use is in its band and not in this one's.
+
+    Florida City Gas, RS and GS, special condition 2.
+    """
+    current = case.banded_schedule
+    if not (current.family and case.history):
+        return
+    year = year_to(case.history, case.history[-1].period.end)
+    if not year:
+        return
+    working = Working()
+    dates = f"{year[0].period.start} to {year[-1].period.end}"
+    used = working.figure("Therms in a year", total(past.therms for past in year), dates)
+    fitting = _schedule_that_takes(case, used)
     if current.takes(used) or fitting is None:
-        return None
+        return
+
     for schedule in (current, fitting):
-        band = f"under {plain(schedule.max_therms, grouped=True)}" if schedule.max_therms else "no limit"
-        sheet.steps.append(
-            [
-                f"The band of {schedule.code}",
-                schedule.source,
-                f"{plain(schedule.min_therms or 0, grouped=True)} to {band}",
-            ]
-        )
-    term, terms = case.book.rules.demand.term, {}
-    if case.book.terms_of(fitting.code).get(term) and term not in agreement.terms:
-        how = "The highest day" if case.daily else "The highest month's daily average"
-        terms[term] = plain(sheet.figure(case.book.terms[term].name, peak_demand(case.book, year, case.daily), how))
-    summary = f"Move from {current.code} to {fitting.code}, on {plain(used, grouped=True)} therms a year"
-    return case.propose(Proposal.Kind.RECLASSIFICATION, case.day.year, summary, sheet, schedule=fitting, terms=terms)
-
-
-def demand(case: Case) -> Proposal | None:
-    rules, terms, sheet = case.book.rules.demand, case.agreement.figures, Working()
-    if rules.term not in terms:
-        return None
-    end = case.day.replace(month=rules.month, day=1)
-    end = end if end <= case.day else add_months(end, -12)
-    start, enough_by = add_months(end, -rules.history_months), add_months(end, -rules.least_history_months)
-    days = {day: therms / rules.therms_per_unit for day, therms in case.daily.items() if start <= day < end}
-    months = [past for past in case.history if start <= past.period.middle < end]
-    current = sheet.figure("The quantity now", terms[rules.term], case.book.terms[rules.term].name)
-    if days and min(days) <= enough_by:
-        peak = max(days, key=lambda day: days[day])
-        new = sheet.figure(f"The highest day from {start} through {end - DAY}", days[peak], str(peak))
-        since = add_months(end, -rules.exceedance_months)
-        over = sum(day >= since and used > current for day, used in days.items())
-        sheet.figure("Days above it", Decimal(over), f"Since {since}; it takes {rules.exceedances} to raise it")
-        new = min(new, current) if over < rules.exceedances else new
-    elif (
-        rules.monthly_fallback
-        and sum(p.period.days for p in months) * 12 >= WHOLE_YEAR_DAYS * rules.least_history_months
-    ):
-        average = highest_daily_average(months) / rules.therms_per_unit
-        new = sheet.figure("The highest month's daily average", average, f"From {start} through {end - DAY}")
-    else:
-        return None
-    if rules.floor_term in terms:
-        new = max(new, sheet.figure("The contract's floor", terms[rules.floor_term]))
-    if new == current:
-        return None
-    summary = f"{'Raise' if new > current else 'Lower'} the {rules.term.upper()} from {plain(current)} to {plain(new)}"
-    return case.propose(Proposal.Kind.DEMAND, end.year, summary, sheet, terms={rules.term: plain(new)})
-
-
-def _contract_years(case: Case) -> Iterator[tuple[Period, Period]]:
-    """Each year of the contract that is over and billed, and the part of it that the contract ran for."""
-    began, ended = case.agreement.contract_date, case.agreement.ends or date.max
-    if case.history:
-        billed = Period(case.history[0].period.start, case.history[-1].period.end)
-        for number in range(whole_months(began, case.day) // 12 + 1):
-            year = Period(add_months(began, 12 * number), add_months(began, 12 * (number + 1)))
-            if year.start < ended and billed.start <= year.start and min(year.end, ended) <= billed.end:
-                yield year, Period(year.start, min(year.end, ended))
-
-
-def annual_minimums(case: Case) -> Iterator[Proposal | None]:
-    return (_shortfall(case, year, served) for year, served in _contract_years(case))
-
-
-def _shortfall(case: Case, year: Period, served: Period) -> Proposal | None:
-    """A period that straddles the year's start or end counts by its days, and so does a year that was cut short."""
-    agreement, sheet, end = case.agreement, Working(), served.end
-    if MINIMUM_ANNUAL in agreement.terms:
-        least, kinds = agreement.figures[MINIMUM_ANNUAL], agreement.schedule.annual_minimum
-    elif case.banded.family and case.banded.annual_minimum:
-        least = case.banded.min_therms or ZERO
-        kinds = agreement.schedule.annual_minimum or case.banded.annual_minimum
-    else:
-        return None
-    inside = ((past, past.period.intersection(served)) for past in case.history)
-    used = cents(total(past.therms * part.days / past.period.days for past, part in inside if part))
-    how = "" if served == year else f"{plain(least, grouped=True)} × {served.days} ÷ {year.days} days"
-    if used >= (least := sheet.figure("Minimum therms", cents(least * served.days / year.days), how)):
-        return None
-    sheet.figure("Therms used", used, str(served))
-    service = a_month_of(agreement, end, sheet.figure("Shortfall", least - used))
-    # Only what goes by the therm is charged, so demand quantities and base volumes are set aside.
-    counts = {element.quantity_term for element, _ in case.book.elements_of(service.schedule, service.companion)}
-    terms = {name: ZERO if name in counts else value for name, value in service.terms.items()}
-    priced = rating.rate(case.book, replace(service, terms=terms, base_only=Kind.RIDER not in kinds))
-    amount = total(
-        sheet.dollars(line.description, line.amount, line.source) for line in priced.lines if line.kind in kinds
+        working.steps.append([f"The band of {schedule.code}", schedule.source, _band_of(schedule)])
+    terms = _first_demand_quantity(case, fitting, year, working)
+    yield case.propose(
+        Proposal.Kind.RECLASSIFICATION,
+        year=case.day.year,
+        summary=f"Move from {current.code} to {fitting.code}, on {plain(used, grouped=True)} therms a year",
+        working=working,
+        schedule=fitting,
+        terms=terms,
     )
-    summary = f"Charge {dollars(amount)} for the contract year to {end}"
-    return case.propose(Proposal.Kind.MINIMUM, year.end.year, summary, sheet, amount=amount) if amount > 0 else None
 
 
-REVIEWS: dict[str, Callable[[Case], Iterable[Proposal | None]]] = {
-    Proposal.Kind.RECLASSIFICATION: lambda case: [reclassification(case)],
-    Proposal.Kind.DEMAND: lambda case: [demand(case)],
-    Proposal.Kind.MINIMUM: annual_minimums,
+def _schedule_that_takes(case: UnderReview, annual_therms: Decimal) -> Schedule | None:
+    agreement = case.agreement
+    for schedule in case.schedules:
+        if schedule.family != case.banded_schedule.family or not schedule.is_open(case.day):
+            continue
+        if agreement.companion and schedule.code not in agreement.schedule.companions:
+            continue
+        if schedule.takes(annual_therms):
+            return schedule
+    return None
+
+
+def _band_of(schedule: Schedule) -> str:
+    least = plain(schedule.min_therms or 0, grouped=True)
+    if schedule.max_therms:
+        return f"{least} to under {plain(schedule.max_therms, grouped=True)}"
+    return f"{least} to no limit"
+
+
+def _first_demand_quantity(
+    case: UnderReview, schedule: Schedule, year: Sequence[PastPeriod], working: Working
+) -> dict[str, str]:
+    """The term to add, if the new schedule needs a demand quantity and the agreement has none."""
+    term = case.book.rules.demand.term
+    if not case.book.terms_of(schedule.code).get(term) or term in case.agreement.terms:
+        return {}
+    how = "The highest day" if case.daily else "The highest month's daily average"
+    quantity = working.figure(case.book.terms[term].name, peak_demand(case.book, year, case.daily), how)
+    return {term: plain(quantity)}
+
+
+def review_demand(case: UnderReview) -> Iterator[Proposal]:
+    """Propose a demand quantity equal to the highest day's use of the last few years.
+
+    Florida City Gas, GS-120K and above, "Determination of the Demand Charge Quantity (DCQ)". The tariff's `demand`
+    rules give the years, how many days must exceed the quantity to raise it, and any floor.
+    """
+    rules = case.book.rules.demand
+    terms = case.agreement.figures
+    if rules.term not in terms:
+        return
+    window = _demand_window(case)
+    working = Working()
+    current = working.figure("The quantity now", terms[rules.term], case.book.terms[rules.term].name)
+
+    new = _demand_from_daily_reads(case, window, current, working)
+    if new is None and rules.monthly_fallback:
+        new = _demand_from_monthly_reads(case, window, working)
+    if new is None:
+        return
+    if rules.floor_term in terms:
+        new = max(new, working.figure("The contract's floor", terms[rules.floor_term]))
+    if new == current:
+        return
+
+    verb = "Raise" if new > current else "Lower"
+    yield case.propose(
+        Proposal.Kind.DEMAND,
+        year=window.end.year,
+        summary=f"{verb} the {rules.term.upper()} from {plain(current)} to {plain(new)}",
+        working=working,
+        terms={rules.term: plain(new)},
+    )
+
+
+def _demand_window(case: UnderReview) -> Period:
+    """The history that counts. It ends as the latest review month begins."""
+    rules = case.book.rules.demand
+    end = case.day.replace(month=rules.month, day=1)
+    if end > case.day:
+        end = add_months(end, -12)
+    return Period(add_months(end, -rules.history_months), end)
+
+
+def _demand_from_daily_reads(case: UnderReview, window: Period, current: Decimal, working: Working) -> Decimal | None:
+    """None if the daily reads do not go back far enough."""
+    rules = case.book.rules.demand
+    use_by_day = {day: therms / rules.therms_per_unit for day, therms in case.daily.items() if day in window}
+    if not use_by_day or min(use_by_day) > add_months(window.end, -rules.least_history_months):
+        return None
+    peak_day = max(use_by_day, key=lambda day: use_by_day[day])
+    label = f"The highest day from {window.start} through {window.end - DAY}"
+    peak = working.figure(label, use_by_day[peak_day], str(peak_day))
+
+    since = add_months(window.end, -rules.exceedance_months)
+    days_above = [day for day, used in use_by_day.items() if day >= since and used > current]
+    working.figure(
+        "Days above it", Decimal(len(days_above)), f"Since {since}; it takes {rules.exceedances} to raise it"
+    )
+    if len(days_above) < rules.exceedances:
+        return min(peak, current)
+    return peak
+
+
+def _demand_from_monthly_reads(case: UnderReview, window: Period, working: Working) -> Decimal | None:
+    """None if the bills do not go back far enough."""
+    rules = case.book.rules.demand
+    periods = [past for past in case.history if past.period.middle in window]
+    days_of_history = sum(past.period.days for past in periods)
+    if days_of_history * 12 < WHOLE_YEAR_DAYS * rules.least_history_months:
+        return None
+    average = highest_daily_average(periods) / rules.therms_per_unit
+    return working.figure(
+        "The highest month's daily average", average, f"From {window.start} through {window.end - DAY}"
+    )
+
+
+@dataclass(frozen=True)
+class _ContractYear:
+    whole: Period
+    # The part of it that the contract ran for.
+    served: Period
+
+
+@dataclass(frozen=True)
+class _AnnualMinimum:
+    therms: Decimal
+    # The kinds of charge that a shortfall is priced at.
+    charge_kinds: Collection[str]
+
+
+def review_minimums(case: UnderReview) -> Iterator[Proposal]:
+    """Propose a charge for each contract year in which less was used than the annual minimum.
+
+    Florida City Gas, GS-120K and above, on the minimum bill: the distribution charge on the shortfall.
+    """
+    minimum = _annual_minimum(case)
+    if minimum is None:
+        return
+    for year in _contract_years(case):
+        working = Working()
+        shortfall = _shortfall(case.history, minimum.therms, year, working)
+        if shortfall is None:
+            continue
+        amount = _price_shortfall(case, shortfall, minimum.charge_kinds, year.served.end, working)
+        if amount > 0:
+            yield case.propose(
+                Proposal.Kind.MINIMUM,
+                year=year.whole.end.year,
+                summary=f"Charge {dollars(amount)} for the contract year to {year.served.end}",
+                working=working,
+                amount=amount,
+            )
+
+
+def _annual_minimum(case: UnderReview) -> _AnnualMinimum | None:
+    """The contract's own, or else the bottom of the schedule's band."""
+    agreement = case.agreement
+    banded = case.banded_schedule
+    if MINIMUM_ANNUAL in agreement.terms:
+        return _AnnualMinimum(agreement.figures[MINIMUM_ANNUAL], agreement.schedule.annual_minimum)
+    if banded.family and banded.annual_minimum:
+        return _AnnualMinimum(banded.min_therms or ZERO, agreement.schedule.annual_minimum or banded.annual_minimum)
+    return None
+
+
+def _contract_years(case: UnderReview) -> Iterator[_ContractYear]:
+    """Each year of the contract that is over and billed."""
+    if not case.history:
+        return
+    billed = Period(case.history[0].period.start, case.history[-1].period.end)
+    began = case.agreement.contract_date
+    ended = case.agreement.ends or date.max
+    for years_before in range(whole_months(began, case.day) // 12 + 1):
+        year = Period(add_months(began, 12 * years_before), add_months(began, 12 * (years_before + 1)))
+        if year.start >= ended:
+            return
+        served = Period(year.start, min(year.end, ended))
+        if billed.start <= served.start and served.end <= billed.end:
+            yield _ContractYear(whole=year, served=served)
+
+
+def _shortfall(
+    history: Sequence[PastPeriod], annual_therms: Decimal, year: _ContractYear, working: Working
+) -> Decimal | None:
+    """The therms by which use fell short, if it did. A year that was cut short has a minimum in proportion."""
+    how = ""
+    if year.served != year.whole:
+        how = f"{plain(annual_therms, grouped=True)} × {year.served.days} ÷ {year.whole.days} days"
+    minimum = working.figure("Minimum therms", cents(annual_therms * year.served.days / year.whole.days), how)
+    used = _therms_within(history, year.served)
+    if used >= minimum:
+        return None
+    working.figure("Therms used", used, str(year.served))
+    return working.figure("Shortfall", minimum - used)
+
+
+def _therms_within(history: Sequence[PastPeriod], period: Period) -> Decimal:
+    """A billing period that straddles its start or its end counts by its days."""
+    therms = ZERO
+    for past in history:
+        overlap = past.period.intersection(period)
+        if overlap:
+            therms += past.therms * overlap.days / past.period.days
+    return cents(therms)
+
+
+def _price_shortfall(
+    case: UnderReview, therms: Decimal, charge_kinds: Collection[str], day: date, working: Working
+) -> Decimal:
+    """Price the therms as one month's use at the prices of `day`, and add up the lines of the given kinds."""
+    service = a_month_of(case.agreement, day, therms)
+    # Only what goes by the therm is charged, so demand quantities and base volumes are set to zero.
+    elements = case.book.elements_of(service.schedule, service.companion)
+    quantity_terms = {element.quantity_term for element, _ in elements}
+    terms = {name: ZERO if name in quantity_terms else value for name, value in service.terms.items()}
+    priced = rating.rate(case.book, replace(service, terms=terms, base_only=Kind.RIDER not in charge_kinds))
+    amount = ZERO
+    for line in priced.lines:
+        if line.kind in charge_kinds:
+            amount += working.dollars(line.description, line.amount, line.source)
+    return amount
+
+
+REVIEWS: dict[str, Callable[[UnderReview], Iterator[Proposal]]] = {
+    Proposal.Kind.RECLASSIFICATION: review_schedule,
+    Proposal.Kind.DEMAND: review_demand,
+    Proposal.Kind.MINIMUM: review_minimums,
 }

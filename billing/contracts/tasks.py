@@ -1,3 +1,5 @@
+"""The job that runs a yearly review which staff have started."""
+
 from datetime import date
 
 from billing.contracts.operations import proposals

@@ -1,5 +1,6 @@
+"""Yearly reviews, equipment financing, and leaving before a contract's term is up."""
+
 from datetime import timedelta
-from itertools import accumulate
 
 import pytest
 from hypothesis import given
@@ -7,11 +8,12 @@ from hypothesis import strategies as st
 
 from accounts.operations.opening import end_service
 from billing.contracts.amortizing import amortize
-from billing.contracts.models import Proposal
+from billing.contracts.models import Financing, Proposal
 from billing.contracts.operations.financing import finance_equipment
 from billing.contracts.operations.proposals import accept_proposal, run_due_reviews, run_review
 from tests.office import D, day
-from utilitybo.admin.links import list_url
+from tests.pages import submit, text_of
+from utilitybo.admin.links import admin_url, list_url
 from utilitybo.errors import Refusal
 from utilitybo.periods import add_months
 
@@ -26,13 +28,18 @@ def summaries(office, kind, when):
 
 
 def read_daily(office, starts, days, usual, peaks):
-    use = [peaks.get(str(day(starts) + timedelta(n)), usual) for n in range(days)]
-    rows = [{"meter": "M1", "date": day(starts) + timedelta(n), "reading": r} for n, r in enumerate(accumulate(use), 1)]
+    """`peaks` gives the therms of the days that did not use the `usual` amount."""
+    rows = []
+    reading = 0
+    for offset in range(days):
+        gas_day = day(starts) + timedelta(offset)
+        reading += peaks.get(str(gas_day), usual)
+        rows.append({"meter": "M1", "date": gas_day + timedelta(1), "reading": reading})
     office.load_rows("reads", rows)
 
 
 @pytest.mark.parametrize(
-    ("monthly", "found"),
+    ("monthly", "expected"),
     [
         ([8] * 11 + [11], []),
         ([8] * 11 + [12], ["Move from RS-1 to RS-100, on 100 therms a year"]),
@@ -40,12 +47,12 @@ def read_daily(office, starts, days, usual, peaks):
         ([50] * 11, []),
     ],
 )
-def test_a_whole_years_use_decides_the_schedule(fcg, monthly, found):
+def test_a_whole_years_use_decides_the_schedule(fcg, monthly, expected):
     fcg.open("RS-1", "2024-01-01")
     fcg.use("2024-01-01", *monthly)
     fcg.bill("2025-01-02")
-    assert summaries(fcg, "reclassification", "2025-01-10") == found
-    assert summaries(fcg, "reclassification", "2025-01-20") == found
+    assert summaries(fcg, "reclassification", "2025-01-10") == expected
+    assert summaries(fcg, "reclassification", "2025-01-20") == expected
 
 
 def test_a_reclassification_leaves_the_running_period_alone(fcg, staff):
@@ -76,17 +83,17 @@ def test_proposals_are_accepted_in_bulk(fcg, browser):
 
 
 @pytest.mark.parametrize(
-    ("peaks", "found"),
+    ("peaks", "expected"),
     [
         ({"2024-01-05": 650, "2024-01-06": 520}, []),
         ({"2023-06-05": 510, "2024-01-05": 650, "2024-01-06": 520}, ["Raise the DCQ from 500 to 650"]),
         ({"2024-01-05": 450, "2025-04-01": 900}, ["Lower the DCQ from 500 to 450"]),
     ],
 )
-def test_the_dcq_rises_only_after_three_days_above_it(fcg, peaks, found):
+def test_the_dcq_rises_only_after_three_days_above_it(fcg, peaks, expected):
     fcg.open("GS-120K", "2023-06-01", dials=7, dcq=500)
     read_daily(fcg, "2023-06-01", 675, 400, peaks)
-    assert summaries(fcg, "demand", "2025-04-10") == found
+    assert summaries(fcg, "demand", "2025-04-10") == expected
 
 
 def test_under_a_year_of_daily_reads_leaves_the_dcq_alone(fcg):
@@ -96,13 +103,14 @@ def test_under_a_year_of_daily_reads_leaves_the_dcq_alone(fcg):
 
 
 @pytest.mark.parametrize(
-    ("floor", "found"), [("", "Lower the MDTQ from 20 to 10"), (15, "Lower the MDTQ from 20 to 15")]
+    ("floor", "expected"), [("", "Lower the MDTQ from 20 to 10"), (15, "Lower the MDTQ from 20 to 15")]
 )
-def test_without_daily_reads_the_mdtq_is_the_highest_months_average(indiantown, floor, found):
+def test_without_daily_reads_the_mdtq_is_the_highest_months_average(indiantown, floor, expected):
     indiantown.open("TS-3", "2024-01-01", dials=6, mdtq=20, contract_mdtq=floor)
     indiantown.use("2024-01-01", 3100, *[2000] * 11)
     indiantown.bill("2025-01-02")
-    assert [each.summary for each in run_due_reviews(utility=indiantown.utility, day=day("2025-01-15"))] == [found]
+    proposals = run_due_reviews(utility=indiantown.utility, day=day("2025-01-15"))
+    assert [proposal.summary for proposal in proposals] == [expected]
 
 
 @pytest.mark.parametrize(
@@ -144,8 +152,10 @@ def test_a_generator_that_leaves_within_its_term_pays_the_remaining_minimums(fcg
 
 
 @given(st.decimals(500, 10**6, places=2), st.decimals(0, "0.2", places=4), st.integers(1, 120))
-def test_instalments_are_worth_the_cost(cost, rate, months):
-    worth = sum(each.amount / (1 + rate / 12) ** month for month, each in enumerate(amortize(cost, rate, months), 1))
+def test_installments_are_worth_the_cost(cost, rate, months):
+    worth = 0
+    for month, installment in enumerate(amortize(cost, rate, months), start=1):
+        worth += installment.amount / (1 + rate / 12) ** month
     assert abs(worth - cost) <= D("0.005") * months
 
 
@@ -178,7 +188,7 @@ def test_leaving_early_puts_the_unrecovered_cost_on_the_final_bill(indiantown):
 
 
 def minimums(office, when):
-    return [str(each.amount) for each in run_review(utility=office.utility, kind="minimum", day=day(when))]
+    return [str(proposal.amount) for proposal in run_review(utility=office.utility, kind="minimum", day=day(when))]
 
 
 def test_a_contract_year_counts_its_own_days_whatever_the_cycle(fcg):
@@ -208,4 +218,70 @@ def test_a_final_bill_that_takes_in_a_scheduled_read_leaves_no_month_of_the_term
     fcg.use("2024-01-01", 0, 0)
     end_service(account=account, day=day("2024-04-03"), readings={"M1": 0})
     fcg.bill("2024-04-05")
-    assert (len(fcg.bills()), fcg.lines()["early_exit"]) == (3, "225.00")
+    assert len(fcg.bills()) == 3
+    assert fcg.lines()["early_exit"] == "225.00"
+
+
+@pytest.fixture
+def outgrown(fcg, time_machine):
+    """An account on RS-1 that has used 600 therms in a year."""
+    time_machine.move_to("2025-01-10 12:00-05:00")
+    fcg.open("RS-1", "2024-01-01")
+    fcg.use("2024-01-01", *[50] * 12)
+    fcg.bill("2025-01-02")
+    return fcg
+
+
+def test_a_declined_proposal_changes_nothing_and_is_not_made_again(outgrown, browser):
+    analyst = browser("Rates")
+    submit(analyst, list_url(Proposal, "review"), kind="reclassification")
+    proposal = Proposal.objects.get()
+
+    submit(analyst, admin_url(proposal, "decline"), reason="A leak, since repaired")
+
+    [declined] = review(outgrown, "reclassification", "2025-01-10")
+    assert declined.status == "declined"
+    assert declined.note == "A leak, since repaired"
+    assert "already been decided" in text_of(analyst.post(admin_url(proposal, "accept"), follow=True))
+    assert outgrown.account().agreements.get().schedule.code == "RS-1"
+
+
+def test_a_program_starts_a_review_and_staff_accept_its_proposal(outgrown, api, browser):
+    started = api("Rates").post("/api/v1/proposals/review/", {"utility": "fcg", "kind": "reclassification"})
+    assert started.status_code == 202
+
+    submit(browser("Rates"), admin_url(Proposal.objects.get(), "accept"))
+
+    assert outgrown.account().agreements.latest("starts").schedule.code == "RS-600"
+
+
+def test_a_demand_review_is_refused_where_the_tariff_has_no_demand_quantity(okaloosa, browser):
+    assert "no demand quantity" in submit(browser("Rates"), list_url(Proposal, "review"), kind="demand")
+
+
+def test_settling_early_bills_the_rest_of_the_cost_once(indiantown, browser, time_machine):
+    time_machine.move_to("2024-02-20 12:00-05:00")
+    finance(indiantown)
+    clerk = browser("Billing")
+    settle = admin_url(Financing.objects.get(), "settle")
+
+    submit(clerk, settle)
+
+    assert "No installment is left" in text_of(clerk.post(settle, follow=True))
+    for month in "34":
+        indiantown.bill(f"2024-0{month}-08")
+    # 1,000.00 + 10.00 − 340.02
+    assert [indiantown.lines(bill=n).get("financing") for n in range(3)] == ["340.02", "669.98", None]
+
+
+def test_a_program_finances_equipment_only_on_an_open_account(indiantown, api):
+    account = indiantown.open("TS-1", "2024-01-01")
+    program = api("Billing")
+    terms = {"account": account.pk, "description": "Range", "cost": "300", "cost_of_capital": "0", "months": 3}
+
+    financing = program.post("/api/v1/financing/", terms | {"date": "2024-01-10"}).json()
+    assert financing["starts"] == "2024-01-10"
+    assert len(financing["instalments"]) == 3
+
+    end_service(account=account, day=day("2024-01-20"), readings={"M1": 0})
+    assert "This account is closed." in program.post("/api/v1/financing/", terms).text

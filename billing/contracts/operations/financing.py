@@ -1,3 +1,5 @@
+"""Equipment or a conversion that the utility pays for, and recovers on the monthly bills."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -32,7 +34,12 @@ def finance_equipment(
     day: date,
     by: User | None = None,
 ) -> Financing:
-    """Put an installment on each of the account's next bills. When they end, it pays its schedule's rates alone."""
+    """Put an installment on each of the account's next bills. When they end, it pays its schedule's rates alone.
+
+    Nothing is posted here. Each installment is a one-off charge, which is posted with the bill that takes it. If
+    service ends first, `leaving.charge_for_leaving` settles the rest. Refuses a closed account, a cost of capital
+    that is not a fraction, and a term that is too long or would make installments of under a dollar.
+    """
     account = lock_account(account)
     check_amount(cost)
     if account.ends:
@@ -44,29 +51,37 @@ def finance_equipment(
     financing = account.financings.create(
         description=description, cost=cost, cost_of_capital=cost_of_capital, months=months, starts=day, created_by=by
     )
-    calendar, charges, billed_on = account.cycle.calendar, [], max(day, account.starts)
-    for number, instalment in enumerate(amortize(cost, cost_of_capital, months), start=1):
-        billed_on = calendar.first_after(billed_on)
-        line = flat_line("financing", f"{description}, {number} of {months}", instalment.amount, kind=Kind.FACILITIES)
+    calendar = account.cycle.calendar
+    read_on = max(day, account.starts)
+    charges = []
+    for number, installment in enumerate(amortize(cost, cost_of_capital, months), start=1):
+        # Each is dated on a scheduled read, so that it waits for that read's bill.
+        read_on = calendar.first_after(read_on)
+        line = flat_line("financing", f"{description}, {number} of {months}", installment.amount, kind=Kind.FACILITIES)
         if line.amount:
-            charges.append(add_charge(account=account, line=line, day=billed_on, by=by))
+            charges.append(add_charge(account=account, line=line, day=read_on, by=by))
     financing.instalments.set(charges)
     return financing
 
 
 @transaction.atomic
 def settle_financing(*, financing: Financing, day: date, by: User | None = None) -> Financing:
-    """Replace the installments that are not yet due with what is left of the cost, free of further carrying cost."""
+    """Replace the installments that are not yet due with what is left of the cost, free of further carrying cost.
+
+    Nothing is posted here: the rest is a one-off charge for the next bill. Refuses if no installment lies ahead.
+    """
     account = lock_account(financing.account)
     financing.refresh_from_db()
-    ahead = list(financing.instalments.filter(is_waiting(), date__gt=day).order_by("date"))
-    if financing.settled_on or not ahead:
+    not_yet_due = list(financing.instalments.filter(is_waiting(), date__gt=day).order_by("date"))
+    if financing.settled_on or not not_yet_due:
         raise UnableToFinance("No installment is left to settle.")
-    for charge in ahead:
+    for charge in not_yet_due:
         waive_charge(charge=charge, reason="Settled early", by=by)
-    earlier = financing.instalments.filter(date__lt=ahead[0].date).count()
-    left = amortize(financing.cost, financing.cost_of_capital, financing.months)[earlier].owed_before
-    line = flat_line("financing", f"{financing.description}, the rest of its cost", left, kind=Kind.FACILITIES)
+
+    months_gone = financing.instalments.filter(date__lt=not_yet_due[0].date).count()
+    installments = amortize(financing.cost, financing.cost_of_capital, financing.months)
+    cost_left = installments[months_gone].owed_before
+    line = flat_line("financing", f"{financing.description}, the rest of its cost", cost_left, kind=Kind.FACILITIES)
     financing.instalments.add(add_charge(account=account, line=line, day=day, by=by))
     financing.settled_on = day
     financing.save()

@@ -1,3 +1,5 @@
+"""`utilitybo review`: run a yearly review at once."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -18,7 +20,7 @@ class Command(base.Command):
         parser.add_argument("--date", type=base.date_argument, required=True)
 
     def handle(self, **options: Any) -> None:
-        made = run_review(utility=find_utility(options["utility"]), kind=options["kind"], day=options["date"])
-        for proposal in made:
+        proposals = run_review(utility=find_utility(options["utility"]), kind=options["kind"], day=options["date"])
+        for proposal in proposals:
             self.stdout.write(f"{proposal.account.number}: {proposal.summary}")
-        self.stdout.write(f"Made {counted(len(made), 'proposal')}.")
+        self.stdout.write(f"Made {counted(len(proposals), 'proposal')}.")
