@@ -1,12 +1,17 @@
-"""Turning what has happened into deliveries. Each names a record, which the API has the rest of."""
+"""Turning what has happened into deliveries. Each names a record, and the API has the rest of it.
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+`billing/follow_ups.py` says when each `announce_` function is called.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from accounts.models import Account
 from billing.bills.models import Bill
 from billing.ledger.models import Entry
-from billing.payments.models import Payment
+from billing.orders.models import Order
+from billing.payments.models import Payment, Refund
 from billing.webhooks.models import Delivery, Webhook
 from billing.webhooks.sending import DELIVER
 from tariffs.models import Utility
@@ -14,43 +19,61 @@ from utilitybo import jobs
 from utilitybo.models import User
 
 
-def _queue(utility: Utility, events: Callable[[], Iterable[tuple[str, dict[str, Any]]]]) -> None:
-    if hooks := list(Webhook.objects.filter(active=True)):
-        made = Delivery.objects.bulk_create(
-            Delivery(webhook=hook, event=event, data={"utility": utility.code, **data})
-            for event, data in events()
-            for hook in hooks
-            if event in hook.events
-        )
-        if made:
-            jobs.enqueue(DELIVER)
+@dataclass(frozen=True)
+class _Announcement:
+    # One of `models.EVENTS`.
+    event: str
+    data: dict[str, Any]
 
 
 def announce_entries(utility: Utility, entries: Sequence[Entry]) -> None:
-    def events() -> Iterator[tuple[str, dict[str, Any]]]:
-        for bill in (
-            Bill.objects.filter(entry__in=entries)
-            .order_by("id")
-            .values("id", "account", "number", "amount_due", "due_on")
-        ):
-            yield "bill.issued", dict(bill)
-        returned = [entry.reverses_id for entry in entries if entry.kind == Entry.Kind.PAYMENT_RETURNED]
-        for event, found in (("payment.posted", [entry.pk for entry in entries]), ("payment.returned", returned)):
-            for payment in (
-                Payment.objects.filter(entry__in=found).order_by("id").values("id", "account", "amount", "date")
-            ):
-                yield event, dict(payment)
-
-    _queue(utility, events)
+    """Announce the bills that were issued, and the payments that were posted or returned."""
+    _queue_deliveries(utility, _about_entries(entries))
 
 
-def announce_order(order: Any, account: Account, by: User | None) -> None:
-    _queue(order.utility, lambda: [("order.completed", {"id": order.pk, "account": account.pk, "kind": order.kind})])
+def announce_order(order: Order, account: Account, by: User | None) -> None:
+    """Announce that a service order is complete."""
+    data = {"id": order.pk, "account": account.pk, "kind": order.kind}
+    _queue_deliveries(order.utility, [_Announcement("order.completed", data)])
 
 
 def announce_refunds(utility: Utility, refunds: Sequence[Any]) -> None:
-    def data(refund: Any) -> dict[str, Any]:
-        owner = "account" if hasattr(refund, "account_id") else "project"
-        return {"id": refund.pk, owner: getattr(refund, f"{owner}_id"), "amount": refund.amount}
+    """Announce refunds that wait for approval, of an account's credit or of a project's advance."""
+    announcements = []
+    for refund in refunds:
+        if isinstance(refund, Refund):
+            data = {"id": refund.pk, "account": refund.account_id, "amount": refund.amount}
+        else:
+            data = {"id": refund.pk, "project": refund.project_id, "amount": refund.amount}
+        announcements.append(_Announcement("refund.due", data))
+    _queue_deliveries(utility, announcements)
 
-    _queue(utility, lambda: [("refund.due", data(refund)) for refund in refunds])
+
+def _about_entries(entries: Sequence[Entry]) -> Iterator[_Announcement]:
+    """As a generator, it makes no query unless there is a webhook to tell."""
+    bills = Bill.objects.filter(entry__in=entries).order_by("id")
+    for bill in bills.values("id", "account", "number", "amount_due", "due_on"):
+        yield _Announcement("bill.issued", dict(bill))
+
+    payments = Payment.objects.order_by("id").values("id", "account", "amount", "date")
+    for payment in payments.filter(entry__in=entries):
+        yield _Announcement("payment.posted", dict(payment))
+
+    reversed_entry_ids = [entry.reverses_id for entry in entries if entry.kind == Entry.Kind.PAYMENT_RETURNED]
+    for payment in payments.filter(entry__in=reversed_entry_ids):
+        yield _Announcement("payment.returned", dict(payment))
+
+
+def _queue_deliveries(utility: Utility, announcements: Iterable[_Announcement]) -> None:
+    webhooks = list(Webhook.objects.filter(active=True))
+    if not webhooks:
+        return
+    deliveries = []
+    for announcement in announcements:
+        data = {"utility": utility.code, **announcement.data}
+        for webhook in webhooks:
+            if announcement.event in webhook.events:
+                deliveries.append(Delivery(webhook=webhook, event=announcement.event, data=data))
+    if deliveries:
+        Delivery.objects.bulk_create(deliveries)
+        jobs.enqueue(DELIVER)

@@ -1,3 +1,5 @@
+"""The addresses that programs listen at, and each message to one."""
+
 from django.db import models
 from simple_history.models import HistoricalRecords
 
@@ -8,8 +10,11 @@ EVENTS = ("bill.issued", "payment.posted", "payment.returned", "order.completed"
 
 
 class Webhook(models.Model):
+    """An address that is told of some of the `EVENTS`, in every utility."""
+
     url = models.URLField("address", max_length=500)
     events = models.JSONField()
+    # What deliveries are signed with, encrypted.
     sealed_secret = models.TextField()
     active = models.BooleanField(default=True)
 

@@ -23,6 +23,7 @@ from utilitybo.tables.writer import ExactEncoder
 
 DELIVER = "billing.webhooks.tasks.deliver"
 TIMEOUT_SECONDS = 10
+_DEFAULT_PORTS = {"https": 443, "http": 80}
 
 
 class UnableToDeliver(Refusal):
@@ -30,50 +31,75 @@ class UnableToDeliver(Refusal):
 
 
 def resolve(url: str) -> tuple[str, int]:
-    """The address to connect to. It is checked each time and then used, so a name cannot change in between."""
-    parts, private = urlsplit(url), settings.WEBHOOKS_ALLOW_PRIVATE
-    if parts.scheme not in (("https", "http") if private else ("https",)) or not parts.hostname or parts.username:
+    """The IP address and port to connect to. Refuses plain HTTP and private addresses, unless a setting allows them.
+
+    The address that was checked is the one that is used, so a name cannot be pointed elsewhere in between.
+    """
+    parts = urlsplit(url)
+    allow_private = settings.WEBHOOKS_ALLOW_PRIVATE
+    schemes = ("https", "http") if allow_private else ("https",)
+    if parts.scheme not in schemes or not parts.hostname or parts.username:
         raise UnableToDeliver("A webhook's address starts with https://, and holds no user name.")
     try:
-        port = parts.port or (443 if parts.scheme == "https" else 80)
-        addresses = [str(found[4][0]) for found in socket.getaddrinfo(parts.hostname, port, type=socket.SOCK_STREAM)]
+        port = parts.port or _DEFAULT_PORTS[parts.scheme]
+        answers = socket.getaddrinfo(parts.hostname, port, type=socket.SOCK_STREAM)
     except (OSError, ValueError) as error:
-        raise UnableToDeliver(f"{parts.hostname} cannot be found: {error}") from error
-    for address in map(ipaddress.ip_address, addresses):
-        inner = getattr(address, "ipv4_mapped", None) or address
-        if not private and (inner.is_multicast or not inner.is_global):
-            raise UnableToDeliver(
-                f"{parts.hostname} is a private address. UTILITYBO_WEBHOOKS_ALLOW_PRIVATE allows those."
-            )
+        raise UnableToDeliver(f"{parts.hostname} cannot be found. Check the address and its port.") from error
+    addresses = [str(socket_address[0]) for *_, socket_address in answers]
+    if not allow_private and not all(_is_public(address) for address in addresses):
+        raise UnableToDeliver(f"{parts.hostname} is a private address. UTILITYBO_WEBHOOKS_ALLOW_PRIVATE allows those.")
     return addresses[0], port
 
 
+def _is_public(text: str) -> bool:
+    address = ipaddress.ip_address(text)
+    # An IPv6 address can stand for an IPv4 one.
+    if isinstance(address, ipaddress.IPv6Address) and address.ipv4_mapped:
+        address = address.ipv4_mapped
+    return address.is_global and not address.is_multicast
+
+
 def signature(secret: str, timestamp: int, body: bytes) -> str:
-    return f"t={timestamp},v1={hmac.new(secret.encode(), b'%d.%s' % (timestamp, body), 'sha256').hexdigest()}"
+    """The Utilitybo-Signature header. The time is signed too, so that a receiver can refuse a replay."""
+    digest = hmac.new(secret.encode(), f"{timestamp}.".encode() + body, "sha256").hexdigest()
+    return f"t={timestamp},v1={digest}"
 
 
 def _post(delivery: Delivery) -> None:
-    parts, target = urlsplit(delivery.webhook.url), resolve(delivery.webhook.url)
+    webhook = delivery.webhook
+    address = resolve(webhook.url)
+    parts = urlsplit(webhook.url)
+    path = urlunsplit(("", "", parts.path or "/", parts.query, ""))
+
     message = {"id": delivery.pk, "event": delivery.event, "created_at": delivery.created_at, "data": delivery.data}
     body = json.dumps(message, cls=ExactEncoder).encode()
-    signed = signature(unseal(delivery.webhook.sealed_secret), int(timezone.now().timestamp()), body)
-    with closing(http.client.HTTPConnection(parts.netloc)) as peer:
-        peer.sock = socket.create_connection(target, TIMEOUT_SECONDS)
+    timestamp = int(timezone.now().timestamp())
+    headers = {
+        "Content-Type": "application/json",
+        "Utilitybo-Signature": signature(unseal(webhook.sealed_secret), timestamp, body),
+    }
+
+    with closing(http.client.HTTPConnection(parts.netloc)) as connection:
+        # The socket is opened here, as the connection would look the name up again.
+        connection.sock = socket.create_connection(address, TIMEOUT_SECONDS)
         if parts.scheme == "https":
-            peer.sock = ssl.create_default_context().wrap_socket(peer.sock, server_hostname=parts.hostname)
-        headers = {"Content-Type": "application/json", "Utilitybo-Signature": signed}
-        peer.request("POST", urlunsplit(("", "", parts.path or "/", parts.query, "")), body, headers)
-        if not 200 <= (answer := peer.getresponse().status) < 300:  # A redirect is not followed.
-            raise UnableToDeliver(f"It answered {answer}.")
+            connection.sock = ssl.create_default_context().wrap_socket(connection.sock, server_hostname=parts.hostname)
+        connection.request("POST", path, body, headers)
+        status = connection.getresponse().status
+    # A redirect counts as a failure, as it could lead to an address that was not checked.
+    if not 200 <= status < 300:
+        raise UnableToDeliver(f"It answered {status}.")
 
 
 def deliver_waiting() -> None:
-    if send_waiting(Delivery.objects.filter(webhook__active=True), _post):
+    """Send the deliveries that are due. One that fails is tried again later, at growing intervals."""
+    some_are_left = send_waiting(Delivery.objects.filter(webhook__active=True), _post)
+    if some_are_left:
         jobs.enqueue(DELIVER)
 
 
 def add_webhook(*, url: str, events: Sequence[str]) -> str:
-    """Return its signing secret."""
+    """Add a webhook, and return its signing secret. Refuses an address that `resolve` does."""
     resolve(url)
     secret = f"whsec_{secrets.token_urlsafe(32)}"
     Webhook.objects.create(url=url, events=list(events), sealed_secret=seal(secret))
@@ -81,5 +107,6 @@ def add_webhook(*, url: str, events: Sequence[str]) -> str:
 
 
 def switch_webhook(*, webhook: Webhook) -> None:
+    """Turn it off, or on again. What happens while it is off is never delivered; what was already queued waits."""
     webhook.active = not webhook.active
     webhook.save()

@@ -1,3 +1,5 @@
+"""The job that sends webhooks' deliveries."""
+
 from billing.webhooks.sending import deliver_waiting
 from utilitybo.celery import app
 
