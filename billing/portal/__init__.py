@@ -1,0 +1,1 @@
+"""What customers see and do online, and the staff's side of it: logins, invitations and requests."""

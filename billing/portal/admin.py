@@ -1,58 +1,50 @@
-from dataclasses import replace
-from typing import Any
+"""The admin of portal logins and customers' requests."""
 
 from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 
 from accounts.models import Account
-from billing.portal.inputs import AnswerInput, InvitationInput
+from billing.portal import actions
 from billing.portal.models import Access, ServiceRequest
-from billing.portal.operations import access, requests
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.forms import ReasonForm
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import operation_button, page, staff_of, task_page
-
-ANSWER = "portal.change_servicerequest"
+from utilitybo.admin.tasks import TaskPage, page
 
 
 def invitation_page(request: HttpRequest, account: Account) -> HttpResponseBase:
-    def perform(**given: Any) -> HttpResponseBase:
-        url = access.invite(account=account, by=staff_of(request), **given)
+    """The task behind "Invite to the portal" on an account's page."""
+
+    def show(invitation: actions.SentInvitation) -> HttpResponseBase:
+        facts = []
+        # With no mail server, the clerk is the only way for the link to arrive.
+        if settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"):
+            facts.append(("Link", invitation.url))
         panel = Panel(
-            text=f"An email is on its way to {given['email']}. Its link works once.",
+            text=f"An email is on its way to {invitation.email}. Its link works once.",
+            facts=facts,
             links=[("Back", admin_url(account))],
         )
-        # With no mail server, the clerk is the only way for the link to arrive.
-        no_server = settings.EMAIL_BACKEND.endswith("filebased.EmailBackend")
-        return page(request, "The invitation", [replace(panel, facts=[("Link", url)]) if no_server else panel])
+        return page(request, "The invitation", [panel])
 
-    return task_page(
-        request,
-        title="Invite to the portal",
-        form=InvitationInput,
-        target=account,
-        back=admin_url(account),
-        perform=perform,
-    )
+    task = TaskPage(request=request, title="Invite to the portal", target=account, back=admin_url(account))
+    return task.for_action(actions.invite, then=show)
 
 
 @admin.register(Access)
 class AccessAdmin(RecordAdmin):
-    list_display = facts = ["user", "account", "holder", "granted_by", "granted_at"]
+    list_display = ["user", "account", "holder", "granted_by", "granted_at"]
     list_select_related = ["user", "account__customer", "granted_by"]
     search_fields = ["user__username", "=account__number"]
     ordering = ["-id"]
+    facts = ["user", "account", "holder", "granted_by", "granted_at"]
     actions_detail = ["withdraw"]
-    withdraw = operation_button(
-        "Withdraw",
-        "portal.delete_access",
-        access.withdraw_access,
-        icon="block",
-        intro="The login stops seeing this account at once.",
+
+    withdraw = record_button(
+        "Withdraw", actions.withdraw_access, icon="block", intro="The login stops seeing this account at once."
     )
 
 
@@ -77,28 +69,14 @@ class ServiceRequestAdmin(RecordAdmin):
         "decided_by",
     ]
     actions_detail = ["accept", "decline"]
-    accept = operation_button(
-        "Accept",
-        ANSWER,
-        requests.accept_request,
-        AnswerInput,
-        icon="check",
-        when=lambda each: each.status == "open",
-        intro=str(requests.accept_request.__doc__),
-    )
-    decline = operation_button(
-        "Decline",
-        ANSWER,
-        requests.decline_request,
-        ReasonForm,
-        icon="close",
-        when=lambda each: each.status == "open",
-        intro="The reason is emailed to the customer.",
+
+    accept = record_button("Accept", actions.accept_request, icon="check", intro=actions.accept_request.description)
+    decline = record_button(
+        "Decline", actions.decline_request, icon="close", intro="The reason is emailed to the customer."
     )
 
-    def panels(self, request: HttpRequest, asked: ServiceRequest) -> list[Panel]:
-        waiting = asked.kind == ServiceRequest.Kind.START and asked.status == "open"
-        return [
-            *super().panels(request, asked),
-            *[Panel(links=[("Move them in", list_url(Account, "move_in"))])] * waiting,
-        ]
+    def panels(self, request: HttpRequest, service_request: ServiceRequest) -> list[Panel]:
+        panels = super().panels(request, service_request)
+        if service_request.kind == ServiceRequest.Kind.START and service_request.is_open:
+            panels.append(Panel(links=[("Move them in", list_url(Account, "move_in"))]))
+        return panels

@@ -1,15 +1,19 @@
+"""The routes of portal logins and customers' requests."""
+
 from drf_spectacular.utils import extend_schema
+from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.fields import AccountFilter, AccountId
-from billing.portal.inputs import AnswerInput, InvitationInput
+from accounts.api.fields import AccountFilter
+from billing.portal import actions
+from billing.portal.inputs import NewInvitationInput
 from billing.portal.models import Access, ServiceRequest
-from billing.portal.operations import access, requests
-from utilitybo.actions import Reason
+from billing.portal.operations.access import withdraw_access
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records
+from utilitybo.api.routes import RecordRoute
+from utilitybo.api.views import Records
 
 
 class AccessSerializer(RecordSerializer):
@@ -18,27 +22,25 @@ class AccessSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class NewInvitationInput(InvitationInput):
-    account = AccountId()
-
-
 class Logins(Records):
     """Who can see each account in the portal."""
 
     queryset = Access.objects.select_related("user", "granted_by")
     serializer_class = AccessSerializer
     filterset_class = AccountFilter
-    permissions = {"invite": "portal.add_access"}
+    permissions = {"invite": actions.invite.permission, "destroy": actions.withdraw_access.permission}
 
     @extend_schema(request=NewInvitationInput, responses={204: None})
     @action(detail=False, methods=["post"])
     def invite(self, request: Request) -> Response:
-        access.invite(by=self.user, **self.valid(NewInvitationInput))
-        return Response(status=204)
+        """Email someone a link that lets them see an account."""
+        self.perform(actions.invite)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        access.withdraw_access(access=self.get_object())
-        return Response(status=204)
+        """Stop a login, and anyone that it let in, from seeing an account."""
+        withdraw_access(access=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class ServiceRequestSerializer(RecordSerializer):
@@ -51,8 +53,9 @@ class ServiceRequests(Records):
     queryset = ServiceRequest.objects.select_related("utility", "decided_by")
     serializer_class = ServiceRequestSerializer
     filterset_fields = ["status", "kind"]
-    accept = OperationRoute(requests.accept_request, AnswerInput)
-    decline = OperationRoute(requests.decline_request, Reason)
+
+    accept = RecordRoute(actions.accept_request)
+    decline = RecordRoute(actions.decline_request)
 
 
 ROUTES = {"portal-logins": Logins, "service-requests": ServiceRequests}

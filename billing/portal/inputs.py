@@ -1,10 +1,14 @@
+"""What the staff's actions on portal logins and customers' requests ask for."""
+
 from rest_framework import serializers
 
+from accounts.api.fields import AccountId
 from utilitybo.actions import Input
 from utilitybo.api.fields import Text
 
 
-class InvitationInput(Input):
+class NewInvitationInput(Input):
+    account = AccountId()
     email = serializers.EmailField(max_length=150)
     holder = serializers.BooleanField(
         label="The account holder", default=True, help_text="Others may only look, read and pay."

@@ -1,3 +1,5 @@
+"""Who may see each account online, invitations to do so, and customers' requests to start or stop service."""
+
 from datetime import timedelta
 
 from django.conf import settings
@@ -35,7 +37,7 @@ class Invitation(models.Model):
     email = models.EmailField(max_length=150)
     holder = models.BooleanField()
     digest = models.CharField(max_length=64, unique=True)
-    # Nobody, if it was asked for with the code on a bill.
+    # Empty if it was asked for with the code on a bill.
     invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     expires_at = models.DateTimeField()
 
@@ -44,6 +46,8 @@ class Invitation(models.Model):
 
 
 class ServiceRequest(Timestamped):
+    """A customer's request, which changes nothing until staff accept it. One to start has no account yet."""
+
     class Kind(models.TextChoices):
         START = "start", "Start service"
         STOP = "stop", "Stop service"
@@ -73,3 +77,7 @@ class ServiceRequest(Timestamped):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} for {self.name}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == self.Status.OPEN

@@ -1,3 +1,5 @@
+"""The customers' pages, which are mounted under portal/. Signing in is django-allauth's."""
+
 from django.urls import path
 
 from billing.portal.views import accounts, joining, paying, service

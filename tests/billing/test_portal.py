@@ -1,3 +1,5 @@
+"""The customers' portal, and the staff's side of it."""
+
 import re
 from datetime import timedelta
 from unittest import mock
@@ -7,13 +9,15 @@ from django.core import mail
 from django.test import Client
 
 from accounts.operations.opening import end_service
+from billing.banking.operations.authorizing import set_up_bank
 from billing.bills.documents import render_bill
 from billing.portal.models import Access, ServiceRequest
-from billing.portal.operations.access import invite, withdraw_access
+from billing.portal.operations.access import invite, renew_code, withdraw_access
 from billing.portal.operations.requests import accept_request
 from tariffs.models import Utility
 from tests.office import day
-from tests.pages import pdf_pages, text_of
+from tests.pages import pdf_pages, submit, text_of
+from utilitybo.admin.links import admin_url
 from utilitybo.jobs.mail import send_queued_mail
 from utilitybo.models import User
 
@@ -90,10 +94,8 @@ def test_the_screen_the_pdf_and_the_csv_show_the_same_total(office, client, home
 
 def test_a_later_occupant_sees_nothing_of_an_earlier_one(office, client, home):
     end_service(account=office.account(), day=day("2025-12-20"), readings={"M1": 120})
-    later, other = (
-        office.open("RES", "2025-12-20", "3", address="1 Example Street", meter="M1", start_read=120),
-        Client(),
-    )
+    later = office.open("RES", "2025-12-20", "3", address="1 Example Street", meter="M1", start_read=120)
+    other = Client()
     other.post(invite(account=later, email="bo@customers.example"), {"password": PASSWORD})
     assert later.premise == office.account().premise
     assert [other.get(url).status_code for url in addresses(office.bills()[0])] == [404] * 3
@@ -106,7 +108,8 @@ def test_a_named_person_may_look_but_not_decide_and_goes_with_the_holder(office,
     guest.post(last_link(), {"password": PASSWORD})
     assert [guest.get(home + page).status_code for page in ("", "read/", "stop/", "people/")] == [200, 200, 403, 403]
     withdraw_access(access=Access.objects.get(holder=True))
-    assert (client.get(home).status_code, guest.get(home).status_code) == (404, 404)
+    assert client.get(home).status_code == 404
+    assert guest.get(home).status_code == 404
 
 
 def test_a_customers_read_makes_a_paperless_bill_that_is_mailed_once_though_the_server_fails(
@@ -129,11 +132,9 @@ def test_a_request_to_stop_becomes_an_order(office, client, home, staff):
     assert "from today" in text_of(client.post(f"{home}stop/", {"day": "2025-12-31"}))
     client.post(f"{home}stop/", {"day": "2026-01-15", "address": "9 New Road\nElsewhere, FL 00000"})
     order = accept_request(request=ServiceRequest.objects.get(), by=staff()).order
-    assert (order.kind, str(order.scheduled_on), office.account().mailing_lines[0]) == (
-        "move_out",
-        "2026-01-15",
-        "9 New Road",
-    )
+    assert order.kind == "move_out"
+    assert order.scheduled_on == day("2026-01-15")
+    assert office.account().mailing_lines[0] == "9 New Road"
     assert "We will stop your gas service on Jan 15, 2026" in mail.outbox[0].body
 
 
@@ -149,3 +150,96 @@ def test_spanish_is_only_where_the_utility_offers_it(office, client, home):
     printed = pdf_pages(render_bill(office.bills()[1]))[0]
     assert "Cargo al cliente" in printed
     assert "10.00 termias × $1.21530" in printed
+
+
+def sign_up(code):
+    return Client().post("/portal/sign-up/", {"number": "1", "code": code, "email": "ada@customers.example"})
+
+
+def test_a_new_code_ends_the_old_one_and_its_links_but_not_a_clerks_invitation(office, staff):
+    old_code = office.account().sign_up_code
+    sign_up(old_code)
+    link_from_old_code = last_link()
+    link_from_clerk = invite(account=office.account(), email="bo@customers.example", by=staff())
+
+    new_code = renew_code(account=office.account()).sign_up_code
+
+    assert "do not match" in text_of(sign_up(old_code))
+    assert Client().get(link_from_old_code).status_code == 404
+    assert Client().get(link_from_clerk).status_code == 200
+    assert sign_up(new_code).status_code == 302
+
+
+def test_a_clerk_invites_a_guest_and_withdraws_their_access(office, client, browser):
+    clerk = browser()
+    page = text_of(clerk.post(admin_url(office.account(), "invite"), {"email": "cy@customers.example"}))
+    assert "on its way to cy@customers.example" in page
+    client.post(last_link(), {"password": PASSWORD})
+    access = Access.objects.get()
+    assert not access.holder
+
+    submit(clerk, admin_url(access, "withdraw"))
+
+    assert "no account yet" in text_of(client.get("/portal/"))
+
+
+def test_a_program_invites_the_holder_unless_it_says_otherwise(office, client, api):
+    invitation = {"account": office.account().pk, "email": "ada@customers.example"}
+    assert api().post("/api/v1/portal-logins/invite/", invitation, format="json").status_code == 204
+    client.post(last_link(), {"password": PASSWORD})
+    assert Access.objects.get().holder
+
+
+@pytest.mark.parametrize(
+    ("task", "values", "says"),
+    [
+        ("accept", {"answer": "Be home at noon."}, "We will start your gas service on Jan 15, 2026.\nBe home at noon."),
+        ("decline", {"reason": "No main is near."}, "We cannot start your gas service as you asked.\nNo main is near."),
+    ],
+)
+def test_a_request_to_start_is_answered_by_mail_once(okaloosa, client, browser, task, values, says):
+    contact = {"name": "Bo Sample", "email": "bo@customers.example", "phone": "555-0100", "address": "9 New Road"}
+    client.post("/portal/start/", {"utility": okaloosa.utility.pk, "day": "2026-01-15", **contact})
+    clerk = browser()
+    url = admin_url(ServiceRequest.objects.get(), task)
+
+    submit(clerk, url, **values)
+
+    assert "has been answered" in text_of(clerk.post(url, values, follow=True))
+    [message] = mail.outbox
+    assert message.to == ["bo@customers.example"]
+    assert says in message.body
+
+
+def test_the_activity_page_lists_the_newest_first(office, client, home):
+    office.pay("2025-12-10", 100)
+    page = text_of(client.get(f"{home}activity/"))
+    assert page.index("−$100.00 $86.53") < page.index("$186.53 $186.53")
+
+
+def test_the_budget_page_says_why_a_customer_cannot_join(office, client, home):
+    page = text_of(client.get(f"{home}budget/"))
+    assert "not offered for this service" in page
+    assert "Join the plan" not in page
+
+
+def test_a_customer_joins_and_leaves_budget_billing(fcg, client):
+    account = fcg.open("RS-100", "2025-01-01")
+    fcg.use("2025-01-01", *[20] * 12)
+    fcg.bill("2026-01-01")
+    fcg.pay("2026-01-01", fcg.balance())
+    client.post(invite(account=account, email="ada@customers.example"), {"password": PASSWORD})
+    home = f"/portal/accounts/{account.pk}/"
+
+    assert "Join the plan" in text_of(client.get(f"{home}budget/"))
+    assert "starts with your next bill" in text_of(client.post(f"{home}budget/", follow=True))
+    assert "You have left budget billing" in text_of(client.post(f"{home}budget/", follow=True))
+
+
+def test_a_customer_pays_what_they_owe_and_starts_and_stops_autopay(office, client, home):
+    set_up_bank(utility=office.utility, bank_name="Sample", routing="061000146", number="5550001", company_id="1" * 10)
+    bank = {"holder": "Ada Sample", "routing": "011000015", "number": "12345", "again": "12345", "agreed": "on"}
+
+    assert "Your payment of $186.53 is on its way" in submit(client, f"{home}pay/", **bank)
+    assert "Autopay starts with your next bill" in submit(client, f"{home}autopay/", **bank)
+    assert "Autopay has stopped" in submit(client, f"{home}autopay/")

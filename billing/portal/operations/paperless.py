@@ -1,3 +1,5 @@
+"""Telling paperless customers that a bill is ready."""
+
 from collections.abc import Sequence
 
 from django.conf import settings
@@ -14,17 +16,17 @@ from utilitybo.jobs.mail import mail, queue_mail
 
 
 def mail_new_bills(utility: Utility, entries: Sequence[Entry]) -> None:
-    """Tell each login of a paperless account, once, that its bill is ready."""
-    issued = [entry for entry in entries if entry.kind == Entry.Kind.BILL]
-    bills = list(Bill.objects.filter(entry__in=issued, account__paperless=True))
-    readers = Access.objects.filter(account__in={bill.account_id for bill in bills}, user__is_active=True)
-    logins, messages = grouped(readers.select_related("user"), lambda access: access.account_id), []
+    """Email each login of a paperless account, once, in the bill's language. It follows each posting."""
+    bill_entries = [entry for entry in entries if entry.kind == Entry.Kind.BILL]
+    bills = list(Bill.objects.filter(entry__in=bill_entries, account__paperless=True))
+    logins = Access.objects.filter(account__in={bill.account_id for bill in bills}, user__is_active=True)
+    logins_by_account = grouped(logins.select_related("user"), lambda login: login.account_id)
+    messages = []
     for bill in bills:
         with translation.override(bill.printed["language"]):
             url = settings.SITE_URL + reverse("portal:bill", args=[bill.pk])
-            body = render_to_string("mail/bill_ready.txt", {"bill": bill, "url": url})
             subject = translation.gettext("Your bill from %(utility)s is ready") % {"utility": utility}
-        messages += [
-            mail(each.user.email, subject, body, f"bill:{bill.pk}:{each.user_id}") for each in logins[bill.account_id]
-        ]
+            body = render_to_string("mail/bill_ready.txt", {"bill": bill, "url": url})
+        for login in logins_by_account[bill.account_id]:
+            messages.append(mail(login.user.email, subject, body, key=f"bill:{bill.pk}:{login.user_id}"))
     queue_mail(messages)

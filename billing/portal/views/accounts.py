@@ -1,12 +1,11 @@
 """What a customer reads."""
 
-from typing import Any
-
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from accounts.models import Account
+from billing.banking.models import Debit
 from billing.banking.operations.authorizing import takes_debits
 from billing.bills import documents
 from billing.bills.changes import changes_for
@@ -25,7 +24,8 @@ from utilitybo.periods import add_months
 from utilitybo.tables.downloads import table_download
 from utilitybo.web.charts import Bar, bars_against
 
-ROWS_SHOWN = 13
+BILLS_SHOWN = 13
+MONTHS_CHARTED = 12
 
 
 @signed_in
@@ -36,46 +36,58 @@ def home(request: HttpRequest) -> HttpResponseBase:
     return render(request, "portal/home.html", {"accounts": accounts})
 
 
-def _against_last_year(account: Account, latest: Bill) -> list[Bar]:
-    history = load_history([account.pk], add_months(latest.ends, -25), latest.ends)[account.pk]
-    return bars_against(
-        [
-            (
-                now.period.end,
-                now.therms,
-                [then.therms for then in history if add_months(now.period.middle, -12) in then.period],
-            )
-            for now in history[-12:]
-        ]
-    )
+def _usage_against_last_year(account: Account, latest_bill: Bill) -> list[Bar]:
+    """A bar for each recent period, with a mark at the use of the period that was a year before it."""
+    history = load_history([account.pk], add_months(latest_bill.ends, -25), latest_bill.ends)[account.pk]
+    points = []
+    for recent in history[-MONTHS_CHARTED:]:
+        a_year_before = add_months(recent.period.middle, -12)
+        last_years_therms = [earlier.therms for earlier in history if a_year_before in earlier.period]
+        points.append((recent.period.end, recent.therms, last_years_therms))
+    return bars_against(points)
 
 
 @account_view()
 def account(request: HttpRequest, account: Account) -> HttpResponseBase:
-    bills, today = list(account.bills.live().defer("printed").order_by("-starts")[:ROWS_SHOWN]), timezone.localdate()
+    today = timezone.localdate()
+    bills = list(account.bills.live().defer("printed").order_by("-starts")[:BILLS_SHOWN])
+    # A copy that went to a third party is not the customer's letter.
+    letters = account.letters.filter(copy_to="", date__gt=add_months(today, -12))
     context = {
         "account": account,
         "utility": account.utility,
         "bills": bills,
         "takes_debits": takes_debits(account.utility),
-        "debits": account.debits.filter(status__in=("scheduled", "sent")).order_by("date"),
+        "debits": account.debits.filter(status__in=(Debit.Status.SCHEDULED, Debit.Status.SENT)).order_by("date"),
         "past_due": position(account).past_due(today),
-        "chart": _against_last_year(account, bills[0]) if bills else [],
-        "letters": account.letters.filter(copy_to="", date__gt=add_months(today, -12)).defer("printed").order_by("-id"),
+        "chart": _usage_against_last_year(account, bills[0]) if bills else [],
+        "letters": letters.defer("printed").order_by("-id"),
     }
     return render(request, "portal/account.html", context)
 
 
 @account_view()
 def activity(request: HttpRequest, account: Account) -> HttpResponseBase:
-    say, ledger = translator(account.utility), running_balance(account)[::-1]
-    bills = dict(account.bills.values_list("entry", "pk"))
+    translate = translator(account.utility)
+    ledger = running_balance(account)
+    bill_ids = dict(account.bills.values_list("entry", "pk"))
+    rows = [
+        {
+            "date": entry.date,
+            "description": translate(entry.description),
+            "amount": entry.amount,
+            "balance": balance,
+            "bill_id": bill_ids.get(entry.pk),
+        }
+        for entry, balance in reversed(ledger)
+    ]
+    interest_credited = -total(entry.amount for entry, _balance in ledger if entry.kind == Entry.Kind.DEPOSIT_INTEREST)
     context = {
         "account": account,
         "utility": account.utility,
-        "activity": [(entry, say(entry.description), owed, bills.get(entry.pk)) for entry, owed in ledger],
+        "activity": rows,
         "deposits": account.deposits.filter(received_on__isnull=False).order_by("id"),
-        "interest": -total(entry.amount for entry, _ in ledger if entry.kind == Entry.Kind.DEPOSIT_INTEREST),
+        "interest": interest_credited,
     }
     return render(request, "portal/activity.html", context)
 
@@ -89,8 +101,8 @@ def bills_csv(request: HttpRequest, account: Account) -> HttpResponseBase:
 @account_view()
 def activity_csv(request: HttpRequest, account: Account) -> HttpResponseBase:
     rows = [
-        {"date": e.date, "description": e.description, "amount": e.amount, "balance": owed}
-        for e, owed in running_balance(account)
+        {"date": entry.date, "description": entry.description, "amount": entry.amount, "balance": balance}
+        for entry, balance in running_balance(account)
     ]
     return table_download("activity", ["date", "description", "amount", "balance"], rows)
 
@@ -100,23 +112,23 @@ def green_button(request: HttpRequest, account: Account) -> HttpResponseBase:
     return green_button_response(account)
 
 
-def _own(model: Any, request: HttpRequest, pk: int, **others: Any) -> Any:
-    return get_object_or_404(model, pk=pk, account__portal_access__user=request.user.pk, **others)
+def _own_bill(request: HttpRequest, bill_id: int) -> Bill:
+    return get_object_or_404(Bill, pk=bill_id, account__portal_access__user=request.user.pk)
 
 
 @signed_in
 def bill(request: HttpRequest, pk: int) -> HttpResponseBase:
-    found = _own(Bill, request, pk)
-    return render(
-        request, "portal/bill.html", bill_context(found) | {"utility": found.utility, "changes": changes_for(found)}
-    )
+    own_bill = _own_bill(request, pk)
+    context = bill_context(own_bill) | {"utility": own_bill.utility, "changes": changes_for(own_bill)}
+    return render(request, "portal/bill.html", context)
 
 
 @signed_in
 def bill_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
-    return documents.pdf_response(_own(Bill, request, pk))
+    return documents.pdf_response(_own_bill(request, pk))
 
 
 @signed_in
 def letter_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
-    return writing.pdf_response([_own(Letter, request, pk, copy_to="")], f"letter-{pk}")
+    letter = get_object_or_404(Letter, pk=pk, account__portal_access__user=request.user.pk, copy_to="")
+    return writing.pdf_response([letter], f"letter-{pk}")

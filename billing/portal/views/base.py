@@ -1,8 +1,8 @@
-"""Every record is looked up through the login's own accounts."""
+"""What the portal's pages share. Every record is looked up through the login's own accounts."""
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
@@ -16,13 +16,22 @@ from django.views.decorators.cache import never_cache
 from accounts.models import Account
 from billing.ledger.queries import with_balance
 from utilitybo.errors import Refusal
+from utilitybo.models import User
 
 View = Callable[..., HttpResponseBase]
+# A valid form's cleaned data.
+Values = dict[str, Any]
+
+
+def customer_of(request: HttpRequest) -> User:
+    """The login, in a view that is only for those who have signed in."""
+    return cast(User, request.user)
 
 
 def own_accounts(request: HttpRequest) -> QuerySet[Account]:
-    mine = Account.objects.filter(portal_access__user=request.user.pk).annotate(held=F("portal_access__holder"))
-    return mine.select_related("utility", "customer", "premise")
+    """The accounts that this login may see. Each has `is_holder`, which says whether it may also decide."""
+    accounts = Account.objects.filter(portal_access__user=request.user.pk)
+    return accounts.annotate(is_holder=F("portal_access__holder")).select_related("utility", "customer", "premise")
 
 
 def signed_in(view: View) -> View:
@@ -30,15 +39,15 @@ def signed_in(view: View) -> View:
 
 
 def account_view(*, holder_only: bool = False) -> Callable[[View], View]:
-    """The view is handed the account, with its balance."""
+    """The view is handed the account that the URL names, with its balance. Another customer's is not found."""
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def with_account(request: HttpRequest, pk: int, **others: Any) -> HttpResponseBase:
+        def with_account(request: HttpRequest, pk: int, **url_arguments: Any) -> HttpResponseBase:
             account: Any = get_object_or_404(with_balance(own_accounts(request)), pk=pk)
-            if holder_only and not account.held:
+            if holder_only and not account.is_holder:
                 raise PermissionDenied
-            return view(request, account, **others)
+            return view(request, account, **url_arguments)
 
         return signed_in(with_account)
 
@@ -47,32 +56,44 @@ def account_view(*, holder_only: bool = False) -> Callable[[View], View]:
 
 def form_page(
     request: HttpRequest,
-    form: Callable[..., forms.Form],
-    perform: Callable[..., Any],
+    make_form: Callable[..., forms.Form],
+    perform: Callable[[Values], HttpResponseBase | None],
     *,
     heading: object,
     done: object,
     account: Account | None = None,
+    intro: object = "",
+    button: object = "",
     template: str = "portal/form.html",
-    **context: Any,
+    **extra_context: Any,
 ) -> HttpResponseBase:
-    """`perform` takes the form's values, and may return a response."""
-    bound = form(request.POST if request.method == "POST" else None, label_suffix="")
-    if bound.is_valid():
+    """A page with one form, which shows a refusal above its fields.
+
+    After `perform`, the customer goes back to their account and is told `done`, unless it returns a response.
+    """
+    posted = request.POST if request.method == "POST" else None
+    form = make_form(posted, label_suffix="")
+    if form.is_valid():
         try:
-            result = perform(**bound.cleaned_data)
+            response = perform(form.cleaned_data)
         except Refusal as refusal:
-            bound.add_error(None, str(refusal))
+            form.add_error(None, str(refusal))
         else:
-            if isinstance(result, HttpResponseBase):
-                return result
+            if response is not None:
+                return response
             messages.success(request, str(done))
-            return redirect("portal:account", account.pk) if account else redirect("portal:home")
-    return render(
-        request,
-        template,
-        {"form": bound, "heading": heading, "account": account, "utility": account and account.utility, **context},
-    )
+            if account:
+                return redirect("portal:account", account.pk)
+            return redirect("portal:home")
+    context = {
+        "form": form,
+        "heading": heading,
+        "intro": intro,
+        "button": button,
+        "account": account,
+        "utility": account.utility if account else None,
+    }
+    return render(request, template, context | extra_context)
 
 
 class DateField(forms.DateField):

@@ -1,7 +1,5 @@
 """Signing up, and letting others in."""
 
-from typing import cast
-
 from allauth.core import ratelimit
 from django import forms
 from django.contrib.auth import login, password_validation
@@ -12,7 +10,7 @@ from django.views.decorators.cache import never_cache
 
 from accounts.models import Account
 from billing.portal.operations import access
-from billing.portal.views.base import account_view, form_page
+from billing.portal.views.base import Values, account_view, customer_of, form_page
 from utilitybo.models import User
 from utilitybo.web.views import refuse
 
@@ -24,11 +22,13 @@ class CodeForm(forms.Form):
 
 
 def sign_up(request: HttpRequest) -> HttpResponseBase:
-    def perform(number: str, **given: str) -> HttpResponse | None:
-        refused: HttpResponse | None = ratelimit.consume_or_429(request, action="signup", key=number.upper())
-        if not refused:
-            access.invite_by_code(number=number, **given)
-        return refused
+    def perform(values: Values) -> HttpResponse | None:
+        # Tries are counted for each account number, so that its code cannot be guessed.
+        too_many_tries = ratelimit.consume_or_429(request, action="signup", key=values["number"].upper())
+        if too_many_tries:
+            return too_many_tries
+        access.invite_by_code(number=values["number"], code=values["code"], email=values["email"])
+        return None
 
     heading = _("Add an account") if request.user.is_authenticated else _("Sign up")
     return form_page(
@@ -49,13 +49,16 @@ class PasswordForm(forms.Form):
 
 @never_cache
 def join(request: HttpRequest, token: str) -> HttpResponseBase:
-    if (invitation := access.find_invitation(token)) is None:
+    """Where an invitation's link leads."""
+    invitation = access.find_invitation(token)
+    if invitation is None:
         return refuse(request, 404, "not_found", str(_("This link has been used, or has expired.")))
-    known = User.objects.filter(username=invitation.email).exists()
+    has_login = User.objects.filter(username=invitation.email).exists()
 
-    def perform(password: str = "") -> None:
-        granted = access.accept_invitation(invitation=invitation, password=password)
-        if not known:  # A login that exists signs in as ever, with any second step.
+    def perform(values: Values) -> None:
+        granted = access.accept_invitation(invitation=invitation, password=values.get("password", ""))
+        # A login that exists must sign in as usual, or the link would get around its password and any second step.
+        if not has_login:
             login(request, granted.user)
 
     intro = _("This lets %(email)s see account %(number)s.") % {
@@ -64,7 +67,7 @@ def join(request: HttpRequest, token: str) -> HttpResponseBase:
     }
     return form_page(
         request,
-        forms.Form if known else PasswordForm,
+        forms.Form if has_login else PasswordForm,
         perform,
         heading=_("Finish"),
         intro=intro,
@@ -78,10 +81,12 @@ class PersonForm(forms.Form):
 
 @account_view(holder_only=True)
 def people(request: HttpRequest, account: Account) -> HttpResponseBase:
-    def perform(email: str) -> object:
-        return ratelimit.consume_or_429(request, action="invite") or access.invite(
-            account=account, email=email, holder=False, by=cast(User, request.user)
-        )
+    def perform(values: Values) -> HttpResponse | None:
+        too_many_tries = ratelimit.consume_or_429(request, action="invite")
+        if too_many_tries:
+            return too_many_tries
+        access.invite(account=account, email=values["email"], holder=False, by=customer_of(request))
+        return None
 
     return form_page(
         request,
@@ -99,10 +104,14 @@ def people(request: HttpRequest, account: Account) -> HttpResponseBase:
 @account_view(holder_only=True)
 def remove_person(request: HttpRequest, account: Account, access_id: int) -> HttpResponseBase:
     guest = get_object_or_404(account.portal_access, pk=access_id, holder=False)
+
+    def perform(values: Values) -> None:
+        access.withdraw_access(access=guest)
+
     return form_page(
         request,
         forms.Form,
-        lambda: access.withdraw_access(access=guest),
+        perform,
         account=account,
         heading=_("Remove access"),
         intro=guest.user.email,
