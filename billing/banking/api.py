@@ -1,17 +1,18 @@
+"""The routes of banks, authorizations, debits, debit files and returns."""
+
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from accounts.api.fields import AccountFilter, AccountId
-from billing.banking import inputs
+from accounts.api.fields import AccountFilter
+from billing.banking import actions
 from billing.banking.models import Authorization, BankAdvice, Debit, DebitFile, Origination
-from billing.banking.operations import advices, authorizing, debiting
-from tariffs.api.fields import UtilityInput
-from utilitybo.actions import Reason
+from billing.banking.operations import debiting
 from utilitybo.api import idempotency
 from utilitybo.api.fields import RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 from utilitybo.errors import Refusal
 
 
@@ -24,7 +25,8 @@ class OriginationSerializer(RecordSerializer):
 class Originations(Records):
     queryset = Origination.objects.select_related("utility")
     serializer_class = OriginationSerializer
-    create = creation(authorizing.set_up_bank, inputs.OriginationInput)
+
+    create = CreateRoute(actions.set_up_bank)
 
 
 class AuthorizationSerializer(RecordSerializer):
@@ -33,16 +35,13 @@ class AuthorizationSerializer(RecordSerializer):
         exclude = ["sealed_number"]
 
 
-class NewAutopayInput(inputs.AutopayInput):
-    account = AccountId()
-
-
 class Authorizations(Records):
     queryset = Authorization.objects.select_related("recorded_by")
     serializer_class = AuthorizationSerializer
     filterset_class = AccountFilter
-    create = creation(authorizing.start_autopay, NewAutopayInput)
-    end = OperationRoute(authorizing.end_authorization, Reason)
+
+    create = CreateRoute(actions.start_autopay)
+    end = RecordRoute(actions.end_authorization)
 
 
 class DebitSerializer(RecordSerializer):
@@ -51,16 +50,13 @@ class DebitSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class NewDebitInput(inputs.BankPaymentInput):
-    account = AccountId()
-
-
 class Debits(Records):
     queryset = Debit.objects.all()
     serializer_class = DebitSerializer
     filterset_fields = ["account", "status", "file"]
-    create = creation(authorizing.pay_from_bank, NewDebitInput)
-    drop = OperationRoute(authorizing.drop_debit, Reason)
+
+    create = CreateRoute(actions.pay_from_bank)
+    drop = RecordRoute(actions.drop_debit)
 
 
 class DebitFileSerializer(RecordSerializer):
@@ -72,14 +68,16 @@ class DebitFileSerializer(RecordSerializer):
 class DebitFiles(Records):
     queryset = DebitFile.objects.select_related("utility", "made_by").defer("sealed_text")
     serializer_class = DebitFileSerializer
-    permissions = {"download": "banking.download_debitfile"}
-    create = creation(debiting.make_debit_file, UtilityInput)
-    withdraw = OperationRoute(debiting.withdraw_file, permission="banking.add_debitfile")
+    permissions = {"download": actions.DOWNLOAD_FILE}
+
+    create = CreateRoute(actions.make_debit_file)
+    withdraw = RecordRoute(actions.withdraw_file)
 
     @extend_schema(request=None, responses={(200, "text/plain"): bytes})
     @action(detail=True, methods=["post"])
     def download(self, request: Request, pk: str) -> HttpResponse:
         """The NACHA file. It shows whole account numbers, so a key that only reads cannot fetch it."""
+        # Under a key, the answer would be stored unencrypted.
         if idempotency.HEADER in request.headers:
             raise Refusal("A download changes nothing, and takes no Idempotency-Key.")
         return debiting.file_response(self.get_object())
@@ -95,8 +93,9 @@ class BankAdvices(Records):
     queryset = BankAdvice.objects.select_related("utility", "decided_by")
     serializer_class = BankAdviceSerializer
     filterset_fields = ["status"]
-    apply = OperationRoute(advices.apply_advice, inputs.PaymentChoiceInput)
-    dismiss = OperationRoute(advices.dismiss_advice, Reason)
+
+    apply = RecordRoute(actions.apply_advice)
+    dismiss = RecordRoute(actions.dismiss_advice)
 
 
 ROUTES = {

@@ -1,5 +1,8 @@
+"""What the actions on bank accounts, debits and returns ask for."""
+
 from rest_framework import serializers
 
+from accounts.api.fields import AccountId
 from billing.banking.models import BankAdvice
 from tariffs.api.fields import UtilityInput
 from utilitybo.actions import Input
@@ -7,6 +10,7 @@ from utilitybo.api.fields import Amount, Pick, Text
 
 
 class NumbersInput(Input):
+    # Longer than the numbers themselves, which may be typed with spaces.
     routing = Text(12, label="Routing number")
     number = Text(24, label="Bank account number")
 
@@ -14,8 +18,10 @@ class NumbersInput(Input):
 class OriginationInput(NumbersInput, UtilityInput):
     bank_name = Text(23)
     company_id = Text(10, label="Company ID", help_text="From the bank's agreement. Often 1 and the tax number.")
-    origin = Text(10, label="Immediate origin", required=False, help_text="Blank: the company ID.")
+    origin = Text(10, label="Immediate origin", required=False, default="", help_text="Blank: the company ID.")
     balanced = serializers.BooleanField(default=True, help_text="Each file credits this account with its total.")
+
+    field_order = ["utility", "bank_name"]
 
 
 class AutopayInput(NumbersInput):
@@ -25,8 +31,16 @@ class AutopayInput(NumbersInput):
     evidence = Text(500, label="Signed authorization", help_text="When it was signed, and where it is kept.")
 
 
+class NewAutopayInput(AutopayInput):
+    account = AccountId()
+
+
 class BankPaymentInput(AutopayInput):
     amount = Amount()
+
+
+class NewDebitInput(BankPaymentInput):
+    account = AccountId()
 
 
 class PaymentChoiceInput(Input):

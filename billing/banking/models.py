@@ -6,7 +6,7 @@ from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
 from accounts.models import Account
-from billing.banking.formats.returns import describe
+from billing.banking.formats.returns import describe, is_return_code
 from billing.bills.models import Bill
 from billing.payments.models import Payment
 from tariffs.models import Utility
@@ -16,6 +16,8 @@ from utilitybo.money import dollars
 
 
 class BankAccount(Timestamped):
+    """Its number is stored encrypted. Only the last few digits are ever shown."""
+
     routing = models.CharField("routing number", max_length=9)
     sealed_number = models.TextField()
     ending = models.CharField("account ending", max_length=4)
@@ -36,7 +38,9 @@ class Origination(BankAccount):
     bank_name = models.CharField(max_length=23)
     company_id = models.CharField("company ID", max_length=10)
     origin = models.CharField("immediate origin", max_length=10)
+    # Whether each file credits this account with its total, as some banks require.
     balanced = models.BooleanField(default=True)
+    # Trace numbers are counted from this.
     entries_sent = models.PositiveBigIntegerField(default=0)
     history = HistoricalRecords(excluded_fields=["updated_at", "sealed_number", "entries_sent"])
 
@@ -49,7 +53,7 @@ class Origination(BankAccount):
 
 
 class Authorization(BankAccount):
-    """A customer's leave to debit a bank account: once, or for every bill (autopay)."""
+    """A customer's permission to debit a bank account: once, or for every bill (autopay)."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="authorizations")
     holder = models.CharField("name on the bank account", max_length=60)
@@ -71,14 +75,22 @@ class Authorization(BankAccount):
         ]
 
     def __str__(self) -> str:
-        return f"{'Autopay' if self.recurring else 'One payment'} from {self.masked}"
+        kind = "Autopay" if self.recurring else "One payment"
+        return f"{kind} from {self.masked}"
 
     @property
     def entry_class(self) -> str:
-        return "CCD" if self.business else "WEB" if self.online else "PPD"
+        """NACHA's code for whose account it is, and how the debit was authorized."""
+        if self.business:
+            return "CCD"
+        if self.online:
+            return "WEB"
+        return "PPD"
 
 
 class DebitFile(Timestamped):
+    """A NACHA file for the utility's bank. Its text is stored encrypted, since it holds whole account numbers."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="debit_files")
     date = models.DateField("made")
     effective_on = models.DateField()
@@ -96,6 +108,8 @@ class DebitFile(Timestamped):
 
 
 class Debit(Timestamped):
+    """It is scheduled, sent in a file, and then posted as a payment on the file's effective date."""
+
     class Status(models.TextChoices):
         SCHEDULED = "scheduled"
         SENT = "sent"
@@ -150,3 +164,11 @@ class BankAdvice(Timestamped):
 
     def __str__(self) -> str:
         return describe(self.code)
+
+    @property
+    def is_return(self) -> bool:
+        return is_return_code(self.code)
+
+    @property
+    def awaits_review(self) -> bool:
+        return self.status == self.Status.REVIEW

@@ -1,0 +1,1 @@
+"""Banks' file formats. Nothing here uses the database."""

@@ -11,16 +11,19 @@ from utilitybo.tables.values import parse_date_as
 
 
 def whole(text: str, line: int, what: str) -> int:
+    """`what` names the field, for the refusal."""
     if not (text.isascii() and text.isdigit()):
         raise BrokenLine(line, f'{what} should be digits, not "{text}".')
     return int(text)
 
 
 def amount(text: str, line: int, what: str = "the amount") -> Decimal:
+    """Dollars, from a field of cents."""
     return Decimal(whole(text, line, what)).scaleb(-2)
 
 
 def yymmdd(text: str) -> date | None:
+    """None, if it is no date."""
     with suppress(Refusal):
         return parse_date_as(text, "YYMMDD")
     return None

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 
 from billing.banking.formats.fields import amount, whole, yymmdd
 from billing.banking.formats.nacha import WIDTH
 from utilitybo.errors import Refusal, counted
-from utilitybo.money import ZERO, dollars
+from utilitybo.money import dollars, total
 from utilitybo.tables.sources import BrokenLine
 
 REASONS = {
@@ -37,7 +38,7 @@ REASONS = {
     "C06": "new account number and kind",
     "C07": "new routing number, account number and kind",
 }
-# Where each notice of change puts what it corrects.
+# Where in its corrected data each notice of change puts what it corrects.
 _CORRECTS = {
     "C01": {"number": slice(0, 17)},
     "C02": {"routing": slice(0, 9)},
@@ -46,11 +47,30 @@ _CORRECTS = {
     "C06": {"number": slice(0, 17), "transaction": slice(20, 22)},
     "C07": {"routing": slice(0, 9), "number": slice(9, 26), "transaction": slice(26, 28)},
 }
+# The kinds of addenda that carry a notice of change and a return.
+_ADVICE_ADDENDA = ("98", "99")
+# The second digits of the transaction codes of credits.
+_CREDIT_DIGITS = "1234"
+# Some banks leave the headers out, so a file may start with any of these.
+_FILE_HEADER = r"1\d\d[ \d]\d{9}.{10}\d{6}"
+_BATCH_HEADER = r"52[028][05].{46}[A-Z]{3}"
+_ENTRY = r"6[2-5]\d{10}.{17}\d{10}"
+
+
+class _Record(StrEnum):
+    """A record's first character says what it is."""
+
+    FILE_HEADER = "1"
+    BATCH_HEADER = "5"
+    ENTRY = "6"
+    ADDENDA = "7"
+    BATCH_CONTROL = "8"
+    FILE_CONTROL = "9"
 
 
 @dataclass(frozen=True)
 class Advice:
-    """A return (its code starts with R), or a notice of change."""
+    """A return, or a notice of change."""
 
     line: int
     code: str
@@ -59,8 +79,19 @@ class Advice:
     day: date | None
     amount: Decimal
     name: str
+    # It returns a credit that we sent, and not a debit.
     of_credit: bool = False
+    # A notice of change's new "routing", "number" or "transaction" code.
     corrections: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_return(self) -> bool:
+        return is_return_code(self.code)
+
+
+def is_return_code(code: str) -> bool:
+    """A notice of change has a code that starts with C."""
+    return code.startswith("R")
 
 
 def describe(code: str) -> str:
@@ -68,59 +99,93 @@ def describe(code: str) -> str:
 
 
 def is_nacha(opening: str) -> bool:
-    first = opening.partition("\n")[0]
-    return bool(re.match(r"1\d\d[ \d]\d{9}.{10}\d{6}|52[028][05].{46}[A-Z]{3}|6[2-5]\d{10}.{17}\d{10}", first))
-
-
-def _records(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """A file with no line breaks has its records counted in place of its lines."""
-    extra = 0
-    for number, line in lines:
-        for place, start in enumerate(range(0, len(line.rstrip()), WIDTH)):
-            extra += bool(place)
-            if (record := line[start : start + WIDTH].ljust(WIDTH)).strip("9 "):
-                yield number + extra, record
+    first_line, _, _ = opening.partition("\n")
+    return any(re.match(pattern, first_line) for pattern in (_FILE_HEADER, _BATCH_HEADER, _ENTRY))
 
 
 def read(lines: Iterable[tuple[int, str]]) -> tuple[list[Advice], list[str]]:
     """The advices, and warnings. Each is matched on its own, so control totals that disagree only warn."""
-    found, entry, day, entries, summed, control = [], "", None, 0, ZERO, None
-    for number, record in _records(lines):
+    advices = []
+    day = None
+    # The entry that the next addenda record is about.
+    entry = ""
+    entry_amounts = []
+    control_totals = []
+    for line, record in _records(lines):
         match record[0]:
-            case "1":
+            case _Record.FILE_HEADER:
                 day = yymmdd(record[23:29])
-            case "5":
-                day, entry = day or yymmdd(record[69:75]), ""
-            case "6":
-                entry, entries, summed = record, entries + 1, summed + amount(record[29:39], number)
-            case "7" if record[1:3] in ("98", "99"):
-                if not entry:
-                    raise BrokenLine(number, "this return or notice follows no entry.")
-                found.append(_advice(number, entry, record, day))
+            case _Record.BATCH_HEADER:
+                day = day or yymmdd(record[69:75])
                 entry = ""
-            case "9":
-                control = (control or ZERO) + sum(amount(record[at : at + 12], number, "a total") for at in (31, 43))
-            case "7" | "8":
+            case _Record.ENTRY:
+                entry = record
+                entry_amounts.append(_entry_amount(entry, line))
+            case _Record.ADDENDA if record[1:3] in _ADVICE_ADDENDA:
+                if not entry:
+                    raise BrokenLine(line, "this return or notice follows no entry.")
+                advices.append(_advice(line, entry, record, day))
+                entry = ""
+            case _Record.FILE_CONTROL:
+                debits = amount(record[31:43], line, "a total")
+                credits = amount(record[43:55], line, "a total")
+                control_totals.append(debits + credits)
+            case _Record.ADDENDA | _Record.BATCH_CONTROL:
                 pass
             case other:
-                raise BrokenLine(number, f'no NACHA record starts with "{other}".')
-    if entries and not found:
+                raise BrokenLine(line, f'no NACHA record starts with "{other}".')
+    if entry_amounts and not advices:
         raise Refusal("this NACHA file has entries, but no return or notice of change. Is it one that was sent out?")
-    warnings = [f"{counted(entries - len(found), 'entry', 'entries')} had no return or notice."] * (
-        entries > len(found)
-    )
-    if control is None:
-        warnings.append("WARNING: the file has no control record. Ask the bank whether it was cut short.")
-    elif control != summed:
-        warnings.append(f"WARNING: the entries make {dollars(summed)}, but the file's total is {dollars(control)}.")
-    return found, warnings
+    return advices, _warnings(advices, entry_amounts, control_totals)
+
+
+def _records(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Each record at its full width. A file with no line breaks has its records counted in place of its lines."""
+    missing_breaks = 0
+    for line, text in lines:
+        for start in range(0, len(text.rstrip()), WIDTH):
+            if start > 0:
+                missing_breaks += 1
+            record = text[start : start + WIDTH].ljust(WIDTH)
+            is_filler = not record.strip("9 ")
+            if not is_filler:
+                yield line + missing_breaks, record
+
+
+def _entry_amount(entry: str, line: int) -> Decimal:
+    return amount(entry[29:39], line)
 
 
 def _advice(line: int, entry: str, addenda: str, day: date | None) -> Advice:
-    whole(addenda[6:21], line, "the original trace number")
-    code, corrected = addenda[3:6].upper(), addenda[35:64]
+    trace = addenda[6:21]
+    whole(trace, line, "the original trace number")  # Refuses anything but digits.
+    code = addenda[3:6].upper()
     if not re.fullmatch(r"[RC]\w\w", code, re.ASCII):
         raise BrokenLine(line, f'"{code}" is not the code of a return or a change.')
-    corrections = {name: corrected[at].strip() for name, at in _CORRECTS.get(code, {}).items()}
-    name = "".join(filter(str.isprintable, entry[54:76])).strip()
-    return Advice(line, code, addenda[6:21], day, amount(entry[29:39], line), name, entry[2] in "1234", corrections)
+    corrected_data = addenda[35:64]
+    return Advice(
+        line=line,
+        code=code,
+        trace=trace,
+        day=day,
+        amount=_entry_amount(entry, line),
+        name="".join(filter(str.isprintable, entry[54:76])).strip(),
+        of_credit=entry[2] in _CREDIT_DIGITS,
+        corrections={name: corrected_data[span].strip() for name, span in _CORRECTS.get(code, {}).items()},
+    )
+
+
+def _warnings(advices: list[Advice], entry_amounts: list[Decimal], control_totals: list[Decimal]) -> list[str]:
+    """There are several control totals where a bank has joined several files."""
+    warnings = []
+    unexplained = len(entry_amounts) - len(advices)
+    if unexplained > 0:
+        warnings.append(f"{counted(unexplained, 'entry', 'entries')} had no return or notice.")
+
+    actual = total(entry_amounts)
+    stated = total(control_totals)
+    if not control_totals:
+        warnings.append("WARNING: the file has no control record. Ask the bank whether it was cut short.")
+    elif stated != actual:
+        warnings.append(f"WARNING: the entries make {dollars(actual)}, but the file's total is {dollars(stated)}.")
+    return warnings

@@ -4,10 +4,8 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -33,12 +31,16 @@ class UnableToDebit(Refusal):
 
 
 def bank_fields(routing: str, number: str) -> dict[str, str]:
-    routing, number = routing.replace(" ", ""), number.replace(" ", "")
+    """A bank account's numbers as they are stored. Refuses numbers that no bank could have given out."""
+    routing = routing.replace(" ", "")
+    number = number.replace(" ", "")
     if not is_routing_number(routing):
         raise UnableToDebit(_("That is not a routing number. It is the first nine digits along the bottom of a check."))
     if not re.fullmatch(r"[0-9A-Za-z-]{4,17}", number):
         raise UnableToDebit(_("A bank account number has from 4 to 17 digits."))
-    return {"routing": routing, "sealed_number": seal(number), "ending": number[-min(4, len(number) - 2) :]}
+    # Even of a short number, two digits stay hidden.
+    digits_shown = min(4, len(number) - 2)
+    return {"routing": routing, "sealed_number": seal(number), "ending": number[-digits_shown:]}
 
 
 @transaction.atomic
@@ -52,50 +54,87 @@ def set_up_bank(
     origin: str = "",
     balanced: bool = True,
 ) -> Origination:
-    """Say where the utility's debits are paid in, or change it."""
-    if not all(re.fullmatch(r"[0-9A-Za-z]{9,10}", each) for each in (company_id, origin or company_id)):
-        raise UnableToDebit("A company ID or an immediate origin is nine or ten letters and digits.")
-    given = {"bank_name": bank_name, "company_id": company_id, "origin": origin or company_id, "balanced": balanced}
-    return Origination.objects.update_or_create(utility=utility, defaults=given | bank_fields(routing, number))[0]
+    """Say where the utility's debits are paid in, or change it. It posts nothing. Refuses malformed numbers."""
+    origin = origin or company_id
+    for identifier in (company_id, origin):
+        if not re.fullmatch(r"[0-9A-Za-z]{9,10}", identifier):
+            raise UnableToDebit("A company ID or an immediate origin is nine or ten letters and digits.")
+    values = {"bank_name": bank_name, "company_id": company_id, "origin": origin, "balanced": balanced}
+    bank, _is_new = Origination.objects.update_or_create(
+        utility=utility, defaults=values | bank_fields(routing, number)
+    )
+    return bank
 
 
 def takes_debits(utility: Utility) -> bool:
+    """Whether the utility's own bank is set up."""
     return Origination.objects.filter(utility=utility).exists()
 
 
-def _authorize(account: Account, day: date, by: User | None, routing: str, number: str, **given: Any) -> Authorization:
-    if not takes_debits(account.utility):
-        raise UnableToDebit(f"{account.utility} takes no bank debits until its own bank is set up.")
-    if not (given["evidence"].strip() and given["holder"].strip()):
+def _check_authority(utility: Utility, *, holder: str, evidence: str) -> None:
+    if not takes_debits(utility):
+        raise UnableToDebit(f"{utility} takes no bank debits until its own bank is set up.")
+    if not evidence.strip() or not holder.strip():
         raise UnableToDebit("Say whose bank account it is, and how the debit was authorized.")
-    return account.authorizations.create(given_on=day, recorded_by=by, **bank_fields(routing, number), **given)
 
 
 @transaction.atomic
 def start_autopay(
-    *, account: Account, day: date, online: bool = False, by: User | None = None, **bank: Any
+    *,
+    account: Account,
+    day: date,
+    routing: str,
+    number: str,
+    holder: str,
+    evidence: str,
+    savings: bool = False,
+    business: bool = False,
+    online: bool = False,
+    by: User | None = None,
 ) -> Authorization:
-    """It starts with the next bill. Debits that are already scheduled move to the new bank account."""
+    """Debit each of the account's bills from a bank account, starting with the next. It posts nothing.
+
+    Any earlier autopay ends, and the debits that it had scheduled move to the new bank account. Refuses an account
+    that has had its final bill, a utility whose bank is not set up, and malformed numbers.
+    """
     account = lock_account(account)
     if has_final_bill(account):
         raise UnableToDebit(_("This account has had its final bill."))
-    if old := account.authorizations.filter(recurring=True, ends=None).first():
-        old.ends, old.why_ended = day, "Replaced"
-        old.save()
-    new = _authorize(account, day, by, recurring=True, online=online, **bank)
-    account.debits.filter(status=Status.SCHEDULED, bill__isnull=False).update(authorization=new)
+    _check_authority(account.utility, holder=holder, evidence=evidence)
+
+    earlier = account.authorizations.filter(recurring=True, ends=None).first()
+    if earlier:
+        earlier.ends = day
+        earlier.why_ended = "Replaced"
+        earlier.save()
+    authorization = account.authorizations.create(
+        recurring=True,
+        holder=holder,
+        savings=savings,
+        business=business,
+        online=online,
+        evidence=evidence,
+        given_on=day,
+        recorded_by=by,
+        **bank_fields(routing, number),
+    )
+    account.debits.filter(status=Status.SCHEDULED, bill__isnull=False).update(authorization=authorization)
     Account.objects.filter(pk=account.pk).update(autopay=True)
-    return new
+    return authorization
 
 
 @transaction.atomic
 def end_authorization(*, authorization: Authorization, reason: str, day: date) -> Authorization:
-    """Drop its scheduled debits. One that has gone to the bank cannot be called back."""
+    """End autopay, or call off a single payment, and drop its scheduled debits. It posts nothing.
+
+    A debit that has gone to the bank cannot be called back. Refuses an authorization that has already ended.
+    """
     lock_account(authorization.account)
     authorization.refresh_from_db()
     if authorization.ends:
         raise UnableToDebit(f"It ended on {authorization.ends}.")
-    authorization.ends, authorization.why_ended = day, reason
+    authorization.ends = day
+    authorization.why_ended = reason
     authorization.save()
     authorization.debits.filter(status=Status.SCHEDULED).update(status=Status.DROPPED, note=reason)
     if authorization.recurring:
@@ -105,36 +144,84 @@ def end_authorization(*, authorization: Authorization, reason: str, day: date) -
 
 @transaction.atomic
 def pay_from_bank(
-    *, account: Account, amount: Decimal, day: date, online: bool = False, by: User | None = None, **bank: Any
+    *,
+    account: Account,
+    amount: Decimal,
+    day: date,
+    routing: str,
+    number: str,
+    holder: str,
+    evidence: str,
+    savings: bool = False,
+    business: bool = False,
+    online: bool = False,
+    by: User | None = None,
 ) -> Debit:
-    """One payment. It goes in the next debit file, and counts from today."""
+    """Schedule one payment for the next debit file. `post_debits` posts it once it settles, counting from `day`.
+
+    Refuses a second payment of the same amount on one day, more than is owed plus what the tariff's rules let a
+    customer prepay, a utility whose bank is not set up, and malformed numbers.
+    """
     account = lock_account(account)
     check_amount(amount)
     if account.debits.filter(bill=None, date=day, amount=amount).exclude(status=Status.DROPPED).exists():
         raise UnableToDebit(_("We already have a payment of this amount from you today."))
-    owed = balance(account) - under_way([account.pk])[account.pk]
-    if amount > (most := min(max(owed + account.utility.rules.payments.most_prepaid, ZERO), LARGEST_ENTRY)):
+    most = _most_payable(account)
+    if amount > most:
         raise UnableToDebit(_("The most that can be paid this way is %(most)s.") % {"most": dollars(most)})
-    authorization = _authorize(account, day, by, recurring=False, online=online, **bank)
+    _check_authority(account.utility, holder=holder, evidence=evidence)
+
+    authorization = account.authorizations.create(
+        recurring=False,
+        holder=holder,
+        savings=savings,
+        business=business,
+        online=online,
+        evidence=evidence,
+        given_on=day,
+        recorded_by=by,
+        **bank_fields(routing, number),
+    )
     return account.debits.create(authorization=authorization, date=day, amount=amount)
+
+
+def _most_payable(account: Account) -> Decimal:
+    still_owed = balance(account) - under_way([account.pk])[account.pk]
+    most = max(still_owed + account.utility.rules.payments.most_prepaid, ZERO)
+    return min(most, LARGEST_ENTRY)
 
 
 @transaction.atomic
 def drop_debit(*, debit: Debit, reason: str) -> Debit:
-    """Keep one scheduled debit out of the bank's file."""
+    """Keep one scheduled debit out of the bank's file. It posts nothing, and autopay goes on with the next bill.
+
+    Refuses a debit that has gone to the bank, or is already dropped.
+    """
     lock_account(debit.account)
-    if not Debit.objects.filter(pk=debit.pk, status=Status.SCHEDULED).update(status=Status.DROPPED, note=reason):
+    still_scheduled = Debit.objects.filter(pk=debit.pk, status=Status.SCHEDULED)
+    dropped_count = still_scheduled.update(status=Status.DROPPED, note=reason)
+    if not dropped_count:
         raise UnableToDebit("Only a debit that has not gone to the bank can be dropped.")
     return debit
 
 
 def schedule_debits(utility: Utility, entries: Sequence[Entry]) -> None:
-    issued = [entry.pk for entry in entries if entry.kind == Entry.Kind.BILL]
-    live = Q(account__authorizations__recurring=True, account__authorizations__ends=None)
-    found = Bill.objects.filter(live, entry__in=issued)
-    rows = found.values_list("pk", "account", "account__authorizations", "printed__debit_on", "amount_due")
-    Debit.objects.bulk_create(
-        Debit(bill_id=bill, account_id=account, authorization_id=authorization, date=day, amount=amount)
-        for bill, account, authorization, day, amount in rows
-        if day
+    """After a posting: schedule each new bill on autopay for the day that it names. It posts nothing."""
+    bill_entry_ids = [entry.pk for entry in entries if entry.kind == Entry.Kind.BILL]
+    bills = Bill.objects.filter(
+        entry__in=bill_entry_ids, account__authorizations__recurring=True, account__authorizations__ends=None
     )
+    rows = bills.values_list("pk", "account", "account__authorizations", "printed__debit_on", "amount_due")
+    debits = []
+    for bill_id, account_id, authorization_id, debit_on, amount_due in rows:
+        # Only a debit that the bill announced is made.
+        if debit_on:
+            debit = Debit(
+                bill_id=bill_id,
+                account_id=account_id,
+                authorization_id=authorization_id,
+                date=debit_on,
+                amount=amount_due,
+            )
+            debits.append(debit)
+    Debit.objects.bulk_create(debits)

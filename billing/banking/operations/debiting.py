@@ -4,7 +4,9 @@ import string
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
+from django.conf import settings
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.utils import timezone
@@ -15,6 +17,7 @@ from billing.banking.formats.nacha import LARGEST_ENTRY
 from billing.banking.models import Debit, DebitFile, Origination
 from billing.banking.operations.authorizing import UnableToDebit
 from billing.banking.queries import under_way
+from billing.bills.models import Bill
 from billing.ledger.daily_tasks import DailyTask
 from billing.ledger.items import replay
 from billing.ledger.queries import movements
@@ -30,131 +33,204 @@ from utilitybo.security.encryption import seal, unseal
 from utilitybo.workdays import banking_day
 
 Status = Debit.Status
+# Each of a day's files is marked with the next of these.
 _MODIFIERS = string.ascii_uppercase + string.digits
 
 
-def _trim(debits: Sequence[Debit]) -> None:
-    """Cut each bill's debit to what is still unpaid, counting the money that is already on its way."""
-    ids = {debit.account_id for debit in debits}
-    entries, coming = movements(ids), under_way(ids)
-    for debit in debits:
-        if bill := debit.bill:
-            unpaid = total(
-                item.open for item in replay(entries[debit.account_id]).unpaid if item.entry.id <= bill.entry_id
-            )
-            amount = min(debit.amount, unpaid - coming[debit.account_id])
-            if bill.cancellation_id or amount <= 0:
-                debit.status, debit.note = (
-                    Status.DROPPED,
-                    "The bill was canceled" if bill.cancellation_id else "Already paid",
-                )
-            elif amount > LARGEST_ENTRY:
-                debit.status, debit.note = Status.DROPPED, "Too large for a bank debit"
-            else:
-                debit.amount = amount
-                coming[debit.account_id] += amount
+def make_debit_file(*, utility: Utility, day: date, by: User | None = None) -> DebitFile:
+    """Gather what is due by the next banking day into a NACHA file. Each debit goes into one file only.
+
+    A bill's debit is first cut to what is still unpaid, or dropped. Nothing is posted until `post_debits` runs, on
+    the file's effective date. Refuses if the utility's bank is not set up, or if no debit is due.
+    """
+    effective_on = banking_day(day + DAY)
+    file = None
+    with transaction.atomic():
+        # The lock keeps two files from taking the same trace numbers.
+        bank = Origination.objects.select_for_update().filter(utility=utility).first()
+        if bank is None:
+            raise UnableToDebit(f"The bank of {utility} is not set up.")
+        debits = _lock_due_debits(utility, effective_on)
+        to_send = [debit for debit in debits if debit.status == Status.SCHEDULED]
+        if to_send:
+            file = DebitFile(utility=utility, date=day, effective_on=effective_on, made_by=by)
+            _put_in_file(to_send, file, bank)
+        update_rows(Debit, debits, ["status", "note", "amount", "trace", "next_on", "file"])
+    # Outside the transaction, so that the debits which were dropped stay dropped.
+    if file is None:
+        raise UnableToDebit(f"No debit is due by {effective_on}.")
+    return file
 
 
-def _gather(utility: Utility, effective: date) -> list[Debit]:
-    due = Debit.objects.filter(account__utility=utility, status=Status.SCHEDULED, date__lte=effective)
+def _lock_due_debits(utility: Utility, effective_on: date) -> list[Debit]:
+    """Each is cut to what is unpaid, or marked as dropped, but is not yet saved."""
+    due = Debit.objects.filter(account__utility=utility, status=Status.SCHEDULED, date__lte=effective_on)
+    every_account_id = sorted(set(due.values_list("account", flat=True)))
+    due = due.select_related("account", "authorization", "bill").defer("bill__printed").order_by("id")
     debits = []
-    for ids in in_batches(sorted(set(due.values_list("account", flat=True))), 500):
-        lock_account_ids(ids)
-        found = due.filter(account__in=ids).select_related("account", "authorization", "bill").defer("bill__printed")
-        _trim(batch := list(found.order_by("id")))
+    for account_ids in in_batches(every_account_id, settings.BATCH_SIZE):
+        lock_account_ids(account_ids)
+        batch = list(due.filter(account__in=account_ids))
+        _cut_to_what_is_unpaid(batch)
         debits += batch
     return debits
 
 
-def _item(debit: Debit) -> nacha.Item:
-    given = debit.authorization
-    return nacha.Item(
-        given.entry_class,
-        given.routing,
-        unseal(given.sealed_number),
-        debit.amount,
-        debit.account.number,
-        given.holder,
-        debit.trace,
-        given.savings,
-        given.recurring,
-    )
+def _cut_to_what_is_unpaid(debits: Sequence[Debit]) -> None:
+    """Money that is already on its way counts as paid."""
+    account_ids = {debit.account_id for debit in debits}
+    movements_by_account = movements(account_ids)
+    on_its_way = under_way(account_ids)
+    for debit in debits:
+        bill = debit.bill
+        if bill is None:
+            continue  # A single payment is for the amount that the customer chose.
+        open_items = replay(movements_by_account[debit.account_id]).unpaid
+        unpaid_through_bill = total(item.open for item in open_items if item.entry.id <= bill.entry_id)
+        amount = min(debit.amount, unpaid_through_bill - on_its_way[debit.account_id])
+
+        if reason := _reason_to_drop(bill, amount):
+            debit.status = Status.DROPPED
+            debit.note = reason
+        else:
+            debit.amount = amount
+            on_its_way[debit.account_id] += amount
+
+
+def _reason_to_drop(bill: Bill, amount: Decimal) -> str:
+    if bill.cancellation_id:
+        return "The bill was canceled"
+    if amount <= 0:
+        return "Already paid"
+    if amount > LARGEST_ENTRY:
+        return "Too large for a bank debit"
+    return ""
+
+
+def _put_in_file(debits: Sequence[Debit], file: DebitFile, bank: Origination) -> None:
+    """Write and save the file. The debits are marked as sent, and the caller saves them."""
+    # A batch of the file holds entries of one class.
+    debits = sorted(debits, key=lambda debit: debit.authorization.entry_class)
+    for debit in debits:
+        debit.status = Status.SENT
+        debit.trace = _next_trace(bank)
+        debit.next_on = file.effective_on
+
+    file.count = len(debits)
+    file.total = total(debit.amount for debit in debits)
+    file.sealed_text = seal(_file_text(bank, file, debits))
+    file.save()
+    Origination.objects.filter(pk=bank.pk).update(entries_sent=bank.entries_sent)
+    for debit in debits:
+        debit.file = file
 
 
 def _next_trace(bank: Origination) -> str:
+    """The bank's eight digits, and a count of seven that starts again when it is full."""
     bank.entries_sent += 1
-    return f"{bank.routing[:8]}{bank.entries_sent % 10**7:07}"
+    return f"{nacha.bank_id(bank.routing)}{bank.entries_sent % 10**7:07}"
 
 
-def _text(bank: Origination, file: DebitFile, debits: Sequence[Debit]) -> str:
-    items, name = [_item(debit) for debit in debits], bank.utility.name
-    if bank.balanced:
-        left = file.total
-        while left:
-            part, number = min(left, LARGEST_ENTRY), unseal(bank.sealed_number)
-            items.append(nacha.Item("CCD", bank.routing, number, part, "", name, _next_trace(bank), credit=True))
-            left -= part
-    if (earlier := bank.utility.debit_files.filter(date=file.date).count()) >= len(_MODIFIERS):
+def _file_text(bank: Origination, file: DebitFile, debits: Sequence[Debit]) -> str:
+    earlier_files = bank.utility.debit_files.filter(date=file.date).count()
+    if earlier_files >= len(_MODIFIERS):
         raise UnableToDebit(f"A bank takes at most {len(_MODIFIERS)} files a day.")
+
+    entries = [_debit_entry(debit) for debit in debits]
+    if bank.balanced:
+        entries += _offsetting_credits(bank, file.total)
+    sender = nacha.Originator(
+        name=bank.utility.name,
+        company_id=bank.company_id,
+        origin=bank.origin,
+        bank_name=bank.bank_name,
+        routing=bank.routing,
+    )
     return nacha.write(
-        nacha.Originator(name, bank.company_id, bank.origin, bank.bank_name, bank.routing),
-        items,
+        sender,
+        entries,
         made_at=datetime.combine(file.date, timezone.localtime().time()),
-        modifier=_MODIFIERS[earlier],
+        modifier=_MODIFIERS[earlier_files],
         effective=file.effective_on,
     )
 
 
-def make_debit_file(*, utility: Utility, day: date, by: User | None = None) -> DebitFile:
-    """Gather what is due by the next banking day into a NACHA file. Each debit goes into one file only."""
-    effective = banking_day(day + DAY)
-    with transaction.atomic():
-        if (bank := Origination.objects.select_for_update().filter(utility=utility).first()) is None:
-            raise UnableToDebit(f"The bank of {utility} is not set up.")
-        debits = _gather(utility, effective)
-        going = sorted(
-            (each for each in debits if each.status == Status.SCHEDULED),
-            key=lambda each: each.authorization.entry_class,
+def _debit_entry(debit: Debit) -> nacha.AchEntry:
+    authorization = debit.authorization
+    return nacha.AchEntry(
+        entry_class=authorization.entry_class,
+        routing=authorization.routing,
+        number=unseal(authorization.sealed_number),
+        amount=debit.amount,
+        identifier=debit.account.number,
+        name=authorization.holder,
+        trace=debit.trace,
+        savings=authorization.savings,
+        recurring=authorization.recurring,
+    )
+
+
+def _offsetting_credits(bank: Origination, file_total: Decimal) -> list[nacha.AchEntry]:
+    """Credits to the utility's own account: one, unless the total is more than an entry can hold."""
+    credits = []
+    remaining = file_total
+    while remaining:
+        credit = nacha.AchEntry(
+            entry_class="CCD",
+            routing=bank.routing,
+            number=unseal(bank.sealed_number),
+            amount=min(remaining, LARGEST_ENTRY),
+            identifier="",
+            name=bank.utility.name,
+            trace=_next_trace(bank),
+            credit=True,
         )
-        file = DebitFile(utility=utility, date=day, effective_on=effective, count=len(going), made_by=by)
-        if going:
-            for debit in going:
-                debit.status, debit.trace, debit.next_on = Status.SENT, _next_trace(bank), effective
-            file.total = total(debit.amount for debit in going)
-            file.sealed_text = seal(_text(bank, file, going))
-            file.save()
-            Origination.objects.filter(pk=bank.pk).update(entries_sent=bank.entries_sent)
-            for debit in going:
-                debit.file = file
-        update_rows(Debit, debits, ["status", "note", "amount", "trace", "next_on", "file"])
-    if not going:
-        raise UnableToDebit(f"No debit is due by {effective}.")
-    return file
+        credits.append(credit)
+        remaining -= credit.amount
+    return credits
 
 
 @transaction.atomic
 def withdraw_file(*, file: DebitFile) -> DebitFile:
-    """For a file that the bank refused, or never got. Its debits go into the next one."""
+    """Take back a file that the bank refused, or never got, and erase its text. It posts nothing.
+
+    Its debits go into the next file, but for those whose authorization has ended. Refuses once any is posted.
+    """
     lock_account_ids(file.debits.values_list("account", flat=True))
     if file.debits.filter(status=Status.SENT).count() != file.count:
         raise UnableToDebit("Its payments have been posted, or it is already withdrawn. Void each payment instead.")
-    file.debits.exclude(authorization__ends=None).update(
-        status=Status.DROPPED, note="Its authorization has ended", next_on=None
-    )
+
+    no_longer_authorized = file.debits.exclude(authorization__ends=None)
+    no_longer_authorized.update(status=Status.DROPPED, note="Its authorization has ended", next_on=None)
     file.debits.filter(status=Status.SENT).update(status=Status.SCHEDULED, file=None, trace="", next_on=None)
-    file.withdrawn_at, file.sealed_text = timezone.now(), ""
+    file.withdrawn_at = timezone.now()
+    file.sealed_text = ""
     file.save()
     return file
 
 
 def post_debits(utility: Utility, debits: list[Debit], day: date | None = None) -> Counter[str]:
-    """A customer is credited from the day that the debit was due, however late its file was made."""
+    """Post sent debits as payments (debit cash, credit receivable), which sets off `AFTER_POSTING`.
+
+    The cash is dated on the file's effective date, whatever `day` the daily job passes. The customer is credited from
+    the day that the debit was due, however late its file was made. The accounts must be locked.
+    """
     payments = [
-        NewPayment(each.account.number, each.date, each.amount, each.trace, Payment.Method.BANK, banked_on=each.next_on)
-        for each in debits
+        NewPayment(
+            account=debit.account.number,
+            date=debit.date,
+            amount=debit.amount,
+            reference=debit.trace,
+            method=Payment.Method.BANK,
+            banked_on=debit.next_on,
+        )
+        for debit in debits
     ]
-    for debit, outcome in zip(debits, store_payments(utility=utility, payments=payments), strict=True):
-        debit.status, debit.payment, debit.next_on = Status.POSTED, outcome.record, None
+    outcomes = store_payments(utility=utility, payments=payments)
+    for debit, outcome in zip(debits, outcomes, strict=True):
+        debit.status = Status.POSTED
+        debit.payment = outcome.record
+        debit.next_on = None
     update_rows(Debit, debits, ["status", "payment", "next_on"])
     return Counter({"bank payment": len(debits)})
 
@@ -163,7 +239,7 @@ DEBITS = DailyTask(Debit.objects.all, post_debits)
 
 
 def file_response(file: DebitFile) -> HttpResponse:
-    """The caller has checked who is asking."""
+    """The file as a download. The caller has checked who is asking."""
     if file.withdrawn_at:
         raise Http404("This file was withdrawn.")
     disposition = f'attachment; filename="{file.utility.code}-{file.date}-{file.pk}.ach"'

@@ -1,3 +1,5 @@
+"""`utilitybo debit_file`: the day's debits, for a script to send to the bank."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser

@@ -1,0 +1,113 @@
+"""What staff and programs can do with bank accounts, debits and returns."""
+
+from accounts.models import Account
+from billing.banking import inputs
+from billing.banking.models import Authorization, BankAdvice, Debit, DebitFile, Origination
+from billing.banking.operations import advices, authorizing, debiting
+from billing.bills.queries import has_final_bill
+from tariffs.api.fields import UtilityInput
+from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
+
+MAKE_FILE = "banking.add_debitfile"
+DOWNLOAD_FILE = "banking.download_debitfile"
+DECIDE_ADVICE = "banking.change_bankadvice"
+
+# Autopay may still pay the final bill of an account whose service has ended.
+HAS_A_BILL_TO_COME = Condition(lambda account: not has_final_bill(account), "This account has had its final bill.")
+AUTHORIZATION_STANDS = Condition(lambda authorization: not authorization.ends, "This authorization has ended.")
+DEBIT_IS_SCHEDULED = Condition(
+    lambda debit: debit.status == Debit.Status.SCHEDULED, "Only a debit that has not gone to the bank can be dropped."
+)
+FILE_IS_UNPOSTED = Condition(
+    lambda file: file.debits.filter(status=Debit.Status.SENT).exists(),
+    "Its payments have been posted, or it is already withdrawn. Void each payment instead.",
+)
+FILE_IS_NOT_WITHDRAWN = Condition(lambda file: not file.withdrawn_at, "This file was withdrawn.")
+ADVICE_IS_TO_REVIEW = Condition(lambda advice: advice.awaits_review, "This was already applied or dismissed.")
+RETURN_IS_TO_REVIEW = Condition(
+    lambda advice: advice.awaits_review and advice.is_return,
+    "A payment can be chosen only for a return that waits for review.",
+)
+
+
+@list_action(inputs.OriginationInput, "banking.add_origination")
+def set_up_bank(given: Given) -> Origination:
+    """Say where a utility's debits are paid in, or change it."""
+    return authorizing.set_up_bank(
+        utility=given["utility"],
+        bank_name=given["bank_name"],
+        routing=given["routing"],
+        number=given["number"],
+        company_id=given["company_id"],
+        origin=given["origin"],
+        balanced=given["balanced"],
+    )
+
+
+@record_action(inputs.NewAutopayInput, "banking.add_authorization", when=HAS_A_BILL_TO_COME, record_field="account")
+def start_autopay(account: Account, given: Given) -> Authorization:
+    """Debit each bill from a bank account, from the next bill on. Debits that are already scheduled move to it."""
+    return authorizing.start_autopay(
+        account=account,
+        day=given.today,
+        routing=given["routing"],
+        number=given["number"],
+        holder=given["holder"],
+        evidence=given["evidence"],
+        savings=given["savings"],
+        business=given["business"],
+        by=given.user,
+    )
+
+
+@record_action(Reason, "banking.change_authorization", when=AUTHORIZATION_STANDS)
+def end_authorization(authorization: Authorization, given: Given) -> Authorization:
+    """End it, and drop its scheduled debits. One that has gone to the bank cannot be called back."""
+    return authorizing.end_authorization(authorization=authorization, reason=given["reason"], day=given.today)
+
+
+@record_action(inputs.NewDebitInput, "banking.add_debit", record_field="account")
+def pay_from_bank(account: Account, given: Given) -> Debit:
+    """Debit a bank account once. The payment goes in the next debit file, and counts from today."""
+    return authorizing.pay_from_bank(
+        account=account,
+        amount=given["amount"],
+        day=given.today,
+        routing=given["routing"],
+        number=given["number"],
+        holder=given["holder"],
+        evidence=given["evidence"],
+        savings=given["savings"],
+        business=given["business"],
+        by=given.user,
+    )
+
+
+@record_action(Reason, "banking.change_debit", when=DEBIT_IS_SCHEDULED)
+def drop_debit(debit: Debit, given: Given) -> Debit:
+    """Keep one scheduled debit out of the bank's file."""
+    return authorizing.drop_debit(debit=debit, reason=given["reason"])
+
+
+@list_action(UtilityInput, MAKE_FILE)
+def make_debit_file(given: Given) -> DebitFile:
+    """Gather what is due by the next banking day into a NACHA file. Each debit goes into one file only."""
+    return debiting.make_debit_file(utility=given["utility"], day=given.today, by=given.user)
+
+
+@record_action(Nothing, MAKE_FILE, when=FILE_IS_UNPOSTED)
+def withdraw_file(file: DebitFile, given: Given) -> DebitFile:
+    """Withdraw a file that the bank refused, or never got. Its debits go into the next one."""
+    return debiting.withdraw_file(file=file)
+
+
+@record_action(inputs.PaymentChoiceInput, DECIDE_ADVICE, when=RETURN_IS_TO_REVIEW)
+def apply_advice(advice: BankAdvice, given: Given) -> BankAdvice:
+    """Name the payment that a return is of, and send that payment back."""
+    return advices.apply_advice(advice=advice, payment=given["payment"], by=given.user)
+
+
+@record_action(Reason, DECIDE_ADVICE, when=ADVICE_IS_TO_REVIEW)
+def dismiss_advice(advice: BankAdvice, given: Given) -> BankAdvice:
+    """Take a return or a notice of change off the list to review, without acting on it."""
+    return advices.dismiss_advice(advice=advice, reason=given["reason"], by=given.user)
