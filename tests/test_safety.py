@@ -1,3 +1,5 @@
+"""Signing in, escaping people's text, limits on requests, webhooks and logs."""
+
 import hmac
 import http.server
 import json
@@ -63,7 +65,8 @@ def test_the_deployment_checks_are_clean(tmp_path):
 
 
 def test_peoples_text_stays_text(okaloosa, browser):
-    account, clerk = okaloosa.owe("RES", starts="2025-11-01", name=MARKUP[-4:] + MARKUP), browser()
+    account = okaloosa.owe("RES", starts="2025-11-01", name=f"=1+1{MARKUP}")
+    clerk = browser()
     page = clerk.get(admin_url(account))
     assert '<img src="x.png' not in page.text
     assert "script-src 'self'" in page["Content-Security-Policy"]
@@ -81,18 +84,20 @@ def test_the_pdf_renderer_reads_only_its_own_assets(tmp_path):
 
 def test_an_oversized_request_is_refused_by_its_declared_length(api):
     refused = api().post("/api/v1/reads/bulk/", {"reads": []}, CONTENT_LENGTH=str(6 * 2**20))
-    assert (refused.status_code, refused.json()["error"]["message"]) == (413, "A request is at most 5 MB.")
+    assert refused.status_code == 413
+    assert refused.json()["error"]["message"] == "A request is at most 5 MB."
 
 
 @pytest.fixture
 def receiver(settings):
     """A webhook's target of our own, which fails the first time."""
-    settings.WEBHOOKS_ALLOW_PRIVATE, received = True, []
+    settings.WEBHOOKS_ALLOW_PRIVATE = True
+    received = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_POST(self):
             received.append((self.headers["Utilitybo-Signature"], self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204 if received[1:] else 500)
+            self.send_response(500 if len(received) == 1 else 204)
             self.end_headers()
 
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
@@ -136,12 +141,14 @@ def test_a_private_address_is_refused_unless_a_setting_allows_it(db, receiver, s
     with pytest.raises(Refusal, match="private address"):
         add_webhook(url=url.replace("http", "https"), events=EVENTS)
     deliver_waiting()
-    assert (received, "private address" in Delivery.objects.get().error) == ([], True)
+    assert received == []
+    assert "private address" in Delivery.objects.get().error
 
 
 def test_a_log_line_names_its_request_and_no_token(client, db, caplog):
     caplog.set_level("INFO", "utilitybo")
     caplog.handler.setFormatter(logs.Json())
     assert client.get("/portal/join/secret/", headers={"X-Request-ID": "request-42"})["X-Request-ID"] == "request-42"
-    [line] = [json.loads(each) for each in caplog.text.splitlines() if "utilitybo.web.middleware" in each]
-    assert (line["request_id"], line["message"].split()[1]) == ("request-42", "/portal/join/<str:token>/")
+    [line] = [json.loads(text) for text in caplog.text.splitlines() if "utilitybo.web.middleware" in text]
+    assert line["request_id"] == "request-42"
+    assert line["message"].startswith("GET /portal/join/<str:token>/ ")

@@ -29,7 +29,8 @@ def test_a_half_reached_through_thirds_still_rounds_up():
 def test_shares_add_up_and_are_each_within_a_cent(whole, weights):
     shares = share_out(whole, weights)
     assert sum(shares) == whole
-    assert all(abs(s - whole * w / sum(weights)) <= D("0.01") for s, w in zip(shares, weights, strict=True))
+    for share, weight in zip(shares, weights, strict=True):
+        assert abs(share - whole * weight / sum(weights)) <= D("0.01")
 
 
 @pytest.mark.parametrize(
@@ -41,7 +42,8 @@ def test_an_amount_is_a_positive_number_of_cents(amount, cause):
 
 
 def test_dollars_keep_a_rates_decimals():
-    assert (dollars(D("-1234.5")), dollars(D("0.719000"))) == ("-$1,234.50", "$0.719")
+    assert dollars(D("-1234.5")) == "-$1,234.50"
+    assert dollars(D("0.719000")) == "$0.719"
 
 
 @given(periods, periods)

@@ -13,9 +13,9 @@ from utilitybo.tables.values import parse_date, parse_decimal, parse_identifier
 from utilitybo.tables.writer import write_table
 
 COLUMNS = [
-    Column("name", parse_identifier, True),
-    Column("date", parse_date, True, ("read date",)),
-    Column("amount", parse_decimal, True),
+    Column("name", parse_identifier, required=True),
+    Column("date", parse_date, required=True, synonyms=("read date",)),
+    Column("amount", parse_decimal, required=True),
 ]
 CLEAN = "name,date,amount\nZoë,2025-03-04,1234.5\n007,2025-03-15,-12\n"
 EXPECTED = [("Zoë", date(2025, 3, 4), D("1234.5")), ("007", date(2025, 3, 15), D(-12))]
@@ -39,7 +39,8 @@ def test_a_report_as_a_person_saves_it():
 
 
 def test_a_workbook_keeps_its_dates_and_padded_numbers():
-    workbook, file = Workbook(), io.BytesIO()
+    workbook = Workbook()
+    file = io.BytesIO()
     for row in [("name", "date", "amount"), ("Zoë", date(2025, 3, 4), 1234.5), (7, date(2025, 3, 15), -12)]:
         workbook.active.append(row)
     workbook.active["A3"].number_format = "000"
@@ -94,7 +95,8 @@ def test_any_bytes_are_read_or_refused(content):
 
 
 def test_text_that_looks_like_a_formula_stays_text():
-    text, workbook = io.BytesIO(), io.BytesIO()
+    text = io.BytesIO()
+    workbook = io.BytesIO()
     for file, file_format in ((text, "csv"), (workbook, "xlsx")):
         write_table(file, ["name", "amount"], [{"name": "=1+1", "amount": D("-2.50")}], file_format)
     assert text.getvalue().splitlines()[1] == b"'=1+1,-2.50"

@@ -206,7 +206,10 @@ def drop_debit(*, debit: Debit, reason: str) -> Debit:
 
 
 def schedule_debits(utility: Utility, entries: Sequence[Entry]) -> None:
-    """After a posting: schedule each new bill on autopay for the day that it names. It posts nothing."""
+    """After a posting: schedule each new bill on autopay for the day that it names. It posts nothing.
+
+    The tariff's `debit_days` rule chose that day when the bill was issued (Indiantown IV.B(2): the fifteenth).
+    """
     bill_entry_ids = [entry.pk for entry in entries if entry.kind == Entry.Kind.BILL]
     bills = Bill.objects.filter(
         entry__in=bill_entry_ids, account__authorizations__recurring=True, account__authorizations__ends=None

@@ -2,8 +2,10 @@
 
 
 def advice(code, trace, amount, corrected=""):
+    """An entry, and the addenda record that returns or corrects it."""
+    addenda_type = 98 if code.startswith("C") else 99
     entry = f"62606100014{'6':<1}{'99887766':17}{int(amount * 100):010}{'1':15}{'SAMPLE CUSTOMER':22}  1{1:015}"
-    return [entry, f"7{98 if code[0] == 'C' else 99}{code}{trace}{'':6}01100001{corrected:44}{1:015}"]
+    return [entry, f"7{addenda_type}{code}{trace}{'':6}01100001{corrected:44}{1:015}"]
 
 
 def nacha_file(day, *advices):
@@ -38,7 +40,8 @@ def lockbox_file(*checks):
 
 def bai2_file(*details):
     """Each detail is its type code, its cents, its customer reference and its text."""
-    whole, count = sum(detail[1] for detail in details), len(details)
+    whole = sum(cents for _, cents, _, _ in details)
+    count = len(details)
     lines = [f"16,{code},{cents},,B{n},{ref},{text}" for n, (code, cents, ref, text) in enumerate(details)]
     head = ["01,011000015,SAMPLE,240211,0600,1,,,2/", "02,SAMPLE,011000015,1,240210,,USD,2/", "03,5550001,USD,,,,/"]
     return "\n".join(

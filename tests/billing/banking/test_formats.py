@@ -1,3 +1,5 @@
+"""Reading the files that banks send."""
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,6 +12,7 @@ from tests.damage import damaged
 from tests.office import D, day
 from utilitybo.errors import Refusal
 
+SUSPENSE = "242"
 RETURNS = nacha_file("240222", advice("R01", "0" * 14 + "7", D("12.34")), advice("C01", "0" * 14 + "8", 0, "555"))
 LOCKBOX = lockbox_file((1000, "ACCT 0042"), (2000, scan_line("A-7", D(20))), (400, "THANKS 0042"))
 BAI2 = bai2_file(
@@ -35,24 +38,28 @@ def numbered(text):
     ids=["clean", "trimmed", "unbroken", "no batches"],
 )
 def test_returns_as_banks_send_them(text):
-    found, warnings = returns.read(numbered(text))
-    assert [(each.code, each.trace[-1], each.amount, each.day, each.corrections) for each in found] == [
-        ("R01", "7", D("12.34"), day("2024-02-22"), {}),
-        ("C01", "8", 0, day("2024-02-22"), {"number": "555"}),
-    ]
-    assert (returns.is_nacha(text), warnings) == (True, [])
+    assert returns.is_nacha(text)
+    [returned, change], warnings = returns.read(numbered(text))
+    assert warnings == []
+
+    assert (returned.code, returned.trace[-1]) == ("R01", "7")
+    assert returned.amount == D("12.34")
+    assert returned.corrections == {}
+    assert (change.code, change.trace[-1]) == ("C01", "8")
+    assert change.amount == 0
+    assert change.corrections == {"number": "555"}
+    assert returned.day == change.day == day("2024-02-22")
 
 
 @pytest.mark.parametrize("text", [LOCKBOX, BAI2], ids=["lockbox", "bai2"])
 def test_receipts_go_to_the_account_that_they_name_or_to_suspense_and_only_once(fcg, text):
     for number in ("0042", "A-7"):
         fcg.open("RS-100", "2024-01-01", number)
-    assert [fcg.load("payments", text).stored for _ in range(2)] == [3, 0]
-    assert (fcg.ledger("0042"), fcg.balance("A-7"), fcg.books()["242"]) == (
-        [("2024-02-10", "payment", "-10.00")],
-        -20,
-        "-4.00",
-    )
+    assert fcg.load("payments", text).stored == 3
+    assert fcg.load("payments", text).stored == 0
+    assert fcg.ledger("0042") == [("2024-02-10", "payment", "-10.00")]
+    assert fcg.balance("A-7") == -20
+    assert fcg.books()[SUSPENSE] == "-4.00"
 
 
 @pytest.mark.parametrize(
@@ -99,4 +106,5 @@ def test_a_statement_passes_over_only_an_unnamed_credit_for_a_batch_that_is_keye
     )
     details = (921, 5000, "1001", "A BANK'S OWN CODE"), (301, 5000, "", "DEPOSIT"), (175, 600, "0000001001", "CHECK")
     assert fcg.load("payments", bai2_file(*details)).stored == 2
-    assert (fcg.balance("1001"), fcg.books()["242"]) == (-100, "-6.00")
+    assert fcg.balance("1001") == -100
+    assert fcg.books()[SUSPENSE] == "-6.00"
