@@ -1,0 +1,1 @@
+"""Transportation: suppliers and their pools, balancing, pipeline capacity and curtailment."""

@@ -1,7 +1,8 @@
+"""The routes of transportation. Some of them are open to a supplier's own API key, for its own records."""
+
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Model
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,60 +10,76 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.transport import inputs
-from billing.transport.models.curtailments import Curtailed, Curtailment, ServicePriority
-from billing.transport.models.days import Declaration, IndexPrice, MonthPrices, OffSystemSale, PipelineCharge
-from billing.transport.models.months import Capacity, Release, Settlement, SupplierStatement
-from billing.transport.models.suppliers import Enrolment, Pool, Supplier
-from billing.transport.operations import capacity, curtailing, days, settling, suppliers
+from billing.transport import actions, inputs
+from billing.transport.models import (
+    Capacity,
+    Curtailed,
+    Curtailment,
+    Declaration,
+    Enrolment,
+    IndexPrice,
+    MonthPrices,
+    OffSystemSale,
+    PipelineCharge,
+    Pool,
+    Release,
+    ServicePriority,
+    Settlement,
+    Supplier,
+    SupplierStatement,
+)
 from billing.transport.pools import pool_month
 from billing.transport.statements import statement_response
-from utilitybo.actions import Reason
 from utilitybo.api.fields import Amount, Day, RecordSerializer
-from utilitybo.api.views import OperationRoute, Records, creation
+from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.views import Records
 from utilitybo.periods import Period
 from utilitybo.roles import CONTRACT_TERMS
 
-
-def _serializer(record: type[Model], *leaving_out: str) -> type[RecordSerializer]:
-    meta = type("Meta", (), {"model": record, "exclude": list(leaving_out)})
-    return type(f"{record.__name__}Serializer", (RecordSerializer,), {"Meta": meta})
+VIEW_SUPPLIERS = "transport.view_supplier"
 
 
 class OwnRecords(Records):
     """Staff see all of these. A supplier's key sees its own, found by `owner`."""
 
+    # The path from a record to its supplier.
     owner = "supplier"
+    # The routes that a supplier may read. Any other needs the permission of its action.
     open_to_suppliers: Sequence[str] = ("list", "retrieve")
+    permissions: dict[str, str] = {}
 
     def _is_supplier(self) -> bool:
-        return not self.user.has_perm("transport.view_supplier")
+        return not self.user.has_perm(VIEW_SUPPLIERS)
 
-    @property
-    def permissions(self) -> dict[str, str]:
-        return (
-            dict.fromkeys(
-                self.open_to_suppliers, "transport.nominate" if self._is_supplier() else "transport.view_supplier"
-            )
-            | self.staff_permissions
-        )
-
-    staff_permissions: dict[str, str] = {}
+    def check_permissions(self, request: Request) -> None:
+        # What it takes to read depends on who is asking, so it is set for each request.
+        needed_to_read = actions.NOMINATE if self._is_supplier() else VIEW_SUPPLIERS
+        self.permissions = dict.fromkeys(self.open_to_suppliers, needed_to_read) | type(self).permissions
+        super().check_permissions(request)
 
     def get_queryset(self) -> Any:
         records = super().get_queryset()
-        return records.filter(**{f"{self.owner}__login": self.user.pk}) if self._is_supplier() else records
+        if self._is_supplier():
+            return records.filter(**{f"{self.owner}__login": self.user.pk})
+        return records
+
+
+class SupplierSerializer(RecordSerializer):
+    class Meta:
+        model = Supplier
+        exclude = ["login"]
 
 
 class Suppliers(Records):
     queryset = Supplier.objects.select_related("utility")
-    serializer_class = _serializer(Supplier, "login")
-    create = creation(suppliers.add_supplier, inputs.SupplierInput)
-    terms = OperationRoute(suppliers.change_terms, inputs.TermsInput)
-    pools = OperationRoute(suppliers.add_pool, inputs.PoolInput)
-    suspend = OperationRoute(suppliers.suspend_supplier, Reason)
-    reinstate = OperationRoute(suppliers.reinstate_supplier)
-    end = OperationRoute(suppliers.end_supplier, inputs.OneMonthInput)
+    serializer_class = SupplierSerializer
+
+    create = CreateRoute(actions.add_supplier)
+    terms = RecordRoute(actions.change_terms)
+    pools = RecordRoute(actions.add_pool)
+    suspend = RecordRoute(actions.suspend_supplier)
+    reinstate = RecordRoute(actions.reinstate_supplier)
+    end = RecordRoute(actions.end_supplier)
 
 
 class DaySerializer(serializers.Serializer[Any]):
@@ -73,90 +90,149 @@ class DaySerializer(serializers.Serializer[Any]):
     consumed = Amount()
 
 
+class PoolSerializer(RecordSerializer):
+    class Meta:
+        model = Pool
+        fields = "__all__"
+
+
 class Pools(OwnRecords):
     queryset = Pool.objects.select_related("utility")
-    serializer_class = _serializer(Pool)
+    serializer_class = PoolSerializer
     open_to_suppliers = ("list", "retrieve", "month")
-    staff_permissions = {
-        "nominate": "transport.nominate",
-        "days": "transport.add_poolday",
-        "enrol": "transport.add_enrolment",
-    }
-    nominate = OperationRoute(days.nominate, inputs.NominationInput)
-    enrol = OperationRoute(suppliers.enrol, inputs.EnrolInput)
-    days = OperationRoute(days.record_days, inputs.FiguresInput)
+
+    nominate = RecordRoute(actions.nominate)
+    enrol = RecordRoute(actions.enrol)
+    days = RecordRoute(actions.record_days)
 
     @extend_schema(parameters=[inputs.OneMonthInput], responses=DaySerializer(many=True))
     @action(detail=True, pagination_class=None)
     def month(self, request: Request, pk: str) -> Response:
         """Each day's therms, with the ADDQ that must be delivered."""
-        pool, month = (
-            self.get_object(),
-            Period.month_of(self.valid(inputs.OneMonthInput, request.query_params)["month"]),
-        )
+        pool = self.get_object()
+        given = self.given(inputs.OneMonthInput, request.query_params)
+        month = Period.month_of(given["month"])
         return Response(DaySerializer(pool_month(pool, month), many=True).data)
+
+
+class EnrolmentSerializer(RecordSerializer):
+    class Meta:
+        model = Enrolment
+        fields = "__all__"
 
 
 class Enrolments(OwnRecords):
     queryset = Enrolment.objects.select_related("pool")
-    serializer_class = _serializer(Enrolment)
+    serializer_class = EnrolmentSerializer
     filterset_fields = ["pool", "account"]
     owner = "pool__supplier"
-    adjust = OperationRoute(suppliers.adjust_enrolment, inputs.MeteringInput)
-    end = OperationRoute(suppliers.end_enrolment, inputs.EndEnrolmentInput)
+
+    adjust = RecordRoute(actions.adjust_enrolment)
+    end = RecordRoute(actions.end_enrolment)
+
+
+class IndexPriceSerializer(RecordSerializer):
+    class Meta:
+        model = IndexPrice
+        fields = "__all__"
 
 
 class IndexPrices(Records):
     queryset = IndexPrice.objects.select_related("utility")
-    serializer_class = _serializer(IndexPrice)
-    create = creation(days.record_price, inputs.PriceInput)
+    serializer_class = IndexPriceSerializer
+
+    create = CreateRoute(actions.record_price)
+
+
+class MonthPricesSerializer(RecordSerializer):
+    class Meta:
+        model = MonthPrices
+        fields = "__all__"
 
 
 class CashoutPrices(Records):
     queryset = MonthPrices.objects.select_related("utility")
-    serializer_class = _serializer(MonthPrices)
-    create = creation(days.set_month_prices, inputs.MonthPricesInput)
+    serializer_class = MonthPricesSerializer
+
+    create = CreateRoute(actions.set_month_prices)
+
+
+class DeclarationSerializer(RecordSerializer):
+    class Meta:
+        model = Declaration
+        fields = "__all__"
 
 
 class Declarations(Records):
     queryset = Declaration.objects.select_related("utility")
-    serializer_class = _serializer(Declaration)
-    create = creation(days.declare_day, inputs.DeclarationInput)
-    withdraw = OperationRoute(days.withdraw)
+    serializer_class = DeclarationSerializer
+
+    create = CreateRoute(actions.declare_day)
+    withdraw = RecordRoute(actions.withdraw_declaration)
+
+
+class PipelineChargeSerializer(RecordSerializer):
+    class Meta:
+        model = PipelineCharge
+        fields = "__all__"
 
 
 class PipelineCharges(Records):
     queryset = PipelineCharge.objects.select_related("utility")
-    serializer_class = _serializer(PipelineCharge)
-    create = creation(days.record_pipeline_charge, inputs.PipelineChargeInput)
-    withdraw = OperationRoute(days.withdraw)
+    serializer_class = PipelineChargeSerializer
+
+    create = CreateRoute(actions.record_pipeline_charge)
+    withdraw = RecordRoute(actions.withdraw_pipeline_charge)
+
+
+class OffSystemSaleSerializer(RecordSerializer):
+    class Meta:
+        model = OffSystemSale
+        fields = "__all__"
 
 
 class OffSystemSales(Records):
     queryset = OffSystemSale.objects.select_related("utility")
-    serializer_class = _serializer(OffSystemSale)
-    create = creation(days.sell_off_system, inputs.SaleInput)
-    withdraw = OperationRoute(days.withdraw)
+    serializer_class = OffSystemSaleSerializer
+
+    create = CreateRoute(actions.sell_off_system)
+    withdraw = RecordRoute(actions.withdraw_sale)
 
     def get_queryset(self) -> Any:
         records = super().get_queryset()
-        return records if self.user.has_perm(CONTRACT_TERMS) else records.none()
+        # A sale's price is agreed with its buyer, and is as confidential as a contract's.
+        if not self.user.has_perm(CONTRACT_TERMS):
+            return records.none()
+        return records
+
+
+class SettlementSerializer(RecordSerializer):
+    class Meta:
+        model = Settlement
+        fields = "__all__"
 
 
 class Settlements(Records):
     queryset = Settlement.objects.select_related("utility", "settled_by")
-    serializer_class = _serializer(Settlement)
+    serializer_class = SettlementSerializer
     filterset_fields = ["status"]
-    create = creation(settling.settle_month, inputs.UtilityMonthInput)
+
+    create = CreateRoute(actions.settle_month)
+
+
+class SupplierStatementSerializer(RecordSerializer):
+    class Meta:
+        model = SupplierStatement
+        exclude = ["charges", "customers"]
 
 
 class SupplierStatements(OwnRecords):
     queryset = SupplierStatement.objects.all()
-    serializer_class = _serializer(SupplierStatement, "charges", "customers")
+    serializer_class = SupplierStatementSerializer
     filterset_fields = ["supplier", "settlement"]
     open_to_suppliers = ("list", "retrieve", "pdf")
-    staff_permissions = {"allocate": "transport.add_settlement"}
-    allocate = OperationRoute(settling.allocate_unpaid)
+
+    allocate = RecordRoute(actions.allocate_unpaid)
 
     @extend_schema(responses={(200, "application/pdf"): bytes})
     @action(detail=True)
@@ -164,10 +240,17 @@ class SupplierStatements(OwnRecords):
         return statement_response(self.get_object(), request.user)
 
 
+class CapacitySerializer(RecordSerializer):
+    class Meta:
+        model = Capacity
+        fields = "__all__"
+
+
 class Capacities(Records):
     queryset = Capacity.objects.select_related("utility")
-    serializer_class = _serializer(Capacity)
-    create = creation(capacity.set_capacity, inputs.CapacityInput)
+    serializer_class = CapacitySerializer
+
+    create = CreateRoute(actions.set_capacity)
 
 
 class ReleaseSerializer(RecordSerializer):
@@ -181,27 +264,48 @@ class ReleaseSerializer(RecordSerializer):
 class Releases(OwnRecords):
     queryset = Release.objects.select_related("capacity")
     serializer_class = ReleaseSerializer
-    recall = OperationRoute(capacity.recall_capacity, Reason)
+
+    recall = RecordRoute(actions.recall_capacity)
+
+
+class CurtailmentSerializer(RecordSerializer):
+    class Meta:
+        model = Curtailment
+        fields = "__all__"
 
 
 class Curtailments(Records):
     queryset = Curtailment.objects.select_related("utility", "ordered_by")
-    serializer_class = _serializer(Curtailment)
-    create = creation(curtailing.plan_curtailment, inputs.CurtailmentInput)
-    order = OperationRoute(curtailing.order_curtailment)
-    charge = OperationRoute(curtailing.charge_overuse)
+    serializer_class = CurtailmentSerializer
+
+    create = CreateRoute(actions.plan_curtailment)
+    order = RecordRoute(actions.order_curtailment)
+    charge = RecordRoute(actions.charge_overuse)
+
+
+class CurtailedSerializer(RecordSerializer):
+    class Meta:
+        model = Curtailed
+        fields = "__all__"
 
 
 class CurtailedAccounts(Records):
     queryset = Curtailed.objects.all()
-    serializer_class = _serializer(Curtailed)
+    serializer_class = CurtailedSerializer
     filterset_fields = ["curtailment"]
+
+
+class ServicePrioritySerializer(RecordSerializer):
+    class Meta:
+        model = ServicePriority
+        fields = "__all__"
 
 
 class ServicePriorities(Records):
     queryset = ServicePriority.objects.all()
-    serializer_class = _serializer(ServicePriority)
-    create = creation(curtailing.set_priority, inputs.PriorityInput)
+    serializer_class = ServicePrioritySerializer
+
+    create = CreateRoute(actions.set_priority)
 
 
 ROUTES = {

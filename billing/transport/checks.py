@@ -9,5 +9,6 @@ from tariffs.models import Utility
 
 def balancing_keeps_nothing(utility: Utility) -> Iterator[str]:
     """The operational balancing account is empty."""
-    if left := trial_balance(utility)[GL.BALANCING].balance:
-        yield f"{GL.BALANCING.label} ({GL.BALANCING}) has {left}, which should all have been passed on."
+    balance = trial_balance(utility)[GL.BALANCING].balance
+    if balance:
+        yield f"{GL.BALANCING.label} ({GL.BALANCING}) has {balance}, which should all have been passed on."

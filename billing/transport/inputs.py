@@ -1,15 +1,19 @@
+"""What the actions on suppliers, gas days, settlements and curtailments ask for."""
+
 from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
 
 from billing.transport.balancing import Declared
-from billing.transport.models.suppliers import Enrolment, Pool, Supplier
+from billing.transport.models import Enrolment, Pool, Supplier
 from tariffs.api.fields import UtilityCode, UtilityInput
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text
 from utilitybo.db import choices_of
 from utilitybo.money import ZERO
+
+FEWEST_THERMS = Decimal("0.01")
 
 
 def _therms(label: str = "Therms", least: Decimal = ZERO, **options: Any) -> Amount:
@@ -22,9 +26,6 @@ def _price(label: str, help_text: str = "Dollars a therm.", **options: Any) -> F
 
 def _supplier(**options: Any) -> Pick:
     return Pick(Pool, "supplier", **options)
-
-
-SOME = Decimal("0.01")
 
 
 class OneMonthInput(Input):
@@ -62,7 +63,9 @@ class PoolInput(Input):
 
 class MeteringInput(Input):
     read_daily = serializers.BooleanField(label="Its meter is read daily", default=False)
-    addq = _therms("ADDQ", required=False, help_text="Therms a day. Blank: from its history.")
+    addq = _therms(
+        "ADDQ", required=False, help_text="Its average daily delivery quantity, in therms. Blank: from its history."
+    )
 
 
 class EnrolInput(MeteringInput):
@@ -131,7 +134,7 @@ class PipelineChargeInput(UtilityInput):
 class SaleInput(Input):
     supplier = _supplier(label="Buyer")
     day = Day()
-    therms = _therms("Therms scheduled", SOME)
+    therms = _therms("Therms scheduled", least=FEWEST_THERMS)
     price = _price("Agreed price")
     cost = _price("Cost of the gas")
 
@@ -151,10 +154,10 @@ class PriorityInput(Input):
 class CurtailmentInput(UtilityInput):
     starts = Day(label="First gas day")
     last_day = Day(label="Last gas day", required=False)
-    shortfall = _therms("Shortfall, in therms a day", SOME)
+    shortfall = _therms("Shortfall, in therms a day", least=FEWEST_THERMS)
     reason = Text(200, help_text="Printed on the notices.")
 
 
 class UnauthorizedInput(Input):
     day = Day(label="Gas day")
-    therms = _therms("Therms", SOME)
+    therms = _therms("Therms", least=FEWEST_THERMS)

@@ -1,1 +1,3 @@
-from billing.transport.admin import curtailments, days, months, suppliers  # noqa: F401 - they register their pages.
+"""The admin of transportation. Importing each module registers its pages."""
+
+from billing.transport.admin import curtailments, days, months, suppliers  # noqa: F401

@@ -1,19 +1,19 @@
+"""The admin of curtailments and service priorities."""
+
 from django.contrib import admin
 from django.db.models import Count
 from django.http import HttpRequest
 
 from accounts.admin.base import AccountRecordAdmin
-from billing.transport import inputs
-from billing.transport.models.curtailments import Curtailed, Curtailment, ServicePriority
-from billing.transport.operations import curtailing
+from billing.transport import actions
+from billing.transport.models import Curtailed, Curtailment, ServicePriority
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.db import sum_of
-
-CHANGE = "transport.change_curtailment"
+from utilitybo.headings import Figures
 
 
 @admin.register(Curtailment)
@@ -24,55 +24,53 @@ class CurtailmentAdmin(RecordAdmin):
     facts = ["utility", "status", "starts", "last_day", "shortfall", "reason", "ordered_by"]
     actions_list = ["plan"]
     actions_detail = ["order", "charge"]
-    plan = old_list_button(
-        "Plan a curtailment",
-        "transport.add_curtailment",
-        curtailing.plan_curtailment,
-        inputs.CurtailmentInput,
-        intro="No one is told until you order it.",
-        done="",
+
+    plan = list_button(
+        "Plan a curtailment", actions.plan_curtailment, intro="No one is told until you order it.", done=""
     )
-    order = operation_button(
-        "Order it",
-        CHANGE,
-        curtailing.order_curtailment,
-        when=lambda each: each.status == "planned",
-        intro="Each customer gets a notice. This cannot be undone.",
+    order = record_button(
+        "Order it", actions.order_curtailment, intro="Each customer gets a notice. This cannot be undone."
     )
-    charge = operation_button(
+    charge = record_button(
         "Charge use above the allowance",
-        CHANGE,
-        curtailing.charge_overuse,
-        when=lambda each: each.status == "ordered",
+        actions.charge_overuse,
         intro="It goes by daily reads, and charges no day twice.",
     )
 
     def panels(self, request: HttpRequest, curtailment: Curtailment) -> list[Panel]:
-        names = dict(enumerate((each.name for each in curtailment.utility.rules.curtailment.priorities), start=1))
-        tiers = curtailment.accounts.values_list("priority").annotate(
-            Count("id"), usually=sum_of("usual"), less=sum_of("cut")
-        )
-        rows = [
-            [f"{priority}. {names.get(priority, '')}", *figures] for priority, *figures in tiers.order_by("-priority")
-        ]
-        listing = [("Who is curtailed", list_url(Curtailed, curtailment__id__exact=curtailment.pk))]
-        return [
-            *super().panels(request, curtailment),
-            Panel("Therms a day", headings=["Priority", ">Accounts", ">Usual use", ">Cut"], rows=rows, links=listing),
-        ]
+        return [*super().panels(request, curtailment), _cuts_panel(curtailment)]
+
+
+def _cuts_panel(curtailment: Curtailment) -> Panel:
+    priorities = curtailment.utility.rules.curtailment.priorities
+    names = {number: priority.name for number, priority in enumerate(priorities, start=1)}
+    totals = curtailment.accounts.values_list("priority").annotate(
+        account_count=Count("id"), total_usual=sum_of("usual"), total_cut=sum_of("cut")
+    )
+    rows = [
+        [f"{number}. {names.get(number, '')}", account_count, usual, cut]
+        for number, account_count, usual, cut in totals.order_by("-priority")
+    ]
+    return Panel(
+        "Therms a day",
+        headings=["Priority", Figures("Accounts"), Figures("Usual use"), Figures("Cut")],
+        rows=rows,
+        links=[("Who is curtailed", list_url(Curtailed, curtailment__id__exact=curtailment.pk))],
+    )
 
 
 @admin.register(Curtailed)
 class CurtailedAdmin(AccountRecordAdmin):
-    list_display = facts = ["account", "priority", "usual", "cut", "allowance", "overused"]
+    list_display = ["account", "priority", "usual", "cut", "allowance", "overused"]
+    facts = list_display
     list_filter = ["curtailment", "priority"]
     ordering = ["-priority", "-cut"]
 
 
 @admin.register(ServicePriority)
 class ServicePriorityAdmin(AccountRecordAdmin):
-    list_display = facts = ["account", "priority", "reason"]
+    list_display = ["account", "priority", "reason"]
+    facts = list_display
     actions_list = ["enter"]
-    enter = old_list_button(
-        "Set an account's priority", "transport.add_servicepriority", curtailing.set_priority, inputs.PriorityInput
-    )
+
+    enter = list_button("Set an account's priority", actions.set_priority)

@@ -1,32 +1,33 @@
+"""The admin of what a month is settled from: gas days, prices, declared days, pipeline charges and sales."""
+
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
 
-from billing.transport import inputs
-from billing.transport.models.days import Declaration, IndexPrice, MonthPrices, OffSystemSale, PipelineCharge, PoolDay
-from billing.transport.operations import days
+from billing.transport import actions
+from billing.transport.models import Declaration, IndexPrice, MonthPrices, OffSystemSale, PipelineCharge, PoolDay
 from utilitybo.admin.base import RecordAdmin
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column
-from utilitybo.admin.tasks import old_list_button, operation_button
 from utilitybo.roles import CONTRACT_TERMS
+
+SETTLE_AGAIN = "If its month is settled, settle it again afterward."
 
 
 class DatedAdmin(RecordAdmin):
+    """A utility's records, newest first, with an `enter` button above them."""
+
     list_filter = ["utility"]
     list_select_related: Any = ["utility"]
     ordering = ["-day", "-id"]
     actions_list = ["enter"]
 
 
-def _withdraw(permission: str) -> Any:
-    intro = "If its month is settled, settle it again afterward."
-    return operation_button("Withdraw", permission, days.withdraw, when=lambda each: not each.withdrawn, intro=intro)
-
-
 @admin.register(PoolDay)
 class PoolDayAdmin(RecordAdmin):
-    list_display = facts = ["day", "pool", "nominated", "delivered", "supplied", "contract"]
+    list_display = ["day", "pool", "nominated", "delivered", "supplied", "contract"]
+    facts = list_display
     list_filter = ["pool", "day"]
     list_select_related = ["pool"]
     ordering = ["-day", "-id"]
@@ -34,20 +35,19 @@ class PoolDayAdmin(RecordAdmin):
 
 @admin.register(IndexPrice)
 class IndexPriceAdmin(DatedAdmin):
-    list_display = facts = ["day", "utility", "index_price", "transport", "overrun_penalty"]
-    enter = old_list_button(
-        "Enter or correct a day's", "transport.add_indexprice", days.record_price, inputs.PriceInput
-    )
+    list_display = ["day", "utility", "index_price", "transport", "overrun_penalty"]
+    facts = list_display
+
+    enter = list_button("Enter or correct a day's", actions.record_price)
 
 
 @admin.register(MonthPrices)
 class MonthPricesAdmin(DatedAdmin):
     list_display = ["__str__", "utility", "under_price", "over_price", "shrinkage"]
-    facts = list_display[1:]
+    facts = ["utility", "under_price", "over_price", "shrinkage"]
     ordering = ["-month", "-id"]
-    enter = old_list_button(
-        "Enter or correct a month's", "transport.add_monthprices", days.set_month_prices, inputs.MonthPricesInput
-    )
+
+    enter = list_button("Enter or correct a month's", actions.set_month_prices)
 
 
 @admin.register(Declaration)
@@ -56,8 +56,9 @@ class DeclarationAdmin(DatedAdmin):
     list_select_related = ["utility", "supplier"]
     facts = [*list_display, "tolerance", "pipeline_penalty", "cost", "note"]
     actions_detail = ["withdraw"]
-    enter = old_list_button("Declare a day", "transport.add_declaration", days.declare_day, inputs.DeclarationInput)
-    withdraw = _withdraw("transport.change_declaration")
+
+    enter = list_button("Declare a day", actions.declare_day)
+    withdraw = record_button("Withdraw", actions.withdraw_declaration, intro=SETTLE_AGAIN)
 
 
 @admin.register(PipelineCharge)
@@ -66,19 +67,21 @@ class PipelineChargeAdmin(DatedAdmin):
     list_select_related = ["utility", "supplier"]
     facts = ["utility", "day", "description", "supplier", "amount", "withdrawn"]
     actions_detail = ["withdraw"]
-    enter = old_list_button(
-        "Enter a charge", "transport.add_pipelinecharge", days.record_pipeline_charge, inputs.PipelineChargeInput
-    )
-    withdraw = _withdraw("transport.change_pipelinecharge")
+
+    enter = list_button("Enter a charge", actions.record_pipeline_charge)
+    withdraw = record_button("Withdraw", actions.withdraw_pipeline_charge, intro=SETTLE_AGAIN)
 
 
 @admin.register(OffSystemSale)
 class OffSystemSaleAdmin(DatedAdmin):
-    list_display = facts = ["day", "supplier", "therms", "price", "cost", "withdrawn"]
+    list_display = ["day", "supplier", "therms", "price", "cost", "withdrawn"]
+    facts = list_display
     list_select_related = ["supplier"]
     actions_detail = ["withdraw"]
-    enter = old_list_button("Enter a sale", "transport.add_offsystemsale", days.sell_off_system, inputs.SaleInput)
-    withdraw = _withdraw("transport.change_offsystemsale")
+
+    enter = list_button("Enter a sale", actions.sell_off_system)
+    withdraw = record_button("Withdraw", actions.withdraw_sale, intro=SETTLE_AGAIN)
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        # A sale's price is agreed with its buyer, and is as confidential as a contract's.
         return request.user.has_perm(CONTRACT_TERMS) and bool(super().has_view_permission(request, obj))

@@ -1,3 +1,5 @@
+"""The records of transportation."""
+
 from billing.transport.models.curtailments import Curtailed, Curtailment, ServicePriority
 from billing.transport.models.days import Declaration, IndexPrice, MonthPrices, OffSystemSale, PipelineCharge, PoolDay
 from billing.transport.models.months import Capacity, Release, Settlement, SupplierStatement

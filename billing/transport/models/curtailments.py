@@ -1,3 +1,5 @@
+"""Curtailments, and the priorities that they go by."""
+
 from django.conf import settings
 from django.db import models
 from simple_history.models import HistoricalRecords
@@ -25,6 +27,8 @@ class ServicePriority(Timestamped):
 
 
 class Curtailment(Timestamped):
+    """Gas days on which there is not enough gas for everyone."""
+
     class Status(models.TextChoices):
         PLANNED = "planned"
         ORDERED = "ordered"
@@ -42,7 +46,7 @@ class Curtailment(Timestamped):
 
 
 class Curtailed(Timestamped):
-    """Its quantities are therms a day."""
+    """One account in a curtailment. Its usual use, its cut and the allowance that is left are therms a day."""
 
     curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="accounts")
     account = models.ForeignKey(Account, models.PROTECT, related_name="+")
@@ -50,7 +54,7 @@ class Curtailed(Timestamped):
     usual = therms_field("usual use")
     cut = therms_field()
     allowance = therms_field()
-    # Over the whole curtailment. None: its reads have not told.
+    # Over the whole curtailment. None: no daily reads have shown it.
     overused = therms_field("therms above it", null=True)
 
     class Meta:

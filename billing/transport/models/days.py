@@ -12,6 +12,8 @@ from utilitybo.money import ZERO
 
 
 class PoolDay(Timestamped):
+    """What a supplier said that it would deliver to a pool on one day, and what it did."""
+
     pool = models.ForeignKey(Pool, models.PROTECT, related_name="days", db_index=False)
     day = models.DateField("gas day")
     nominated = therms_field(null=True)
@@ -31,6 +33,8 @@ class PoolDay(Timestamped):
 
 
 class IndexPrice(Timestamped):
+    """One day's market prices, which the price of unauthorized use goes by."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="index_prices", db_index=False)
     day = models.DateField()
     index_price = price_field()
@@ -46,15 +50,19 @@ class IndexPrice(Timestamped):
 
 
 class MonthPrices(Timestamped):
+    """The prices at which a month's under-deliveries and over-deliveries are cashed out."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="month_prices", db_index=False)
     month = models.DateField()
     under_price = price_field()
     over_price = price_field()
+    # The fraction of each delivery that is kept for losses.
     shrinkage = price_field(default=ZERO)
     history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
-        verbose_name = verbose_name_plural = "cash-out prices"
+        verbose_name = "cash-out prices"
+        verbose_name_plural = "cash-out prices"
         constraints = [models.UniqueConstraint(fields=["utility", "month"], name="one_set_of_prices_a_month")]
 
     def __str__(self) -> str:
@@ -62,6 +70,8 @@ class MonthPrices(Timestamped):
 
 
 class Withdrawable(Timestamped):
+    """A record that is never deleted. Once withdrawn, it is left out of any later settling of its month."""
+
     withdrawn = models.BooleanField(default=False)
 
     class Meta:
@@ -75,6 +85,7 @@ class Declaration(Withdrawable):
     supplier = models.ForeignKey(Supplier, models.PROTECT, null=True, related_name="declarations")
     day = models.DateField("gas day")
     kind = models.CharField(max_length=20, choices=choices_of(Declared))
+    # The imbalance that is let pass, as a fraction of what was consumed.
     tolerance = price_field(default=ZERO)
     pipeline_penalty = price_field(default=ZERO)
     cost = MoneyField(default=ZERO)
@@ -103,6 +114,8 @@ class PipelineCharge(Withdrawable):
 
 
 class OffSystemSale(Withdrawable):
+    """Gas that the utility sold to a buyer who is not on its system."""
+
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="off_system_sales")
     supplier = models.ForeignKey(Supplier, models.PROTECT, verbose_name="buyer", related_name="purchases")
     day = models.DateField()

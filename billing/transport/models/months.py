@@ -1,5 +1,6 @@
+"""What is kept for each month: its settlement, the suppliers' statements, and pipeline capacity."""
+
 from decimal import Decimal
-from operator import itemgetter
 
 from django.conf import settings
 from django.db import models
@@ -10,10 +11,9 @@ from billing.bills.models import Bill, OneOffCharge
 from billing.ledger.models import Entry
 from billing.transport.models.suppliers import Supplier, therms_field
 from tariffs.models import Utility
-from utilitybo.batches import grouped
 from utilitybo.db import MoneyField
 from utilitybo.db.timestamps import Timestamped
-from utilitybo.money import ZERO, total
+from utilitybo.money import ZERO
 from utilitybo.tables.writer import ExactEncoder
 
 
@@ -47,16 +47,19 @@ class Settlement(Timestamped):
 
 
 class SupplierStatement(Timestamped):
+    """One supplier's part of a settlement: the figures behind its bill."""
+
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="statements")
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="statements")
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="+")
     charges = models.ManyToManyField(OneOffCharge, related_name="+")
-    # [day, nominated, delivered, after shrinkage and with the utility's supply, consumed, charges]
+    # Rows of [day, nominated, delivered, received, consumed, charges]. See `balancing.Flow`.
     days = models.JSONField(encoder=ExactEncoder)
-    # [label, how, figure]
+    # How it was worked out: rows of [label, how, figure].
     working = models.JSONField()
-    # [account id, its place in the order of supply, therms]
+    # Rows of [account id, its place in the order of supply, therms]. An account may have several.
     customers = models.JSONField(encoder=ExactEncoder)
+    # After shrinkage, and with what the utility sold it.
     received = therms_field()
     # To a pool manager: what this statement hands over, and what it finds will never be collected.
     remitted = MoneyField(default=ZERO)
@@ -68,9 +71,10 @@ class SupplierStatement(Timestamped):
 
     @property
     def therms_by_account(self) -> dict[int, Decimal]:
-        return {
-            pk: total(Decimal(row[2]) for row in rows) for pk, rows in grouped(self.customers, itemgetter(0)).items()
-        }
+        totals: dict[int, Decimal] = {}
+        for account_id, _place, therms in self.customers:
+            totals[account_id] = totals.get(account_id, ZERO) + Decimal(therms)
+        return totals
 
 
 class Capacity(Timestamped):
@@ -82,7 +86,8 @@ class Capacity(Timestamped):
     shared_on = models.DateField(null=True)
 
     class Meta:
-        verbose_name = verbose_name_plural = "pipeline capacity"
+        verbose_name = "pipeline capacity"
+        verbose_name_plural = "pipeline capacity"
         constraints = [models.UniqueConstraint(fields=["utility", "month"], name="one_capacity_a_month")]
 
     def __str__(self) -> str:
@@ -90,6 +95,8 @@ class Capacity(Timestamped):
 
 
 class Release(Timestamped):
+    """One supplier's share of a month's pipeline capacity."""
+
     capacity = models.ForeignKey(Capacity, models.PROTECT, related_name="releases")
     supplier = models.ForeignKey(Supplier, models.PROTECT, related_name="releases")
     # Therms a day: of those read by cycle, of essential use read daily, and of the rest.

@@ -1,3 +1,5 @@
+"""Suppliers, their pools, and who is enrolled in them."""
+
 from typing import Any
 
 from django.conf import settings
@@ -21,10 +23,15 @@ def price_field(name: str | None = None, **options: Any) -> Any:
 
 
 class Supplier(Timestamped):
-    """Its bills, payments, deposit and securities are those of its account."""
+    """A company that brings gas to customers, or buys it off the system.
+
+    Its bills, payments, deposit and securities are those of its account.
+    """
 
     class Kind(models.TextChoices):
+        # Customers enroll with it, and it bills them for its gas itself.
         SUPPLIER = "supplier"
+        # It serves everyone who has no other supplier, and the utility bills them for its gas.
         POOL_MANAGER = "pool_manager"
         BUYER = "buyer", "Off-system buyer"
 
@@ -65,18 +72,23 @@ class Pool(Timestamped):
 
 
 class Enrolment(Timestamped):
-    """A pool manager's customers need none: their agreements say that they are in its pool."""
+    """A customer's time in a supplier's pool.
+
+    A pool manager's customers need none: their agreements say that they are in its pool.
+    """
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="enrolments")
     pool = models.ForeignKey(Pool, models.PROTECT, related_name="enrolments")
     starts = models.DateField()
     ends = models.DateField(null=True)
     read_daily = models.BooleanField(default=False)
+    # The average daily delivery quantity. None: it goes by the account's history.
     addq = therms_field("ADDQ set by staff", null=True)
     ended_by_supplier = models.BooleanField(default=False)
     history = HistoricalRecords(excluded_fields=["updated_at"])
 
     class Meta:
+        verbose_name = "enrollment"
         constraints = [
             ends_after_it_starts("enrolment_ends_after_start"),
             NoOverlap(name="enrolments_do_not_overlap", per=["account_id"]),

@@ -1,0 +1,1 @@
+"""Everything that changes a supplier, its gas days or its months."""

@@ -1,11 +1,12 @@
 """Curtailment, and unauthorized use."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
-from itertools import chain
 
+from django.conf import settings
 from django.db import transaction
 from django.template.loader import render_to_string
 
@@ -19,12 +20,10 @@ from billing.ledger.chart import GL
 from billing.letters.models import Letter
 from billing.letters.writing import letter
 from billing.transport.balancing import in_order
-from billing.transport.drafting import unauthorized_price
-from billing.transport.models.curtailments import Curtailed, Curtailment, ServicePriority
-from billing.transport.models.days import IndexPrice
-from billing.transport.models.suppliers import Enrolment
+from billing.transport.models import Curtailed, Curtailment, Enrolment, IndexPrice, ServicePriority
 from billing.transport.operations.suppliers import UnableToTransport
-from billing.transport.pools import usual_day
+from billing.transport.pools import MONTHS_OF_HISTORY, usual_day
+from billing.transport.prices import unauthorized_price
 from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
@@ -40,147 +39,221 @@ from utilitybo.periods import DAY, Period, add_months
 
 Status = Curtailment.Status
 
+MOST_DAYS_AFTER_THE_FIRST = 92
+
 
 def set_priority(*, account: Account, priority: int, reason: str) -> ServicePriority:
-    if not 0 < priority <= (lowest := len(account.utility.rules.curtailment.priorities)):
+    """Give an account another priority than its schedule and class do. Refuses one that the tariff does not have."""
+    lowest = len(account.utility.rules.curtailment.priorities)
+    if not 1 <= priority <= lowest:
         raise UnableToTransport(f"The tariff has {counted(lowest, 'priority', 'priorities')}, and 1 is the highest.")
-    return ServicePriority.objects.update_or_create(account=account, defaults={"priority": priority, "reason": reason})[
-        0
-    ]
-
-
-def _priority(rules: CurtailmentRules, schedule: str, customer_class: str) -> int:
-    by_schedule = (n for n, each in enumerate(rules.priorities, start=1) if schedule in each.schedules)
-    by_class = (n for n, each in enumerate(rules.priorities, start=1) if customer_class in each.classes)
-    return next(chain(by_schedule, by_class), 1)
+    service_priority, _ = ServicePriority.objects.update_or_create(
+        account=account, defaults={"priority": priority, "reason": reason}
+    )
+    return service_priority
 
 
 @transaction.atomic
 def plan_curtailment(
     *, utility: Utility, starts: date, shortfall: Decimal, reason: str, last_day: date | None = None
 ) -> Curtailment:
-    """List who would be curtailed: the lowest priority first, and pro rata within one. No one is told yet."""
-    rules, month = utility.rules.curtailment, Period.month_of(starts)
-    if not rules.in_use:
+    """List who would be curtailed to make up a shortfall of therms a day. No one is told yet.
+
+    The lowest priority is cut first (Okaloosa, VIII), and pro rata within one. Refuses a shortfall of more than all
+    customers use, and a tariff with no priorities.
+    """
+    if not utility.rules.curtailment.in_use:
         raise UnableToTransport(f"The tariff of {utility} has no priorities for curtailment. Add them to its rules.")
-    if not 0 <= ((last_day := last_day or starts) - starts).days <= 92:
+    last_day = last_day or starts
+    if not 0 <= (last_day - starts).days <= MOST_DAYS_AFTER_THE_FIRST:
         raise UnableToTransport("The last day must be from the first to three months after it.")
-    agreements = ServiceAgreement.objects.filter(
-        in_force_on(starts), account__utility=utility, account__turned_off_on=None
-    )
-    columns = ("account", "schedule__code", "account__customer_class", "account__service_priority__priority")
-    tiers: dict[int, dict[int, Decimal]] = defaultdict(dict)
-    expected = dict(Enrolment.objects.filter(in_force_on(starts), pool__utility=utility).values_list("account", "addq"))
-    for batch in in_batches(agreements.order_by("account").values_list(*columns), 1000):
-        history = load_history([row[0] for row in batch], add_months(starts, -14), starts)
-        for pk, schedule, customer_class, own in batch:
-            if usual := usual_day(history[pk], month) or expected.get(pk):
-                tiers[own or _priority(rules, schedule, customer_class)][pk] = usual
-    cuts = in_order(shortfall, [tiers[priority] for priority in sorted(tiers, reverse=True)])
-    if (found := total(cuts.values())) < shortfall:
-        raise UnableToTransport(f"All customers together use only {plain(found, grouped=True)} therms a day.")
+
+    usual_use = _usual_use_by_priority(utility, starts)
+    lowest_first = [usual_use[priority] for priority in sorted(usual_use, reverse=True)]
+    cuts = in_order(shortfall, lowest_first)
+    therms_cut = total(cuts.values())
+    if therms_cut < shortfall:
+        raise UnableToTransport(f"All customers together use only {plain(therms_cut, grouped=True)} therms a day.")
+
     curtailment = utility.curtailments.create(starts=starts, last_day=last_day, shortfall=shortfall, reason=reason)
-    rows = (
-        Curtailed(
-            curtailment=curtailment,
-            account_id=pk,
-            priority=priority,
-            usual=usual,
-            cut=cuts[pk],
-            allowance=usual - cuts[pk],
+    for priority, usual_by_account in usual_use.items():
+        curtailed_accounts = (
+            Curtailed(
+                curtailment=curtailment,
+                account_id=account_id,
+                priority=priority,
+                usual=usual,
+                cut=cuts[account_id],
+                allowance=usual - cuts[account_id],
+            )
+            for account_id, usual in usual_by_account.items()
+            if cuts[account_id]
         )
-        for priority, tier in tiers.items()
-        for pk, usual in tier.items()
-        if cuts[pk]
-    )
-    Curtailed.objects.bulk_create(rows, batch_size=1000)
+        Curtailed.objects.bulk_create(curtailed_accounts, batch_size=settings.BATCH_SIZE)
     return curtailment
+
+
+def _usual_use_by_priority(utility: Utility, day: date) -> dict[int, dict[int, Decimal]]:
+    """The usual therms a day of everyone whose gas is on, by priority and then by account id."""
+    month = Period.month_of(day)
+    enrolments = Enrolment.objects.filter(in_force_on(day), pool__utility=utility)
+    # For a customer with no history yet.
+    addq_by_account = dict(enrolments.values_list("account", "addq"))
+    agreements = ServiceAgreement.objects.filter(
+        in_force_on(day), account__utility=utility, account__turned_off_on=None
+    )
+    rows = agreements.order_by("account").values_list(
+        "account", "schedule__code", "account__customer_class", "account__service_priority__priority"
+    )
+
+    usual_use: dict[int, dict[int, Decimal]] = defaultdict(dict)
+    for batch in in_batches(rows, settings.BATCH_SIZE):
+        account_ids = [account_id for account_id, *_ in batch]
+        histories = load_history(account_ids, add_months(day, -MONTHS_OF_HISTORY), day)
+        for account_id, schedule, customer_class, own_priority in batch:
+            usual = usual_day(histories[account_id], month) or addq_by_account.get(account_id)
+            if usual:
+                priority = own_priority or _tariff_priority(utility.rules.curtailment, schedule, customer_class)
+                usual_use[priority][account_id] = usual
+    return usual_use
+
+
+def _tariff_priority(rules: CurtailmentRules, schedule: str, customer_class: str) -> int:
+    """By the schedule or, failing that, by the class. An account that the tariff does not place is curtailed last."""
+    for number, priority in enumerate(rules.priorities, start=1):
+        if schedule in priority.schedules:
+            return number
+    for number, priority in enumerate(rules.priorities, start=1):
+        if customer_class in priority.classes:
+            return number
+    return 1
 
 
 @transaction.atomic
 def order_curtailment(*, curtailment: Curtailment, day: date, by: User | None = None) -> Curtailment:
-    """Write each customer a notice, and email those who have an address."""
+    """Write each customer a notice, and email those who have an address. Refuses a second time, or after its days."""
     utility = curtailment.utility
     if day > curtailment.last_day:
         raise UnableToTransport("Its days are past.")
-    if not Curtailment.objects.filter(pk=curtailment.pk, status=Status.PLANNED).update(
-        status=Status.ORDERED, ordered_by=by
-    ):
+    # One update both checks and changes the status, so that two people cannot both order it.
+    planned = Curtailment.objects.filter(pk=curtailment.pk, status=Status.PLANNED)
+    if not planned.update(status=Status.ORDERED, ordered_by=by):
         raise UnableToTransport("It has been ordered already.")
-    facts = {name: getattr(curtailment, name) for name in ("starts", "last_day", "reason")}
-    facts |= {"source": utility.rules.curtailment.source, "least_price": utility.rules.unauthorized_use.at_least}
-    for batch in in_batches(
-        curtailment.accounts.select_related("account__customer", "account__premise").iterator(), 500
-    ):
-        letters, messages = [], []
-        for each in batch:
-            each.account.utility = utility
-            letters.append(letter(each.account, Letter.Kind.CURTAILMENT, day, to=(), allowance=each.allowance, **facts))
-            if address := each.account.customer.email:
-                body = render_to_string("mail/curtailment.txt", {"each": each, "curtailment": curtailment})
+
+    curtailed_accounts = curtailment.accounts.select_related("account__customer", "account__premise")
+    for batch in in_batches(curtailed_accounts.iterator(), settings.BATCH_SIZE):
+        letters = []
+        messages = []
+        for curtailed in batch:
+            # This saves a query for each account.
+            curtailed.account.utility = utility
+            letters.append(_notice(curtailment, curtailed, day))
+            if address := curtailed.account.customer.email:
+                body = render_to_string("mail/curtailment.txt", {"each": curtailed, "curtailment": curtailment})
                 messages.append(mail(address, f"{utility}: your gas is curtailed", body))
         Letter.objects.bulk_create(letters)
         queue_mail(messages)
     return curtailment
 
 
-def _charge_for(
-    account: Account, day: date, therms: Decimal, book: rating.Book, price: IndexPrice | None
-) -> OneOffCharge:
-    rules = book.rules.unauthorized_use
-    if not rules.in_use:
-        raise UnableToTransport("The tariff puts no price on unauthorized use.")
-    if price is None:
-        raise UnableToTransport(f"There is no index price for {day}.")
-    rate = unauthorized_price(book, price)
-    line = rating.Line(
-        "unauthorized",
-        f"Unauthorized use on {day}",
-        Kind.FUEL,
-        therms,
-        Per.THERM,
-        rate,
-        cents(therms * rate),
-        rules.source,
-    )
-    return OneOffCharge(
-        account=account, date=day, ledger_account=GL.GAS_COSTS, key=f"unauthorized:{account.pk}:{day}", **asdict(line)
+def _notice(curtailment: Curtailment, curtailed: Curtailed, day: date) -> Letter:
+    rules = curtailment.utility.rules
+    return letter(
+        curtailed.account,
+        Letter.Kind.CURTAILMENT,
+        day,
+        to=(),
+        allowance=curtailed.allowance,
+        starts=curtailment.starts,
+        last_day=curtailment.last_day,
+        reason=curtailment.reason,
+        source=rules.curtailment.source,
+        least_price=rules.unauthorized_use.at_least,
     )
 
 
 @transaction.atomic
 def charge_unauthorized(*, account: Account, day: date, therms: Decimal, by: User | None = None) -> OneOffCharge:
-    """Such as use above a demand quantity, or in a curtailment by a customer who is not read daily."""
+    """Put one day's unauthorized use on an account's next bill, which credits it to the cost of gas (191).
+
+    That is use above a demand quantity, or in a curtailment by a customer who is not read daily (Florida City Gas,
+    Rule 18). Refuses a day that is already charged or has no index price, and a tariff that puts no price on it.
+    """
     utility = account.utility
-    new = _charge_for(account, day, therms, load_book(utility), utility.index_prices.filter(day=day).first())
-    if lock_account(account).one_off_charges.filter(key=new.key).exists():
+    index_price = utility.index_prices.filter(day=day).first()
+    new_charge = _unauthorized_charge(account, day, therms, load_book(utility), index_price)
+    if lock_account(account).one_off_charges.filter(key=new_charge.key).exists():
         raise UnableToTransport(f"Its unauthorized use on {day} has been charged.")
-    return add_charge(account=account, line=new.as_line, day=day, ledger_account=new.ledger_account, key=new.key, by=by)
+    return add_charge(
+        account=account,
+        line=new_charge.as_line,
+        day=day,
+        ledger_account=new_charge.ledger_account,
+        key=new_charge.key,
+        by=by,
+    )
 
 
 @transaction.atomic
 def charge_overuse(*, curtailment: Curtailment) -> Curtailment:
-    """Find each day's use above the allowance, where there are daily reads, and charge it once if the tariff does."""
-    utility, period = curtailment.utility, Period(curtailment.starts, curtailment.last_day + DAY)
+    """Find each day's use above the allowance, where there are daily reads, and charge it if the tariff does.
+
+    Each charge waits for the account's next bill, which credits it to the cost of gas (191). A day that was already
+    charged has its figures replaced, and is not charged twice. Refuses a curtailment that was not ordered, and a day of
+    overuse that has no index price.
+    """
     if curtailment.status != Status.ORDERED:
         raise UnableToTransport("It has not been ordered, so no use was unauthorized.")
-    book, prices = (
-        load_book(utility),
-        {each.day: each for each in utility.index_prices.filter(day__range=(period.start, period.last_day))},
-    )
-    for batch in in_batches(list(curtailment.accounts.select_related("account")), 500):
-        used, charges = daily_therms(lock_account_ids(each.account_id for each in batch), period, book), []
-        for each in (each for each in batch if used[each.account_id]):
-            over = {
-                day: therms - each.allowance for day, therms in used[each.account_id].items() if therms > each.allowance
-            }
-            each.overused = total(over.values())
+    utility = curtailment.utility
+    book = load_book(utility)
+    period = Period(curtailment.starts, curtailment.last_day + DAY)
+    index_prices = utility.index_prices.filter(day__range=(period.start, period.last_day))
+    index_by_day = {index_price.day: index_price for index_price in index_prices}
+
+    for batch in in_batches(list(curtailment.accounts.select_related("account")), settings.BATCH_SIZE):
+        accounts = lock_account_ids(curtailed.account_id for curtailed in batch)
+        use_by_account = daily_therms(accounts, period, book)
+        charges = []
+        for curtailed in batch:
+            therms_by_day = use_by_account[curtailed.account_id]
+            if not therms_by_day:
+                continue  # Without daily reads, its overuse stays unknown.
+            overuse = _above_allowance(therms_by_day, curtailed.allowance)
+            curtailed.overused = total(overuse.values())
             if book.rules.unauthorized_use.in_use:
-                charges += [
-                    _charge_for(each.account, day, therms, book, prices.get(day)) for day, therms in over.items()
-                ]
+                for day, therms in overuse.items():
+                    charges.append(_unauthorized_charge(curtailed.account, day, therms, book, index_by_day.get(day)))
         update_rows(Curtailed, batch, ["overused"])
         OneOffCharge.objects.bulk_create(
             charges, update_conflicts=True, unique_fields=["key"], update_fields=["quantity", "rate", "amount"]
         )
     return curtailment
+
+
+def _above_allowance(therms_by_day: Mapping[date, Decimal], allowance: Decimal) -> dict[date, Decimal]:
+    return {day: therms - allowance for day, therms in therms_by_day.items() if therms > allowance}
+
+
+def _unauthorized_charge(
+    account: Account, day: date, therms: Decimal, book: rating.Book, index_price: IndexPrice | None
+) -> OneOffCharge:
+    """An unsaved charge. Its key allows only one for an account and a day."""
+    rules = book.rules.unauthorized_use
+    if not rules.in_use:
+        raise UnableToTransport("The tariff puts no price on unauthorized use.")
+    if index_price is None:
+        raise UnableToTransport(f"There is no index price for {day}.")
+    rate = unauthorized_price(book, index_price)
+    line = rating.Line(
+        code="unauthorized",
+        description=f"Unauthorized use on {day}",
+        kind=Kind.FUEL,
+        quantity=therms,
+        unit=Per.THERM,
+        rate=rate,
+        amount=cents(therms * rate),
+        source=rules.source,
+    )
+    return OneOffCharge(
+        account=account, date=day, ledger_account=GL.GAS_COSTS, key=f"unauthorized:{account.pk}:{day}", **asdict(line)
+    )

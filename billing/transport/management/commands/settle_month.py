@@ -1,3 +1,5 @@
+"""The command that settles a month of transportation."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -5,6 +7,7 @@ from django.core.management.base import CommandParser
 from billing.transport.operations.settling import settle_month
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal
+from utilitybo.headings import Figures
 from utilitybo.management import base
 from utilitybo.money import dollars
 
@@ -18,10 +21,12 @@ class Command(base.Command):
         parser.add_argument("--date", type=base.date_argument, required=True, help="the date on the bills")
 
     def handle(self, **options: Any) -> None:
-        settlement = settle_month(utility=find_utility(options["utility"]), month=options["month"], day=options["date"])
+        utility = find_utility(options["utility"])
+        settlement = settle_month(utility=utility, month=options["month"], day=options["date"])
         if settlement.missing:
             raise Refusal("\n".join(["The settlement is held.", *settlement.missing]))
-        statements = settlement.statements.select_related("supplier", "bill")
-        self.print_table(
-            ["Supplier", "Bill", ">Charges"], [(s.supplier, s.bill.number, dollars(s.bill.charges)) for s in statements]
-        )
+        rows = [
+            [statement.supplier, statement.bill.number, dollars(statement.bill.charges)]
+            for statement in settlement.statements.select_related("supplier", "bill")
+        ]
+        self.print_table(["Supplier", "Bill", Figures("Charges")], rows)
