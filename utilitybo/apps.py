@@ -1,5 +1,7 @@
+"""The base package as a Django app."""
+
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_migrate
 
 
 class UtilityboConfig(AppConfig):
@@ -7,6 +9,10 @@ class UtilityboConfig(AppConfig):
     verbose_name = "Access"
 
     def ready(self) -> None:
-        from utilitybo.roles import create_roles
+        from utilitybo.db.migrating import after_migrating, before_migrating
+        from utilitybo.roles import grant_new_permissions
 
-        post_migrate.connect(create_roles, sender=self)
+        # Each signal is sent once for every app. These receivers see to all apps at once.
+        pre_migrate.connect(before_migrating, sender=self)
+        post_migrate.connect(after_migrating, sender=self)
+        post_migrate.connect(grant_new_permissions, sender=self)

@@ -1,7 +1,9 @@
+"""Who may use the installation, and the records that the base package keeps for itself."""
+
 import hashlib
 from datetime import timedelta
 
-from django.contrib.auth.models import AbstractUser
+from django.contrib.auth.models import AbstractUser, Group
 from django.db import models
 from simple_history.models import HistoricalRecords
 
@@ -12,6 +14,22 @@ class User(AbstractUser):
     """A member of staff, a customer with a portal login, or the identity that a program acts under."""
 
     history = HistoricalRecords(excluded_fields=["password", "last_login"], m2m_fields=["groups", "user_permissions"])
+
+
+class Role(models.Model):
+    """What `setup` has done for one of the standard roles, so that it never undoes an administrator's change."""
+
+    name = models.CharField(max_length=150, unique=True)
+    # The group may since have been renamed. It is null once it has been deleted.
+    group = models.ForeignKey(Group, models.SET_NULL, null=True, related_name="+")
+    # Every permission that was ever granted, such as "payments.add_refund", whether or not the group still has it.
+    granted = models.JSONField(default=list)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class ApiKey(models.Model):
@@ -25,7 +43,7 @@ class ApiKey(models.Model):
         limit_choices_to={"is_staff": True},
         help_text="The key may do what this user's roles allow.",
     )
-    # Such as "payments:write": see `roles.SCOPES`.
+    # Such as "payments:write": see `utilitybo.security.scopes`.
     scopes = models.JSONField(default=list)
     prefix = models.CharField("starts with", max_length=12, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
@@ -52,6 +70,7 @@ class StoredResponse(models.Model):
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
     key = models.CharField(max_length=200)
+    # A digest of the request, by which the same key on another request is refused.
     fingerprint = models.CharField(max_length=64)
     status = models.PositiveSmallIntegerField(default=0)
     body = models.TextField()
@@ -65,9 +84,12 @@ class StoredResponse(models.Model):
 
 
 class Mail(Outgoing):
+    """A message in the outbox. Its body is encrypted, since it may hold a link that signs someone in."""
+
     to = models.EmailField()
     subject = models.CharField(max_length=200)
     sealed_body = models.TextField()
+    # A second message with the same key is not queued.
     key = models.CharField(max_length=100, null=True, blank=True, unique=True)
 
     class Meta:

@@ -1,181 +1,223 @@
 """Rules that the database itself enforces, on PostgreSQL and on SQLite.
 
-They are constraints rather than one-off SQL so that migrations track them, and so that SQLite, which rebuilds a
-table in order to alter it, gets its triggers back each time.
+A model lists its guards among its `Meta.constraints`, so migrations track them. On PostgreSQL a guard is made and
+dropped like any constraint. On SQLite it is a set of triggers, which `utilitybo.db.migrating` makes.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.backends.base.schema import BaseDatabaseSchemaEditor as Editor
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 from django.db.backends.ddl_references import Statement, Table
 from django.db.models import BaseConstraint, CheckConstraint, F, Model, Q
 
 
-class DatabaseGuard(BaseConstraint):
-    """A constraint made of statements. In them, `%(table)s` stands for the model's table."""
+class DatabaseGuard(BaseConstraint, ABC):
+    """A constraint that is written out as statements. `table` is always a quoted name."""
 
-    def __init__(self, *, name: str, **options: Any) -> None:
-        self.options = options
-        super().__init__(name=name)
+    message = ""
 
-    def for_sqlite(self, model: type[Model]) -> list[str]:
-        raise TypeError("A guard must give its statements.")
+    @abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """What a migration passes to the constructor, besides the name."""
 
-    def for_postgresql(self, model: type[Model]) -> list[str]:
-        raise TypeError("A guard must give its statements.")
+    @abstractmethod
+    def for_sqlite(self, table: str, columns: Sequence[str]) -> list[str]:
+        """The statements that make the guard's triggers."""
 
-    def dropped_from_postgresql(self) -> str:
-        return f"DROP FUNCTION {self.name} CASCADE"
+    @abstractmethod
+    def for_postgresql(self, table: str) -> list[str]:
+        """The statements that make the guard."""
 
-    def _bound(self, sql: str, model: type[Model], editor: Editor) -> Statement:
-        return Statement(sql, table=Table(model._meta.db_table, editor.quote_name))
+    @abstractmethod
+    def drop_from_postgresql(self, table: str) -> str:
+        """The statement that drops the guard."""
 
-    def _postgresql_trigger(self, when: str, refused: str, message: str) -> list[str]:
-        return [
-            f"CREATE OR REPLACE FUNCTION {self.name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
-            f"IF {refused} THEN RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END IF; "
-            "RETURN COALESCE(NEW, OLD); END $$",
-            f"CREATE TRIGGER {self.name} BEFORE {when} ON %(table)s FOR EACH ROW EXECUTE FUNCTION {self.name}()",
-        ]
+    def drop_from_sqlite(self) -> list[str]:
+        return [f"DROP TRIGGER IF EXISTS {self.name}_{event}" for event in ("insert", "update", "delete")]
 
-    def _sqlite_trigger(self, when: str, refused: str, message: str) -> str:
+    def sqlite_trigger(self, table: str, *, event: str, refused_when: str) -> str:
         return (
-            f"CREATE TRIGGER {self.name}_{when.lower()} BEFORE {when} ON %(table)s WHEN {refused} "
-            f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
+            f"CREATE TRIGGER {self.name}_{event.lower()} BEFORE {event} ON {table} WHEN {refused_when} "
+            f"BEGIN SELECT RAISE(ABORT, '{self.message}'); END"
         )
 
-    def constraint_sql(self, model: Any, schema_editor: Any) -> Any:
-        sqlite = schema_editor.connection.vendor == "sqlite"
-        for sql in self.for_sqlite(model) if sqlite else self.for_postgresql(model):
-            schema_editor.deferred_sql.append(self._bound(sql, model, schema_editor))
+    # The rest is what Django asks of a constraint.
 
-    # SQLite adds and removes a constraint by rebuilding the table, so only PostgreSQL calls these two.
+    def constraint_sql(self, model: Any, schema_editor: Any) -> Any:
+        """A guard is no clause of CREATE TABLE, so its statements wait until the tables are made."""
+        if schema_editor.connection.vendor == "postgresql":
+            for sql in self.for_postgresql("%(table)s"):
+                schema_editor.deferred_sql.append(_about_table(sql, model, schema_editor))
+
     def create_sql(self, model: Any, schema_editor: Any) -> Any:
-        return self._bound("; ".join(self.for_postgresql(model)), model, schema_editor)
+        """Only PostgreSQL calls this and `remove_sql`. SQLite rebuilds the table instead."""
+        return _about_table("; ".join(self.for_postgresql("%(table)s")), model, schema_editor)
 
     def remove_sql(self, model: Any, schema_editor: Any) -> Any:
-        return self._bound(self.dropped_from_postgresql(), model, schema_editor)
+        return _about_table(self.drop_from_postgresql("%(table)s"), model, schema_editor)
 
     def validate(self, *args: Any, **kwargs: Any) -> None:
-        """Operations word their own refusals; the guard is the last line."""
+        """Forms do not check a guard. Operations refuse in their own words, and the guard catches what they miss."""
 
     def deconstruct(self) -> tuple[str, Sequence[Any], dict[str, Any]]:
         path, args, kwargs = super().deconstruct()
-        return path, args, kwargs | self.options
+        return path, args, kwargs | self.arguments()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, DatabaseGuard) and self.deconstruct() == other.deconstruct()
 
 
-class AppendOnly(DatabaseGuard):
+def _about_table(sql: str, model: type[Model], editor: BaseDatabaseSchemaEditor) -> Statement:
+    """A statement whose `%(table)s` follows the table, should the same migration go on to rename it."""
+    return Statement(sql, table=Table(model._meta.db_table, editor.quote_name))
+
+
+def guards_of(model: type[Model]) -> list[DatabaseGuard]:
+    return [constraint for constraint in model._meta.constraints if isinstance(constraint, DatabaseGuard)]
+
+
+class TriggerGuard(DatabaseGuard):
+    """A guard that is a trigger on PostgreSQL too. Its statements may be run again, and then replace it."""
+
+    def postgresql_trigger(self, table: str, *, event: str, refused_when: str) -> list[str]:
+        function = (
+            f"CREATE OR REPLACE FUNCTION {self.name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+            f"IF {refused_when} THEN RAISE integrity_constraint_violation USING MESSAGE = '{self.message}'; END IF; "
+            "RETURN COALESCE(NEW, OLD); END $$"
+        )
+        trigger = (
+            f"CREATE OR REPLACE TRIGGER {self.name} BEFORE {event} ON {table} "
+            f"FOR EACH ROW EXECUTE FUNCTION {self.name}()"
+        )
+        return [function, trigger]
+
+    def drop_from_postgresql(self, table: str) -> str:
+        return f"DROP FUNCTION {self.name} CASCADE"
+
+
+class AppendOnly(TriggerGuard):
     """Rows are never deleted or updated, except that the `set_once` columns may go from null to a value."""
 
     message = "This record is final: it can be reversed, but not changed or deleted."
 
     def __init__(self, *, name: str, set_once: Sequence[str] = ()) -> None:
-        super().__init__(name=name, set_once=list(set_once))
+        super().__init__(name=name)
+        self.set_once = list(set_once)
 
-    def for_sqlite(self, model: type[Model]) -> list[str]:
-        set_once = self.options["set_once"]
-        changes = [
-            f'(NEW."{column}" IS NOT OLD."{column}"'
-            + (f' AND OLD."{column}" IS NOT NULL)' if column in set_once else ")")
-            for column in (field.column for field in model._meta.concrete_fields)
-        ]
+    def arguments(self) -> dict[str, Any]:
+        return {"set_once": self.set_once}
+
+    def for_sqlite(self, table: str, columns: Sequence[str]) -> list[str]:
+        refused_changes = []
+        for column in columns:
+            change = f'NEW."{column}" IS NOT OLD."{column}"'
+            if column in self.set_once:
+                change += f' AND OLD."{column}" IS NOT NULL'
+            refused_changes.append(f"({change})")
         return [
-            self._sqlite_trigger("UPDATE", " OR ".join(changes), self.message),
-            self._sqlite_trigger("DELETE", "1", self.message),
+            self.sqlite_trigger(table, event="UPDATE", refused_when=" OR ".join(refused_changes)),
+            self.sqlite_trigger(table, event="DELETE", refused_when="1"),
         ]
 
-    def for_postgresql(self, model: type[Model]) -> list[str]:
-        set_once = self.options["set_once"]
-        without = "".join(f" - '{column}'" for column in set_once)
-        refused = [
-            "TG_OP = 'DELETE'",
-            f"to_jsonb(NEW){without} <> to_jsonb(OLD){without}",
-            *(f"(OLD.{column} IS NOT NULL AND NEW.{column} IS DISTINCT FROM OLD.{column})" for column in set_once),
-        ]
-        return self._postgresql_trigger("UPDATE OR DELETE", " OR ".join(refused), self.message)
+    def for_postgresql(self, table: str) -> list[str]:
+        # Whole rows are compared as JSON, less the `set_once` columns, so a column that is added later is guarded.
+        less_set_once = "".join(f" - '{column}'" for column in self.set_once)
+        refused_changes = ["TG_OP = 'DELETE'", f"to_jsonb(NEW){less_set_once} <> to_jsonb(OLD){less_set_once}"]
+        for column in self.set_once:
+            refused_changes.append(f"(OLD.{column} IS NOT NULL AND NEW.{column} IS DISTINCT FROM OLD.{column})")
+        return self.postgresql_trigger(table, event="UPDATE OR DELETE", refused_when=" OR ".join(refused_changes))
+
+
+class NotInClosedMonth(TriggerGuard):
+    """No new row is dated on or before a `through` of its utility in the table named by `closings`."""
+
+    message = "That month is closed."
+
+    def __init__(self, *, name: str, closings: str) -> None:
+        super().__init__(name=name)
+        self.closings = closings
+
+    def arguments(self) -> dict[str, Any]:
+        return {"closings": self.closings}
+
+    @property
+    def month_is_closed(self) -> str:
+        return f"EXISTS (SELECT 1 FROM {self.closings} WHERE utility_id = NEW.utility_id AND through >= NEW.date)"
+
+    def for_sqlite(self, table: str, columns: Sequence[str]) -> list[str]:
+        return [self.sqlite_trigger(table, event="INSERT", refused_when=self.month_is_closed)]
+
+    def for_postgresql(self, table: str) -> list[str]:
+        return self.postgresql_trigger(table, event="INSERT", refused_when=self.month_is_closed)
 
 
 class NoOverlap(DatabaseGuard):
-    """Rows that agree on the `per` columns never share a day between `starts` and `ends`.
+    """Rows that agree on the `per` and `nullable` columns never share a day between `starts` and `ends`.
 
-    A null in one of the `nullable` columns (foreign keys) counts as a value. With `status`, only such rows count.
+    The `nullable` columns are foreign keys, in which two nulls agree. With `status`, only rows of that status count.
     """
 
     message = "These dates overlap those of another record."
 
     def __init__(self, *, name: str, per: Sequence[str], nullable: Sequence[str] = (), status: str = "") -> None:
-        super().__init__(name=name, per=list(per), nullable=list(nullable), status=status)
+        super().__init__(name=name)
+        self.per = list(per)
+        self.nullable = list(nullable)
+        self.status = status
 
-    def for_sqlite(self, model: type[Model]) -> list[str]:
-        same = [f"other.{column} IS NEW.{column}" for column in self.options["per"] + self.options["nullable"]]
-        if status := self.options["status"]:
-            same.append(f"other.status = '{status}' AND NEW.status = '{status}'")
-        clash = (
-            f"EXISTS (SELECT 1 FROM %(table)s other WHERE other.id IS NOT NEW.id AND {' AND '.join(same)} "
-            "AND (other.ends IS NULL OR NEW.starts < other.ends) AND (NEW.ends IS NULL OR other.starts < NEW.ends))"
-        )
-        return [self._sqlite_trigger(when, clash, self.message) for when in ("INSERT", "UPDATE")]
+    def arguments(self) -> dict[str, Any]:
+        return {"per": self.per, "nullable": self.nullable, "status": self.status}
 
-    def for_postgresql(self, model: type[Model]) -> list[str]:
-        columns = self.options["per"] + [f"(COALESCE({column}, 0))" for column in self.options["nullable"]]
-        same = "".join(f"{column} WITH =, " for column in columns)
-        only = f" WHERE (status = '{status}')" if (status := self.options["status"]) else ""
+    def for_sqlite(self, table: str, columns: Sequence[str]) -> list[str]:
+        conditions = ["other.id IS NOT NEW.id"]
+        for column in self.per + self.nullable:
+            conditions.append(f"other.{column} IS NEW.{column}")
+        if self.status:
+            conditions.append(f"other.status = '{self.status}' AND NEW.status = '{self.status}'")
+        conditions.append("(other.ends IS NULL OR NEW.starts < other.ends)")
+        conditions.append("(NEW.ends IS NULL OR other.starts < NEW.ends)")
+        overlaps = f"EXISTS (SELECT 1 FROM {table} other WHERE {' AND '.join(conditions)})"
         return [
-            "CREATE EXTENSION IF NOT EXISTS btree_gist",
-            f"ALTER TABLE %(table)s ADD CONSTRAINT {self.name} "
-            f"EXCLUDE USING gist ({same}daterange(starts, ends) WITH &&){only}",
+            self.sqlite_trigger(table, event="INSERT", refused_when=overlaps),
+            self.sqlite_trigger(table, event="UPDATE", refused_when=overlaps),
         ]
 
-    def dropped_from_postgresql(self) -> str:
-        return f"ALTER TABLE %(table)s DROP CONSTRAINT {self.name}"
+    def for_postgresql(self, table: str) -> list[str]:
+        comparisons = [f"{column} WITH =" for column in self.per]
+        comparisons += [f"(COALESCE({column}, 0)) WITH =" for column in self.nullable]
+        comparisons.append("daterange(starts, ends) WITH &&")
+        constraint = f"ALTER TABLE {table} ADD CONSTRAINT {self.name} EXCLUDE USING gist ({', '.join(comparisons)})"
+        if self.status:
+            constraint += f" WHERE (status = '{self.status}')"
+        return ["CREATE EXTENSION IF NOT EXISTS btree_gist", constraint]
 
-
-class NotInClosedMonth(DatabaseGuard):
-    """No row is dated on or before a `through` of its utility in the table `closings`.
-
-    SQLite cannot rebuild that table while this trigger names it: a migration that alters it removes this guard first.
-    """
-
-    message = "That month is closed."
-
-    def __init__(self, *, name: str, closings: str) -> None:
-        super().__init__(name=name, closings=closings)
-
-    @property
-    def refused(self) -> str:
-        return (
-            f"EXISTS (SELECT 1 FROM {self.options['closings']} WHERE "
-            "utility_id = NEW.utility_id AND through >= NEW.date)"
-        )
-
-    def for_sqlite(self, model: type[Model]) -> list[str]:
-        return [self._sqlite_trigger("INSERT", self.refused, self.message)]
-
-    def for_postgresql(self, model: type[Model]) -> list[str]:
-        return self._postgresql_trigger("INSERT", self.refused, self.message)
+    def drop_from_postgresql(self, table: str) -> str:
+        return f"ALTER TABLE {table} DROP CONSTRAINT {self.name}"
 
 
 class Searchable(DatabaseGuard):
-    """No rule, but a trigram index for `icontains`. As a guard it can be made on PostgreSQL alone."""
+    """A trigram index for `icontains`. It enforces nothing, and is a guard so that only PostgreSQL gets it."""
 
     def __init__(self, *, name: str, columns: Sequence[str]) -> None:
-        super().__init__(name=name, columns=list(columns))
+        super().__init__(name=name)
+        self.columns = list(columns)
 
-    def for_sqlite(self, model: type[Model]) -> list[str]:
+    def arguments(self) -> dict[str, Any]:
+        return {"columns": self.columns}
+
+    def for_sqlite(self, table: str, columns: Sequence[str]) -> list[str]:
         return []
 
-    def for_postgresql(self, model: type[Model]) -> list[str]:
-        columns = ", ".join(f"UPPER({column}::text) gin_trgm_ops" for column in self.options["columns"])
+    def for_postgresql(self, table: str) -> list[str]:
+        expressions = ", ".join(f"UPPER({column}::text) gin_trgm_ops" for column in self.columns)
         return [
             "CREATE EXTENSION IF NOT EXISTS pg_trgm",
-            f"CREATE INDEX {self.name} ON %(table)s USING gin ({columns})",
+            f"CREATE INDEX {self.name} ON {table} USING gin ({expressions})",
         ]
 
-    def dropped_from_postgresql(self) -> str:
+    def drop_from_postgresql(self, table: str) -> str:
         return f"DROP INDEX {self.name}"
 
 

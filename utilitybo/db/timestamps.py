@@ -9,10 +9,13 @@ from django.utils import timezone
 
 class TimestampedQuerySet(models.QuerySet[Any]):
     def update(self, **values: Any) -> int:
-        return super().update(**{"updated_at": timezone.now()} | values)
+        values.setdefault("updated_at", timezone.now())
+        return super().update(**values)
 
 
 class Timestamped(models.Model):
+    """Keeps `updated_at` true through a queryset's `update` too, which `auto_now` does not."""
+
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
     objects: ClassVar[models.Manager[Self]] = TimestampedQuerySet.as_manager()
@@ -22,4 +25,6 @@ class Timestamped(models.Model):
 
     def save(self, *args: Any, update_fields: Iterable[str] | None = None, **options: Any) -> None:
         self.updated_at = timezone.now()
-        super().save(*args, update_fields=update_fields and {*update_fields, "updated_at"}, **options)
+        if update_fields:
+            update_fields = {*update_fields, "updated_at"}
+        super().save(*args, update_fields=update_fields, **options)
