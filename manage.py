@@ -1,4 +1,6 @@
 #!/usr/bin/env python
+"""Runs the `utilitybo` command from a checkout."""
+
 from utilitybo.cli import main
 
 if __name__ == "__main__":

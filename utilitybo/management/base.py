@@ -18,13 +18,19 @@ from rich.text import Text
 from utilitybo import jobs
 from utilitybo.db import is_migrated
 from utilitybo.errors import Refusal
+from utilitybo.headings import Figures
 from utilitybo.tables import values
 from utilitybo.tables.writer import ExactEncoder
 
 T = TypeVar("T")
 
+# Output that goes to a file or a pipe is given room enough not to wrap.
+_WIDTH_OF_A_FILE = 200
+
 
 class Command(BaseCommand):
+    """The first sentence of a command's `help` is its line in `utilitybo --help`."""
+
     requires_system_checks = []
     suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--force-color"}
     needs_current_database = True
@@ -34,6 +40,7 @@ class Command(BaseCommand):
             if self.needs_current_database:
                 _check_database()
             result = super().execute(*args, **options)
+            # Without workers, jobs run on a thread of this process, which must not exit before they end.
             jobs.finish()
         except Refusal as refusal:
             raise CommandError(str(refusal)) from refusal
@@ -50,22 +57,33 @@ class Command(BaseCommand):
     def progress(self) -> Progress:
         """Bars on standard error, shown only in a terminal."""
         console = Console(stderr=True)
-        columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
         return Progress(
-            *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+            "{task.description}",
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            disable=not console.is_terminal,
+            redirect_stdout=False,
         )
 
     def print_json(self, result: object) -> None:
         self.stdout.write(json.dumps(result, cls=ExactEncoder, indent=2, ensure_ascii=False))
 
     def print_table(self, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """A heading that starts with ">" is for a column of figures."""
+        """A column lines up on the right if its heading is `Figures` or `Dollars`. Cells are printed as given."""
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for heading in headings:
-            table.add_column(heading.lstrip(">"), justify="right" if heading.startswith(">") else "left")
+            if isinstance(heading, Figures) or heading.startswith(">"):
+                table.add_column(heading.lstrip(">"), justify="right")
+            else:
+                table.add_column(heading)
         for row in rows:
             table.add_row(*(Text(str(cell)) for cell in row))
-        console = Console(width=None if self.stdout.isatty() else 200)
+        console = Console()
+        if not self.stdout.isatty():
+            console.width = _WIDTH_OF_A_FILE
         with console.capture() as captured:
             console.print(table)
         self.stdout.write("\n".join(line.rstrip() for line in captured.get().splitlines()))
@@ -77,6 +95,8 @@ def _check_database() -> None:
 
 
 def _argument(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """An argparse `type` that shows the parser's refusal as the error."""
+
     def convert(text: str) -> T:
         try:
             return parse(text)

@@ -1,7 +1,11 @@
+"""`utilitybo add_staff`: a login for the admin."""
+
 from typing import Any
 
+from django.contrib.auth.models import Group
 from django.core.management.base import CommandParser
 
+from utilitybo.errors import Refusal
 from utilitybo.management import base
 from utilitybo.operations import add_staff, reset_password
 from utilitybo.roles import ROLES
@@ -18,10 +22,15 @@ class Command(base.Command):
         rights.add_argument("--administrator", action="store_true", help="may do everything, and manages users")
 
     def handle(self, **options: Any) -> None:
+        roles = options["role"] or []
+        for role in roles:
+            if not Group.objects.filter(name=role).exists():
+                raise Refusal(f"The role {role} has been renamed or deleted. Add this person in the admin instead.")
         user = add_staff(
             username=options["username"],
-            roles=options["role"] or [],
+            roles=roles,
             administrator=options["administrator"],
             email=options["email"],
         )
-        self.stdout.write(f"{user.username} can sign in at /admin/ with the password {reset_password(user=user)}")
+        password = reset_password(user=user)
+        self.stdout.write(f"{user.username} can sign in at /admin/ with the password {password}")

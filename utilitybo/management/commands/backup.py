@@ -1,3 +1,5 @@
+"""`utilitybo backup`: the whole installation, in one file."""
+
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -20,10 +22,11 @@ class Command(base.Command):
         try:
             # It takes its name only when it is whole, so a failed backup never replaces a good one.
             with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-                (draft := Path(folder, "backup")).touch(0o600)
+                draft = Path(folder, "backup")
+                draft.touch(mode=0o600)
                 with draft.open("wb") as out:
-                    rows = write_backup(out)
+                    row_count = write_backup(out)
                 draft.replace(path)
         except OSError as error:
             raise Refusal(f"{path} cannot be written: {error.strerror}.") from error
-        self.stdout.write(f"Wrote {counted(rows, 'row')}, and the documents, to {path}.")
+        self.stdout.write(f"Wrote {counted(row_count, 'row')}, and the documents, to {path}.")

@@ -1,3 +1,5 @@
+"""`utilitybo reset_login`: a way back in for someone who is locked out."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -15,7 +17,9 @@ class Command(base.Command):
         parser.add_argument("username")
 
     def handle(self, **options: Any) -> None:
-        if (user := User.objects.filter(username__iexact=options["username"]).first()) is None:
+        user = User.objects.filter(username__iexact=options["username"]).first()
+        if user is None:
             raise Refusal(f"There is no user {options['username']}.")
         forget_authenticator(user=user)
-        self.stdout.write(f"{user.username} can sign in with the password {reset_password(user=user)}")
+        password = reset_password(user=user)
+        self.stdout.write(f"{user.username} can sign in with the password {password}")

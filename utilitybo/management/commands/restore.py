@@ -1,3 +1,5 @@
+"""`utilitybo restore`: load a backup, upgrade it to this version, and verify it."""
+
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,7 @@ class Command(base.Command):
                 warnings = restore_backup(file)
         except OSError as error:
             raise Refusal(f"{error.filename} cannot be used: {error.strerror}.") from error
-        for command in ("setup", "verify"):
-            call_command(command, stdout=self.stdout, stderr=self.stderr)
+        call_command("setup", stdout=self.stdout, stderr=self.stderr)
+        call_command("verify", stdout=self.stdout, stderr=self.stderr)
         for warning in warnings:
             self.note(warning)

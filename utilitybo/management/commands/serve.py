@@ -1,3 +1,5 @@
+"""`utilitybo serve`: the web server."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser

@@ -1,3 +1,5 @@
+"""`utilitybo setup`: what is run after installing any version. It is safe to run again."""
+
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +15,7 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         create_if_empty()
+        # This also rebuilds the guards and makes the roles' new grants: see `utilitybo.apps`.
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         call_command("createcachetable", verbosity=0)
         self.stdout.write(f"The database is ready. The data folder is {settings.DATA_HOME}.")

@@ -1,0 +1,5 @@
+"""Where `utilitybo --help` lists this app's commands."""
+
+from utilitybo.management.listing import Topic
+
+TOPIC = Topic.COLLECTING
