@@ -77,3 +77,5 @@ API_MODULES = [
 
 # Whether the portal has a second language.
 OFFERS_SPANISH = "tariffs.queries.offers_spanish"
+# The name of the page where a customer starts.
+CUSTOMER_HOME = "portal:home"

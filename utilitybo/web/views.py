@@ -1,5 +1,6 @@
 """The pages that belong to no app: the site's root, the API's index, and errors."""
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -16,7 +17,7 @@ from utilitybo.api.errors import error_response
 
 
 def site_root(request: HttpRequest) -> HttpResponse:
-    return redirect("admin:index" if request.user.is_staff else "portal:home")
+    return redirect("admin:index" if request.user.is_staff else settings.CUSTOMER_HOME)
 
 
 @csrf_exempt
