@@ -18,7 +18,8 @@ from accounts.operations.meters import NewMeter
 from accounts.operations.opening import NewAccount
 from accounts.operations.reads import ENTERED_TYPES
 from accounts.queries import find_cycle
-from tariffs.api.fields import UtilityInput, by_code
+from tariffs.codes import by_code
+from tariffs.inputs import UtilityInput
 from tariffs.models import Utility
 from tariffs.vocabulary import CustomerClass, Supply
 from utilitybo.actions import Given, Input, Reason

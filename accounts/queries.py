@@ -9,12 +9,12 @@ from django.db.models import QuerySet
 from django.db.models.functions import Length
 
 from accounts.models import Account, Cycle, Installation, ServiceAgreement
+from accounts.roles import CONTRACT_TERMS
 from tariffs.models import Utility
 from utilitybo.db import in_force_on
 from utilitybo.errors import Refusal, suggest
 from utilitybo.models import User
 from utilitybo.periods import DAY
-from utilitybo.roles import CONTRACT_TERMS
 
 
 def find_account(utility: Utility, number: str) -> Account:

@@ -26,8 +26,6 @@ ACCOUNTING = "Accounting"
 AUDITOR = "Auditor"
 ROLES = (CUSTOMER_SERVICE, BILLING, RATES, ACCOUNTING, AUDITOR)
 
-CONTRACT_TERMS = "accounts.see_contract_terms"
-
 
 def full_name(permission: Permission) -> str:
     """Such as "payments.add_refund"."""

@@ -12,13 +12,13 @@ from accounts import actions, inputs
 from accounts.admin.flat_forms import FlatForm
 from accounts.models import Account
 from accounts.queries import agreement_on, next_account_number
+from accounts.roles import CONTRACT_TERMS
 from tariffs.admin.quoting import ScheduleField
 from tariffs.models import Schedule
 from tariffs.queries import load_book
 from utilitybo.admin.forms import FigureField, TaskForm
 from utilitybo.admin.tasks import TaskPage
 from utilitybo.errors import Refusal, listed
-from utilitybo.roles import CONTRACT_TERMS
 
 _ADDRESS_FIELDS = ("address", "city", "state", "zip")
 

@@ -12,12 +12,12 @@ from django.utils import timezone
 from unfold.admin import TabularInline
 
 from accounts.models import Account, Affidavit, Customer, Cycle, Premise, ReadDate, TaxExemption
+from accounts.roles import CONTRACT_TERMS
 from tariffs.events import billing_inputs_changed
 from utilitybo.admin.base import TrackedAdmin
 from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel
 from utilitybo.periods import DAY, add_months
-from utilitybo.roles import CONTRACT_TERMS
 
 MONTHS_SHOWN = 6
 

@@ -1,12 +1,9 @@
-"""What other apps' routes use to name an account, and to filter by one."""
+"""The filter that other apps' routes use to find one account's records."""
 
 from django_filters import FilterSet
 
-from accounts.inputs import AccountId, AccountInput
 from tariffs.api.fields import utility_filter
 from utilitybo.api.fields import IdFilter
-
-__all__ = ["AccountFilter", "AccountId", "AccountInput"]
 
 
 class AccountFilter(FilterSet):

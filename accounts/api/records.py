@@ -14,11 +14,12 @@ from accounts import actions
 from accounts.api.fields import AccountFilter
 from accounts.models import Affidavit, Customer, Cycle, Note, Premise, Read, TaxExemption
 from accounts.operations.agreements import file_certificate
-from tariffs.api.fields import Code, UtilityCode, utility_filter
+from accounts.roles import CONTRACT_TERMS
+from tariffs.api.fields import Code, utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import IdFilter, RecordSerializer, Username
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
-from utilitybo.roles import CONTRACT_TERMS
 
 
 class CustomerSerializer(serializers.ModelSerializer[Customer]):

@@ -10,6 +10,7 @@ from django.db import transaction
 
 from accounts.models import Account, Affidavit, ServiceAgreement, TaxExemption
 from accounts.queries import agreement_on, lock_account
+from accounts.roles import CONTRACT_TERMS
 from tariffs import rating
 from tariffs.events import billing_inputs_changed
 from tariffs.models import Schedule, Utility
@@ -20,7 +21,6 @@ from utilitybo.errors import Refusal, listed
 from utilitybo.models import User
 from utilitybo.money import plain
 from utilitybo.periods import add_months
-from utilitybo.roles import CONTRACT_TERMS
 
 # A hundred years. It catches a slip, and keeps the contract's date within the calendar.
 LAST_CONTRACT_MONTH = 1200

@@ -8,7 +8,8 @@ from rest_framework import serializers
 from accounts.api.fields import AccountFilter
 from billing.arrears import actions
 from billing.arrears.models import Arrangement, Contact, Incident, Lateness, Notice, Protection, Referral
-from tariffs.api.fields import UtilityCode, utility_filter
+from tariffs.api.fields import utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
 

@@ -6,10 +6,10 @@ from typing import Any
 from django.utils import timezone
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId, AccountInput
+from accounts.inputs import AccountId, AccountInput
 from billing.arrears.models import Contact, Protection
 from billing.arrears.operations.debts import OTHER_DEBTS
-from tariffs.api.fields import UtilityCode
+from tariffs.inputs import UtilityCode
 from tariffs.vocabulary import Blemish
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Moment, Text

@@ -5,7 +5,7 @@ from billing.banking import inputs
 from billing.banking.models import Authorization, BankAdvice, Debit, DebitFile, Origination
 from billing.banking.operations import advices, authorizing, debiting
 from billing.bills.queries import has_final_bill
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
 
 MAKE_FILE = "banking.add_debitfile"

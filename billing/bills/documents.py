@@ -13,7 +13,7 @@ from django.utils import translation
 from billing.bills.models import Bill, BillDocument
 from billing.bills.presentation import bill_context
 from utilitybo import pdf
-from utilitybo.pdf.fast.press import press
+from utilitybo.pdf import fast
 
 
 def bill_html(bill: Bill, **extra: Any) -> str:
@@ -23,7 +23,7 @@ def bill_html(bill: Bill, **extra: Any) -> str:
 
 
 def render_bill(bill: Bill, **extra: Any) -> bytes:
-    return press.print(bill_html(bill, **extra))
+    return fast.from_html(bill_html(bill, **extra))
 
 
 def store_pdfs(bill_ids: Sequence[int]) -> None:

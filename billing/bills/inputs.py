@@ -6,10 +6,10 @@ from django import forms
 from django.utils import timezone
 from rest_framework import serializers
 
-from accounts.api.fields import AccountInput
+from accounts.inputs import AccountInput
 from accounts.models import Cycle
 from accounts.queries import find_cycle
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.api.fields import Amount, Day, Text
 
 

@@ -9,11 +9,11 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Cycle
+from accounts.roles import CONTRACT_TERMS
 from billing.bills.models import Bill, BillRun
 from tariffs.vocabulary import PeriodKind
 from utilitybo.money import total
 from utilitybo.periods import add_months
-from utilitybo.roles import CONTRACT_TERMS
 
 
 def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:

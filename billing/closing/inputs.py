@@ -5,7 +5,7 @@ from datetime import date
 from django.utils import timezone
 from rest_framework import serializers
 
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.api.fields import Day
 from utilitybo.periods import DAY
 

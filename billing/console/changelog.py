@@ -14,11 +14,11 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from accounts.models import Affidavit, ServiceAgreement
+from accounts.roles import CONTRACT_TERMS
 from utilitybo.admin.forms import DayField, TaskForm
 from utilitybo.admin.links import link
 from utilitybo.admin.panels import Panel
 from utilitybo.admin.tasks import TaskPage
-from utilitybo.roles import CONTRACT_TERMS
 
 CHANGES_SHOWN = 100
 

@@ -2,9 +2,9 @@
 
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
+from accounts.inputs import AccountId
 from billing.contracts.models import Proposal
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Text
 

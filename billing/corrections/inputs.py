@@ -2,9 +2,9 @@
 
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
+from accounts.inputs import AccountId
 from billing.corrections.models import MeterTest, Rebill
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Pick, Text
 
@@ -41,10 +41,6 @@ class NewTestInput(Input):
     )
     independent = serializers.BooleanField(label="By an independent facility", default=False)
     cost = Amount(required=False, help_text="Of an independent test, or of a second where the tariff sets no deposit.")
-
-
-class TestInput(NewTestInput):
-    account = None  # type: ignore[assignment]
 
 
 class ResultInput(Input):

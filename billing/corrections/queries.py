@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count, F, Q
 
+from accounts.roles import CONTRACT_TERMS
 from billing.corrections.models import Difference, Rebill
 from utilitybo.db import sum_of
-from utilitybo.roles import CONTRACT_TERMS
 
 
 class RebillTotals(NamedTuple):

@@ -2,7 +2,7 @@
 
 from billing.daily import operations
 from billing.daily.models import DailyRun
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Given, list_action
 
 

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from billing.daily import actions
 from billing.daily.models import DailyRun
-from tariffs.api.fields import UtilityCode
+from tariffs.inputs import UtilityCode
 from utilitybo.api.routes import CreateRoute
 from utilitybo.api.views import Records
 

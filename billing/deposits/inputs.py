@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId, AccountInput
+from accounts.inputs import AccountId, AccountInput
 from billing.deposits.queries import securities_allowed
 from tariffs.vocabulary import SecurityKind
 from utilitybo.actions import Input, Reason

@@ -3,7 +3,8 @@
 from rest_framework import serializers
 
 from billing.extensions.models import AreaPremise, Load, Project
-from tariffs.api.fields import Owned, UtilityCode, UtilityInput
+from tariffs.api.fields import Owned
+from tariffs.inputs import UtilityCode, UtilityInput
 from tariffs.models import Jurisdiction, Schedule
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text

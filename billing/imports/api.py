@@ -16,7 +16,7 @@ from billing.imports.kinds import KINDS
 from billing.imports.mappings import template_of
 from billing.imports.models import ImportBatch, SavedMapping
 from billing.imports.operations import download
-from tariffs.api.fields import UtilityCode
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import RecordSerializer, Username
 from utilitybo.api.permissions import allows
 from utilitybo.api.routes import CreateRoute

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from billing.imports.kinds import KINDS
 from billing.imports.mappings import find_mapping
 from billing.imports.models import SavedMapping
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Input
 from utilitybo.admin.forms import PairsField
 from utilitybo.api.fields import Text

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from billing.imports.kinds import KINDS
 from billing.imports.models import SavedMapping
+from tariffs.codes import match_name
 from tariffs.models import Utility
-from tariffs.quotes import match_name
 from utilitybo.errors import Refusal, suggest
 from utilitybo.tables import positions
 from utilitybo.tables.reader import Column

@@ -4,7 +4,8 @@ from django_filters import FilterSet
 from rest_framework import serializers
 
 from billing.ledger.models import Entry, Posting
-from tariffs.api.fields import UtilityCode, utility_filter
+from tariffs.api.fields import utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import IdFilter
 from utilitybo.api.views import Records
 

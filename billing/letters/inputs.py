@@ -2,7 +2,7 @@
 
 from rest_framework import serializers
 
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.api.fields import Day
 
 # Few enough to render while the clerk waits.

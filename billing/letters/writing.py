@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from accounts.models import Account
 from billing.letters.models import Letter
 from utilitybo import pdf
-from utilitybo.pdf.fast.press import press
+from utilitybo.pdf import fast
 from utilitybo.pdf.statements import joined
 
 
@@ -40,7 +40,7 @@ def letters_pdf(letters: Sequence[Letter]) -> bytes:
 
 
 def _render(one_letter: Letter) -> bytes:
-    return press.print(render_to_string("letters/letters.html", {"letters": [one_letter]}))
+    return fast.from_html(render_to_string("letters/letters.html", {"letters": [one_letter]}))
 
 
 def pdf_response(letters: Sequence[Letter], name: str) -> HttpResponse:

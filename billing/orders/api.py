@@ -9,7 +9,8 @@ from rest_framework.response import Response
 from accounts.api.fields import AccountFilter
 from billing.orders import actions
 from billing.orders.models import Order
-from tariffs.api.fields import UtilityCode, utility_filter
+from tariffs.api.fields import utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
 

@@ -12,7 +12,8 @@ from accounts.api.fields import AccountFilter
 from billing.payments import actions
 from billing.payments.models import Payment, PaymentBatch, Refund
 from billing.payments.queries import allocation
-from tariffs.api.fields import UtilityCode, utility_filter
+from tariffs.api.fields import utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import Amount, Username
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records

@@ -5,9 +5,9 @@ from typing import Any
 from django import forms
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
+from accounts.inputs import AccountId
 from billing.payments.models import Payment
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Text
 from utilitybo.errors import Refusal

@@ -2,15 +2,16 @@
 
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
+from accounts.inputs import AccountId
 from accounts.models.cycles import LAST_READ_DAY
 from billing.payments.models import Payment
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Text
 
 
-class JoinInput(Input):
+class NewBudgetInput(Input):
+    account = AccountId()
     monthly_therms = Amount(
         label="Therms in an average month",
         min_value=0,
@@ -18,10 +19,6 @@ class JoinInput(Input):
         required=False,
         help_text="Only where there is no history to go by.",
     )
-
-
-class NewBudgetInput(JoinInput):
-    account = AccountId()
 
 
 class LeaveInput(Reason):

@@ -2,7 +2,7 @@
 
 from rest_framework import serializers
 
-from accounts.api.fields import AccountId
+from accounts.inputs import AccountId
 from utilitybo.actions import Input
 from utilitybo.api.fields import Text
 

@@ -1,7 +1,7 @@
 """What making a mailing asks for."""
 
 from billing.printing.models import Mailing
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.api.fields import Pick
 
 

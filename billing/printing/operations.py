@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.http import FileResponse, Http404
 
+from accounts.roles import CONTRACT_TERMS
 from billing.bills.models import Bill, BillRun
 from billing.letters.models import Letter
 from billing.plans.models import SummaryStatement
@@ -25,7 +26,6 @@ from utilitybo.batches import in_batches
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.pdf.merge import PdfMerger
-from utilitybo.roles import CONTRACT_TERMS
 from utilitybo.tables.writer import write_table
 
 Status = Mailing.Status

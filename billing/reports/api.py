@@ -13,7 +13,7 @@ from billing.reports.base import find_scope
 from billing.reports.catalog import REPORTS
 from billing.reports.inputs import ScopeInput
 from billing.reports.verification import verify
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from utilitybo.api.permissions import allows
 from utilitybo.api.views import ApiView
 from utilitybo.tables.downloads import table_download

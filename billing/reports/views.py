@@ -15,7 +15,7 @@ from billing.reports.base import Report, Scope, find_scope
 from billing.reports.catalog import REPORTS
 from billing.reports.inputs import ScopeInput
 from billing.reports.verification import verify
-from tariffs.api.fields import UtilityInput
+from tariffs.inputs import UtilityInput
 from tariffs.models import Utility
 from utilitybo.actions import Given
 from utilitybo.admin.forms import TaskForm

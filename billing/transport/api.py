@@ -10,6 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.roles import CONTRACT_TERMS
 from billing.transport import actions, inputs
 from billing.transport.models import (
     Capacity,
@@ -34,7 +35,6 @@ from utilitybo.api.fields import Amount, Day, RecordSerializer
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
 from utilitybo.periods import Period
-from utilitybo.roles import CONTRACT_TERMS
 
 VIEW_SUPPLIERS = "transport.view_supplier"
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from billing.transport.balancing import Declared
 from billing.transport.models import Enrolment, Pool, Supplier
-from tariffs.api.fields import UtilityCode, UtilityInput
+from tariffs.inputs import UtilityCode, UtilityInput
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text
 from utilitybo.db import choices_of

@@ -4,7 +4,8 @@ from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from tariffs import actions
-from tariffs.api.fields import Code, UtilityCode, utility_filter
+from tariffs.api.fields import Code, utility_filter
+from tariffs.inputs import UtilityCode
 from tariffs.models import Rate, RateChange
 from utilitybo.api.fields import Day, Figure, Username
 from utilitybo.api.routes import CreateRoute, RecordRoute

@@ -6,10 +6,7 @@ from django_filters import CharFilter
 from rest_framework import serializers
 
 from tariffs.codes import by_code
-from tariffs.inputs import UtilityCode, UtilityInput
 from utilitybo.api.fields import Amount, Figure
-
-__all__ = ["Code", "LineSerializer", "Owned", "UtilityCode", "UtilityInput", "by_code", "utility_filter"]
 
 
 class Code(serializers.SlugRelatedField[Any]):

@@ -10,9 +10,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
+from tariffs.api.fields import Code, LineSerializer, utility_filter
 from tariffs.files.writing import export_tariff
-from tariffs.inputs import QuoteInput
+from tariffs.inputs import QuoteInput, UtilityCode
 from tariffs.models import RateElement, Schedule, Utility
 from tariffs.quotes import quote
 from utilitybo.api.fields import Amount

@@ -8,15 +8,13 @@ from django import forms
 from django.contrib.admin.checks import ModelAdminChecks
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import Model
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest
 from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin
 
 from utilitybo.actions import Condition
 from utilitybo.admin.exporting import export_list
-from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import CONTRIBUTORS, Panel, facts_of
-from utilitybo.admin.tasks import task_page
 
 
 class Admin(ModelAdmin):
@@ -70,11 +68,6 @@ class Admin(ModelAdmin):
         if record is None:
             raise Http404
         return record
-
-    def task(self, request: HttpRequest, target: Model | None = None, **options: Any) -> HttpResponseBase:
-        """A task page about one record, or about this kind of record."""
-        options.setdefault("back", admin_url(target) if target else list_url(self.model))
-        return task_page(request, target=target, **options)
 
     def panels(self, request: HttpRequest, record: Any) -> list[Panel]:
         """What a record's page shows above its form."""

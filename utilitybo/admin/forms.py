@@ -143,10 +143,6 @@ class PairsField(forms.CharField):
         return {name: self.each.clean(text) for name, text in pairs}
 
 
-class ReasonForm(TaskForm):
-    reason = forms.CharField(max_length=300, help_text="Kept with the record.")
-
-
 def picker(model: type[Model], field: str, **options: Any) -> forms.ModelChoiceField[Any]:
     """Choose the target of a model's foreign key by searching, without loading every row."""
     key: Any = model._meta.get_field(field)

@@ -68,7 +68,7 @@ class Panel:
 
     @property
     def head(self) -> list[Cell]:
-        return [Cell(heading, is_figure=isinstance(heading, Figures)) for heading in map(_unflagged, self.headings)]
+        return [Cell(heading, is_figure=isinstance(heading, Figures)) for heading in self.headings]
 
     @property
     def body(self) -> list[list[Cell]]:
@@ -80,19 +80,10 @@ class Panel:
 
     def _cells(self, row: Sequence[object]) -> list[Cell]:
         cells = []
-        for heading, value in zip(map(_unflagged, self.headings), row, strict=True):
+        for heading, value in zip(self.headings, row, strict=True):
             content = shown(value, as_dollars=isinstance(heading, Dollars))
             cells.append(Cell(content, is_figure=isinstance(heading, Figures)))
         return cells
-
-
-def _unflagged(heading: str) -> str:
-    """Read "$Amount" as `Dollars("Amount")`, and ">Therms" as `Figures("Therms")`."""
-    if heading.startswith("$"):
-        return Dollars(heading[1:])
-    if heading.startswith(">"):
-        return Figures(heading[1:])
-    return heading
 
 
 def shown(value: object, *, as_dollars: bool = False) -> object:

@@ -15,10 +15,8 @@ from unfold.decorators import action
 from utilitybo.actions import Action, Condition, Given, Input
 from utilitybo.admin.forms import TaskForm
 from utilitybo.admin.input_forms import InputForm
-from utilitybo.admin.inputs import form_for
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
-from utilitybo.calling import Operation, call_for
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
@@ -113,27 +111,19 @@ class TaskPage:
         )
 
 
-def task_page(
-    request: HttpRequest, *, perform: Callable[..., Any], form: Any = TaskForm, **options: Any
-) -> HttpResponseBase:
-    return TaskPage(request=request, **options).for_form(form_for(form), lambda values: perform(**values))
-
-
 def list_view(label: str, permission: str, icon: str | None = None) -> Callable[[View], View]:
     """A button above a list, which leads to the decorated view."""
     return cast(Callable[[View], View], action(description=label, icon=icon, permissions=[permission]))
 
 
 def record_view(
-    label: str, permission: str, icon: str | None = None, when: Any = None, has_button: bool = True
+    label: str, permission: str, icon: str | None = None, when: Condition | None = None, has_button: bool = True
 ) -> Callable[[View], View]:
     """A button on a record's page, which leads to the decorated view. The view is handed the record.
 
     Unless `when` holds, the button is hidden and the view is refused: a page may have been open for hours.
     A view that only a link leads to says `has_button=False`.
     """
-    if when and not isinstance(when, Condition):
-        when = Condition(when, "That cannot be done to this record as it now stands.")
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -149,38 +139,3 @@ def record_view(
         return list_view(label, permission, icon)(with_record)
 
     return decorate
-
-
-def operation_button(
-    label: str,
-    permission: str,
-    operation: Operation,
-    form: type[TaskForm] | type[Input] = TaskForm,
-    *,
-    icon: str | None = None,
-    when: Any = None,
-    **page_options: Any,
-) -> View:
-    """A button on a record's page that asks for an operation's other arguments, and calls it."""
-
-    def view(model_admin: Any, request: HttpRequest, record: Any) -> HttpResponseBase:
-        perform = partial(call_for, request.user, operation, record)
-        return cast(
-            HttpResponseBase, model_admin.task(request, record, title=label, form=form, perform=perform, **page_options)
-        )
-
-    return record_view(label, permission, icon, when)(view)
-
-
-def old_list_button(
-    label: str, permission: str, operation: Operation, form: type[Input], icon: str = "add", **page_options: Any
-) -> View:
-    """A button above a list that asks for an operation's arguments, and calls it."""
-
-    def view(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
-        perform = partial(call_for, request.user, operation)
-        return cast(
-            HttpResponseBase, model_admin.task(request, title=label, form=form, perform=perform, **page_options)
-        )
-
-    return list_view(label, permission, icon)(view)

@@ -75,10 +75,7 @@ class Command(BaseCommand):
         """A column lines up on the right if its heading is `Figures` or `Dollars`. Cells are printed as given."""
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for heading in headings:
-            if isinstance(heading, Figures) or heading.startswith(">"):
-                table.add_column(heading.lstrip(">"), justify="right")
-            else:
-                table.add_column(heading)
+            table.add_column(heading, justify="right" if isinstance(heading, Figures) else "left")
         for row in rows:
             table.add_row(*(Text(str(cell)) for cell in row))
         console = Console()

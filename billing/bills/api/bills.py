@@ -17,7 +17,8 @@ from billing.bills.changes import changes_for
 from billing.bills.documents import pdf_response
 from billing.bills.models import Bill, BillUsage, OneOffCharge
 from billing.bills.queries import may_see_lines
-from tariffs.api.fields import Code, LineSerializer, UtilityCode, utility_filter
+from tariffs.api.fields import Code, LineSerializer, utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import Amount, Figure, IdFilter
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records

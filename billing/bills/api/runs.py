@@ -12,7 +12,8 @@ from accounts.api.fields import AccountFilter
 from billing.bills import actions
 from billing.bills.models import BillRun, Hold
 from billing.bills.queries import summarize
-from tariffs.api.fields import Code, UtilityCode, utility_filter
+from tariffs.api.fields import Code, utility_filter
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import Amount
 from utilitybo.api.routes import RecordRoute
 from utilitybo.api.views import Records

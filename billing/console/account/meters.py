@@ -8,11 +8,11 @@ from accounts.admin.forms import MeterAdditionForm, MeterExchangeForm, MeterRemo
 from accounts.admin.reads import announce_read, reads_panel
 from accounts.conditions import IS_OPEN
 from accounts.models import Account, Read
-from billing.corrections.inputs import TestInput
-from billing.corrections.operations.testing import request_test
+from billing.corrections.actions import request_test
 from utilitybo.admin.base import Admin
+from utilitybo.admin.buttons import record_button
 from utilitybo.admin.links import admin_url
-from utilitybo.admin.tasks import operation_button, record_view
+from utilitybo.admin.tasks import record_view
 
 
 def _meter_page(
@@ -32,9 +32,7 @@ def _meter_page(
 
 
 class MeterTasks(Admin):
-    test_meter = operation_button(
-        "Test a meter, or record tampering", "corrections.add_metertest", request_test, TestInput
-    )
+    test_meter = record_button("Test a meter, or record tampering", request_test)
 
     @record_view("Enter a read", actions.enter_account_read.permission, when=IS_OPEN)
     def enter_read(self, request: HttpRequest, account: Account) -> HttpResponseBase:

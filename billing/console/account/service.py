@@ -11,26 +11,21 @@ from accounts.conditions import IS_OPEN
 from accounts.models import Account
 from billing.orders import actions as order_actions
 from billing.orders.admin import move_in_page
+from billing.portal import actions as portal_actions
 from billing.portal.admin import invitation_page
-from billing.portal.operations.access import renew_code
 from tariffs.models import Schedule
 from utilitybo.admin.base import Admin
 from utilitybo.admin.buttons import record_button
 from utilitybo.admin.links import admin_url, list_url
-from utilitybo.admin.tasks import list_view, operation_button, record_view
-
-
-def is_open(account: Account) -> bool:
-    return account.ends is None
+from utilitybo.admin.tasks import list_view, record_view
 
 
 class ServiceTasks(Admin):
     order = record_button("Schedule an order", order_actions.schedule_order, done="The order is scheduled.")
     note = record_button("Add a note", account_actions.add_note, stay=True)
-    new_code = operation_button(
+    new_code = record_button(
         "Print a new sign-up code",
-        "portal.add_access",
-        renew_code,
+        portal_actions.renew_code,
         intro="It goes on the next bill, and the old one stops working.",
     )
 

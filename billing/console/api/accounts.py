@@ -5,7 +5,6 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django_filters import BooleanFilter, CharFilter, FilterSet
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,40 +12,25 @@ from rest_framework.response import Response
 from accounts import actions as account_actions
 from accounts.models import Account
 from billing.analysis.comparing import compare_schedules
-from billing.arrears.operations import debts
+from billing.arrears import actions as arrears_actions
 from billing.arrears.queries import may_shut_off
+from billing.bills import actions as bill_actions
 from billing.bills.greenbutton import green_button_response
-from billing.bills.operations.billing import bill_account
 from billing.console.api.serializers import AccountSerializer, OptionSerializer, RequiredSerializer, VerdictSerializer
 from billing.console.search import search_accounts
-from billing.deposits.operations.guarantees import pass_to_guarantor
-from billing.deposits.operations.holding import return_deposits
+from billing.deposits import actions as deposit_actions
 from billing.deposits.queries import required
 from billing.ledger.queries import with_balance
-from billing.transport.inputs import UnauthorizedInput
-from billing.transport.operations.curtailing import charge_unauthorized
+from billing.transport import actions as transport_actions
 from tariffs.api.fields import utility_filter
-from utilitybo.actions import Input, Reason
+from utilitybo.actions import Input
 from utilitybo.api.fields import Amount
 from utilitybo.api.routes import CreateRoute, RecordRoute
-from utilitybo.api.views import OperationRoute, Records
+from utilitybo.api.views import Records
 
 
 class EstimateInput(Input):
     monthly_therms = Amount(required=False, min_value=0)
-
-
-class AmountInput(Input):
-    amount = Amount()
-
-
-class ReturnDepositInput(Reason):
-    amount = Amount(required=False, help_text="Left out: all of it")
-
-
-class OtherDebtInput(AmountInput):
-    kind = serializers.ChoiceField(list(debts.OTHER_DEBTS))
-    description = serializers.CharField(max_length=120)
 
 
 class AccountsFilter(FilterSet):
@@ -86,12 +70,12 @@ class Accounts(Records):
     meters = RecordRoute(account_actions.change_meters)
     end = RecordRoute(account_actions.end_service)
 
-    return_deposit = OperationRoute(return_deposits, ReturnDepositInput, "deposits.change_deposit")
-    other_debt = OperationRoute(debts.add_other_debt, OtherDebtInput, "bills.add_oneoffcharge")
-    to_guarantor = OperationRoute(pass_to_guarantor, AmountInput, "arrears.add_referral")
-    unauthorized_use = OperationRoute(charge_unauthorized, UnauthorizedInput, "transport.change_curtailment")
-    write_off = OperationRoute(debts.write_off, Reason, "arrears.write_off")
-    bill = OperationRoute(bill_account, permission="bills.add_billrun")
+    return_deposit = RecordRoute(deposit_actions.return_deposits)
+    other_debt = RecordRoute(arrears_actions.add_other_debt)
+    to_guarantor = RecordRoute(deposit_actions.pass_to_guarantor)
+    unauthorized_use = RecordRoute(transport_actions.charge_unauthorized)
+    write_off = RecordRoute(arrears_actions.write_off)
+    bill = RecordRoute(bill_actions.bill_account)
 
     @extend_schema(
         request=account_actions.change_particulars.input, description=account_actions.change_particulars.description

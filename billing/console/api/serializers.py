@@ -7,7 +7,8 @@ from rest_framework import serializers
 from accounts.api.records import CustomerSerializer, PremiseSerializer
 from accounts.models import Account, Installation, ServiceAgreement
 from accounts.queries import visible_terms
-from tariffs.api.fields import Code, UtilityCode
+from tariffs.api.fields import Code
+from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import Amount, Figure
 
 

@@ -7,8 +7,8 @@ from typing import IO, Any, ClassVar, Generic, TypeVar
 
 from django.conf import settings
 
+from tariffs.codes import match_name
 from tariffs.models import Utility
-from tariffs.quotes import match_name
 from utilitybo.batches import Outcome
 from utilitybo.models import User
 from utilitybo.tables.reader import Column, Row, Table

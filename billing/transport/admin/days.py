@@ -5,12 +5,12 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
+from accounts.roles import CONTRACT_TERMS
 from billing.transport import actions
 from billing.transport.models import Declaration, IndexPrice, MonthPrices, OffSystemSale, PipelineCharge, PoolDay
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column
-from utilitybo.roles import CONTRACT_TERMS
 
 SETTLE_AGAIN = "If its month is settled, settle it again afterward."
 

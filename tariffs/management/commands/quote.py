@@ -7,6 +7,7 @@ from django.core.management.base import CommandParser
 from tariffs import quotes
 from tariffs.queries import find_utility
 from tariffs.wording import arithmetic
+from utilitybo.headings import Figures
 from utilitybo.management import base
 from utilitybo.money import dollars
 
@@ -42,4 +43,4 @@ class Command(base.Command):
             for line in priced.lines
         ]
         rows.append(["Total", "", dollars(priced.total), ""])
-        self.print_table(["Line", ">Working", ">Amount", "Source"], rows)
+        self.print_table(["Line", Figures("Working"), Figures("Amount"), "Source"], rows)

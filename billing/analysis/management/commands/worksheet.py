@@ -7,6 +7,7 @@ from django.core.management.base import CommandParser
 from billing.analysis.worksheets import as_json, run_worksheet
 from tariffs.queries import find_utility
 from tariffs.worksheets import WORKSHEETS
+from utilitybo.headings import Figures
 from utilitybo.management import base
 
 
@@ -26,4 +27,4 @@ class Command(base.Command):
         if options["json"]:
             self.print_json(as_json(working))
         else:
-            self.print_table(["Step", "How", ">Figure"], working.steps)
+            self.print_table(["Step", "How", Figures("Figure")], working.steps)

@@ -16,6 +16,7 @@ from billing.bills.queries import RunSummary, ScheduleTotal, summarize
 from tariffs.models import Utility
 from tariffs.queries import find_utility
 from utilitybo.errors import Refusal, counted, listed
+from utilitybo.headings import Figures
 from utilitybo.management import base
 from utilitybo.money import dollars, plain
 
@@ -98,7 +99,7 @@ class Command(base.Command):
         if summary.bills:
             rows = [_table_row(row.schedule, row) for row in summary.by_schedule]
             rows.append(_table_row("Total", summary))
-            self.print_table(["Schedule", ">Bills", ">Therms", ">Charges"], rows)
+            self.print_table(["Schedule", Figures("Bills"), Figures("Therms"), Figures("Charges")], rows)
 
         for held in summary.held[:HELD_SHOWN]:
             self.stdout.write(f"Held {held.number}: {held.reason}")

@@ -8,6 +8,7 @@ from billing.corrections.operations import rebilling
 from billing.corrections.queries import totals_of
 from tariffs.queries import find_utility
 from utilitybo.errors import counted
+from utilitybo.headings import Figures
 from utilitybo.management import base
 from utilitybo.money import dollars
 
@@ -36,7 +37,7 @@ class Command(base.Command):
             self.finish(rebilling.confirm_rebill(rebill=rebill, day=options["date"]))
         found = rebill.differences.select_related("bill").defer("bill__printed")
         if rows := [(d.bill.number, d.bill.ends, d.bill.charges, d.charges, d.left_because) for d in found[:SHOWN]]:
-            self.print_table(["Bill", "To", ">Billed", ">Right", ""], rows)
+            self.print_table(["Bill", "To", Figures("Billed"), Figures("Right"), ""], rows)
         changed, left, net = totals_of(rebill)
         verb = "Dry run: would reissue" if options["dry_run"] else "Reissued"
         self.stdout.write(
