@@ -1,4 +1,4 @@
-"""The demo's plan, read from plan.yaml."""
+"""What the demo builds, as plan.yaml gives it."""
 
 from decimal import Decimal
 from pathlib import Path
@@ -9,10 +9,13 @@ import yaml
 from tariffs.files.reading import ExactLoader
 from tariffs.rules import Strict
 
-Values = dict[str, Decimal | list[Decimal]]
+# By an element's code: its one value, or a value for each month in turn.
+SampleValues = dict[str, Decimal | list[Decimal]]
 
 
-class Group(Strict):
+class AccountGroup(Strict):
+    """Some accounts that are alike. Each uses about `therms` a month."""
+
     count: int
     schedule: str
     companion: str = ""
@@ -24,17 +27,18 @@ class Group(Strict):
 
 class UtilityPlan(Strict):
     name: str
+    # Each cycle's read day.
     cycles: list[int]
-    values: Values
+    values: SampleValues
     base_rates: dict[str, dict[str, Decimal]] = {}
-    accounts: list[Group]
+    accounts: list[AccountGroup]
 
 
 class DemoPlan(Strict):
     seasons: dict[str, list[float]]
     jurisdictions: dict[str, Any]
     taxes: dict[str, Any]
-    values: Values
+    values: SampleValues
     utilities: dict[str, UtilityPlan]
     given_names: list[str]
     family_names: list[str]
@@ -43,8 +47,11 @@ class DemoPlan(Strict):
 
 
 def load_plan(at_most: int | None = None) -> DemoPlan:
-    """`at_most` limits the accounts of each kind."""
-    data = yaml.load(Path(__file__).with_name("plan.yaml").read_text("utf-8"), ExactLoader)
-    for group in (group for utility in data["utilities"].values() for group in utility["accounts"]):
-        group["count"] = min(group["count"], at_most or group["count"])
+    """`at_most` limits the accounts of each group."""
+    text = Path(__file__).with_name("plan.yaml").read_text("utf-8")
+    data = yaml.load(text, ExactLoader)
+    if at_most:
+        for utility in data["utilities"].values():
+            for group in utility["accounts"]:
+                group["count"] = min(group["count"], at_most)
     return DemoPlan.model_validate(data)

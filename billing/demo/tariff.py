@@ -12,16 +12,23 @@ from tariffs.operations.changes import NewRate, enter_rates
 from tariffs.operations.loading import load_tariff
 from utilitybo.periods import add_months
 
-SAMPLE = "sample value"
+SOURCE = "sample value"
 
 
-def load_sample(plan: DemoPlan, code: str, first_month: date, months: int) -> Utility:
-    ours = plan.utilities[code]
+def load_sample_tariff(*, plan: DemoPlan, code: str, first_month: date, months: int) -> Utility:
+    """Load the bundled tariff of this code, and give each factor that changes monthly `months` values."""
+    utility = load_tariff(document=_sample_file(plan, code)).utility
+    values = _sample_values(plan, utility, first_month, months)
+    enter_rates(utility=utility, values=values, reason="Sample values for the demo")
+    return utility
+
+
+def _sample_file(plan: DemoPlan, code: str) -> Document:
     data = yaml.load(open_tariff(code).text, ExactLoader)
     data["jurisdictions"] |= plan.jurisdictions
     data["taxes"] |= plan.taxes
     data["utility"] |= {
-        "name": ours.name,
+        "name": plan.utilities[code].name,
         "address": "PO Box 100\nSampleton, FL 00000",
         "phone": "850-555-0100",
         "emergency_phone": "850-555-0199",
@@ -29,17 +36,25 @@ def load_sample(plan: DemoPlan, code: str, first_month: date, months: int) -> Ut
         "spanish": True,
         "bill_message": "A demonstration: the customer is fictional, and the sample values are invented.",
     }
-    utility = load_tariff(document=Document(f"{code}.yaml", to_yaml(data))).utility
+    return Document(f"{code}.yaml", to_yaml(data))
 
+
+def _sample_values(plan: DemoPlan, utility: Utility, first_month: date, months: int) -> list[NewRate]:
+    utility_plan = plan.utilities[utility.code]
     elements = {element.code: element for element in utility.elements.all()}
     schedules = {schedule.code: schedule for schedule in utility.schedules.all()}
-    values = [
-        NewRate(elements[name], value, first_month, schedule=schedules[schedule], source=SAMPLE)
-        for schedule, rates in ours.base_rates.items()
-        for name, value in rates.items()
-    ]
-    for name, given in (plan.values | ours.values).items():
-        series = [given[month % len(given)] for month in range(months)] if isinstance(given, list) else [given]
-        values += [NewRate(elements[name], v, add_months(first_month, n), source=SAMPLE) for n, v in enumerate(series)]
-    enter_rates(utility=utility, values=values, reason="Sample values for the demo")
-    return utility
+
+    rates = []
+    for schedule_code, base_rates in utility_plan.base_rates.items():
+        schedule = schedules[schedule_code]
+        for code, value in base_rates.items():
+            rates.append(NewRate(elements[code], value, starts=first_month, schedule=schedule, source=SOURCE))
+
+    for code, sample in (plan.values | utility_plan.values).items():
+        if isinstance(sample, list):
+            for month in range(months):
+                value = sample[month % len(sample)]
+                rates.append(NewRate(elements[code], value, starts=add_months(first_month, month), source=SOURCE))
+        else:
+            rates.append(NewRate(elements[code], sample, starts=first_month, source=SOURCE))
+    return rates

@@ -14,19 +14,25 @@ SEND = "utilitybo.tasks.send_mail"
 
 def mail(to: str, subject: str, body: str, key: str | None = None) -> Mail:
     """An unsaved message. One with a key is queued only once."""
-    # The body may hold a link that signs someone in. A name in the subject must not start another header.
-    return Mail(to=to, subject=" ".join(subject.split())[:200], sealed_body=seal(body), key=key)
+    # A line break in a customer's name must not start another header.
+    one_line = " ".join(subject.split())
+    # The body is encrypted because it may hold a link that signs someone in.
+    return Mail(to=to, subject=one_line[:200], sealed_body=seal(body), key=key)
 
 
 def queue_mail(messages: Sequence[Mail]) -> None:
+    """Store the messages with the current transaction, and send them once it commits."""
     if messages:
         Mail.objects.bulk_create(messages, ignore_conflicts=True)
         jobs.enqueue(SEND)
 
 
 def send_queued_mail() -> None:
+    """Send what is due. A message whose job dies while sending it is not sent again, so nobody gets it twice."""
+
     def send(message: Mail) -> None:
         send_mail(message.subject, unseal(message.sealed_body), None, [message.to])
 
-    if send_waiting(Mail.objects.all(), send, lease=None):
+    is_more_left = send_waiting(Mail.objects.all(), send, lease=None)
+    if is_more_left:
         jobs.enqueue(SEND)

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Callable
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
+from typing import TypeVar
 
 from django.db import models
 from django.db.models import F, QuerySet
@@ -16,10 +16,13 @@ logger = logging.getLogger(__name__)
 MOST_ATTEMPTS = 12
 # Long enough for one attempt, after which a worker that died is taken to have failed.
 _LEASE = timedelta(minutes=5)
+# Then it makes way for other jobs, and its caller queues it again.
 _A_JOB_LASTS = timedelta(minutes=2)
 
 
 class Outgoing(models.Model):
+    """A message to send, and how its attempts have gone."""
+
     created_at = models.DateTimeField(auto_now_add=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     next_at = models.DateTimeField("next attempt", null=True, default=timezone.now, db_index=True)
@@ -31,32 +34,55 @@ class Outgoing(models.Model):
 
     @property
     def standing(self) -> str:
-        return "Sent" if self.sent_at else "Waiting" if self.next_at else "Failed"
+        if self.sent_at:
+            return "Sent"
+        return "Waiting" if self.next_at else "Failed"
 
 
-def send_waiting(records: QuerySet[Any], send: Callable[[Any], None], *, lease: timedelta | None = _LEASE) -> bool:
-    """Send what is due, and say whether any is left. With no lease, an attempt that is cut off is not repeated."""
-    stop = timezone.now() + _A_JOB_LASTS
-    while (now := timezone.now()) < stop:
-        if (record := records.filter(next_at__lte=now).order_by("next_at", "id").first()) is None:
+Message = TypeVar("Message", bound=Outgoing)
+
+
+def send_waiting(
+    records: QuerySet[Message], send: Callable[[Message], None], *, lease: timedelta | None = _LEASE
+) -> bool:
+    """Send what is due, and say whether any may be left. With no lease, an attempt that is cut off is not repeated."""
+    stop_at = timezone.now() + _A_JOB_LASTS
+    while True:
+        now = timezone.now()
+        if now >= stop_at:
+            return True
+        record = records.filter(next_at__lte=now).order_by("next_at", "id").first()
+        if record is None:
             return False
-        same = records.filter(pk=record.pk)
-        if not same.filter(attempts=record.attempts).update(attempts=F("attempts") + 1, next_at=lease and now + lease):
-            continue  # Another job has it.
+
+        row = records.filter(pk=record.pk)
+        lease_ends = now + lease if lease else None
+        # Of two jobs that picked the same record, only the first still finds its count of attempts unchanged.
+        is_ours = row.filter(attempts=record.attempts).update(attempts=F("attempts") + 1, next_at=lease_ends)
+        if not is_ours:
+            continue
         try:
             send(record)
         except Exception as error:
             logger.warning("%s was not sent: %r", record, error)
-            again = now + timedelta(minutes=2**record.attempts) if record.attempts + 1 < MOST_ATTEMPTS else None
-            same.update(next_at=again, error=(str(error) or repr(error))[:300])
+            reason = str(error) or repr(error)
+            row.update(next_at=_next_attempt(now, earlier_attempts=record.attempts), error=reason[:300])
         else:
-            same.update(next_at=None, sent_at=timezone.now(), error="")
-    return True
+            row.update(next_at=None, sent_at=timezone.now(), error="")
+
+
+def _next_attempt(now: datetime, *, earlier_attempts: int) -> datetime | None:
+    """The wait doubles after each failure. None once it is given up."""
+    if earlier_attempts + 1 >= MOST_ATTEMPTS:
+        return None
+    return now + timedelta(minutes=2**earlier_attempts)
 
 
 def send_again(*, record: Outgoing, task: str) -> None:
+    """Start a record's attempts over, and queue the task that sends it. Refuses one that has been sent."""
     if record.sent_at:
         raise Refusal("It has been sent.")
-    record.attempts, record.next_at = 0, timezone.now()
+    record.attempts = 0
+    record.next_at = timezone.now()
     record.save()
     jobs.enqueue(task)

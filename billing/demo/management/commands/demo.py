@@ -1,3 +1,5 @@
+"""`utilitybo demo`."""
+
 from typing import Any
 
 from django.core.management import call_command
@@ -22,14 +24,17 @@ class Command(base.Command):
     def handle(self, **options: Any) -> None:
         call_command("setup")
         if not is_built():
-            plan = load_plan(at_most=8 if options["small"] else None)
-            self.note("Billing a year of fictional customers...")
-            with self.progress() as progress:
-                bar = progress.add_task("Cycles", total=MONTHS * sum(len(u.cycles) for u in plan.utilities.values()))
-                build_demo(plan=plan, today=timezone.localdate(), tick=lambda: progress.advance(bar))
-        rows = [
-            (f"http://127.0.0.1:{options['port']}{each.path}", each.username, each.password) for each in renew_logins()
-        ]
+            self._build(small=options["small"])
+        site = f"http://127.0.0.1:{options['port']}"
+        rows = [(site + login.path, login.username, login.password) for login in renew_logins()]
         self.print_table(["Open", "Sign in as", "Password"], rows)
         if not options["no_serve"]:
             serve("127.0.0.1", options["port"], announce=self.stdout.write)
+
+    def _build(self, *, small: bool) -> None:
+        plan = load_plan(at_most=8 if small else None)
+        cycles = sum(len(utility.cycles) for utility in plan.utilities.values())
+        self.note("Billing a year of fictional customers...")
+        with self.progress() as progress:
+            bar = progress.add_task("Cycles", total=MONTHS * cycles)
+            build_demo(plan=plan, today=timezone.localdate(), tick=lambda: progress.advance(bar))

@@ -1,0 +1,35 @@
+"""What happens to the fictional utilities besides their reads and bills, so that every page has something to show.
+
+Most stories happen only to the main utility, which is the first in the plan.
+"""
+
+from billing.demo.simulation import Simulation
+from billing.demo.stories import banking, corrections, customers, extensions, plans, rates, transport
+
+
+def before_the_first_bill(simulation: Simulation, *, is_main_utility: bool) -> None:
+    customers.take_deposits(simulation)
+    if is_main_utility:
+        extensions.extend_a_main(simulation)
+        extensions.open_an_expansion_area(simulation)
+    plans.join_budget_billing(simulation)
+    plans.start_a_summary_bill(simulation)
+    transport.add_suppliers(simulation)
+    if is_main_utility:
+        banking.enroll_in_autopay(simulation)
+
+
+def after_the_last_bill(simulation: Simulation, *, is_main_utility: bool) -> None:
+    customers.clear_old_work(simulation)
+    if is_main_utility:
+        customers.serve_at_the_counter(simulation)
+        customers.move_newcomers_in(simulation)
+        corrections.rebill_a_wrong_schedule(simulation)
+        corrections.adjust_for_a_fast_meter(simulation)
+        corrections.propose_a_large_credit(simulation)
+        banking.receive_files(simulation)
+    transport.settle_suppliers(simulation)
+    if is_main_utility:
+        rates.propose_a_factor(simulation)
+        rates.review_schedules(simulation)
+        corrections.close_the_books(simulation)

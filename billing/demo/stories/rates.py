@@ -1,0 +1,31 @@
+"""Stories of the rates desk."""
+
+from decimal import Decimal
+
+from billing.contracts.operations.proposals import run_review
+from billing.demo.simulation import Simulation
+from tariffs.operations.changes import NewRate, propose_change
+from utilitybo.models import User
+from utilitybo.periods import add_months
+
+
+def propose_a_factor(simulation: Simulation) -> None:
+    """It waits for approval."""
+    utility = simulation.utility
+    factor = NewRate(
+        element=utility.elements.get(code=utility.rules.eccr.factor),
+        value=Decimal("0.13875"),
+        starts=add_months(simulation.today.replace(day=1), 1),
+    )
+    propose_change(
+        utility=utility,
+        values=[factor],
+        reason="Next year's conservation factor",
+        order_number="Sample order",
+        by=User.objects.get(username="rates"),
+    )
+
+
+def review_schedules(simulation: Simulation) -> None:
+    """The yearly review of whether each account's use still fits its schedule."""
+    run_review(utility=simulation.utility, kind="reclassification", day=simulation.today)
