@@ -1,3 +1,5 @@
+"""Spoiled files, for tests of the readers."""
+
 from hypothesis import strategies as st
 
 
@@ -6,9 +8,7 @@ def damaged(draw, text):
     """The text, with a few stretches cut out or written over."""
     for _ in range(draw(st.integers(1, 3))):
         start = draw(st.integers(0, len(text)))
-        text = (
-            text[:start]
-            + draw(st.text('0159 ,/"<>-.\n\r\0AZé²', max_size=3))
-            + text[start + draw(st.sampled_from([0, 1, 3, 90])) :]
-        )
+        inserted = draw(st.text('0159 ,/"<>-.\n\r\0AZé²', max_size=3))
+        end = start + draw(st.sampled_from([0, 1, 3, 90]))
+        text = text[:start] + inserted + text[end:]
     return text

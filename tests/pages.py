@@ -2,23 +2,36 @@
 
 import html
 import io
-import re
 
 from django.utils.html import strip_tags
 from pypdf import PdfReader
 
 
 def text_of(response):
+    """A page's words, with single spaces between them."""
     assert response.status_code == 200
-    return " ".join(html.unescape(strip_tags(re.sub(r"<", " <", response.text))).split())
+    # The space keeps the words of neighboring cells apart.
+    text = html.unescape(strip_tags(response.text.replace("<", " <")))
+    return " ".join(text.split())
 
 
 def submit(client, url, **values):
     """Post a task page's form with its initial values and these, and return the text of where it leads."""
     form = client.get(url).context["form"]
-    initial = {field.name: field.value() for field in form if field.value() is not None and field.value() is not False}
-    choices = {f.name: f.field.choices[0][0] for f in form if isinstance(getattr(f.field, "choices", None), list)}
-    return text_of(client.post(url, choices | initial | values, follow=True))
+    return text_of(client.post(url, _untouched_values(form) | values, follow=True))
+
+
+def _untouched_values(form):
+    """What a browser would send: each initial value, or a list's first choice. An unticked box sends nothing."""
+    values = {}
+    for field in form:
+        initial = field.value()
+        choices = getattr(field.field, "choices", None)
+        if initial is not None and initial is not False:
+            values[field.name] = initial
+        elif isinstance(choices, list):
+            values[field.name], _label = choices[0]
+    return values
 
 
 def pdf_pages(content):
