@@ -1,4 +1,4 @@
-"""One measure, in a process of its own: `python -m benchmarks.work NAME [ARGUMENT...]`."""
+"""One measure, in a process of its own: `python -m benchmarks.work NAME [NUMBER...]`. It prints its figures as JSON."""
 
 import json
 import os
@@ -7,12 +7,22 @@ import sys
 
 import django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "utilitybo.settings")
-django.setup()
 
-from benchmarks import measures  # noqa: E402 - it needs Django.
+def peak_megabytes() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # macOS counts in bytes, and Linux in kilobytes.
+    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return round(peak / per_megabyte)
+
+
+def main(name: str, *arguments: str) -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "utilitybo.settings")
+    django.setup()
+    from benchmarks import measures  # It imports models, so Django comes first.
+
+    figures = getattr(measures, name)(*map(int, arguments)) or {}
+    sys.stdout.write(json.dumps(figures | {"megabytes": peak_megabytes()}))
+
 
 if __name__ == "__main__":
-    result = getattr(measures, sys.argv[1])(*sys.argv[2:]) or {}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    sys.stdout.write(json.dumps(result | {"megabytes": round(peak)}))
+    main(*sys.argv[1:])
