@@ -1,8 +1,9 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: install demo test lint bench messages
+.PHONY: install demo quick test coverage lint bench messages
 
 install: .venv/installed
 
@@ -14,8 +15,16 @@ install: .venv/installed
 demo: install
 	DATABASE_URL= REDIS_URL= EMAIL_URL= UTILITYBO_HOME=data/demo $(BIN)/utilitybo demo --port $(PORT)
 
+# All but the tests that use the demo, a browser or other processes.
+quick: install
+	$(PYTEST) -m "not slow"
+
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(PYTEST)
+
+# The report, line by line, is htmlcov/index.html. Building the demo counts, so what the tests have kept is cleared.
+coverage: install
+	$(PYTEST) --cache-clear --cov --cov-report term --cov-report html
 
 # Needs PostgreSQL's and Redis's programs, 15 GB of disk and an hour. PARTS="pdf billing" runs only those.
 bench: install
