@@ -19,13 +19,15 @@ from tests.snapshots import Snapshot
 TODAY = date(2026, 12, 20)
 _PRODUCT = [f"{package}/**/*" for package in PACKAGES]
 _SOURCES = [*_PRODUCT, "templates/**/*", "constraints.txt", "tests/demo.py", "tests/settings.py", "tests/snapshots.py"]
+# Taken as the run starts, so that it is of the code that is running even if a file is edited meanwhile.
+_KEY = fingerprint(*_SOURCES)
 
 
 @contextmanager
 def small_demo(config, documents):
     """Within this, the demo is in the database, its files are in the folder `documents`, and it is the demo's day."""
     with time_machine.travel(f"{TODAY} 12:00-05:00"):
-        saved = cached_folder(config, f"demo-{connection.vendor}", fingerprint(*_SOURCES), _build)
+        saved = cached_folder(config, f"demo-{connection.vendor}", _KEY, _build)
         shutil.copytree(saved / "documents", documents)
         with outer_transaction(), override_settings(MEDIA_ROOT=documents):
             pickle.loads((saved / "rows.pickle").read_bytes()).restore()

@@ -5,16 +5,18 @@ Django then sets the copy up as usual: it finds no migration left to run, and ad
 
 import sqlite3
 from contextlib import closing, contextmanager
+from unittest import mock
 
 import psycopg
+from django.core.management import call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from tests.caches import PACKAGES, cached_folder, fingerprint, one_process_at_a_time
 from tests.installation import SERVER
 
 # The migrations call on the fields and guards in utilitybo/db, and those of other packages go by their versions.
 _SOURCES = [f"{package}/**/migrations/*.py" for package in PACKAGES] + ["utilitybo/db/**/*.py", "constraints.txt"]
+_KEY = fingerprint(*_SOURCES)
 
 
 @contextmanager
@@ -34,12 +36,12 @@ def starting_migrated(config):
 
 
 def _sqlite_template(config):
-    folder = cached_folder(config, "migrated", fingerprint(*_SOURCES), lambda new: _migrate(new / "template.sqlite3"))
+    folder = cached_folder(config, "migrated", _KEY, lambda new: _migrate(new / "template.sqlite3"))
     return folder / "template.sqlite3"
 
 
 def _postgresql_template(config):
-    name = f"test_template_{fingerprint(*_SOURCES)}"
+    name = f"test_template_{_KEY}"
     with one_process_at_a_time(config, "migrated"), psycopg.connect(SERVER, autocommit=True) as server:
         if not server.execute("SELECT 1 FROM pg_database WHERE datname = %s", [name]).fetchone():
             unfinished = f"{name}_unfinished"
@@ -56,8 +58,8 @@ def _migrate(database_name):
     connection.close()
     connection.settings_dict["NAME"] = str(database_name)
     try:
-        executor = MigrationExecutor(connection)
-        executor.migrate(executor.loader.graph.leaf_nodes())
+        with mock.patch("django.core.management.commands.migrate.emit_post_migrate_signal"):
+            call_command("migrate", interactive=False, verbosity=0)
     finally:
         connection.close()
         connection.settings_dict["NAME"] = usual_name

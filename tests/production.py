@@ -20,11 +20,13 @@ SERVICES = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"
 
 class Production(Installation):
     def __init__(self, home):
-        self.name, self.port, self.processes = f"utilitybo_{uuid.uuid4().hex}", free_port(), {}
+        self.database_name = f"utilitybo_{uuid.uuid4().hex}"
+        self.redis_port = free_port()
+        self.processes = {}
         super().__init__(
             home,
-            DATABASE_URL=urlsplit(SERVER)._replace(path=f"/{self.name}").geturl(),
-            REDIS_URL=f"redis://127.0.0.1:{self.port}/0",
+            DATABASE_URL=urlsplit(SERVER)._replace(path=f"/{self.database_name}").geturl(),
+            REDIS_URL=f"redis://127.0.0.1:{self.redis_port}/0",
             UTILITYBO_STALLED_AFTER="3",
             UTILITYBO_JSON_LOGS="1",
         )
@@ -32,24 +34,26 @@ class Production(Installation):
 
     def __enter__(self):
         with psycopg.connect(SERVER, autocommit=True) as server:
-            server.execute(f"CREATE DATABASE {self.name}")
+            server.execute(f"CREATE DATABASE {self.database_name}")
         return self
 
     def __exit__(self, *error):
         for service in list(self.processes):
             self.kill(service)
         with psycopg.connect(SERVER, autocommit=True) as server:
-            server.execute(f"DROP DATABASE {self.name} WITH (FORCE)")
+            server.execute(f"DROP DATABASE {self.database_name} WITH (FORCE)")
 
     def start(self, service, *more):
+        """Run a service's command as the compose file gives it, with more arguments."""
         program, *arguments = shlex.split(SERVICES[service]["command"])
         if service == "redis":
-            arguments += ["--port", str(self.port), "--bind", "127.0.0.1"]
+            arguments += ["--port", str(self.redis_port), "--bind", "127.0.0.1"]
         else:
             program = Path(sys.executable).with_name(program)
         with self.log.open("a") as log:
-            options = {"env": self.env, "cwd": ROOT, "stdout": log, "stderr": log, "start_new_session": True}
-            self.processes[service] = subprocess.Popen([program, *arguments, *more], **options)
+            self.processes[service] = subprocess.Popen(
+                [program, *arguments, *more], env=self.env, cwd=ROOT, stdout=log, stderr=log, start_new_session=True
+            )
 
     def kill(self, service):
         """With SIGKILL, and its children too."""
@@ -61,10 +65,11 @@ class Production(Installation):
         return psycopg.connect(self.env["DATABASE_URL"], **options)
 
     def ask(self, sql):
+        """The one value that a query gives."""
         with self.connect() as database:
             return database.execute(sql).fetchone()[0]
 
-    def waiting(self):
+    def waiting_for_locks(self):
         return self.ask(
             "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
         )

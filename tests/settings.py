@@ -19,4 +19,7 @@ from utilitybo.settings import *  # noqa: E402, F403
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 REQUIRE_TOTP = False
+if not os.environ["DATABASE_URL"]:
+    # The tests repeat a few thousand queries, and SQLite need compile each only once.
+    DATABASES["default"]["OPTIONS"]["cached_statements"] = 5000  # noqa: F405
 SECRET_KEY = "the same in every test process, since they share the demo's sealed values"

@@ -7,6 +7,7 @@ import sqlite3
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,23 @@ pytestmark = [
 DAYS = (str(add_months(day("2026-02-08"), ahead)) for ahead in itertools.count())
 BILLS = "SELECT number, starts, ends, therms, charges, amount_due FROM bills_bill ORDER BY number"
 
+BILL_WITH_EACH_TASK_SENT_TWICE = """
+from celery import Task
+from django.core.management import call_command
+
+send = Task.delay
+Task.delay = lambda *args: [send(*args), send(*args)]
+call_command("run_billing", "okaloosa", "--date", "{day}")
+"""
+RENDER_PDFS_TWICE = """
+from billing.bills.models import BillRun
+from billing.bills.tasks import render_pdfs
+
+run = BillRun.objects.first()
+for _ in range(2):
+    render_pdfs(run.pk, list(run.bills.values_list("pk", flat=True)))
+"""
+
 
 @pytest.fixture(scope="module")
 def pair(tmp_path_factory):
@@ -32,10 +50,12 @@ def pair(tmp_path_factory):
     folder = tmp_path_factory.mktemp("faults")
     twin = Installation(folder / "twin")
     twin.fill(30)
-    twin.run("add_staff", "boss", "--administrator", "--email", "boss@gas.example")
-    twin.run("run_billing", "okaloosa", "--date", "2026-01-08", "--no-pdf")
-    twin.run("close_month", "okaloosa", "2026-01")
-    twin.run("backup", folder / "moving.zip")
+    twin.run_all(
+        ["add_staff", "boss", "--administrator", "--email", "boss@gas.example"],
+        ["run_billing", "okaloosa", "--date", "2026-01-08", "--no-pdf"],
+        ["close_month", "okaloosa", "2026-01"],
+        ["backup", folder / "moving.zip"],
+    )
     with Production(folder / "production") as production:
         production.run("restore", folder / "moving.zip")
         for service in ("redis", "worker", "beat"):
@@ -45,44 +65,45 @@ def pair(tmp_path_factory):
 
 @pytest.fixture
 def month(pair):
-    """Gives the installation, and a function that starts the month's run in the background."""
-    (production, twin), when = pair, next(DAYS)
+    """Gives the installation, whose `bill()` starts the month's run in the background. Afterward, checks its bills."""
+    production, twin = pair
+    production.day = next(DAYS)
+    run_billing = ["run_billing", "okaloosa", "--date", production.day]
     with ThreadPoolExecutor() as pool:
-        pool.submit(twin.run, "run_billing", "okaloosa", "--date", when, "--no-pdf")
-        production.bill = lambda *more: pool.submit(
-            production.attempt, "run_billing", "okaloosa", "--date", when, *more
-        )
-        production.day = when
+        pool.submit(twin.run, *run_billing, "--no-pdf")
+        production.bill = partial(pool.submit, production.attempt, *run_billing)
         yield production
         production.wait_for_runs()
-    with (
-        production.connect() as ours,
-        closing(sqlite3.connect(Path(twin.env["UTILITYBO_HOME"], "utilitybo.sqlite3"))) as theirs,
-    ):
-        found, wanted = (
-            [
-                (number, str(starts), str(ends), *map(float, figures))
-                for number, starts, ends, *figures in each.execute(BILLS)
-            ]
-            for each in (ours, theirs)
-        )
-    assert found == wanted
-    assert production.ask(f"SELECT count(*) FROM bills_bill WHERE date = '{when}'") >= 30
+
+    twins_file = Path(twin.env["UTILITYBO_HOME"], "utilitybo.sqlite3")
+    with production.connect() as database, closing(sqlite3.connect(twins_file)) as twins_database:
+        assert bills_in(database) == bills_in(twins_database)
+    assert production.ask(f"SELECT count(*) FROM bills_bill WHERE date = '{production.day}'") >= 30
     production.run("verify")
     assert "deadlock" not in production.log.read_text()
+
+
+def bills_in(database):
+    """In the types that SQLite gives, so that the two databases can be compared."""
+    bills = []
+    for number, starts, ends, *figures in database.execute(BILLS):
+        bills.append((number, str(starts), str(ends), *map(float, figures)))
+    return bills
 
 
 @contextmanager
 def mid_chunk(production):
     with production.blocking("bills_billline") as database:
         production.bill("--no-pdf")
-        eventually(production.waiting)
+        eventually(production.waiting_for_locks)
         yield database
 
 
 def test_two_runs_at_once(month):
-    assert [run.result().returncode for run in [month.bill("--no-pdf"), month.bill("--no-pdf")]] == [0, 0]
-    assert '"message": "Chunk' in next(line for line in month.log.read_text().splitlines() if '"run_id"' in line)
+    runs = [month.bill("--no-pdf"), month.bill("--no-pdf")]
+    assert [run.result().returncode for run in runs] == [0, 0]
+    logged_of_runs = [line for line in month.log.read_text().splitlines() if '"run_id"' in line]
+    assert '"message": "Chunk' in logged_of_runs[0]
 
 
 def test_a_worker_is_killed_mid_chunk(month):
@@ -108,22 +129,10 @@ def test_the_database_drops_its_connections(month):
 
 
 def test_every_task_is_delivered_twice(month):
-    twice = (
-        "from celery import Task; from django.core.management import call_command; send = Task.delay; "
-        "Task.delay = lambda *args: [send(*args), send(*args)]; "
-        f"call_command('run_billing', 'okaloosa', '--date', '{month.day}')"
-    )
-    month.run("shell", "-c", twice)
-    month.run(
-        "shell",
-        "-c",
-        "from billing.bills.tasks import *; run = BillRun.objects.first(); [render_pdfs(run.pk, "
-        "list(run.bills.values_list('pk', flat=True))) for _ in range(2)]",
-    )
-    assert (
-        month.ask(f"SELECT count(*) FROM bills_billdocument JOIN bills_bill ON id = bill_id WHERE date = '{month.day}'")
-        == 30
-    )
+    month.run("shell", "-c", BILL_WITH_EACH_TASK_SENT_TWICE.format(day=month.day))
+    month.run("shell", "-c", RENDER_PDFS_TWICE)
+    documents = f"SELECT count(*) FROM bills_billdocument JOIN bills_bill ON id = bill_id WHERE date = '{month.day}'"
+    assert month.ask(documents) == 30
 
 
 def test_storage_and_mail_fail_for_a_while(month):
@@ -140,7 +149,8 @@ def test_storage_and_mail_fail_for_a_while(month):
 
 
 def test_the_web_process_is_ready_only_with_redis(pair):
-    production, port = pair[0], free_port()
+    production, _twin = pair
+    port = free_port()
     production.start("web", "--host", "127.0.0.1", "--port", str(port))
     eventually(lambda: is_listening(port))
     get = urllib.request.build_opener(urllib.request.ProxyHandler({})).open

@@ -17,6 +17,7 @@ NUMBERS = [str(n) for n in range(1, 9)]
 
 
 def together(*actions):
+    """Start the actions at one moment, each on its own connection, and return the refusals that they meet."""
     start = threading.Barrier(len(actions))
 
     def run(action):
@@ -27,10 +28,10 @@ def together(*actions):
             return str(refusal)
         finally:
             connection.close()
-        return ""
+        return None
 
     with ThreadPoolExecutor(len(actions)) as pool:
-        return list(pool.map(run, actions))
+        return [refusal for refusal in pool.map(run, actions) if refusal is not None]
 
 
 def test_payments_race_a_run_late_charges_and_refunds(fcg, staff):
@@ -40,13 +41,16 @@ def test_payments_race_a_run_late_charges_and_refunds(fcg, staff):
     def paying(when, amount):
         return [partial(fcg.pay, when, amount, n) for n in NUMBERS]
 
-    assert not any(together(partial(fcg.bill, "2024-02-05"), *paying("2024-02-05", 10)))
+    assert together(partial(fcg.bill, "2024-02-05"), *paying("2024-02-05", 10)) == []
     # The bills are 48.98. These are dated in time, so no late charge may stand.
-    assert not any(together(partial(fcg.daily, "2024-02-27"), *paying("2024-02-25", "58.98")))
+    assert together(partial(fcg.daily, "2024-02-27"), *paying("2024-02-25", "58.98")) == []
     assert [fcg.balance(n) for n in NUMBERS] == [-20] * len(NUMBERS)
 
-    when, asker, approver = day("2024-02-28"), staff(), staff()
+    when = day("2024-02-28")
+    asker = staff()
+    approver = staff()
     refund = request_refund(account=fcg.account(), amount=D(20), reason="Overpaid", day=when, by=asker)
     approve = partial(approve_refund, refund=refund, day=when, by=approver)
-    assert sum(map(bool, together(approve, approve, partial(fcg.pay, when, 7)))) == 1
+    refusals = together(approve, approve, partial(fcg.pay, when, 7))
+    assert len(refusals) == 1
     assert fcg.balance() == -7

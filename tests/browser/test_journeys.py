@@ -2,58 +2,79 @@
 
 import re
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, expect, sync_playwright
 
 from tests.installation import Installation, embedded, serving
 from tests.pages import pdf_pages
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = [pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"), embedded]
+
+ROLES = {"clerk": "Billing", "analyst": "Rates", "manager": "Rates"}
+PHONE_WIDTH = 375
+
+
+@dataclass
+class Site:
+    installation: Installation
+    url: str
+    passwords: dict[str, str]
+    browser: Browser
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     installation = Installation(tmp_path_factory.mktemp("site"))
     installation.fill(1)
-    roles = {"clerk": "Billing", "analyst": "Rates", "manager": "Rates"}
-    installation.passwords = {
-        name: installation.run("add_staff", name, "--role", role).split()[-1] for name, role in roles.items()
-    }
-    with serving(installation) as installation.url, sync_playwright() as playwright:
-        installation.browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--disable-background-networking"]
-        )
-        yield installation
+    printed = installation.run_all(*[["add_staff", name, "--role", role] for name, role in ROLES.items()])
+    # Each command prints one line, which ends with the password.
+    passwords = {name: line.split()[-1] for name, line in zip(ROLES, printed.splitlines(), strict=True)}
+    with serving(installation) as url, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+        yield Site(installation=installation, url=url, passwords=passwords, browser=browser)
 
 
 @pytest.fixture
 def visit(site):
+    """Open a window as a member of staff or, with no name, as a visitor to the portal. No script in it may fail."""
+    pages = []
     problems = []
+
+    def note_if_blocked(message):
+        if "Content Security Policy" in message.text:
+            problems.append(message.text)
 
     def open_as(name=None, **options):
         page = site.browser.new_page(base_url=site.url, **options)
+        pages.append(page)
         page.on("pageerror", problems.append)
-        page.on("console", lambda message: "Content Security Policy" in message.text and problems.append(message.text))
-        page.goto("/admin/" if name else "/portal/")
-        if name:
-            page.get_by_label("Email or username").fill(name)
-            page.get_by_label("Password").fill(site.passwords[name])
-            page.keyboard.press("Enter")
-            page.wait_for_url("**/admin/")
+        page.on("console", note_if_blocked)
+        if name is None:
+            page.goto("/portal/")
+            return page
+        page.goto("/admin/")
+        page.get_by_label("Email or username").fill(name)
+        page.get_by_label("Password").fill(site.passwords[name])
+        page.keyboard.press("Enter")
+        page.wait_for_url("**/admin/")
         return page
 
     yield open_as
+    for page in pages:
+        page.close()
     assert problems == []
 
 
 def send(page, **values):
+    """Fill in the page's form, and press its first button."""
     for name, value in values.items():
         field = page.locator(f"form [name={name}]")
-        if field.evaluate("each => each.tagName") == "SELECT":
+        if field.evaluate("field => field.tagName") == "SELECT":
             field.select_option(label=value)
         else:
             field.fill(value)
@@ -68,6 +89,13 @@ def follow(page, text):
 
 def shows(page, text):
     expect(page.locator("body")).to_contain_text(text, timeout=20_000)
+
+
+def check_accessibility(phone):
+    violations = Axe().run(phone).response["violations"]
+    serious = [violation["id"] for violation in violations if violation["impact"] in ("serious", "critical")]
+    assert serious == [], phone.url
+    assert phone.evaluate("document.documentElement.scrollWidth") <= PHONE_WIDTH, phone.url
 
 
 def test_a_move_in(visit):
@@ -110,30 +138,22 @@ def test_a_bill_run_a_payment_and_a_customers_sign_up(site, visit):
     send(page, amount="20.00")
     shows(page, "The payment is posted")
 
-    code = re.search(r"code is (\w+)", pdf_pages(page.request.get("/admin/bills/bill/1/pdf/").body())[0])[1]
-    phone, serious = visit(viewport={"width": 375, "height": 700}), []
-
-    def audit():
-        serious.extend(
-            (phone.url, each["id"])
-            for each in Axe().run(phone).response["violations"]
-            if each["impact"] in ("serious", "critical")
-        )
-        assert phone.evaluate("document.documentElement.scrollWidth") <= 375, phone.url
-
-    audit()
+    bill = page.request.get("/admin/bills/bill/1/pdf/").body()
+    code = re.search(r"code is (\w+)", pdf_pages(bill)[0])[1]
+    phone = visit(viewport={"width": PHONE_WIDTH, "height": 700})
+    check_accessibility(phone)
     follow(phone, "Sign up with the code")
-    audit()
+    check_accessibility(phone)
     send(phone, number="0", code=code, email="ada@customers.example")
-    phone.goto(site.wait_for_mail(r"/portal/join/[\w-]+/"))
+    phone.goto(site.installation.wait_for_mail(r"/portal/join/[\w-]+/"))
     send(phone, password="a long sample phrase")
     shows(phone, "You owe")
     for url in {link.get_attribute("href") for link in phone.locator("main a, header a").all()}:
-        if not re.search(r"\.\w+$", url):
+        is_download = re.search(r"\.\w+$", url)
+        if not is_download:
             phone.goto(url)
-            audit()
+            check_accessibility(phone)
     phone.goto("/portal/")
     with phone.expect_download() as download:
         phone.get_by_role("link", name="PDF").evaluate("link => { link.download = ''; link.click(); }")
     assert "Total new charges" in pdf_pages(Path(download.value.path()).read_bytes())[0]
-    assert serious == []

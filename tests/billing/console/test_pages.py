@@ -4,7 +4,7 @@ import pytest
 from django.conf import settings
 from django.contrib import admin
 from django.db import connection
-from django.test import Client
+from django.test import RequestFactory
 from django.test.utils import CaptureQueriesContext
 from django.utils.module_loading import import_string
 
@@ -23,12 +23,21 @@ from utilitybo.models import User
 pytestmark = pytest.mark.usefixtures("demo")
 
 MODELS = sorted(admin.site._registry, key=lambda model: model._meta.label)
-LISTS = [
-    prefix
-    for module in settings.API_MODULES
-    for prefix, view in import_string(f"{module}.ROUTES").items()
-    if issubclass(view, Records)
-]
+
+
+def api_lists():
+    prefixes = []
+    for module in settings.API_MODULES:
+        routes = import_string(f"{module}.ROUTES")
+        prefixes += [prefix for prefix, view in routes.items() if issubclass(view, Records)]
+    return prefixes
+
+
+def first_and_last_records(model_admin):
+    request = RequestFactory().get("/admin/")
+    request.user = User.objects.get(username="admin")
+    records = model_admin.get_queryset(request).order_by("pk")
+    return {records.first(), records.last()} - {None}
 
 
 def test_the_demo_has_a_year_of_bills_its_stories_and_books_that_agree():
@@ -36,27 +45,32 @@ def test_the_demo_has_a_year_of_bills_its_stories_and_books_that_agree():
     assert Bill.objects.filter(estimated=True).exists()
     assert Bill.objects.filter(cancellation__isnull=False).exists()
     assert Hold.objects.filter(cleared_at=None).exists()
-    assert [d for utility in Utility.objects.all() for finding in verify(utility) for d in finding.differences] == []
+    for utility in Utility.objects.all():
+        for finding in verify(utility):
+            assert list(finding.differences) == [], utility
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model._meta.label)
-def test_a_models_pages_open_and_its_tasks_are_closed_to_an_auditor(model, browser):
-    administrator, auditor, page = browser(), browser("Auditor"), admin.site.get_model_admin(model)
+def test_a_models_pages_open_and_its_tasks_are_closed_to_an_auditor(model, browser, client):
+    administrator = browser()
+    model_admin = admin.site.get_model_admin(model)
     with CaptureQueriesContext(connection) as queries:
         assert administrator.get(list_url(model)).status_code == 200
     assert len(queries) <= 12
     assert administrator.get(list_url(model, q="x 1")).status_code == 200
 
-    tasks = {list_url(model, name): name for name in page._extract_action_names(page.actions_list)}
-    records = page.get_queryset(administrator.get("/admin/").wsgi_request).order_by("pk")
-    for record in {records.first(), records.last()} - {None}:
+    tasks = {list_url(model, name): name for name in model_admin._extract_action_names(model_admin.actions_list)}
+    for record in first_and_last_records(model_admin):
         assert administrator.get(admin_url(record)).status_code == 200
-        tasks |= {admin_url(record, name): name for name in page._extract_action_names(page.actions_detail)}
+        for name in model_admin._extract_action_names(model_admin.actions_detail):
+            tasks[admin_url(record, name)] = name
+
+    auditor = browser("Auditor")
     for url, name in tasks.items():
-        reads_only = ".view_" in getattr(page, name).allowed_permissions[0]
-        assert administrator.get(url, follow=True).status_code == 200
-        assert auditor.get(url, follow=True).status_code == (200 if reads_only else 403)
-        assert Client().get(url).status_code == 302
+        only_reads = ".view_" in getattr(model_admin, name).allowed_permissions[0]
+        assert administrator.get(url, follow=True).status_code == 200, url
+        assert auditor.get(url, follow=True).status_code == (200 if only_reads else 403), url
+        assert client.get(url).status_code == 302, url
 
 
 def test_home_shows_the_days_work(browser):
@@ -67,12 +81,16 @@ def test_home_shows_the_days_work(browser):
 
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_runs_on_screen(browser, name):
-    shown = submit(browser("Auditor"), f"/admin/reports/{name}/", utility=Utility.objects.get(code="fcg").pk)
-    rows = list(REPORTS[name].rows(Scope(Utility.objects.get(code="fcg"))))
-    assert (REPORTS[name].columns[-1].replace("_", " ") if rows else "no rows") in shown.lower()
+    utility = Utility.objects.get(code="fcg")
+    report = REPORTS[name]
+    shown = submit(browser("Auditor"), f"/admin/reports/{name}/", utility=utility.pk).lower()
+    if list(report.rows(Scope(utility))):
+        assert report.columns[-1].replace("_", " ") in shown
+    else:
+        assert "no rows" in shown
 
 
-@pytest.mark.parametrize("prefix", LISTS)
+@pytest.mark.parametrize("prefix", api_lists())
 def test_an_api_list_needs_a_key_and_few_queries(api, client, prefix):
     program = api("Auditor")
     with CaptureQueriesContext(connection) as queries:
@@ -84,12 +102,16 @@ def test_an_api_list_needs_a_key_and_few_queries(api, client, prefix):
 
 @pytest.mark.parametrize("number", ["100001", "100007"])
 def test_an_accounts_pages_take_a_fixed_number_of_queries(browser, client, django_assert_max_num_queries, number):
-    account, clerk, customer = Account.objects.get(number=number), browser("Billing"), User.objects.create_user("new")
+    account = Account.objects.get(number=number)
+    clerk = browser("Billing")
+    with django_assert_max_num_queries(60):
+        assert clerk.get(admin_url(account)).status_code == 200
+
+    customer = User.objects.create_user("new")
     account.portal_access.create(user=customer, holder=True)
     client.force_login(customer)
-    for visitor, url, most in ((clerk, admin_url(account), 60), (client, f"/portal/accounts/{account.pk}/", 15)):
-        with django_assert_max_num_queries(most):
-            assert visitor.get(url).status_code == 200
+    with django_assert_max_num_queries(15):
+        assert client.get(f"/portal/accounts/{account.pk}/").status_code == 200
 
 
 def test_the_change_log_opens(browser):
@@ -107,7 +129,6 @@ def test_search_takes_an_address_as_it_is_printed_or_parts_of_a_name_and_a_stree
 
 
 def test_revenue_by_its_parts_is_closed_to_those_who_may_not_see_contracts(api):
-    answers = [
-        api(role).get("/api/v1/reports/revenue/?utility=fcg").status_code for role in ("Customer service", "Auditor")
-    ]
-    assert answers == [403, 200]
+    url = "/api/v1/reports/revenue/?utility=fcg"
+    assert api("Customer service").get(url).status_code == 403
+    assert api("Auditor").get(url).status_code == 200
