@@ -6,6 +6,7 @@ all that follow it.
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import repeat
 from random import Random
 
 from accounts.metering import Register
@@ -53,7 +54,7 @@ def open_households(
 
     group_of_each_account = []
     for group in utility_plan.accounts:
-        group_of_each_account += [group] * group.count
+        group_of_each_account += repeat(group, group.count)
 
     new_accounts = []
     for index, group in enumerate(group_of_each_account):

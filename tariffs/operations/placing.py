@@ -133,6 +133,7 @@ def place_all(rates: Iterable[Rate], *, cut_short: bool) -> list[Placement]:
             if twin.value != rate.value:
                 raise Refusal(f"{rate.label} is given two values from {rate.starts}.")
             _check_value(rate)
+            _check_limits(rate)
             _check_schedule(rate, elements_on_schedules)
             _place(placement, approved, cut_short=cut_short)
         except Refusal as refusal:
@@ -161,6 +162,10 @@ def _check_value(rate: Rate) -> None:
     if element.code == HEAT_FACTOR and value <= 0:
         raise Refusal(f"{HEAT_FACTOR} must be more than zero.")
 
+
+def _check_limits(rate: Rate) -> None:
+    element = rate.element
+    value = rate.value
     may_be_negative = element.kind in (Kind.RIDER, Kind.DISCOUNT)
     if element.lowest is None and not may_be_negative and value < 0:
         raise Refusal(f"{rate.label} cannot be below 0, but is {plain(value)}.")
