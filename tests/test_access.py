@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -53,7 +52,6 @@ def method_of(route):
     return route.split()[0] if " " in route else "GET"
 
 
-@cache
 def address(route):
     """A record's page is of a real record. Its tasks are of one that does not exist, so that nothing is done."""
     path = route.split()[-1]

@@ -52,7 +52,7 @@ def open_households(
     schedules = {schedule.code: schedule for schedule in utility.schedules.all()}
     town = utility.jurisdictions.get(code=next(iter(plan.jurisdictions)))
 
-    group_of_each_account = []
+    group_of_each_account: list[AccountGroup] = []
     for group in utility_plan.accounts:
         group_of_each_account += repeat(group, group.count)
 
