@@ -1,20 +1,23 @@
 """Finding and locking accounts, and what is in force on them."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import QuerySet
 from django.db.models.functions import Length
 
-from accounts.models import Account, Cycle, Installation, ServiceAgreement
+from accounts.models import Account, Classification, Cycle, Installation, Premise, PremiseJurisdiction, ServiceAgreement
 from accounts.roles import CONTRACT_TERMS
+from accounts.standing import Standing
 from tariffs.models import Utility
 from utilitybo.db import in_force_on
 from utilitybo.errors import Refusal, suggest
 from utilitybo.models import User
 from utilitybo.periods import DAY
+from utilitybo.timelines import Timeline
 
 
 def find_account(utility: Utility, number: str) -> Account:
@@ -74,6 +77,35 @@ def agreement_on(account: Account, day: date) -> ServiceAgreement:
     if account.ends:
         day = min(day, account.ends - DAY)
     return account.agreements.select_related("schedule", "companion").get(in_force_on(day))
+
+
+def classifications_of(accounts: Collection[Account]) -> dict[int, Timeline[Standing]]:
+    """Each account's class and government standing on any day, by its id."""
+    changes = defaultdict(list)
+    for row in Classification.objects.filter(account__in=[account.pk for account in accounts]):
+        changes[row.account_id].append((row.starts, Standing(row.customer_class, row.government)))
+    return {
+        account.pk: Timeline(Standing(account.customer_class, account.government), changes[account.pk])
+        for account in accounts
+    }
+
+
+def standing_on(account: Account, day: date) -> Standing:
+    """One account's class and government standing on a day."""
+    return classifications_of([account])[account.pk].on(day)
+
+
+def jurisdictions_of(premises: Collection[Premise]) -> dict[int, Timeline[str]]:
+    """The code of each premise's jurisdiction on any day, or "" for none, by its id."""
+    rows = PremiseJurisdiction.objects.filter(premise__in=[premise.pk for premise in premises])
+    changes = defaultdict(list)
+    for premise_id, starts, code in rows.values_list("premise", "starts", "jurisdiction__code"):
+        changes[premise_id].append((starts, code or ""))
+    timelines = {}
+    for premise in premises:
+        code = premise.jurisdiction.code if premise.jurisdiction else ""
+        timelines[premise.pk] = Timeline(code, changes[premise.pk])
+    return timelines
 
 
 def installed_meter(account: Account, number: str) -> Installation:

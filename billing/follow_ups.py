@@ -5,26 +5,36 @@ function that runs it is in the `events.py` of the app named above it. What time
 is in `billing.daily.operations.DAILY_TASKS`.
 """
 
-from accounts.events import AfterServiceEnds
+from accounts.events import AfterCorrection, AfterServiceEnds, RestatingStep
+from accounts.operations.corrections import clear_marks
 from billing.analysis.studies import study_new_change
 from billing.arrears.events import AfterHistoryChanges
-from billing.arrears.operations.late import follow_entries
+from billing.arrears.operations.late import follow_entries, restate_late_charges
 from billing.arrears.operations.notices import clear_paid_notices
+from billing.arrears.operations.withdrawing import restate_notices, withdraw_after_entries
 from billing.banking.operations.authorizing import schedule_debits
+from billing.banking.operations.restating import drop_debits_of_canceled_bills, restate_debits
 from billing.bills.operations.holds import queue_review_of_holds
+from billing.bills.operations.restating import release_restated_accounts, restate_bills
 from billing.contracts.operations.leaving import charge_for_leaving
+from billing.corrections.operations.marks import mark_repriced_accounts, review_corrected_account
+from billing.corrections.operations.meter_adjustments import restate_meter_adjustments
 from billing.deposits.operations.holding import return_at_move_out, review_after_entries, review_records
+from billing.deposits.operations.restating import restate_deposits
 from billing.deposits.operations.taking import notice_payments
 from billing.extensions.operations.amortizing import review_after_bills
 from billing.extensions.operations.refunds import connect_after_move_in
+from billing.extensions.operations.restating import restate_extensions
 from billing.ledger.events import AfterPosting
 from billing.orders.events import AfterOrder
 from billing.payments.events import AfterRefundsQueue
 from billing.payments.operations.leftovers import tidy_balances
+from billing.payments.operations.restating import restate_refunds
 from billing.plans.operations.budgets import end_after_collection, end_with_service
-from billing.portal.operations.paperless import mail_new_bills
+from billing.plans.operations.restating import restate_budgets
+from billing.portal.operations.paperless import drop_mail_of_canceled_bills, mail_new_bills
 from billing.webhooks.announcing import announce_entries, announce_order, announce_refunds
-from tariffs.events import AfterInputsChange, AfterRateChange
+from tariffs.events import AfterInputsChange, AfterPastPricesChange, AfterRateChange
 
 # billing.ledger: a bill, a payment or any other entry changed a balance.
 # A step that posts entries of its own sets this list off again for those, before the next step runs.
@@ -33,14 +43,20 @@ AFTER_POSTING: list[AfterPosting] = [
     follow_entries,
     # Clear a shut-off notice whose debt is now paid.
     clear_paid_notices,
+    # Withdraw a notice or a cut-off mark whose debt, it now appears, had been paid or was never owed.
+    withdraw_after_entries,
     # Bring a surcharge area's balance up to date with what its customers were billed.
     review_after_bills,
     # Schedule the autopay debit of a new bill.
     schedule_debits,
+    # Drop the unsent debit of a canceled bill.
+    drop_debits_of_canceled_bills,
     # Queue the webhooks of bills and payments.
     announce_entries,
     # Tell paperless customers that a bill is ready.
     mail_new_bills,
+    # Call back the unsent mail about a canceled bill.
+    drop_mail_of_canceled_bills,
     # The rest go by the final balance, so they come after late charges have been posted or reversed.
     # Queue, change or drop the refund of a credit, and write off a closed account's last few cents.
     tidy_balances,
@@ -49,6 +65,38 @@ AFTER_POSTING: list[AfterPosting] = [
     # Look again at a deposit that a poor credit history has kept from going back.
     review_after_entries,
 ]
+
+# accounts: the one way in which an account follows a corrected fact. Rebills, undoing and backdated orders all run it.
+# Each step works out what should stand from the account's day on, and posts only the difference from what does. So
+# restating an account that is right changes nothing. Each goes by what the steps before it have left.
+RESTATING: list[RestatingStep] = [
+    # Cancel the bills that differ from the facts, taxes included, and issue the right ones.
+    restate_bills,
+    # Work each meter error's refund or back-bill out again on those bills.
+    restate_meter_adjustments,
+    # Judge each bill's lateness again, at its first due date.
+    restate_late_charges,
+    # Withdraw the notices and marks that were not earned.
+    restate_notices,
+    # Give each deposit the interest that it earned, and return or hold it as the credit history now says.
+    restate_deposits,
+    # Bring a budget plan, and what it has deferred, into line.
+    restate_budgets,
+    # Bring surcharge areas and advances up to date. What was already paid out or invoiced becomes a proposal.
+    restate_extensions,
+    # Fit the debits that have not gone to the bank, and the refund queue, to the balance that is left.
+    restate_debits,
+    restate_refunds,
+    # The account is up to date, and can be billed again.
+    clear_marks,
+    release_restated_accounts,
+]
+
+# accounts: one account was marked as out of date. Hold it if a bill is wrong; clear it if no money would move.
+AFTER_CORRECTION: list[AfterCorrection] = [review_corrected_account]
+
+# tariffs: mark the accounts that were billed at the old price.
+AFTER_PAST_PRICES_CHANGE: list[AfterPastPricesChange] = [mark_repriced_accounts]
 
 # accounts: service ended, and the final bill is still to come.
 AFTER_SERVICE_ENDS: list[AfterServiceEnds] = [

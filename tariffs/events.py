@@ -1,8 +1,9 @@
 """Changes to prices that other apps act on. `billing/follow_ups.py` lists what follows each."""
 
+from datetime import date
 from typing import Protocol
 
-from tariffs.models import RateChange
+from tariffs.models import RateChange, Utility
 from utilitybo.follow_ups import steps_of
 
 
@@ -24,3 +25,13 @@ def rate_change_entered(*, change: RateChange) -> None:
     """Call this when new values have been drafted or proposed."""
     for step in steps_of("AFTER_RATE_CHANGE_IS_ENTERED"):
         step(change=change)
+
+
+class AfterPastPricesChange(Protocol):
+    def __call__(self, *, utility: Utility, since: date, reason: str) -> object: ...
+
+
+def past_prices_changed(*, utility: Utility, since: date, reason: str) -> None:
+    """Call this when a price, a rule or the tariff's structure has changed from a day that may already be billed."""
+    for step in steps_of("AFTER_PAST_PRICES_CHANGE"):
+        step(utility=utility, since=since, reason=reason)

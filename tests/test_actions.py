@@ -5,6 +5,7 @@ import inspect
 import textwrap
 from importlib import import_module
 from importlib.util import find_spec
+from pkgutil import iter_modules
 
 import pytest
 from django.apps import apps
@@ -20,7 +21,18 @@ from utilitybo.admin.links import admin_url
 from utilitybo.errors import Refusal
 
 OUR_APPS = [app.name for app in apps.get_app_configs() if app.name.startswith(("tariffs", "accounts", "billing"))]
-MODULES = [import_module(f"{app}.actions") for app in OUR_APPS if find_spec(f"{app}.actions")]
+
+
+def modules_of_actions(app):
+    """An app's `actions` module, or the modules of its `actions` package."""
+    if not find_spec(f"{app}.actions"):
+        return []
+    actions = import_module(f"{app}.actions")
+    parts = iter_modules(getattr(actions, "__path__", []), prefix=f"{actions.__name__}.")
+    return [actions, *(import_module(part.name) for part in parts)]
+
+
+MODULES = [module for app in OUR_APPS for module in modules_of_actions(app)]
 ACTIONS = {
     f"{module.__name__}.{name}": action
     for module in MODULES

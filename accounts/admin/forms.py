@@ -8,8 +8,13 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from accounts import actions, inputs
+from accounts.actions import agreements as agreement_actions
+from accounts.actions import meters as meter_actions
+from accounts.actions import service as service_actions
 from accounts.admin.flat_forms import FlatForm
+from accounts.inputs.agreements import AgreementChangeInput
+from accounts.inputs.meters import InstalledMeterInput, MeterChangeInput, MeterInput, OldMeterInput
+from accounts.inputs.service import NewCustomerInput, NewPremiseInput, OpeningInput, PartyInput
 from accounts.models import Account
 from accounts.queries import agreement_on, next_account_number
 from accounts.roles import CONTRACT_TERMS
@@ -63,10 +68,10 @@ class NewMeterForm(FlatForm):
     """The base of forms that may ask for a meter that goes in."""
 
     def ask_for_new_meter(self, label: str = "") -> None:
-        self.fields["meter"] = self.field_of(inputs.MeterInput, "number")
+        self.fields["meter"] = self.field_of(MeterInput, "number")
         if label:
             self.fields["meter"].label = label
-        self.ask(inputs.MeterInput, "reading", "dials", "unit", "pressure_factor")
+        self.ask(MeterInput, "reading", "dials", "unit", "pressure_factor")
 
     def new_meter_body(self, values: dict[str, Any]) -> dict[str, Any]:
         return {
@@ -86,7 +91,7 @@ class AgreementForm(FlatForm):
         super().__init__(*args, **options)
 
     def ask_for_class(self) -> None:
-        field = self.field_of(inputs.PartyInput, "customer_class")
+        field = self.field_of(PartyInput, "customer_class")
         if self.schedule.classes:
             field.choices = [(value, label) for value, label in field.choices if value in self.schedule.classes]
         self.fields["customer_class"] = field
@@ -120,12 +125,12 @@ class AgreementForm(FlatForm):
 
 
 class AgreementChangeForm(AgreementForm):
-    action = actions.change_agreement
+    action = agreement_actions.change_agreement
 
     def prepare(self) -> None:
-        self.ask(inputs.AgreementChangeInput, "starts")
+        self.ask(AgreementChangeInput, "starts")
         self.ask_for_class()
-        self.ask(inputs.AgreementChangeInput, "reason", "correcting")
+        self.ask(AgreementChangeInput, "reason", "correcting")
         self.ask_for_agreement()
 
         account = self.target
@@ -158,20 +163,20 @@ class PartyForm(AgreementForm):
     def prepare(self) -> None:
         utility = self.schedule.utility
         leaving = self.target
-        self.ask(inputs.PartyInput, "customer")
-        self.ask(inputs.NewCustomerInput, "name", "email", "phone")
+        self.ask(PartyInput, "customer")
+        self.ask(NewCustomerInput, "name", "email", "phone")
         self.fields["name"].required = False
         if leaving is None:
             self._ask_for_premise()
-        self.ask(inputs.PartyInput, "starts")
+        self.ask(PartyInput, "starts")
         self.ask_for_class()
         cycle_id = leaving.cycle_id if leaving else None
         self.fields["cycle"] = forms.ModelChoiceField(utility.cycles.all(), initial=cycle_id)
-        self.ask(inputs.PartyInput, "government")
+        self.ask(PartyInput, "government")
 
     def _ask_for_premise(self) -> None:
-        self.ask(inputs.PartyInput, "premise")
-        self.ask(inputs.NewPremiseInput, *_ADDRESS_FIELDS)
+        self.ask(PartyInput, "premise")
+        self.ask(NewPremiseInput, *_ADDRESS_FIELDS)
         for name in _ADDRESS_FIELDS:
             self.fields[name].required = False
         jurisdictions = self.schedule.utility.jurisdictions.all()
@@ -213,11 +218,11 @@ def _premise_body(values: dict[str, Any]) -> dict[str, Any]:
 
 
 class OpeningForm(PartyForm, NewMeterForm):
-    action = actions.open_account
+    action = service_actions.open_account
 
     def prepare(self) -> None:
         super().prepare()
-        self.ask(inputs.OpeningInput, "number")
+        self.ask(OpeningInput, "number")
         self.fields["number"].initial = next_account_number(self.schedule.utility)
         self.ask_for_agreement()
         if self.schedule.metered:
@@ -233,10 +238,10 @@ class OpeningForm(PartyForm, NewMeterForm):
 
 
 class MeterAdditionForm(NewMeterForm):
-    action = actions.change_meters
+    action = meter_actions.change_meters
 
     def prepare(self) -> None:
-        self.fields["day"] = self.field_of(inputs.MeterChangeInput, "date")
+        self.fields["day"] = self.field_of(MeterChangeInput, "date")
         self.ask_for_new_meter()
 
     def request_body(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -244,14 +249,14 @@ class MeterAdditionForm(NewMeterForm):
 
 
 class MeterRemovalForm(FlatForm):
-    action = actions.change_meters
+    action = meter_actions.change_meters
 
     def prepare(self) -> None:
-        installation = self.field_of(inputs.InstalledMeterInput, "installation")
+        installation = self.field_of(InstalledMeterInput, "installation")
         self.fields["installation"] = installation
         self.limit("installation", installation.queryset)  # A sole meter is already chosen.
-        self.fields["day"] = self.field_of(inputs.MeterChangeInput, "date")
-        self.fields["final_reading"] = self.field_of(inputs.OldMeterInput, "reading")
+        self.fields["day"] = self.field_of(MeterChangeInput, "date")
+        self.fields["final_reading"] = self.field_of(OldMeterInput, "reading")
 
     def request_body(self, values: dict[str, Any]) -> dict[str, Any]:
         old_meter = {"number": values["installation"].meter.number, "reading": values["final_reading"]}

@@ -4,7 +4,7 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
-from accounts import actions
+from accounts.actions import meters as meter_actions
 from accounts.metering import UNIT_NAMES
 from accounts.models import Meter, Read
 from accounts.operations.reads import units_implied
@@ -82,7 +82,7 @@ class ReadAdmin(RecordAdmin):
 
     accept = record_button(
         "Accept",
-        actions.accept_read,
+        meter_actions.accept_read,
         icon="check",
         button="Accept the read",
         panels=lambda read: [_held_panel(read)],
@@ -90,20 +90,20 @@ class ReadAdmin(RecordAdmin):
     )
     reject = record_button(
         "Reject",
-        actions.reject_read,
+        meter_actions.reject_read,
         icon="close",
         intro="Enter the right one afterward; without it, the bill is estimated.",
         button="Reject the read",
         done="The read is rejected.",
     )
     correct = record_button(
-        "Correct it", actions.correct_read, done="The read is corrected. If it was billed on, rebill the account."
+        "Correct it", meter_actions.correct_read, done="The read is corrected. If it was billed on, rebill the account."
     )
 
-    @list_view("Enter a read", actions.enter_read.permission, "add")
+    @list_view("Enter a read", meter_actions.enter_read.permission, "add")
     def enter(self, request: HttpRequest) -> HttpResponseBase:
         task = TaskPage(request=request, title="Enter a read", back=list_url(Read), done="")
-        return task.for_action(actions.enter_read, then=lambda read: announce_read(request, read))
+        return task.for_action(meter_actions.enter_read, then=lambda read: announce_read(request, read))
 
     def meter(self, read: Read) -> object:
         return link(read.installation.meter)

@@ -10,7 +10,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts import actions
+from accounts.actions import meters as meter_actions
+from accounts.actions import service as service_actions
 from accounts.api.fields import AccountFilter
 from accounts.models import Affidavit, Customer, Cycle, Note, Premise, Read, TaxExemption
 from accounts.operations.agreements import file_certificate
@@ -85,22 +86,22 @@ class Reads(Records):
     queryset = Read.objects.select_related("installation__meter", "entered_by")
     serializer_class = ReadSerializer
     filterset_class = ReadFilter
-    permissions = {"bulk": actions.enter_reads.permission}
+    permissions = {"bulk": meter_actions.enter_reads.permission}
 
-    create = CreateRoute(actions.enter_read)
-    accept = RecordRoute(actions.accept_read)
-    reject = RecordRoute(actions.reject_read)
-    correct = RecordRoute(actions.correct_read)
+    create = CreateRoute(meter_actions.enter_read)
+    accept = RecordRoute(meter_actions.accept_read)
+    reject = RecordRoute(meter_actions.reject_read)
+    correct = RecordRoute(meter_actions.correct_read)
 
     @extend_schema(
-        request=actions.enter_reads.input,
+        request=meter_actions.enter_reads.input,
         responses={201: ReadSerializer(many=True)},
-        description=actions.enter_reads.description,
+        description=meter_actions.enter_reads.description,
         filters=False,
     )
     @action(detail=False, methods=["post"], pagination_class=None)
     def bulk(self, request: Request) -> Response:
-        read_ids = self.perform(actions.enter_reads)
+        read_ids = self.perform(meter_actions.enter_reads)
         reads_by_id = self.get_queryset().in_bulk(read_ids)
         reads_as_sent = [reads_by_id[read_id] for read_id in read_ids]
         return Response(ReadSerializer(reads_as_sent, many=True).data, status=status.HTTP_201_CREATED)
@@ -117,7 +118,7 @@ class Notes(Records):
     serializer_class = NoteSerializer
     filterset_class = AccountFilter
 
-    create = CreateRoute(actions.add_note)
+    create = CreateRoute(service_actions.add_note)
 
 
 class ExemptionSerializer(serializers.ModelSerializer[TaxExemption]):

@@ -53,13 +53,12 @@ class LatenessAdmin(AccountRecordAdmin):
     def _working(self, late: Lateness) -> str:
         if not late.base:
             return "A government account bears none."
-        rules = late.account.utility.rules.late_charges
-        if late.account.government:
-            working = f"{percent(rules.government_share)} of {dollars(late.base)}"
-        else:
-            working = f"{percent(rules.share)} of {dollars(late.base)}"
-            if rules.at_least:
-                working += f", and at least {dollars(rules.at_least)}"
+        rules = late.account.utility.rules_on(late.date).late_charges
+        if late.share is None:
+            return f"On {dollars(late.base)}: {self.charged(late)}. {rules.source}"
+        working = f"{percent(late.share)} of {dollars(late.base)}"
+        if late.at_least:
+            working += f", and at least {dollars(late.at_least)} for the period"
         return f"{working}: {self.charged(late)}. {rules.source}"
 
 
@@ -67,7 +66,7 @@ class LatenessAdmin(AccountRecordAdmin):
 class NoticeAdmin(AccountRecordAdmin):
     list_display = ["date", "account", money_column("amount"), "earliest", "listed_on", "cleared_on"]
     list_filter = [("cleared_on", admin.EmptyFieldListFilter), "account__utility"]
-    facts = ["account", "date", "amount", "earliest", "letter", "extension", "listed_on", "cleared_on"]
+    facts = ["account", "date", "amount", "earliest", "letter", "extension", "listed_on", "cleared_on", "groundless"]
 
     def panels(self, request: HttpRequest, notice: Notice) -> list[Panel]:
         panels = super().panels(request, notice)

@@ -1,6 +1,10 @@
 """Was a bill paid in time, and if not, what is its late charge? Pure: no database and no clock.
 
-`operations/late.py` loads the facts, asks `judge`, and posts the answer.
+`operations/late.py` loads the facts, asks `judge`, and posts the answer. A bill is judged with hindsight:
+
+- a payment that was returned or moved was never made, and one that was keyed late counts from its own date;
+- a corrected bill was due on the first bill's date, up to what that one asked for, and only an increase is due later;
+- a bill that was canceled with nothing in its place was never owed.
 """
 
 from collections.abc import Sequence
@@ -9,7 +13,7 @@ from datetime import date
 from decimal import Decimal
 
 from billing.arrears.installments import InstallmentPlan, kept_plan
-from billing.ledger.items import Movement, Position, replay
+from billing.ledger.items import Movement, OpenItem, Position, replay
 from tariffs.rules.credit import LateRules
 from utilitybo.money import ZERO, cents, total
 from utilitybo.periods import DAY
@@ -31,6 +35,8 @@ class DueBill:
     round: int
     # Of bills that fall due together, only the first is charged on the account's earlier arrears.
     bears_arrears: bool
+    # Of a corrected bill: the entry of the first bill for its period.
+    first_version_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -46,11 +52,12 @@ def judge(
     bill: DueBill, entries: Sequence[Movement], plans: Sequence[InstallmentPlan], rules: LateRules
 ) -> LateVerdict:
     """Judge a bill by the account's ledger as it stood at the end of the last day to pay."""
-    position = replay(entries, bill.late_on - DAY, last={"other_debt"})
+    position = replay(entries, bill.late_on - DAY, hindsight=True)
     if kept_plan(plans, position, bill.late_on):
         return LateVerdict()
 
-    unpaid = position.open_of(bill.entry_id)
+    billed = position.charges.get(bill.entry_id)
+    unpaid = billed.open if billed else ZERO
     if bill.government:
         return _government_verdict(bill, unpaid, rules)
 
@@ -59,7 +66,35 @@ def judge(
         base += _earlier_arrears(position, bill)
     if not base:
         return LateVerdict()
-    return LateVerdict(unpaid, base, charge=max(cents(base * rules.share), rules.at_least))
+    charge = cents(base * rules.share)
+    # The smallest charge is made once for a period, and not again for an increase.
+    if not _was_late(position.charges.get(bill.first_version_id or 0)):
+        charge = max(charge, rules.at_least)
+    return LateVerdict(unpaid, base, charge)
+
+
+def day_of_charge(
+    bill: DueBill, entries: Sequence[Movement], plans: Sequence[InstallmentPlan], rules: LateRules
+) -> date:
+    """The first late day or, if a payment that later came back had held the charge off, the day of that return."""
+    paid_in_time = {entry.id for entry in entries if entry.effective_on < bill.late_on}
+    later_returns = [
+        entry
+        for entry in entries
+        if entry.kind == "payment_returned" and entry.reverses_id in paid_in_time and entry.effective_on > bill.late_on
+    ]
+    if not later_returns:
+        return bill.late_on
+    before_the_returns = [entry for entry in entries if entry not in later_returns]
+    if judge(bill, before_the_returns, plans, rules).charge == judge(bill, entries, plans, rules).charge:
+        return bill.late_on
+    return max(entry.effective_on for entry in later_returns)
+
+
+def _was_late(item: OpenItem | None) -> bool:
+    if item is None:
+        return False
+    return item.settled_on is None or item.is_past_due(item.settled_on)
 
 
 def _government_verdict(bill: DueBill, unpaid: Decimal, rules: LateRules) -> LateVerdict:

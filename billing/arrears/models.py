@@ -30,6 +30,9 @@ class Lateness(Timestamped):
     next_on = models.DateField(null=True)
     unpaid = MoneyField("unpaid on the bill", default=ZERO)
     base = MoneyField("charged on", default=ZERO)
+    # The late charge's share and its least amount, by the rules of that day. No share: an earlier version judged it.
+    share = models.DecimalField(max_digits=9, decimal_places=6, null=True)
+    at_least = MoneyField(default=ZERO, db_default=ZERO)
     charge = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="lateness")
     waived_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False)
     waiver_reason = models.CharField(max_length=300, blank=True)
@@ -70,6 +73,7 @@ class Notice(Timestamped):
     extension = models.OneToOneField(Letter, models.PROTECT, null=True, related_name="+")
     listed_on = models.DateField("on the shut-off list since", null=True)
     cleared_on = models.DateField(null=True)
+    groundless = models.BooleanField(default=False, help_text="A later correction shows that it was not called for.")
 
     class Meta:
         verbose_name = "shut-off notice"

@@ -98,10 +98,7 @@ def blemishes(utility: Utility, account_ids: Sequence[int]) -> dict[int, list[tu
     """Each account's credit history, oldest first: the day and the kind of each mark against it."""
     history = defaultdict(list)
 
-    late = Lateness.objects.filter(account__in=account_ids, round=0, bill__cancellation=None)
-    late = late.filter(charge__isnull=False) if utility.rules.deposits.lates_are_charges else late.filter(unpaid__gt=0)
-    # Bills that fell due together were missed together.
-    for account_id, day in late.values_list("account", "date").distinct():
+    for account_id, day in _late_days(utility, account_ids):
         history[account_id].append((day, Blemish.LATE_PAYMENT.value))
 
     returned = Payment.objects.filter(account__in=account_ids, status=Payment.Status.RETURNED)
@@ -116,6 +113,19 @@ def blemishes(utility: Utility, account_ids: Sequence[int]) -> dict[int, list[tu
     for marks in history.values():
         marks.sort()
     return history
+
+
+def _late_days(utility: Utility, account_ids: Sequence[int]) -> set[tuple[int, date]]:
+    """A period is paid late once, however often its bill is corrected, and bills due together are missed together."""
+    # An earlier version took a canceled bill off the history, and watched its replacement afresh.
+    counts = Q(bill__cancellation=None) | Q(bill__entry__replaced_by__isnull=False)
+    lates = Lateness.objects.filter(counts, Q(unpaid__gt=0) | Q(charge__isnull=False), account__in=account_ids, round=0)
+    first_days = {}
+    for late in lates.order_by("-date").values_list("account", "bill__starts", "date", "unpaid", "charge", named=True):
+        only_charges_count = utility.rules_on(late.date).deposits.lates_are_charges
+        if late.charge if only_charges_count else late.unpaid:
+            first_days[late.account, late.bill__starts] = late.date
+    return {(account_id, day) for (account_id, _), day in first_days.items()}
 
 
 def arrangement_standing(arrangement: Arrangement, day: date) -> str:

@@ -69,9 +69,11 @@ class Verdict:
         return not self.why_not
 
 
-def grounds(entries: Sequence[Movement], day: date, due_before: date | None = None) -> list[OpenItem]:
+def grounds(
+    entries: Sequence[Movement], day: date, due_before: date | None = None, *, hindsight: bool = False
+) -> list[OpenItem]:
     """The past-due charges that allow a shut-off. Payments go to them first, so that no other debt can cause one."""
-    unpaid = replay(entries, day, last=NO_GROUND).unpaid
+    unpaid = replay(entries, day, last=NO_GROUND, hindsight=hindsight).unpaid
     return [item for item in unpaid if item.entry.kind not in NO_GROUND and item.is_past_due(due_before or day)]
 
 

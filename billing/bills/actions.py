@@ -5,12 +5,18 @@ from dataclasses import replace
 from accounts.models import Account
 from billing.bills import inputs
 from billing.bills.models import Bill, BillRun, OneOffCharge
-from billing.bills.operations import billing, charges, runs
+from billing.bills.operations import billing, charges, restating, runs, undoing
 from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
 
 RUN_BILLING = "bills.add_billrun"
 
-RUN_IS_UNFINISHED = Condition(lambda run: run.status != BillRun.Status.FINISHED, "This run has finished.")
+REBILL = "corrections.add_rebill"
+
+RUN_IS_UNFINISHED = Condition(lambda run: run.finished_at is None, "This run has finished.")
+RUN_STANDS = Condition(
+    lambda run: not run.dry_run and run.status != BillRun.Status.UNDONE, "This run has no bills that could be undone."
+)
+BILL_IS_LIVE = Condition(lambda bill: not bill.cancellation_id, "This bill is already canceled.")
 # For a charge that was loaded `with_standing`.
 CHARGE_IS_WAITING = Condition(lambda charge: charge.standing == OneOffCharge.WAITING, charges.NO_LONGER_WAITING)
 
@@ -36,6 +42,18 @@ start_run_from_admin = replace(start_run, input=inputs.AdminRunInput)
 def resume_run(run: BillRun, given: Given) -> BillRun:
     """Start again whatever a run has left to do."""
     return runs.resume_run(run=run)
+
+
+@record_action(Reason, RUN_BILLING, when=RUN_STANDS, corrects=True)
+def undo_run(run: BillRun, given: Given) -> BillRun:
+    """Take back a run: its bills, their late charges, and its unsent debits and mail."""
+    return undoing.undo_run(run=run, reason=given["reason"], day=given.today, by=given.user)
+
+
+@record_action(Reason, REBILL, when=BILL_IS_LIVE, corrects=True)
+def cancel_bill(bill: Bill, given: Given) -> Bill:
+    """Cancel a bill, and the account's later ones, with nothing in their place. The next run bills them afresh."""
+    return restating.cancel_bill(bill=bill, reason=given["reason"], day=given.today, by=given.user)
 
 
 @record_action(Nothing, RUN_BILLING)

@@ -12,13 +12,17 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from accounts.metering import Calendar
 from accounts.models import Account, Affidavit, Cycle, Installation, PastUsage, Read, ServiceAgreement, TaxExemption
+from accounts.queries import classifications_of, jurisdictions_of
+from accounts.standing import Standing
 from accounts.usage import heat_near
 from billing.bills import planning
 from billing.bills.models import Bill, BillLine, BillUsage, OneOffCharge, Surcharge
 from tariffs import rating
+from tariffs.rules import ReadRules
 from tariffs.vocabulary import BTU_PER_THERM, PeriodKind
 from utilitybo.batches import grouped
-from utilitybo.periods import Period, in_force
+from utilitybo.periods import EARLIEST, Period
+from utilitybo.timelines import Timeline
 
 # Far enough back for the same period last year, and for a bill's chart.
 HISTORY = timedelta(days=400)
@@ -56,11 +60,20 @@ class BillingInputs:
     one_offs: dict[int, list[OneOffCharge]]
     history: Sequence[PastPeriod]
     surcharges: Sequence[Surcharge]
+    classification: Timeline[Standing]
+    # The code of the premise's jurisdiction, or "".
+    jurisdiction: Timeline[str]
 
     def agreement_for(self, period: Period) -> ServiceAgreement:
         """A whole period is billed under the agreement that is in force on its last day."""
         last_day = period.last_day
-        return next(agreement for agreement in self.agreements if in_force(agreement.starts, agreement.ends, last_day))
+        begun = [agreement for agreement in self.agreements if agreement.starts <= last_day]
+        # A bill that waits to be restated may lie outside the account's dates.
+        return begun[-1] if begun else self.agreements[0]
+
+    def standing_for(self, period: Period) -> Standing:
+        """A whole period takes the class of its last day, too."""
+        return self.classification.on(period.last_day)
 
 
 class _BillRow(NamedTuple):
@@ -88,6 +101,25 @@ def load_billing_inputs(
 
     With `last_bill_only`, the planner gets just that bill, which is enough while every read is an actual one.
     """
+    loaded = _load(accounts, book, since, last_bill_only=last_bill_only)
+    long_estimated = [inputs.account for inputs in loaded if _lacks_actual_periods(inputs.situation, book.rules.reads)]
+    if last_bill_only or not long_estimated:
+        return loaded
+    whole = {inputs.account.pk: inputs for inputs in _load(long_estimated, book, EARLIEST, last_bill_only=False)}
+    return [whole.get(inputs.account.pk, inputs) for inputs in loaded]
+
+
+def _lacks_actual_periods(facts: planning.AccountFacts, rules: ReadRules) -> bool:
+    """Whether earlier bills were left out that estimates need: actual periods serve however long ago they were."""
+    if not facts.bills or facts.bills[0].period.start <= facts.starts:
+        return False
+    actual_periods = sum(bill.is_firm for bill in facts.bills)
+    return actual_periods <= rules.estimate_periods or not facts.bills[0].is_firm
+
+
+def _load(
+    accounts: Sequence[Account], book: rating.Book, since: date | None, *, last_bill_only: bool
+) -> list[BillingInputs]:
     account_ids = [account.pk for account in accounts]
     calendars = _load_calendars(accounts)
     all_agreements = ServiceAgreement.objects.filter(account_id__in=account_ids)
@@ -96,6 +128,8 @@ def load_billing_inputs(
     affidavits = grouped(Affidavit.objects.filter(account_id__in=account_ids, accepted=True), _by_account)
     past_usage = grouped(PastUsage.objects.filter(account_id__in=account_ids), _by_account)
     surcharges = _load_surcharges(accounts)
+    classifications = classifications_of(accounts)
+    jurisdictions = jurisdictions_of([account.premise for account in accounts])
 
     bills = _recent_bills(account_ids, since)
     rows = bills.order_by("starts").values_list(*_BillRow._fields)
@@ -133,6 +167,8 @@ def load_billing_inputs(
             waiting_one_offs=waiting_one_offs[account.pk],
             one_offs=billed_one_offs[account.pk],
             surcharges=surcharges[account.premise_id],
+            classification=classifications[account.pk],
+            jurisdiction=jurisdictions[account.premise_id],
             history=_history(past_usage[account.pk], bill_rows[account.pk]),
         )
         loaded.append(inputs)
@@ -152,10 +188,9 @@ def _load_surcharges(accounts: Sequence[Account]) -> dict[int, list[Surcharge]]:
 
 
 def _recent_bills(account_ids: Sequence[int], since: date | None) -> QuerySet[Bill]:
-    """The live bills that are recent, and estimates of any age, as a read may still settle those."""
+    """The live bills from a year before `since`, or before each account's last."""
     history_ends = since or F("account__billed_through")
-    recent = Q(ends__gt=history_ends - HISTORY)
-    return Bill.objects.live().filter(recent | Q(estimated=True), account_id__in=account_ids)
+    return Bill.objects.live().filter(ends__gt=history_ends - HISTORY, account_id__in=account_ids)
 
 
 def _load_planned_bills(
@@ -184,7 +219,8 @@ def _load_meters(
 
     installations = []
     for installation in Installation.objects.filter(account_id__in=matter_from).select_related("meter"):
-        if installation.ends is None or installation.ends > matter_from[installation.account_id]:
+        was_ever_there = installation.ends != installation.starts
+        if was_ever_there and (installation.ends or date.max) > matter_from[installation.account_id]:
             installations.append(installation)
     reads = _load_reads(installations, since=min(matter_from.values(), default=date.max))
 
@@ -231,7 +267,8 @@ def _load_billed_one_offs(
 ) -> dict[int, dict[int, list[OneOffCharge]]]:
     """By account, and then by bill."""
     one_offs: dict[int, dict[int, list[OneOffCharge]]] = {account_id: {} for account_id in account_ids}
-    lines = BillLine.objects.filter(bill__in=bills, one_off__isnull=False)
+    # A charge that was taken back after it was billed comes off when that bill is restated.
+    lines = BillLine.objects.filter(bill__in=bills, one_off__isnull=False, one_off__waived_at=None)
     for line in lines.select_related("one_off"):
         if line.one_off:
             by_bill = one_offs[line.one_off.account_id]

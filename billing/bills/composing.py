@@ -68,7 +68,7 @@ def compose_bills(
 ) -> list[Cancellation | NewBill]:
     """One account's cancellations and then its new bills, in the order in which they are posted.
 
-    `statement` moves on with each of them. `replaced_bills` has every bill that a draft revises, by its id.
+    `statement` moves on with each of them. `replaced_bills` has every bill that is revised or dropped, by its id.
     """
     account = drafted.inputs.account
     composed: list[Cancellation | NewBill] = []
@@ -78,13 +78,16 @@ def compose_bills(
         if draft.planned.bill_id:
             composed.append(_cancel(replaced_bills[draft.planned.bill_id], statement, day))
 
+    for bill_id in drafted.dropped:
+        composed.append(_cancel(replaced_bills[bill_id], statement, day))
+
     history = _history_with_drafts(drafted)
     for draft in drafted.drafts:
         replaced = None
         correction = ""
         if draft.planned.bill_id:
             replaced = replaced_bills[draft.planned.bill_id]
-            correction = reason or _why_replaced(replaced)
+            correction = drafted.reason or reason or _why_replaced(replaced)
         printed = printed_details(
             utility=utility,
             account=account,
@@ -145,10 +148,13 @@ def _new_bill(
     planned = draft.planned
     sequence = statement.sequence + 1
     number = f"{account.number}-{sequence:03}"
-    due_on = day + timedelta(days=utility.rules.days_to_pay(government=account.government))
-    lines = _credited_lines(draft, account)
+    usual_due_date = day + timedelta(days=utility.rules_on(day).days_to_pay(government=draft.standing.government))
+    lines = credited_lines(draft)
     budget = _budget_figures(draft, statement, replaced)
 
+    # Only an increase gets a new due date.
+    is_no_increase = replaced is not None and draft.priced.total - budget.deferred <= replaced.entry.amount
+    due_on = replaced.due_on if replaced and is_no_increase else usual_due_date
     entry = NewEntry(
         account_id=account.pk,
         date=day,
@@ -156,6 +162,7 @@ def _new_bill(
         description=f"Bill {number}",
         transfers=_transfers(lines, budget.deferred),
         due_on=due_on,
+        replaces_id=replaced.entry_id if replaced else None,
     )
     statement.deferred_balance += budget.deferred
     summary = statement.add_bill(entry)
@@ -172,7 +179,8 @@ def _new_bill(
         kind=planned.kind,
         schedule_id=draft.agreement.schedule_id,
         supply=draft.agreement.supply,
-        customer_class=account.customer_class,
+        customer_class=draft.standing.customer_class,
+        government=draft.standing.government,
         priced_on=draft.priced_on,
         estimated=planned.estimated,
         btu=draft.btu,
@@ -190,11 +198,11 @@ def _new_bill(
         printed=printed,
         replaces_id=planned.bill_id,
     )
-    _say_how_it_is_paid(bill)
+    _say_how_it_is_paid(bill, usual_due_date)
     return NewBill(bill=bill, entry=entry, lines=lines, measured=planned.measured)
 
 
-def _credited_lines(draft: DraftBill, account: Account) -> list[CreditedLine]:
+def credited_lines(draft: DraftBill) -> list[CreditedLine]:
     """Rating hands the one-off charges back among its lines, unchanged and in order, which is how they are matched."""
     unmatched = list(draft.one_offs)
     lines = []
@@ -203,7 +211,7 @@ def _credited_lines(draft: DraftBill, account: Account) -> list[CreditedLine]:
             one_off = unmatched.pop(0)
             lines.append(CreditedLine(line, one_off.ledger_account, one_off_id=one_off.pk))
         else:
-            ledger_account = ledger_account_for(line.kind, account, draft.agreement.supply)
+            ledger_account = ledger_account_for(line.kind, draft.standing, draft.agreement.supply)
             lines.append(CreditedLine(line, ledger_account, one_off_id=None))
     return lines
 
@@ -239,10 +247,12 @@ def _transfers(lines: list[CreditedLine], deferred: Decimal) -> list[Transfer]:
     return transfers
 
 
-def _say_how_it_is_paid(bill: Bill) -> None:
+def _say_how_it_is_paid(bill: Bill, usual_due_date: date) -> None:
     """Print that the balance is too small to collect or refund, or else when autopay will collect it."""
-    rules = bill.utility.rules.payments
+    rules = bill.utility.rules_on(bill.date).payments
     if bill.kind == PeriodKind.FINAL and 0 < abs(bill.amount_due) < rules.smallest_balance:
         bill.printed["too_small"] = True
     elif bill.account.autopay and bill.amount_due > 0:
-        bill.printed["debit_on"] = str(rules.debit_date(bill.date, bill.due_on))
+        # A customer always has notice of a debit, even of a corrected bill whose due date has passed.
+        due_on = usual_due_date if bill.is_due_at_once else bill.due_on
+        bill.printed["debit_on"] = str(rules.debit_date(bill.date, due_on))

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from accounts.metering import NOMINAL_BTU, Unit
 from accounts.models import Affidavit, ServiceAgreement
+from accounts.standing import Standing
 from billing.bills import planning
 from billing.bills.billing_inputs import BillingInputs
 from billing.bills.models import OneOffCharge
@@ -26,6 +27,7 @@ class DraftBill:
 
     planned: planning.PlannedBill
     agreement: ServiceAgreement
+    standing: Standing
     # Btu per cubic foot. None if no meter measures volume.
     btu: Decimal | None
     priced: rating.Priced
@@ -40,6 +42,10 @@ class AccountDrafts:
     inputs: BillingInputs
     drafts: Sequence[DraftBill]
     held: CannotBill | None = None
+    # The ids of issued bills that are to be canceled with nothing in their place.
+    dropped: Sequence[int] = ()
+    # What to print on its corrected bills.
+    reason: str = ""
 
 
 def draft_bills(inputs: BillingInputs, book: rating.Book, run_date: date) -> AccountDrafts:
@@ -94,12 +100,13 @@ def price(
 ) -> DraftBill:
     """Price one planned bill. Raises `rating.CannotPrice`, naming every factor that is missing."""
     agreement = inputs.agreement_for(planned.period)
+    standing = inputs.standing_for(planned.period)
     closing_date = planned.period.end
     problems = []
 
     btu = None
     if any(part.register.unit != Unit.THERM for part in planned.measured):
-        heat = book.elements[HEAT_FACTOR].value_on(closing_date, agreement.schedule.code, inputs.account.customer_class)
+        heat = book.elements[HEAT_FACTOR].value_on(closing_date, agreement.schedule.code, standing.customer_class)
         if heat:
             btu = heat.value
         else:
@@ -118,7 +125,13 @@ def price(
     if problems:
         raise rating.CannotPrice(" ".join(problems))
     return DraftBill(
-        planned=planned, agreement=agreement, btu=btu, priced=priced, one_offs=one_offs, priced_on=bill_date
+        planned=planned,
+        agreement=agreement,
+        standing=standing,
+        btu=btu,
+        priced=priced,
+        one_offs=one_offs,
+        priced_on=bill_date,
     )
 
 
@@ -130,10 +143,9 @@ def service_for(
     one_offs: Sequence[OneOffCharge] = (),
 ) -> rating.Service:
     """Describe a period in the terms that `tariffs.rating` prices. This is where meter units become therms."""
-    account = inputs.account
     period = planned.period
     agreement = inputs.agreement_for(period)
-    jurisdiction = account.premise.jurisdiction
+    standing = inputs.standing_for(period)
     return rating.Service(
         schedule=agreement.schedule.code,
         companion=agreement.companion.code if agreement.companion else "",
@@ -144,9 +156,9 @@ def service_for(
         supply=agreement.supply,
         terms=agreement.figures_for(period),
         affidavit=Affidavit.month_for(period) in inputs.affidavit_months,
-        customer_class=account.customer_class,
-        government=account.government,
-        jurisdiction=jurisdiction.code if jurisdiction else "",
+        customer_class=standing.customer_class,
+        government=standing.government,
+        jurisdiction=inputs.jurisdiction.on(period.last_day),
         exempt_taxes=_exempt_taxes(inputs, period),
         bill_date=bill_date,
         surcharges=_surcharges(inputs, period),

@@ -1,6 +1,7 @@
 """Which general-ledger account each line of a bill is credited to."""
 
 from accounts.models import Account
+from accounts.standing import Standing
 from billing.ledger.chart import GL
 from tariffs.vocabulary import Kind, Supply
 
@@ -13,7 +14,7 @@ _BY_KIND = {
 }
 
 
-def ledger_account_for(kind: Kind, account: Account, supply: str) -> GL:
+def ledger_account_for(kind: Kind, account: Account | Standing, supply: str) -> GL:
     """A few kinds of line have an account of their own. The rest are revenue, by who supplies the gas and to whom."""
     if kind in _BY_KIND:
         return _BY_KIND[kind]

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
 from accounts.models import Account
 from billing.bills.models import Bill, BudgetAmount
@@ -18,6 +18,7 @@ from utilitybo.money import ZERO, total
 
 # What a bill's summary counts as payments. Every other entry is an adjustment.
 PAYMENT_KINDS = frozenset({Entry.Kind.PAYMENT, Entry.Kind.PAYMENT_MOVED})
+BILL_KINDS = frozenset({Entry.Kind.BILL, Entry.Kind.BILL_CANCELLED})
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,33 +80,44 @@ class Statement:
 
 
 class _LastBill(NamedTuple):
-    """The columns that are needed of an account's newest bill, canceled or not."""
+    """The columns that are needed of the bill that an account's next one carries on from, canceled or not."""
 
     account_id: int
     sequence: int
     date: date
     amount_due: Decimal
     entry_id: int
+    cancellation_id: int | None
 
     def showed(self, entry: Entry) -> bool:
-        """A bill showed the entries that were both posted and dated by then."""
-        return entry.pk <= self.entry_id and entry.date <= self.date
+        """A bill showed the entries that were both posted and dated by then, and every cancellation before it."""
+        return entry.pk <= self.entry_id and (entry.date <= self.date or entry.kind in BILL_KINDS)
 
 
 def load_statements(account_ids: Sequence[int], today: date) -> dict[int, Statement]:
     """Where each account stands for a bill dated `today`, in a fixed number of queries."""
     statements = {account_id: Statement() for account_id in account_ids}
-    last_bills = _load_last_bills(account_ids)
+    last_bills = _load_newest(Bill.objects.all(), account_ids)
     for bill in last_bills.values():
-        statements[bill.account_id] = Statement(
-            sequence=bill.sequence, last_date=bill.date, previous_balance=bill.amount_due
-        )
+        statements[bill.account_id].sequence = bill.sequence
+    last_bills = _passing_over_withdrawn(last_bills)
+    for bill in last_bills.values():
+        statements[bill.account_id].last_date = bill.date
+        statements[bill.account_id].previous_balance = bill.amount_due
 
-    for entry in _recent_entries(account_ids, last_bills.values(), today):
+    entries = list(_recent_entries(account_ids, last_bills.values(), today))
+    unshown_ids = set()
+    for entry in entries:
+        last_bill = last_bills.get(entry.account_id or 0)
+        if last_bill is None or not last_bill.showed(entry):
+            unshown_ids.add(entry.pk)
+    # A bill that was withdrawn since is left out, and so is its cancellation.
+    for entry in entries:
+        if entry.kind == Entry.Kind.BILL_CANCELLED and entry.reverses_id in unshown_ids:
+            unshown_ids -= {entry.pk, entry.reverses_id}
+    for entry in entries:
         assert entry.account_id is not None
-        last_bill = last_bills.get(entry.account_id)
-        already_shown = last_bill is not None and last_bill.showed(entry)
-        statements[entry.account_id].add_entry(entry, today, already_shown=already_shown)
+        statements[entry.account_id].add_entry(entry, today, already_shown=entry.pk not in unshown_ids)
 
     budget_amounts = dict(BudgetAmount.objects.filter(account__in=account_ids).values_list("account", "amount"))
     if budget_amounts:
@@ -116,8 +128,17 @@ def load_statements(account_ids: Sequence[int], today: date) -> dict[int, Statem
     return statements
 
 
-def _load_last_bills(account_ids: Sequence[int]) -> dict[int, _LastBill]:
-    newest = Bill.objects.filter(account=OuterRef("pk")).order_by("-sequence").values("pk")[:1]
+def _passing_over_withdrawn(newest: dict[int, _LastBill]) -> dict[int, _LastBill]:
+    """A bill that was reversed on its own date, as when a run is undone, is not one to carry on from."""
+    canceled = [account_id for account_id, bill in newest.items() if bill.cancellation_id]
+    if not canceled:
+        return newest
+    standing = {account_id: bill for account_id, bill in newest.items() if not bill.cancellation_id}
+    return standing | _load_newest(Bill.objects.exclude(cancellation__effective_on=F("date")), canceled)
+
+
+def _load_newest(bills: QuerySet[Bill], account_ids: Sequence[int]) -> dict[int, _LastBill]:
+    newest = bills.filter(account=OuterRef("pk")).order_by("-sequence").values("pk")[:1]
     bill_ids = Account.objects.filter(pk__in=account_ids).annotate(last=Subquery(newest)).values("last")
     rows = Bill.objects.filter(pk__in=bill_ids).values_list(*_LastBill._fields)
     return {bill.account_id: bill for bill in map(_LastBill._make, rows)}
@@ -131,4 +152,6 @@ def _recent_entries(account_ids: Sequence[int], last_bills: Collection[_LastBill
         posted_since = Q(id__gt=min(bill.entry_id for bill in last_bills))
         dated_since = Q(date__gt=min(bill.date for bill in last_bills))
         wanted |= posted_since | dated_since
-    return Entry.objects.filter(wanted, account_id__in=account_ids, date__lte=today).order_by("date", "id")
+    # Only a run that was dated ahead, and then undone, leaves bills and cancellations in the future.
+    has_happened = Q(date__lte=today) | Q(kind__in=BILL_KINDS)
+    return Entry.objects.filter(wanted, has_happened, account_id__in=account_ids).order_by("date", "id")

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.urls import reverse
 
-from accounts.models import Read
+from accounts.models import OutOfDate, Read
 from billing.arrears.models import Notice
 from billing.banking.models import BankAdvice, Debit, DebitFile
 from billing.bills.models import BillRun, Hold
@@ -56,6 +56,7 @@ def work_queues(today: date) -> list[WorkQueue]:
         _by_status("Runs in progress", BillRun, BillRun.Status.RUNNING),
         _by_status("Failed runs", BillRun, BillRun.Status.FAILED),
         WorkQueue("Held accounts", Hold.objects.filter(cleared_at=None), list_url(Hold)),
+        WorkQueue("Accounts out of date", OutOfDate.objects.all(), list_url(OutOfDate)),
         _by_status("Reads to review", Read, Read.Status.HELD),
         _by_status("Payments in suspense", Payment, Payment.Status.SUSPENSE),
         WorkQueue("Debits for the bank", debits_due, list_url(DebitFile)),

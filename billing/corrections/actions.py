@@ -1,6 +1,7 @@
 """What staff and programs can do about rebills, adjustments and meter tests."""
 
 from accounts.models import Account
+from accounts.operations.corrections import record_correction
 from billing.arrears.models import Arrangement
 from billing.bills.models import Bill
 from billing.corrections import inputs
@@ -49,6 +50,16 @@ def rebill_account(account: Account, given: Given) -> Rebill:
     return rebilling.rebill_account(
         account=account, since=given["since"], reason=given["reason"], day=given.today, by=given.user
     )
+
+
+@record_action(inputs.RestateInput, REBILL, corrects=True)
+def restate_account(account: Account, given: Given) -> Account:
+    """Rebill one account at once, so that its bills, charges and deposit follow what was corrected."""
+    rebill = rebilling.rebill_at_once(
+        account=account, since=given["since"], reason=given["reason"], day=given.today, by=given.user
+    )
+    record_correction(account=account, what=f"Rebilled from {rebill.since}", reason=rebill.reason, by=given.user)
+    return account
 
 
 @record_action(inputs.BillRebillInput, REBILL)

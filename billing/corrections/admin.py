@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.admin.base import AccountRecordAdmin
+from accounts.models import Correction, OutOfDate
 from billing.bills.models import Bill
 from billing.corrections import actions
 from billing.corrections.metering import corrections_for
@@ -15,7 +16,7 @@ from billing.corrections.queries import totals_of, visible_lines
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
-from utilitybo.admin.links import admin_url, list_url
+from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, Tile, adds_to, working_panel
 from utilitybo.errors import Refusal
 from utilitybo.headings import Dollars, Figures
@@ -23,6 +24,31 @@ from utilitybo.money import dollars
 from utilitybo.templatetags.figures import number
 
 DIFFERENCES_SHOWN = 100
+
+
+@admin.register(OutOfDate)
+class OutOfDateAdmin(RecordAdmin):
+    list_display = ["account", "since", "reason", "holds_billing", "waits_for", "next_step"]
+    list_display_links = None
+    list_filter = ["holds_billing", "account__utility"]
+    list_select_related = ["account__customer"]
+    search_fields = ["=account__number", "account__customer__name"]
+    ordering = ["since", "account_id"]
+    facts = ["account", "since", "reason", "holds_billing", "waits_for"]
+
+    @admin.display(description="")
+    def next_step(self, mark: OutOfDate) -> object:
+        return link(mark.account, "Open the account")
+
+
+@admin.register(Correction)
+class CorrectionAdmin(RecordAdmin):
+    list_display = ["made_at", "what", "account", "reason", "made_by"]
+    list_filter = ["utility"]
+    list_select_related = ["account__customer", "made_by"]
+    search_fields = ["=account__number", "what", "reason"]
+    ordering = ["-id"]
+    facts = ["utility", "account", "what", "reason", "since", "made_by", "made_at"]
 
 
 @admin.register(Rebill)

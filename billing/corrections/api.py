@@ -1,13 +1,45 @@
 """The routes of rebills, adjustments and meter tests."""
 
+from django.db.models import F
 from rest_framework import serializers
 
+from accounts.models import Correction, OutOfDate
 from billing.corrections import actions
 from billing.corrections.models import Adjustment, Difference, MeterTest, Rebill
 from billing.corrections.queries import visible_lines
 from utilitybo.api.fields import RecordSerializer
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
+
+
+class CorrectionSerializer(RecordSerializer):
+    class Meta:
+        model = Correction
+        fields = "__all__"
+
+
+class Corrections(Records):
+    """What was put right, why, and by whom."""
+
+    queryset = Correction.objects.select_related("utility", "made_by")
+    serializer_class = CorrectionSerializer
+    filterset_fields = ["account"]
+    updated_fields = ["made_at"]
+
+
+class OutOfDateSerializer(RecordSerializer):
+    class Meta:
+        model = OutOfDate
+        fields = "__all__"
+
+
+class OutOfDateAccounts(Records):
+    """Accounts that wait for a rebill, by the account's id. `accounts/ID/restate/` brings one up to date."""
+
+    queryset = OutOfDate.objects.annotate(id=F("account"))  # Pages go by `id`.
+    serializer_class = OutOfDateSerializer
+    filterset_fields = ["holds_billing"]
+    updated_fields = ["marked_at"]
 
 
 class RebillSerializer(RecordSerializer):
@@ -75,4 +107,11 @@ class MeterTests(Records):
     reopen = RecordRoute(actions.reopen_test)
 
 
-ROUTES = {"rebills": Rebills, "rebill-differences": Differences, "adjustments": Adjustments, "meter-tests": MeterTests}
+ROUTES = {
+    "corrections": Corrections,
+    "out-of-date": OutOfDateAccounts,
+    "rebills": Rebills,
+    "rebill-differences": Differences,
+    "adjustments": Adjustments,
+    "meter-tests": MeterTests,
+}

@@ -20,6 +20,11 @@ class RebillInput(AccountRebillInput, UtilityInput):
     field_order = ["utility"]
 
 
+class RestateInput(Input):
+    since = Day(required=False, label="From", help_text="Blank: the day from which the account is out of date.")
+    reason = Text(200, required=False, help_text="Printed on the corrected bills. Blank: that of the correction.")
+
+
 class BillRebillInput(Input):
     reason = Text(200, help_text="Printed on the corrected bill.")
 

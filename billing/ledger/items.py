@@ -3,12 +3,22 @@
 Nothing here is stored, so a payment that is entered late, moved or returned needs no allocation undone.
 """
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from utilitybo.money import ZERO, total
+
+# Credits go to bills for gas first, and then to these, lowest first. So an unpaid fee never makes a later bill late.
+_PAID_LATER = {
+    "deposit_billed": 1,
+    "late_charge": 2,
+    "returned_check_charge": 2,
+    "meter_test": 3,
+    "agency_fee": 3,
+    "other_debt": 3,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,9 +31,20 @@ class Movement:
     amount: Decimal
     due_on: date | None = None
     reverses_id: int | None = None
+    # Of a corrected bill: the entry of the bill that it replaces.
+    replaces_id: int | None = None
+    # Of a payment: the charge that it was taken for.
+    taken_for_id: int | None = None
+    # A corrected bill is split into parts, each of which keeps the dates of the bill that first asked for it.
+    first_billed_id: int | None = None
+
+    @property
+    def origin_id(self) -> int:
+        """The entry that first put this amount on the account."""
+        return self.first_billed_id or self.id
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class OpenItem:
     """A charge that is not all paid, or a credit that is not all used."""
 
@@ -54,7 +75,7 @@ class Application:
 class Position:
     """Where an account stands. At most one of `unpaid` and `unused` has anything in it."""
 
-    # Every charge, paid or not, by its entry's id.
+    # Every charge, paid or not, by its `origin_id`.
     charges: dict[int, OpenItem] = field(default_factory=dict)
     applications: list[Application] = field(default_factory=list)
     # Open charges, in the order in which they will be paid.
@@ -67,41 +88,112 @@ class Position:
 
     def open_of(self, entry_id: int) -> Decimal:
         """What is left to pay of one charge."""
-        return self.charges[entry_id].open if entry_id in self.charges else ZERO
+        return total(item.open for item in self.unpaid if item.entry.id == entry_id)
 
 
-def replay(entries: Iterable[Movement], through: date = date.max, *, last: Collection[str] = ()) -> Position:
-    """Where an account stands at the end of a day. Credits go to the oldest charge first, and `last` kinds last."""
+def replay(
+    entries: Iterable[Movement], through: date = date.max, *, last: Collection[str] = (), hindsight: bool = False
+) -> Position:
+    """Where an account stands at the end of a day. The `last` kinds of charge are paid after all others.
+
+    With `hindsight`, what was later reversed or corrected counts as if it had been right from the start.
+    """
+    known = list(entries)
+    if not hindsight:
+        known = _known_by(known, through)
     position = Position()
-    for entry in _standing(entries, through):
+    for entry in standing(known):
+        if entry.effective_on > through:
+            break
         item = OpenItem(entry, abs(entry.amount))
         if entry.amount > 0:
-            position.charges[entry.id] = item
+            position.charges[entry.origin_id] = item
             position.unpaid.append(item)
-            position.unpaid.sort(key=lambda charge: charge.entry.kind in last)
+            position.unpaid.sort(key=lambda charge: (charge.entry.kind in last, _PAID_LATER.get(charge.entry.kind, 0)))
         else:
             position.unused.append(item)
-        _apply_credits(position, entry.effective_on)
+            meant_for = _deposit_meant(entry, position.unpaid)
+            if meant_for:
+                _apply(position, item, meant_for, entry.effective_on)
+        while position.unpaid and position.unused:
+            _apply(position, position.unused[0], position.unpaid[0], entry.effective_on)
     return position
 
 
-def _standing(entries: Iterable[Movement], through: date) -> list[Movement]:
-    """The entries up to a day, oldest first. One that has been reversed by then drops out, with its reversal."""
-    known = [entry for entry in entries if entry.effective_on <= through]
-    known.sort(key=lambda entry: (entry.effective_on, entry.id))
-    undone = {entry.reverses_id for entry in known} & {entry.id for entry in known}
-    return [entry for entry in known if entry.amount and entry.id not in undone and entry.reverses_id not in undone]
+def _known_by(entries: Collection[Movement], day: date) -> list[Movement]:
+    """The entries up to a day. A bill that was later canceled with nothing in its place was never owed."""
+    known = [entry for entry in entries if entry.effective_on <= day]
+    later_cancellations = [entry for entry in entries if entry.kind == "bill_cancelled" and entry.effective_on > day]
+    if later_cancellations:
+        owed_ids = bills_still_owed(entries)
+        known += [entry for entry in later_cancellations if entry.reverses_id not in owed_ids]
+    return known
 
 
-def _apply_credits(position: Position, day: date) -> None:
-    while position.unpaid and position.unused:
-        charge = position.unpaid[0]
-        credit = position.unused[0]
-        amount = min(charge.open, credit.open)
-        position.applications.append(Application(credit.entry.id, charge.entry.id, amount))
-        charge.reduce(amount, day)
-        credit.reduce(amount, day)
-        if not charge.open:
-            position.unpaid.pop(0)
-        if not credit.open:
-            position.unused.pop(0)
+def bills_still_owed(entries: Collection[Movement]) -> set[int]:
+    """The entries of the bills that stand, and of the earlier versions that those correct."""
+    reversed_ids = {entry.reverses_id for entry in entries}
+    replaces = {entry.id: entry.replaces_id for entry in entries}
+    owed_ids = set()
+    for entry in entries:
+        if entry.kind == "bill" and entry.id not in reversed_ids:
+            version_id: int | None = entry.id
+            while version_id:
+                owed_ids.add(version_id)
+                version_id = replaces.get(version_id)
+    return owed_ids
+
+
+def standing(entries: Collection[Movement]) -> list[Movement]:
+    """The charges and credits that stand, oldest first. An entry that is reversed drops out, with its reversal."""
+    by_id = {entry.id: entry for entry in entries}
+    undone = {entry.reverses_id for entry in entries} & by_id.keys()
+    movements = []
+    for entry in entries:
+        if entry.id in undone or entry.reverses_id in undone:
+            continue
+        if entry.replaces_id in by_id:
+            movements += _parts_of_corrected_bill(entry, by_id)
+        elif entry.amount:
+            movements.append(entry)
+    return sorted(movements, key=lambda entry: (entry.effective_on, entry.origin_id))
+
+
+def _parts_of_corrected_bill(live: Movement, by_id: Mapping[int, Movement]) -> list[Movement]:
+    """As much as the first bill asked for keeps that bill's dates. Only an increase has those of a later one."""
+    versions = [live]
+    while versions[0].replaces_id and versions[0].replaces_id in by_id:
+        versions.insert(0, by_id[versions[0].replaces_id])
+
+    parts = []
+    covered = ZERO
+    most_asked = versions[0].amount
+    for version in versions:
+        most_asked = max(most_asked, version.amount)
+        amount = min(most_asked, live.amount) - covered
+        covered += amount
+        if amount:
+            parts.append(replace(version, id=live.id, amount=amount, first_billed_id=version.id))
+    return parts
+
+
+def _deposit_meant(credit: Movement, unpaid: Iterable[OpenItem]) -> OpenItem | None:
+    """A payment that was taken for a billed deposit, or that equals it, pays the deposit before any bill."""
+    if credit.kind != "payment":
+        return None
+    for item in unpaid:
+        is_meant = item.entry.id == credit.taken_for_id or item.open == -credit.amount
+        if item.entry.kind == "deposit_billed" and is_meant:
+            return item
+    return None
+
+
+def _apply(position: Position, credit: OpenItem, charge: OpenItem, day: date) -> None:
+    amount = min(charge.open, credit.open)
+    position.applications.append(Application(credit.entry.id, charge.entry.id, amount))
+    charge.reduce(amount, day)
+    credit.reduce(amount, day)
+    if not charge.open:
+        position.unpaid.remove(charge)
+    if not credit.open:
+        position.unused.remove(credit)

@@ -121,6 +121,23 @@ class Posting(models.Model):
         return f"Debit {self.debit}, credit {self.credit}: {self.amount}"
 
 
+class EntryLink(models.Model):
+    """What ties an entry to an earlier one, other than reversing it. It decides what is due when, and paid first."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="link")
+    # Of a corrected bill: the bill that it replaces, whose due date it keeps but for any increase.
+    replaces = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="replaced_by")
+    # Of a payment: the billed deposit that it was taken for.
+    taken_for = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+        constraints = [AppendOnly(name="entry_links_are_final")]
+
+    def __str__(self) -> str:
+        return f"Link of entry {self.entry_id}"
+
+
 class LedgerNumber(models.Model):
     """The number that a utility's own general ledger has for one of ours."""
 

@@ -11,7 +11,7 @@ from typing import Any
 from accounts.models import Account
 from billing.ledger.chart import GL
 from billing.ledger.events import entries_posted
-from billing.ledger.models import Entry, Posting
+from billing.ledger.models import Entry, EntryLink, Posting
 from billing.ledger.queries import first_open_day
 from tariffs.models import Utility
 from utilitybo.db import insert_records, insert_rows
@@ -35,7 +35,7 @@ class Transfer:
 
 @dataclass(frozen=True)
 class NewEntry:
-    """An entry that is yet to be stored. `Entry` explains the fields."""
+    """An entry that is yet to be stored. `Entry` and `EntryLink` explain the fields."""
 
     account_id: int | None
     date: datetime.date
@@ -47,6 +47,8 @@ class NewEntry:
     reverses_id: int | None = None
     # Blank: its date.
     effective_on: datetime.date | None = None
+    replaces_id: int | None = None
+    taken_for_id: int | None = None
 
     @property
     def amount(self) -> Decimal:
@@ -64,8 +66,8 @@ def post(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = Non
 
 
 def announce(utility: Utility, entries: Sequence[Entry]) -> None:
-    """Run `AFTER_POSTING` in `billing/follow_ups.py`, for the entries that changed a balance or issued a bill."""
-    changes = [entry for entry in entries if entry.amount or entry.kind == Entry.Kind.BILL]
+    """Run `AFTER_POSTING` in `billing/follow_ups.py`, for the entries that changed a balance or a bill."""
+    changes = [entry for entry in entries if entry.amount or entry.kind in (Entry.Kind.BILL, Entry.Kind.BILL_CANCELLED)]
     if changes:
         entries_posted(utility=utility, entries=changes)
 
@@ -99,9 +101,13 @@ def store(utility: Utility, entries: Sequence[NewEntry], *, by: User | None = No
         ]
     )
     rows = []
+    links = []
     for entry, new in zip(stored, entries, strict=True):
         rows += [(entry.pk, posting.debit, posting.credit, posting.amount) for posting in _postings(new.transfers)]
+        if new.replaces_id or new.taken_for_id:
+            links.append(EntryLink(entry=entry, replaces_id=new.replaces_id, taken_for_id=new.taken_for_id))
     insert_rows(Posting, ["entry_id", "debit", "credit", "amount"], rows)
+    EntryLink.objects.bulk_create(links)
     return stored
 
 

@@ -72,8 +72,12 @@ def ledger_numbers(utility: Utility) -> dict[str, str]:
 
 def movements(account_ids: Iterable[int], posted_by: date = date.max) -> dict[int, list[Movement]]:
     """Each account's entries, for `items.replay`."""
-    entries = Entry.objects.filter(account_id__in=account_ids, date__lte=posted_by).exclude(amount=0)
-    rows = entries.values_list("account_id", "id", "effective_on", "kind", "amount", "due_on", "reverses_id")
+    # A bill of nothing still counts, as a link in a chain of corrections.
+    counts = ~Q(amount=0) | Q(kind__in=(Entry.Kind.BILL, Entry.Kind.BILL_CANCELLED))
+    entries = Entry.objects.filter(counts, account_id__in=account_ids, date__lte=posted_by)
+    rows = entries.values_list(
+        "account_id", "id", "effective_on", "kind", "amount", "due_on", "reverses", "link__replaces", "link__taken_for"
+    )
     by_account: dict[int, list[Movement]] = defaultdict(list)
     for account_id, *columns in rows:
         by_account[account_id].append(Movement(*columns))  # type: ignore[arg-type]
@@ -81,6 +85,7 @@ def movements(account_ids: Iterable[int], posted_by: date = date.max) -> dict[in
 
 
 def as_movement(entry: Entry) -> Movement:
+    """One entry, without any link that it has."""
     return Movement(
         id=entry.pk,
         effective_on=entry.effective_on,
@@ -89,6 +94,32 @@ def as_movement(entry: Entry) -> Movement:
         due_on=entry.due_on,
         reverses_id=entry.reverses_id,
     )
+
+
+def reached_back_to(entries: Iterable[Entry]) -> dict[int, date]:
+    """The first day from which these entries change each account's history.
+
+    A reversal reaches back to the entry that it reverses, and a corrected bill to the first bill for its period.
+    """
+    first_days: dict[int, date] = {}
+
+    def reach(account_id: int | None, day: date) -> None:
+        if account_id:
+            first_days[account_id] = min(day, first_days.get(account_id, day))
+
+    reversed_ids = set()
+    for entry in entries:
+        reach(entry.account_id, entry.effective_on)
+        if entry.reverses_id:
+            reversed_ids.add(entry.reverses_id)
+    while reversed_ids:
+        rows = Entry.objects.filter(pk__in=reversed_ids).values_list("account", "effective_on", "link__replaces")
+        reversed_ids = set()
+        for account_id, day, replaces_id in rows:
+            reach(account_id, day)
+            if replaces_id:
+                reversed_ids.add(replaces_id)
+    return first_days
 
 
 def position(account: Account, through: date = date.max) -> Position:

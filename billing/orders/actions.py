@@ -1,6 +1,7 @@
 """What staff and programs can do with service orders."""
 
-from accounts.inputs import new_account, new_meter
+from accounts.inputs.meters import new_meter
+from accounts.inputs.service import new_account
 from accounts.models import Account
 from billing.orders import inputs
 from billing.orders.models import Order

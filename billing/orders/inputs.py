@@ -6,7 +6,9 @@ from typing import Any
 from django.utils import timezone
 from rest_framework import serializers
 
-from accounts.inputs import AccountId, MeterInput, PartyInput
+from accounts.inputs import AccountId
+from accounts.inputs.meters import MeterInput
+from accounts.inputs.service import PartyInput
 from accounts.models import Account
 from billing.orders.models import OPENINGS, VISITS
 from utilitybo.actions import Input

@@ -88,7 +88,8 @@ def _add_account(
     recoveries_left = total(
         item.entry.amount for item in position.charges.values() if item.entry.kind == Entry.Kind.RECOVERY
     )
-    for entry_id, item in position.charges.items():
+    # A corrected bill may be in several parts.
+    for entry_id, parts in grouped(position.charges.values(), attrgetter("entry.id")).items():
         written_off = total(applied.amount for applied in applications[entry_id] if applied.credit_id in write_off_ids)
         # Recoveries go to the charges that were written off, each in turn, whether or not they are for gas.
         recovered = min(recoveries_left, written_off)
@@ -96,7 +97,7 @@ def _add_account(
         gas = gas_by_entry.get(entry_id)
         if gas is None:
             continue
-        settled = item.entry.amount - item.open
+        settled = total(part.entry.amount - part.open for part in parts)
         paid = gas.part_of(settled - written_off + recovered)
         totals.billed += gas.amount
         totals.paid += paid

@@ -1,5 +1,6 @@
 """A gas company, with its tariff's rules."""
 
+from datetime import date
 from functools import cached_property
 
 from django.db import models
@@ -7,6 +8,7 @@ from simple_history.models import HistoricalRecords
 
 from tariffs.rules import Rules, Term
 from utilitybo.db.timestamps import Timestamped
+from utilitybo.timelines import Timeline
 
 _NEEDED_ON_BILLS = ("address", "phone", "emergency_phone")
 
@@ -61,6 +63,14 @@ class Utility(Timestamped):
     @cached_property
     def rules(self) -> Rules:
         return Rules.model_validate(self.rule_values)
+
+    @cached_property
+    def rule_timeline(self) -> Timeline[Rules]:
+        return Timeline(self.rules)
+
+    def rules_on(self, day: date) -> Rules:
+        """The rules that were in force on a day."""
+        return self.rule_timeline.on(day)
 
     @cached_property
     def terms(self) -> dict[str, Term]:

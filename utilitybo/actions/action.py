@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
+
+from django.conf import settings
 
 from utilitybo.actions.given import Given
 from utilitybo.actions.inputs import Input
+from utilitybo.actions.previews import Preview
 from utilitybo.errors import Refusal
 
 
@@ -32,6 +36,8 @@ class Action:
     takes_record: bool
     when: Condition | None = None
     record_field: str = ""
+    # It puts a fact right. The admin shows its preview before it is done, and the API offers one.
+    corrects: bool = False
 
     @property
     def description(self) -> str:
@@ -53,9 +59,23 @@ class Action:
             self.when.check(record)
         return self.function(record, given)
 
+    def preview(self, given: Given, record: Any = None) -> Preview:
+        """What a correction would change. Nothing is kept, but `record` may be left changed in memory."""
+        preview: Preview = import_module(settings.CORRECTIONS).preview(lambda: self.perform(given, record), given)
+        return preview
+
+    def confirm(self, given: Given, record: Any = None) -> Any:
+        """Make a correction whose preview was seen, and restate its accounts."""
+        return import_module(settings.CORRECTIONS).confirm(lambda: self.perform(given, record), given)
+
 
 def record_action(
-    input: type[Input], permission: str, *, when: Condition | None = None, record_field: str = ""
+    input: type[Input],
+    permission: str,
+    *,
+    when: Condition | None = None,
+    record_field: str = "",
+    corrects: bool = False,
 ) -> Callable[[Callable[[Any, Given], Any]], Action]:
     """Describe something that is done to a record. The function's docstring describes the API's route.
 
@@ -64,7 +84,9 @@ def record_action(
     """
 
     def describe(function: Callable[[Any, Given], Any]) -> Action:
-        return Action(function, input, permission, takes_record=True, when=when, record_field=record_field)
+        return Action(
+            function, input, permission, takes_record=True, when=when, record_field=record_field, corrects=corrects
+        )
 
     return describe
 

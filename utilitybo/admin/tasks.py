@@ -1,7 +1,7 @@
 """Task pages: a form that asks for one operation's arguments, calls it, and shows any refusal."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
@@ -17,11 +17,14 @@ from utilitybo.admin.forms import TaskForm
 from utilitybo.admin.input_forms import InputForm
 from utilitybo.admin.links import admin_url
 from utilitybo.admin.panels import Panel
+from utilitybo.admin.previews import fingerprint, preview_panels
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
 View = Callable[..., HttpResponseBase]
 Form = TypeVar("Form", bound=TaskForm)
+
+PREVIEW = "Preview"
 
 
 def staff_of(request: HttpRequest) -> User:
@@ -54,10 +57,14 @@ class TaskPage:
 
     def for_action(self, action: Action, then: Callable[[Any], Any] | None = None) -> HttpResponseBase:
         """Ask for an action's input, and do it. `then` may turn its result into a response, or into panels."""
+        if action.corrects and self.button != PREVIEW:
+            return replace(self, button=PREVIEW).for_action(action, then)
         record = self.target if action.takes_record else None
         form = self._bind(partial(InputForm, input=action.input, input_context=action.input_context(record)))
 
         def perform() -> Any:
+            if action.corrects:
+                return self._preview_or_confirm(form, action, record)
             result = action.perform(form.given, record)
             return then(result) if then else result
 
@@ -72,6 +79,22 @@ class TaskPage:
         """Show a form whose fields come from a tariff, and so are not an input's. `perform` gets its cleaned data."""
         form = self._bind(form_class)
         return self._respond(form, lambda: perform(form.cleaned_data))
+
+    def _preview_or_confirm(self, form: InputForm, action: Action, record: Any) -> Any:
+        """A correction is made only when it is sent again, with the fingerprint of the preview that it would give."""
+        preview = action.preview(form.given, record)
+        # The trial was rolled back, but may have changed these records in memory.
+        if record is not None:
+            record.refresh_from_db()
+        form.full_clean()
+
+        shown = fingerprint([form.data.get(name) for name in form.fields], preview)
+        confirmed = self.request.POST.get("previewed")
+        if confirmed == shown:
+            return action.confirm(form.given, record)
+        if confirmed:
+            messages.warning(self.request, "Something has changed since the last preview. Look at it again.")
+        return self._show(form, preview_panels(preview), button="Confirm", previewed=shown)
 
     def _bind(self, make_form: Callable[..., Form]) -> Form:
         request = self.request
@@ -98,7 +121,7 @@ class TaskPage:
         has_page = isinstance(result, Model) and admin.site.is_registered(type(result))
         return redirect(admin_url(result) if has_page and not self.stay else self.back)
 
-    def _show(self, form: TaskForm, panels: Sequence[Panel]) -> HttpResponse:
+    def _show(self, form: TaskForm, panels: Sequence[Panel], *, button: str = "", previewed: str = "") -> HttpResponse:
         return page(
             self.request,
             self.title,
@@ -107,7 +130,8 @@ class TaskPage:
             back=self.back,
             target=self.target,
             intro=self.intro,
-            button=self.button or self.title,
+            button=button or self.button or self.title,
+            previewed=previewed,
         )
 
 

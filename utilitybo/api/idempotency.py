@@ -38,7 +38,7 @@ def _as_text(value: Any) -> str:
 def _fingerprint(request: Request) -> str:
     """The same for two requests that ask for the same thing."""
     data = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
-    asked = json.dumps([request.method, request.path, data], sort_keys=True, default=_as_text)
+    asked = json.dumps([request.method, request.get_full_path(), data], sort_keys=True, default=_as_text)
     return hashlib.sha256(asked.encode()).hexdigest()
 
 

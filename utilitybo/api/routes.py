@@ -1,22 +1,39 @@
 """The API's routes for actions."""
 
+from dataclasses import asdict
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
-from rest_framework import decorators, status
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import decorators, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from utilitybo.actions import Action, Input, Nothing
 from utilitybo.api.views import ApiView
+from utilitybo.errors import Refusal
 
 
 def _require(viewset_class: Any, name: str, permission: str) -> None:
-    viewset_class.permissions = getattr(viewset_class, "permissions", {}) | {name: permission}
+    viewset_class.permissions = vars(viewset_class).get("permissions", {}) | {name: permission}
 
 
 def _body_of(action: Action) -> type[Input] | None:
     return None if action.input is Nothing else action.input
+
+
+_PREVIEW = OpenApiParameter(
+    "preview", bool, description="Change nothing, and answer with what the correction would change, old against new."
+)
+
+
+def _wants_preview(request: Request, action: Action) -> bool:
+    """Asking for one where there is none is refused, as the action would otherwise be done."""
+    asked = request.query_params.get("preview")
+    if asked is None or not serializers.BooleanField().run_validation(asked):
+        return False
+    if not action.corrects:
+        raise Refusal("Only a correction has a preview.")
+    return True
 
 
 class RecordRoute:
@@ -31,13 +48,17 @@ class RecordRoute:
     def __set_name__(self, viewset_class: Any, name: str) -> None:
         def view(viewset: ApiView, request: Request, pk: str) -> Response:
             record = viewset.get_object()
+            if _wants_preview(request, self.action):
+                given = viewset.given(self.action.input, **self.action.input_context(record))
+                return Response(asdict(self.action.preview(given, record)))
             result = viewset.perform(self.action, record)
             return viewset.answer(result if type(result) is type(record) else record)
 
         view.__name__ = name
         view.__doc__ = self.action.description
         routed = decorators.action(detail=True, methods=["post"], url_path=name.replace("_", "-"))(view)
-        setattr(viewset_class, name, extend_schema(request=_body_of(self.action))(routed))
+        parameters = [_PREVIEW] if self.action.corrects else []
+        setattr(viewset_class, name, extend_schema(request=_body_of(self.action), parameters=parameters)(routed))
         _require(viewset_class, name, self.action.permission)
 
 

@@ -18,6 +18,17 @@ class ApiView(viewsets.GenericViewSet[Any]):
     """Helpers for a view that validates its input, calls one operation, and answers with the record."""
 
     lookup_value_regex = r"\d{1,18}"
+    # By the name of the route. `StaffPermissions` says what the others need.
+    permissions: dict[str, str] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A viewset may be made of several classes of routes, each of which names its own permissions."""
+        super().__init_subclass__(**options)
+        cls.permissions = {
+            name: permission
+            for base in reversed(cls.__mro__)
+            for name, permission in vars(base).get("permissions", {}).items()
+        }
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

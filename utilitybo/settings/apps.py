@@ -47,6 +47,8 @@ INSTALLED_APPS = [
 
 # The module that lists what each app does after another: see `utilitybo.follow_ups`.
 FOLLOW_UPS = "billing.follow_ups"
+# The module that previews a correction, and restates its accounts: see `utilitybo.actions.Action`.
+CORRECTIONS = "billing.corrections.previews"
 
 # Each module lists its viewsets in ROUTES.
 API_MODULES = [

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts import metering
 from accounts.models import Read
+from accounts.operations.corrections import record_correction
 from accounts.operations.reads.checks import (
     UnableToRecordRead,
     check_again,
@@ -101,6 +102,8 @@ def correct_read(*, read: Read, reading: int, reason: str, by: User | None = Non
     mark_rejected([read.pk], by, f"Corrected: {reason}"[:300])
     right_read.save()
     check_again(account)
+    what = f"The read of {installation} on {read.date} was corrected from {read.reading} to {reading}"
+    record_correction(account=account, what=what, reason=reason, since=read.date, by=by)
     return right_read
 
 

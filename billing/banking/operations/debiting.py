@@ -86,7 +86,7 @@ def _cut_to_what_is_unpaid(debits: Sequence[Debit]) -> None:
         if bill is None:
             continue  # A single payment is for the amount that the customer chose.
         open_items = replay(movements_by_account[debit.account_id]).unpaid
-        unpaid_through_bill = total(item.open for item in open_items if item.entry.id <= bill.entry_id)
+        unpaid_through_bill = total(item.open for item in open_items if item.entry.origin_id <= bill.entry_id)
         amount = min(debit.amount, unpaid_through_bill - on_its_way[debit.account_id])
 
         if reason := _reason_to_drop(bill, amount):

@@ -57,7 +57,15 @@ class BillAdmin(RecordAdmin):
     search_fields = ["=number", "=account__number", "account__customer__name"]
     search_help_text = "A bill or account number, or a name"
     ordering = ["-id"]
-    actions_detail = ["pdf", "why"]
+    actions_detail = ["pdf", "why", "cancel"]
+
+    cancel = record_button(
+        "Cancel it",
+        actions.cancel_bill,
+        icon="block",
+        intro="For a bill that should not have gone out. The next run bills its period afresh.",
+        done="The bill is canceled.",
+    )
 
     def customer(self, bill: Bill) -> object:
         return link(bill.account, bill.account.customer)

@@ -36,7 +36,7 @@ class BillRunAdmin(RecordAdmin):
     list_select_related = ["utility", "cycle", "started_by"]
     search_fields = ["utility__name", "date"]
     actions_list = ["start"]
-    actions_detail = ["resume"]
+    actions_detail = ["resume", "undo"]
 
     start = list_button(
         "Start a run",
@@ -44,6 +44,13 @@ class BillRunAdmin(RecordAdmin):
         icon="play_arrow",
         intro="Issues every bill that is due. Running it twice issues nothing twice.",
         done="",
+    )
+    undo = record_button(
+        "Undo the run",
+        actions.undo_run,
+        icon="undo",
+        intro="Reverses its bills on their own dates, with their late charges and any debits and mail not yet sent.",
+        done="The run is undone.",
     )
     resume = record_button(
         "Resume", actions.resume_run, icon="replay", intro="Starts again whatever the run has left to do.", done=""

@@ -116,6 +116,8 @@ class Bills(Records):
     filterset_class = BillFilter
     updated_fields = ["entry__created_at", "cancellation__created_at"]
 
+    cancel = RecordRoute(actions.cancel_bill)
+
     @extend_schema(responses=ChangeSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)
     def why(self, request: Request, pk: str) -> Response:

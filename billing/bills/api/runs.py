@@ -78,6 +78,7 @@ class Runs(Records):
     permissions = {"create": actions.start_run.permission}
 
     resume = RecordRoute(actions.resume_run)
+    undo = RecordRoute(actions.undo_run)
 
     @extend_schema(
         request=actions.start_run.input,

@@ -48,6 +48,8 @@ class Bill(models.Model):
     schedule = models.ForeignKey(Schedule, models.PROTECT, related_name="+", db_index=False)
     supply = models.CharField(max_length=10, choices=choices_of(Supply))
     customer_class = models.CharField("class", max_length=12, choices=choices_of(CustomerClass))
+    # Null on a bill that an earlier version issued.
+    government = models.BooleanField(null=True)
     # The date that taxes go by. A corrected bill keeps that of the first.
     priced_on = models.DateField()
     estimated = models.BooleanField()
@@ -93,6 +95,11 @@ class Bill(models.Model):
     @property
     def period(self) -> Period:
         return Period(self.starts, self.ends)
+
+    @property
+    def is_due_at_once(self) -> bool:
+        """A corrected bill that asks for no more than the first keeps its due date, which may have passed."""
+        return self.due_on < self.date
 
     @property
     def daily_therms(self) -> Decimal:

@@ -17,6 +17,7 @@ class BillRun(Timestamped):
         RUNNING = "running"
         FINISHED = "finished"
         FAILED = "failed"
+        UNDONE = "undone"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="bill_runs")
     cycle = models.ForeignKey(Cycle, models.PROTECT, null=True, blank=True, related_name="+")

@@ -9,12 +9,13 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from accounts.models import Account
+from accounts.models import Account, OutOfDate
 from accounts.queries import lock_accounts
 from billing.bills.billing_inputs import BillingInputs, load_billing_inputs
 from billing.bills.drafting import AccountDrafts, draft_bills
 from billing.bills.models import Bill, BillRun, Hold
 from billing.bills.operations.issuing import issue_bills
+from billing.bills.operations.restating import why_held
 from billing.bills.planning.facts import CannotBill, Cause
 from billing.bills.statements import Statement, load_statements
 from tariffs import rating
@@ -44,7 +45,7 @@ def bill_accounts(
     """
     accounts = lock_accounts(Account.objects.filter(utility=utility, pk__in=account_ids))
     book = load_book(utility)
-    all_drafted = _draft_all(accounts, book, day)
+    all_drafted = _hold_if_out_of_date(_draft_all(accounts, book, day))
 
     ids_with_drafts = [drafted.inputs.account.pk for drafted in all_drafted if drafted.drafts]
     statements = load_statements(ids_with_drafts, day)
@@ -121,6 +122,19 @@ def _draft(inputs: BillingInputs, book: rating.Book, day: date) -> AccountDrafts
         logger.exception("Account %s could not be billed.", inputs.account.number)
         held = CannotBill(Cause.OTHER, "Billing met a fault. An administrator can find it in the log.")
         return AccountDrafts(inputs, drafts=(), held=held)
+
+
+def _hold_if_out_of_date(all_drafted: list[AccountDrafts]) -> list[AccountDrafts]:
+    """No bill is built on one that is known to be wrong."""
+    account_ids = [drafted.inputs.account.pk for drafted in all_drafted]
+    marks = {mark.pk: mark for mark in OutOfDate.objects.filter(account__in=account_ids, holds_billing=True)}
+    checked = []
+    for drafted in all_drafted:
+        mark = marks.get(drafted.inputs.account.pk)
+        if mark:
+            drafted = replace(drafted, drafts=(), held=CannotBill(Cause.OUT_OF_DATE, why_held(mark)))
+        checked.append(drafted)
+    return checked
 
 
 def _hold_if_backdated(drafted: AccountDrafts, statements: dict[int, Statement], day: date) -> AccountDrafts:

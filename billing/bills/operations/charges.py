@@ -1,5 +1,6 @@
 """Charges that wait for an account's next bill."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
@@ -82,3 +83,9 @@ def waive_charge(*, charge: OneOffCharge, reason: str, by: User | None) -> OneOf
         raise UnableToCharge(NO_LONGER_WAITING)
     charge.refresh_from_db()
     return charge
+
+
+def take_back_charges(charges: Iterable[OneOffCharge], reason: str, by: User | None) -> None:
+    """Waive a locked account's charges, billed or not. One that is billed comes off when the account is restated."""
+    unwaived = OneOffCharge.objects.filter(pk__in=[charge.pk for charge in charges], waived_at=None)
+    unwaived.update(waived_at=timezone.now(), waived_by=by, waiver_reason=reason[:300])

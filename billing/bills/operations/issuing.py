@@ -51,7 +51,7 @@ def issue_bills(
     reason: str = "",
     by: User | None = None,
 ) -> list[Bill]:
-    """Cancel the bills that the drafts revise, and issue the drafts. The accounts must be locked.
+    """Cancel the bills that the drafts revise or drop, and issue the drafts. The accounts must be locked.
 
     `standing` is what `load_statements` gave for these accounts. `reason` is printed on each corrected bill.
 
@@ -90,7 +90,7 @@ def issue_bills(
     insert_records(bills)
     _store_lines(new_bills)
     _store_usage(new_bills)
-    refresh_billed_through({bill.account_id for bill in bills})
+    refresh_billed_through({drafted.inputs.account.pk for drafted in accounts})
 
     announce(utility, entries)
     return bills
@@ -106,6 +106,7 @@ def _load_replaced_bills(accounts: Sequence[AccountDrafts]) -> dict[int, Bill]:
     bill_ids = []
     for drafted in accounts:
         bill_ids += [draft.planned.bill_id for draft in drafted.drafts if draft.planned.bill_id]
+        bill_ids += drafted.dropped
     return Bill.objects.select_related("entry", "account").prefetch_related("entry__postings").in_bulk(bill_ids)
 
 

@@ -69,7 +69,7 @@ def start_run(
 @transaction.atomic
 def resume_run(*, run: BillRun) -> BillRun:
     """Queue a job for each chunk and each PDF that the run has left to do. Refuses a run that has finished."""
-    unfinished = BillRun.objects.filter(pk=run.pk).exclude(status=BillRun.Status.FINISHED)
+    unfinished = BillRun.objects.filter(pk=run.pk, finished_at=None)
     resumed = unfinished.update(status=BillRun.Status.RUNNING, error="", active_at=timezone.now())
     if not resumed:
         raise UnableToRun("This run has finished.")

@@ -27,6 +27,7 @@ class Cause(StrEnum):
     HELD_READ = "held_read"
     NO_READ = "no_read"
     NO_PRICE = "no_price"
+    OUT_OF_DATE = "out_of_date"
     OTHER = "other"
 
 
@@ -71,6 +72,12 @@ class MeterFacts:
 
     def actual_readings_between(self, after: date, before: date) -> list[int]:
         return [read.reading for read in self.actual_reads if after < read.date < before]
+
+    def actual_reading_on(self, day: date) -> int | None:
+        read = self.accepted_on(day)
+        if read is None or read.basis == Basis.ESTIMATED:
+            return None
+        return read.reading
 
     def accepted_on(self, day: date) -> MeterRead | None:
         for read in self.reads:

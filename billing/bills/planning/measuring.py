@@ -32,7 +32,7 @@ def measure(
     if until <= start:
         return None
     period = Period(start, until)
-    start_reading = earlier_parts[-1].end_reading if earlier_parts else _opening_reading(meter)
+    start_reading = _reading_after(meter, earlier_parts[-1]) if earlier_parts else _opening_reading(meter)
 
     closing_read = meter.accepted_on(until)
     if closing_read:
@@ -57,6 +57,14 @@ def measure(
         units=units,
         basis=basis,
     )
+
+
+def _reading_after(meter: MeterFacts, last_part: Measured) -> int:
+    """A bill that is too old to rebill may stand on a read that was corrected. The next starts from the right one."""
+    accepted = meter.actual_reading_on(last_part.period.end)
+    if last_part.is_firm and accepted is not None:
+        return accepted
+    return last_part.end_reading
 
 
 def _opening_reading(meter: MeterFacts) -> int:

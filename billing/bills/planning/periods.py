@@ -62,9 +62,22 @@ def _next_bill(facts: AccountFacts, bills: list[PlannedBill], run_date: date, ru
     """The bill that follows `bills`. Raises `_NotYet` if there is none so far, and `CannotBill` if it is held."""
     start = bills[-1].period.end if bills else facts.starts
     is_initial = not bills and not facts.brought_in
-    kind, scheduled = _next_on_the_calendar(facts, start, rules, is_initial=is_initial)
+    kind, scheduled = next_on_the_calendar(facts, start, rules, is_initial=is_initial)
     if not start < scheduled <= run_date:
         raise _NotYet
+    return measure_period(facts, bills, kind, start, scheduled, run_date, rules)
+
+
+def measure_period(
+    facts: AccountFacts,
+    bills: list[PlannedBill],
+    kind: PeriodKind,
+    start: date,
+    scheduled: date,
+    run_date: date,
+    rules: Rules,
+) -> PlannedBill:
+    """The bill that follows `bills`, and closes on the read nearest its scheduled date. A final one closes on it."""
     if not facts.metered:
         return PlannedBill(Period(start, scheduled), kind, measured=())
 
@@ -72,7 +85,7 @@ def _next_bill(facts: AccountFacts, bills: list[PlannedBill], run_date: date, ru
         end = scheduled
         closing_dates = {meter.point: scheduled for meter in facts.meters}
     else:
-        closing_dates = _closing_dates(facts.meters, start, scheduled, run_date, _read_window(rules))
+        closing_dates = _closing_dates(facts.meters, start, scheduled, run_date, read_window(rules))
         end = max(closing_dates.values())
 
     parts = []
@@ -84,16 +97,16 @@ def _next_bill(facts: AccountFacts, bills: list[PlannedBill], run_date: date, ru
     return PlannedBill(Period(start, end), kind, tuple(parts))
 
 
-def _read_window(rules: Rules) -> timedelta:
+def read_window(rules: Rules) -> timedelta:
     """How far from its scheduled date a read may be, either way, and still close the period."""
     return timedelta(days=rules.reads.window_days)
 
 
-def _next_on_the_calendar(
+def next_on_the_calendar(
     facts: AccountFacts, start: date, rules: Rules, *, is_initial: bool
 ) -> tuple[PeriodKind, date]:
     """The kind of the period that begins on `start`, and the date on which it is scheduled to close."""
-    window = _read_window(rules)
+    window = read_window(rules)
     scheduled = facts.calendar.first_after(start + window)
 
     is_short = (scheduled - start).days < rules.billing.short_period_days

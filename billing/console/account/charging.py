@@ -46,6 +46,12 @@ class ChargingTasks(Admin):
     adjust = record_button(
         "Adjust the balance", corrections.adjust_account, done="", intro="A large one waits for a second person."
     )
+    restate = record_button(
+        "Bring it up to date",
+        corrections.restate_account,
+        intro="Makes its bills, late charges, deposit and the rest follow what was corrected.",
+        done="The account is rebilled.",
+    )
     budget = record_button("Start budget billing", plans.join_budget)
     autopay = record_button("Start autopay", banking.start_autopay)
     bank_payment = record_button("Debit a bank account once", banking.pay_from_bank)

@@ -10,8 +10,8 @@ from accounts.models import Account, ServiceAgreement
 from billing.console.account import panels
 from billing.console.account.charging import ChargingTasks
 from billing.console.account.credit import CreditTasks
-from billing.console.account.meters import MeterTasks
-from billing.console.account.service import ServiceTasks
+from billing.console.account.meters import METER_MENU, MeterTasks
+from billing.console.account.service import SERVICE_MENU, ServiceTasks
 from billing.console.search import MOST_FOUND, search_accounts
 from billing.ledger.queries import with_balance
 from utilitybo.admin.base import TrackedAdmin
@@ -44,11 +44,8 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
     ]
     actions_list = ["move_in", "open"]
     actions_detail = [
-        {"title": "Service", "items": ["order", "change_occupant", "change_agreement", "note", "invite", "new_code"]},
-        {
-            "title": "Meter",
-            "items": ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter", "test_meter"],
-        },
+        {"title": "Service", "items": SERVICE_MENU},
+        {"title": "Meter", "items": METER_MENU},
         {
             "title": "Billing",
             "items": [
@@ -57,6 +54,7 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
                 "autopay",
                 "bill_now",
                 "adjust",
+                "restate",
                 "rebill",
                 "budget",
                 "add_charge",

@@ -10,17 +10,17 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.html import format_html
 
-from accounts.models import Account
+from accounts.models import Account, OutOfDate
 from accounts.queries import agreement_on, visible_terms
 from billing.banking.models import Debit
 from billing.bills.billing_inputs import is_waiting
 from billing.bills.models import Bill
+from billing.bills.planning.facts import Cause
 from billing.bills.presentation import usage_chart
 from billing.console.account import standing
 from billing.console.account.timeline import timeline_panel
-from billing.ledger.items import replay
 from billing.ledger.models import Entry
-from billing.ledger.queries import as_movement, running_balance
+from billing.ledger.queries import position, running_balance
 from billing.plans.models import SummaryPlan
 from billing.transport.models.suppliers import Supplier
 from utilitybo.admin.links import admin_url, link, list_url
@@ -44,10 +44,15 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
     timeline_rows = MOST_TIMELINE_ROWS if "everything" in request.GET else TIMELINE_ROWS
 
     panels = [Panel(str(account), shortcuts=list(_shortcuts(request, account, last_bill)))]
+    mark = OutOfDate.objects.filter(account=account).first()
+    if mark:
+        panels.append(_out_of_date_panel(request, mark))
     if alerts:
         panels.append(Panel(points=alerts, tone="warning"))
     panels += [
-        Panel(tiles=[_balance_tile(ledger, today), *_last_bill_tiles(last_bill), _schedule_tile(account, today)]),
+        Panel(
+            tiles=[_balance_tile(account, ledger, today), *_last_bill_tiles(last_bill), _schedule_tile(account, today)]
+        ),
         Panel(facts=[*_particulars(account), *_programs(account)], half=True),
         _usage_panel(last_bill),
         timeline_panel(account, ledger, bills, timeline_rows),
@@ -55,6 +60,18 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
         _agreements_panel(request, account),
     ]
     return panels
+
+
+def _out_of_date_panel(request: HttpRequest, mark: OutOfDate) -> Panel:
+    points = [f"The correction: {mark.reason}"]
+    if mark.holds_billing:
+        points.append("No bill is issued until it is brought up to date.")
+    if mark.waits_for:
+        points.append(mark.waits_for)
+    links = []
+    if request.user.has_perm("corrections.add_rebill"):
+        links.append(("See old against new", admin_url(Account(pk=mark.account_id), "restate")))
+    return Panel(f"Out of date from {date_format(mark.since)}", tone="bad", points=points, links=links)
 
 
 def _shortcuts(request: HttpRequest, account: Account, last_bill: Bill | None) -> Iterator[tuple[str, str]]:
@@ -80,7 +97,7 @@ def _shortcuts(request: HttpRequest, account: Account, last_bill: Bill | None) -
 def _billing_alerts(account: Account, today: date) -> Iterator[str]:
     if account.ends:
         yield f"Service ended on {date_format(account.ends)}."
-    for hold in account.holds.filter(cleared_at=None):
+    for hold in account.holds.filter(cleared_at=None).exclude(cause=Cause.OUT_OF_DATE):
         yield format_html("{} {}", link(hold, "Billing is held."), hold.reason)
     # A scheduled debit with no bill is a single payment, which goes in the next file.
     for debit in account.debits.filter(Q(status=Debit.Status.SENT) | Q(status=Debit.Status.SCHEDULED, bill=None)):
@@ -89,12 +106,12 @@ def _billing_alerts(account: Account, today: date) -> Iterator[str]:
         yield format_html("{} of {} waits for the next bill.", link(charge), dollars(charge.amount))
 
 
-def _balance_tile(ledger: Sequence[tuple[Entry, Decimal]], today: date) -> Tile:
+def _balance_tile(account: Account, ledger: Sequence[tuple[Entry, Decimal]], today: date) -> Tile:
     balance = ZERO
     if ledger:
         _last_entry, balance = ledger[-1]
     label = "Balance" if balance >= 0 else "In credit"
-    past_due = replay(as_movement(entry) for entry, _balance in ledger).past_due(today)
+    past_due = position(account).past_due(today)
     if past_due:
         return Tile(label, dollars(abs(balance)), note=f"{dollars(past_due)} past due", tone="bad")
     return Tile(label, dollars(abs(balance)))

@@ -4,7 +4,8 @@ from functools import partial
 
 from django.http import HttpRequest, HttpResponseBase
 
-from accounts import actions as account_actions
+from accounts.actions import agreements as agreement_actions
+from accounts.actions import service as service_actions
 from accounts.admin.flat_forms import FlatFormPage
 from accounts.admin.forms import AgreementChangeForm, OpeningForm, ask_for_schedule
 from accounts.conditions import IS_OPEN
@@ -19,10 +20,12 @@ from utilitybo.admin.buttons import record_button
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.tasks import list_view, record_view
 
+SERVICE_MENU = ["order", "change_occupant", "change_agreement", "note", "invite", "new_code"]
+
 
 class ServiceTasks(Admin):
     order = record_button("Schedule an order", order_actions.schedule_order, done="The order is scheduled.")
-    note = record_button("Add a note", account_actions.add_note, stay=True)
+    note = record_button("Add a note", service_actions.add_note, stay=True)
     new_code = record_button(
         "Print a new sign-up code",
         portal_actions.renew_code,
@@ -37,7 +40,7 @@ class ServiceTasks(Admin):
     def change_occupant(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         return move_in_page(request, leaving=account)
 
-    @list_view("Add one without an order", account_actions.open_account.permission, "add")
+    @list_view("Add one without an order", service_actions.open_account.permission, "add")
     def open(self, request: HttpRequest) -> HttpResponseBase:
         title = "Add an account"
         back = list_url(Account)
@@ -49,7 +52,7 @@ class ServiceTasks(Admin):
 
         return ask_for_schedule(request, None, title=title, back=back, then=ask_the_rest)
 
-    @record_view("Change the schedule or terms", account_actions.change_agreement.permission, when=IS_OPEN)
+    @record_view("Change the schedule or terms", agreement_actions.change_agreement.permission, when=IS_OPEN)
     def change_agreement(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         back = admin_url(account)
 

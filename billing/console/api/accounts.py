@@ -9,15 +9,18 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts import actions as account_actions
+from accounts.actions import service as service_actions
 from accounts.models import Account
 from billing.analysis.comparing import compare_schedules
 from billing.arrears import actions as arrears_actions
 from billing.arrears.queries import may_shut_off
 from billing.bills import actions as bill_actions
 from billing.bills.greenbutton import green_button_response
+from billing.console.api.meters import MeterRoutes
 from billing.console.api.serializers import AccountSerializer, OptionSerializer, RequiredSerializer, VerdictSerializer
+from billing.console.api.service import ServiceRoutes
 from billing.console.search import search_accounts
+from billing.corrections import actions as correction_actions
 from billing.deposits import actions as deposit_actions
 from billing.deposits.queries import required
 from billing.ledger.queries import with_balance
@@ -25,7 +28,7 @@ from billing.transport import actions as transport_actions
 from tariffs.api.fields import utility_filter
 from utilitybo.actions import Input
 from utilitybo.api.fields import Amount
-from utilitybo.api.routes import CreateRoute, RecordRoute
+from utilitybo.api.routes import RecordRoute
 from utilitybo.api.views import Records
 
 
@@ -44,7 +47,7 @@ class AccountsFilter(FilterSet):
         return search_accounts(accounts, text)
 
 
-class Accounts(Records):
+class Accounts(ServiceRoutes, MeterRoutes, Records):
     queryset = (
         with_balance(Account.objects.all())
         .select_related("utility", "customer", "premise__jurisdiction", "cycle")
@@ -61,14 +64,9 @@ class Accounts(Records):
         "installations__updated_at",
     ]
     permissions = {
-        "partial_update": account_actions.change_particulars.permission,
+        "partial_update": service_actions.change_particulars.permission,
         "comparison": "analysis.view_study",
     }
-
-    create = CreateRoute(account_actions.open_account)
-    agreements = RecordRoute(account_actions.change_agreement)
-    meters = RecordRoute(account_actions.change_meters)
-    end = RecordRoute(account_actions.end_service)
 
     return_deposit = RecordRoute(deposit_actions.return_deposits)
     other_debt = RecordRoute(arrears_actions.add_other_debt)
@@ -76,12 +74,13 @@ class Accounts(Records):
     unauthorized_use = RecordRoute(transport_actions.charge_unauthorized)
     write_off = RecordRoute(arrears_actions.write_off)
     bill = RecordRoute(bill_actions.bill_account)
+    restate = RecordRoute(correction_actions.restate_account)
 
     @extend_schema(
-        request=account_actions.change_particulars.input, description=account_actions.change_particulars.description
+        request=service_actions.change_particulars.input, description=service_actions.change_particulars.description
     )
     def partial_update(self, request: Request, pk: str) -> Response:
-        return self.answer(self.perform(account_actions.change_particulars, self.get_object()))
+        return self.answer(self.perform(service_actions.change_particulars, self.get_object()))
 
     @extend_schema(responses={(200, "application/atom+xml"): bytes})
     @action(detail=True, url_path="green-button")

@@ -1,40 +1,35 @@
-"""Cancel and rebill. Each job takes one batch of accounts, and the rebill's own row says where the next starts."""
+"""A rebill: restating one account or all of them, after a preview of the bills that change.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+Each job takes one batch of accounts, and the rebill's own row says where the next starts.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import F
 
-from accounts.models import Account
-from accounts.queries import lock_account_ids
+from accounts.models import Account, OutOfDate
+from accounts.operations.corrections import prepare_restatement, restate_accounts
 from billing.arrears.models import Arrangement
 from billing.arrears.operations.safeguards import arrange_payments
-from billing.bills.billing_inputs import BillingInputs
-from billing.bills.drafting import AccountDrafts, DraftBill
 from billing.bills.models import Bill, BillLine
-from billing.bills.operations.issuing import issue_bills
-from billing.bills.planning.remeasuring import remeasure
-from billing.bills.repricing import Issued, load_issued
-from billing.bills.statements import load_statements
+from billing.bills.revising import BillRevision, revise_bills
 from billing.corrections.models import Difference, Rebill
 from billing.ledger.queries import check_open
 from tariffs import rating
 from tariffs.models import Utility
-from tariffs.queries import load_book
 from utilitybo import jobs
-from utilitybo.batches import grouped
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import ZERO, total
-from utilitybo.periods import LATEST, add_months
+from utilitybo.money import ZERO
 
 Status = Rebill.Status
 ADVANCE = "billing.corrections.tasks.advance_rebill"
+CHANGED_SINCE_PREVIEW = "The account has changed since the preview. Rebill it again."
 
 
 class UnableToRebill(Refusal):
@@ -53,14 +48,27 @@ def start_rebill(
     by: User | None = None,
 ) -> Rebill:
     """Start the preview: each bill closing on or after a date, against what it should be. Nothing is changed."""
+    rebill = _new_rebill(utility, since=since, reason=reason, day=day, account=account, bill=bill, by=by)
+    jobs.enqueue(ADVANCE, rebill.pk)
+    return rebill
+
+
+def _new_rebill(
+    utility: Utility,
+    *,
+    since: date,
+    reason: str,
+    day: date,
+    account: Account | None,
+    bill: Bill | None = None,
+    by: User | None,
+) -> Rebill:
     check_open(utility, day)
     if not 0 < len(reason.strip()) <= 200:
         raise UnableToRebill("Give a reason, of at most 200 characters. It is printed on the corrected bills.")
     if account and account.utility_id != utility.pk:
         raise UnableToRebill(f"Account {account.number} belongs to another utility.")
-    rebill = utility.rebills.create(since=since, reason=reason, date=day, account=account, bill=bill, started_by=by)
-    jobs.enqueue(ADVANCE, rebill.pk)
-    return rebill
+    return utility.rebills.create(since=since, reason=reason, date=day, account=account, bill=bill, started_by=by)
 
 
 def rebill_account(*, account: Account, since: date, reason: str, day: date, by: User | None = None) -> Rebill:
@@ -79,7 +87,7 @@ def rebill_bill(*, bill: Bill, reason: str, day: date, by: User | None = None) -
 
 @transaction.atomic
 def confirm_rebill(*, rebill: Rebill, day: date, by: User | None = None) -> Rebill:
-    """Cancel and reissue the bills that the preview found."""
+    """Restate the accounts, as `restate_accounts` does. One whose bills have changed since the preview is left."""
     check_open(rebill.utility, day)
     ready = Rebill.objects.filter(pk=rebill.pk, status=Status.READY)
     if not ready.update(status=Status.REBILLING, reached=0, date=day, started_by=by):
@@ -95,88 +103,135 @@ def resume_rebill(*, rebill: Rebill) -> Rebill:
     return rebill
 
 
-def _by_line(lines: Iterable[Any]) -> dict[str, Decimal]:
-    return {code: total(line.amount for line in same) for code, same in grouped(lines, lambda line: line.code).items()}
+@transaction.atomic
+def rebill_at_once(
+    *, account: Account, day: date, since: date | None = None, reason: str = "", by: User | None = None
+) -> Rebill:
+    """Preview and confirm one account's rebill without a job, for a clerk who has already seen what it changes.
 
-
-def _compare(
-    rebill: Rebill, issued: Issued, billed: Sequence[BillLine], book: rating.Book
-) -> tuple[Difference, DraftBill | None] | None:
-    bill = issued.bill
-    found = Difference(rebill=rebill, bill=bill, therms=bill.therms, charges=bill.charges, lines=[])
-    try:
-        draft = issued.price(book)
-    except rating.CannotPrice as refusal:
-        found.left_because = f"It cannot be priced. {refusal}"
-        return found, None
-    before, after = _by_line(billed), _by_line(draft.priced.lines)
-    names = {line.code: line.description for line in (*billed, *draft.priced.lines)}  # type: ignore[attr-defined]
-    found.lines = [[name, before.get(code, ZERO), after.get(code, ZERO)] for code, name in names.items()]
-    if bill.therms == draft.priced.therms and all(old == new for _, old, new in found.lines):
-        return None
-    found.therms, found.charges = draft.priced.therms, draft.priced.total
-    found.confidential = bill.confidential or any(line.confidential for line in draft.priced.lines)
-    months = book.rules.corrections.backbill_months
-    if found.charges > bill.charges and bill.ends <= add_months(rebill.date, -months):
-        found.left_because = f"An undercharge is not billed after {months} months."
-    return found, None if found.left_because else draft
-
-
-def _differences(rebill: Rebill, ids: list[int]) -> list[tuple[Difference, BillingInputs, DraftBill | None]]:
-    book, found = load_book(rebill.utility), []
-    issued = load_issued(ids, book, rebill.since, rebill.bill.ends if rebill.bill else LATEST)
-    lines = grouped(BillLine.objects.filter(bill__in=[each.bill for each in issued]), lambda line: line.bill_id)
-    for same in grouped(issued, lambda each: each.bill.account_id).values():
-        situation = same[0].inputs.situation
-        measured = {bill.bill_id: bill for bill in remeasure(situation.meters, situation.bills)}
-        for each in same:
-            if compared := _compare(rebill, replace(each, planned=measured[each.bill.pk]), lines[each.bill.pk], book):
-                found.append((compared[0], each.inputs, compared[1]))
-    return found
-
-
-def _reissue(rebill: Rebill, ids: list[int]) -> None:
-    lock_account_ids(ids)
-    previewed = rebill.differences.filter(bill__account__in=ids)
-    wanted, standing = set(previewed.values_list("bill", flat=True)), load_statements(ids, rebill.date)
-    found = [each for each in _differences(rebill, ids) if each[0].bill_id in wanted]
-    drafted: dict[int, AccountDrafts] = {}
-    for difference, inputs, draft in found:
-        pk = inputs.account.pk
-        if draft and rebill.date < standing[pk].last_date:
-            difference.left_because = f"The account's last bill is dated {standing[pk].last_date}, which is later."
-        elif draft:
-            drafted[pk] = AccountDrafts(inputs, [*(drafted[pk].drafts if pk in drafted else ()), draft])
-    bills = issue_bills(
-        rebill.utility, list(drafted.values()), standing, day=rebill.date, reason=rebill.reason, by=rebill.started_by
-    )
-    replacements = {bill.replaces_id: bill for bill in bills}
-    for difference, _, _ in found:
-        difference.replacement = replacements.get(difference.bill_id)
-    previewed.delete()
-    Difference.objects.bulk_create(difference for difference, _, _ in found)
+    The day and the reason are those of the account's mark, unless they are given. With no mark they must be.
+    """
+    mark = OutOfDate.objects.filter(account=account).first()
+    if mark:
+        since = min(mark.since, since or date.max)
+        reason = reason or mark.reason[:200]
+    if since is None:
+        raise UnableToRebill("This account is not out of date. To rebill it all the same, give the first day.")
+    rebill = _new_rebill(account.utility, since=since, reason=reason, day=day, account=account, by=by)
+    _record_preview(rebill, [account.pk])
+    _restate(rebill, [account.pk])
+    rebill.status = Status.DONE
+    rebill.save()
+    return rebill
 
 
 @transaction.atomic
 def advance_rebill(*, rebill_id: int) -> bool:
-    """Deal with the next batch, and say whether there may be more."""
+    """Preview or restate the next batch of accounts, and say whether there may be more."""
     rebill = Rebill.objects.select_for_update().get(pk=rebill_id)
     if not rebill.is_busy:
         return False
-    previewing = rebill.status == Status.PREVIEWING
-    accounts = rebill.utility.accounts.filter(pk__gt=rebill.reached, billed_through__gte=rebill.since)
-    accounts = accounts.filter(pk=rebill.account_id) if rebill.account_id else accounts
-    accounts = accounts if previewing else accounts.filter(pk__in=rebill.differences.values("bill__account"))
-    ids = list(accounts.order_by("id").values_list("id", flat=True)[: settings.BATCH_SIZE])
-    if not ids:
-        rebill.status = Status.READY if previewing else Status.DONE
-    elif previewing:
-        Difference.objects.bulk_create(difference for difference, _, _ in _differences(rebill, ids))
+    is_previewing = rebill.status == Status.PREVIEWING
+    accounts = rebill.utility.accounts.filter(pk__gt=rebill.reached)
+    if rebill.account_id:
+        accounts = accounts.filter(pk=rebill.account_id)
+    account_ids = list(accounts.order_by("id").values_list("id", flat=True)[: settings.BATCH_SIZE])
+    if not account_ids:
+        rebill.status = Status.READY if is_previewing else Status.DONE
+    elif is_previewing:
+        _record_preview(rebill, account_ids)
     else:
-        _reissue(rebill, ids)
-    rebill.reached, rebill.error = max(ids, default=0), ""
+        _restate(rebill, account_ids)
+    rebill.reached = max(account_ids, default=0)
+    rebill.error = ""
     rebill.save()
     return rebill.is_busy
+
+
+def _last_closing(rebill: Rebill) -> date:
+    return rebill.bill.ends if rebill.bill else date.max
+
+
+def _differences(rebill: Rebill, account_ids: Sequence[int]) -> list[Difference]:
+    """The unsaved differences of some accounts, as their facts stand now."""
+    restatement = prepare_restatement(
+        utility=rebill.utility,
+        account_ids=account_ids,
+        day=rebill.date,
+        since=rebill.since,
+        through=_last_closing(rebill),
+    )
+    differences = []
+    for account in revise_bills(restatement):
+        for revision in account.bills:
+            if revision.old:
+                differences.append(_difference(rebill, revision.old, revision, account.blocked))
+    return differences
+
+
+def _difference(rebill: Rebill, bill: Bill, revision: BillRevision, blocked: str) -> Difference:
+    difference = Difference(
+        rebill=rebill,
+        bill=bill,
+        therms=bill.therms,
+        charges=bill.charges,
+        lines=[],
+        confidential=bill.confidential,
+        left_because=revision.left_because or blocked,
+    )
+    if revision.new:
+        priced = revision.new.priced
+        difference.therms = priced.therms
+        difference.charges = priced.total
+        difference.lines = _line_by_line(revision.old_lines, priced.lines)
+        difference.confidential |= any(line.confidential for line in priced.lines)
+    elif not revision.left_because:  # It is canceled, with nothing in its place.
+        difference.therms = difference.charges = ZERO
+        difference.lines = _line_by_line(revision.old_lines, [])
+    return difference
+
+
+def _line_by_line(billed: Sequence[BillLine], right: Sequence[rating.Line]) -> list[list[object]]:
+    """As `Difference.lines` keeps them."""
+    descriptions = {}
+    before: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    after: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for old in billed:
+        descriptions[old.code] = old.description
+        before[old.code] += old.amount
+    for new in right:
+        descriptions[new.code] = new.description
+        after[new.code] += new.amount
+    return [[description, before[code], after[code]] for code, description in descriptions.items()]
+
+
+def _record_preview(rebill: Rebill, account_ids: Sequence[int]) -> None:
+    Difference.objects.bulk_create(_differences(rebill, account_ids))
+
+
+def _restate(rebill: Rebill, account_ids: Sequence[int]) -> None:
+    previewed = rebill.differences.filter(bill__account__in=account_ids)
+    shown = set(previewed.values_list("bill", "charges"))
+    differences = _differences(rebill, account_ids)
+    changed_since = {each.bill.account_id for each in differences if (each.bill_id, each.charges) not in shown}
+
+    restatement = restate_accounts(
+        utility=rebill.utility,
+        account_ids=set(account_ids) - changed_since,
+        day=rebill.date,
+        since=rebill.since,
+        through=_last_closing(rebill),
+        reason=rebill.reason,
+        by=rebill.started_by,
+    )
+    left_because = restatement.blocked | dict.fromkeys(changed_since, CHANGED_SINCE_PREVIEW)
+    reissued = Bill.objects.live().filter(replaces__in=[difference.bill_id for difference in differences])
+    replacement_ids = dict(reissued.values_list("replaces", "pk"))
+    for difference in differences:
+        difference.replacement_id = replacement_ids.get(difference.bill_id)
+        difference.left_because = difference.left_because or left_because.get(difference.bill.account_id, "")
+    previewed.delete()
+    Difference.objects.bulk_create(differences)
 
 
 @transaction.atomic
@@ -184,7 +239,8 @@ def spread_backbill(*, difference: Difference, day: date, by: User | None = None
     """Let the customer pay over as many months as were back-billed."""
     account = difference.bill.account
     raised = difference.rebill.differences.filter(bill__account=account, replacement__charges__gt=F("bill__charges"))
-    if not (difference.replacement and (months := raised.count())):
+    months = raised.count()
+    if not (difference.replacement and months):
         raise UnableToRebill("Nothing has been back-billed on this account.")
     first_due = max(difference.replacement.due_on, day)
     return arrange_payments(

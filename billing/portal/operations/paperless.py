@@ -13,6 +13,7 @@ from billing.portal.models import Access
 from tariffs.models import Utility
 from utilitybo.batches import grouped
 from utilitybo.jobs.mail import mail, queue_mail
+from utilitybo.models import Mail
 
 
 def mail_new_bills(utility: Utility, entries: Sequence[Entry]) -> None:
@@ -30,3 +31,16 @@ def mail_new_bills(utility: Utility, entries: Sequence[Entry]) -> None:
         for login in logins_by_account[bill.account_id]:
             messages.append(mail(login.user.email, subject, body, key=f"bill:{bill.pk}:{login.user_id}"))
     queue_mail(messages)
+
+
+def drop_mail_of_canceled_bills(utility: Utility, entries: Sequence[Entry]) -> None:
+    """Delete each message about a bill that these entries cancel, unless it has been sent or is being sent."""
+    cancellations = [entry for entry in entries if entry.kind == Entry.Kind.BILL_CANCELLED]
+    if not cancellations:
+        return
+    bill_ids = {
+        str(bill_id) for bill_id in Bill.objects.filter(cancellation__in=cancellations).values_list("pk", flat=True)
+    }
+    unsent = Mail.objects.filter(key__startswith="bill:", sent_at=None, next_at__isnull=False)
+    about_them = [mail_id for mail_id, key in unsent.values_list("pk", "key") if str(key).split(":")[1] in bill_ids]
+    unsent.filter(pk__in=about_them).delete()

@@ -75,7 +75,7 @@ def test_a_waived_charge_stays_waived(fcg, staff):
 
 
 @pytest.mark.parametrize("caught_up", [False, True])
-def test_a_cancelled_bills_charge_is_reversed(fcg, caught_up):
+def test_an_estimate_that_is_settled_lower_was_still_paid_late(fcg, caught_up):
     fcg.owe()
     fcg.pay("2024-02-10", "48.98")
     fcg.bill("2024-03-07")
@@ -84,7 +84,7 @@ def test_a_cancelled_bills_charge_is_reversed(fcg, caught_up):
     fcg.read("2024-04-01", 25)
     fcg.bill("2024-04-05")
     fcg.daily("2024-04-06")
-    assert charges(fcg) == [("2024-03-28", "5.00"), ("2024-04-05", "-5.00")]
+    assert charges(fcg) == [("2024-03-28", "5.00")]
 
 
 @pytest.mark.parametrize(("on", "found"), [(False, []), (True, [("2024-04-21", "14.32"), ("2024-05-21", "4.32")])])

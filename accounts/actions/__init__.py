@@ -1,0 +1,1 @@
+"""What staff and programs can do with accounts, a module to a subject."""

@@ -1,0 +1,69 @@
+"""Deciding which marked accounts are really out of date. The rest are cleared, so that no one has to look at them."""
+
+from collections.abc import Collection
+from datetime import date
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Max, Q
+from django.utils import timezone
+
+from accounts.models import Account, OutOfDate
+from accounts.operations.corrections import mark_out_of_date, prepare_restatement, restate_accounts
+from billing.bills.operations.restating import hold_outdated_accounts
+from billing.bills.revising import revise_bills
+from billing.ledger.models import Entry
+from billing.ledger.queries import first_open_day
+from tariffs.models import Utility
+from utilitybo import jobs
+from utilitybo.batches import in_batches
+from utilitybo.db import rolled_back
+from utilitybo.models import User
+
+
+def review_corrected_account(*, account: Account, by: User | None) -> None:
+    """After one account's correction: hold it if a bill is wrong, and clear its mark if no money would move."""
+    review_marks(utility=account.utility, account_ids=[account.pk], by=by)
+
+
+def mark_repriced_accounts(*, utility: Utility, since: date, reason: str) -> None:
+    """After a price or a rule changed for a past day: mark each account that was billed or charged since.
+
+    A job then clears the marks of those that it makes no difference to. None of them is held.
+    """
+    charged_since = utility.entries.filter(effective_on__gte=since).values("account")
+    reached = utility.accounts.filter(Q(billed_through__gte=since) | Q(pk__in=charged_since))
+    account_ids = list(reached.values_list("pk", flat=True))
+    for batch in in_batches(account_ids, settings.BATCH_SIZE):
+        mark_out_of_date(account_ids=batch, since=since, reason=reason)
+    if account_ids:
+        jobs.enqueue("billing.corrections.tasks.review_marks", utility.pk, 0)
+
+
+def review_next_marks(*, utility: Utility, after_id: int) -> int | None:
+    """Review the next batch of marks that hold no billing, and give the last account's id, or None if none was left."""
+    marks = OutOfDate.objects.filter(account__utility=utility, holds_billing=False, account__gt=after_id)
+    account_ids = list(marks.order_by("account_id").values_list("account", flat=True)[: settings.BATCH_SIZE])
+    if not account_ids:
+        return None
+    review_marks(utility=utility, account_ids=account_ids)
+    return account_ids[-1]
+
+
+@transaction.atomic
+def review_marks(*, utility: Utility, account_ids: Collection[int], by: User | None = None) -> None:
+    """Clear each of these marks whose account restating would not charge or credit. Only wrong bills hold billing."""
+    day = max(timezone.localdate(), first_open_day(utility))
+    restatement = prepare_restatement(utility=utility, account_ids=account_ids, day=day)
+    with_wrong_bills = {revision.inputs.account.pk for revision in revise_bills(restatement) if revision.is_wrong}
+    others = restatement.accounts.keys() - with_wrong_bills
+    OutOfDate.objects.filter(account__in=others).update(holds_billing=False)
+
+    with rolled_back():
+        last_entry_id = Entry.objects.aggregate(last=Max("pk"))["last"] or 0
+        restate_accounts(utility=utility, account_ids=others, day=day)
+        posted = Entry.objects.filter(account__in=others, pk__gt=last_entry_id).exclude(amount=0)
+        with_wrong_charges = set(posted.values_list("account", flat=True))
+
+    restate_accounts(utility=utility, account_ids=others - with_wrong_charges, day=day, by=by)
+    hold_outdated_accounts(list(account_ids), day)

@@ -1,0 +1,7 @@
+"""restate_refunds"""
+
+from accounts.corrections import Restatement
+
+
+def restate_refunds(restatement: Restatement) -> None:
+    """To be written."""
