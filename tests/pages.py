@@ -21,6 +21,15 @@ def submit(client, url, **values):
     return text_of(client.post(url, _untouched_values(form) | values, follow=True))
 
 
+def correct(client, url, **values):
+    """Post a correction's form, and then confirm its preview. Return the preview's text, and that of where it leads."""
+    posted = _untouched_values(client.get(url).context["form"]) | values
+    preview = client.post(url, posted)
+    assert preview.context["previewed"], text_of(preview)
+    done = client.post(url, posted | {"previewed": preview.context["previewed"]}, follow=True)
+    return text_of(preview), text_of(done)
+
+
 def _untouched_values(form):
     """What a browser would send: each initial value, or a list's first choice. An unticked box sends nothing."""
     values = {}
