@@ -73,10 +73,13 @@ def lock_account_ids(ids: Iterable[int]) -> dict[int, Account]:
 
 def agreement_on(account: Account, day: date) -> ServiceAgreement:
     """The agreement in force on a day; before service began the first, and after it ended the last."""
+    agreements = account.agreements.select_related("schedule", "companion")
+    if account.was_never_served:
+        return agreements.earliest("starts")
     day = max(day, account.starts)
     if account.ends:
         day = min(day, account.ends - DAY)
-    return account.agreements.select_related("schedule", "companion").get(in_force_on(day))
+    return agreements.get(in_force_on(day))
 
 
 def classifications_of(accounts: Collection[Account]) -> dict[int, Timeline[Standing]]:

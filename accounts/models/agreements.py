@@ -36,7 +36,11 @@ class ServiceAgreement(Timestamped):
     class Meta:
         ordering = ["account_id", "starts"]
         constraints = [
-            ends_after_it_starts("agreement_ends_after_start"),
+            # An account that was never served has one that ends on the day that it starts.
+            models.CheckConstraint(
+                name="agreement_ends_after_start",
+                condition=models.Q(ends=None) | models.Q(ends__gte=models.F("starts")),
+            ),
             NoOverlap(name="agreements_do_not_overlap", per=["account_id"]),
         ]
 

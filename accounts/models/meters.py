@@ -47,7 +47,11 @@ class Installation(Timestamped):
     class Meta:
         ordering = ["account_id", "point", "starts"]
         constraints = [
-            ends_after_it_starts("installation_ends_after_start"),
+            # One that ends on the day that it starts was never there, and counts for nothing.
+            models.CheckConstraint(
+                name="installation_ends_after_start",
+                condition=models.Q(ends=None) | models.Q(ends__gte=models.F("starts")),
+            ),
             NoOverlap(name="a_meter_is_in_one_place", per=["meter_id"]),
             NoOverlap(name="a_point_has_one_meter", per=["account_id", "point"]),
             models.CheckConstraint(condition=models.Q(pressure_factor__gt=0), name="pressure_factor_is_positive"),

@@ -48,6 +48,8 @@ class Customer(Timestamped):
     name = models.CharField(max_length=120, db_index=True)
     email = models.EmailField(blank=True)
     phone = models.CharField(max_length=30, blank=True)
+    # A duplicate is kept, with nothing left on it, so that its id still leads to the customer.
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="duplicates")
 
     history = HistoricalRecords(excluded_fields=["updated_at"])
 
@@ -141,7 +143,7 @@ class Account(Timestamped):
             models.CheckConstraint(
                 name="account_dates_are_in_order",
                 condition=models.Q(service_since__lte=models.F("starts"))
-                & (models.Q(ends=None) | models.Q(ends__gt=models.F("starts"))),
+                & (models.Q(ends=None) | models.Q(ends__gte=models.F("starts"))),
             ),
         ]
 
@@ -173,6 +175,11 @@ class Account(Timestamped):
 
     def due_date(self, billed_on: date) -> date:
         return billed_on + timedelta(days=self.utility.rules.days_to_pay(government=self.government))
+
+    @property
+    def was_never_served(self) -> bool:
+        """It ended on the day that it started, so it gets no bill."""
+        return self.ends == self.starts
 
     @property
     def is_residential(self) -> bool:

@@ -178,6 +178,9 @@ class NoOverlap(DatabaseGuard):
             conditions.append(f"other.status = '{self.status}' AND NEW.status = '{self.status}'")
         conditions.append("(other.ends IS NULL OR NEW.starts < other.ends)")
         conditions.append("(NEW.ends IS NULL OR other.starts < NEW.ends)")
+        for row in ("NEW", "other"):
+            # A span that ends on the day that it starts has no day to share, as with PostgreSQL's empty range.
+            conditions.append(f"({row}.starts = {row}.ends) IS NOT TRUE")
         overlaps = f"EXISTS (SELECT 1 FROM {table} other WHERE {' AND '.join(conditions)})"
         return [
             self.sqlite_trigger(table, event="INSERT", refused_when=overlaps),
