@@ -22,9 +22,9 @@ def bills_without_pdf(run: BillRun) -> QuerySet[Bill]:
 
 
 def still_billed(accounts: QuerySet[Account]) -> QuerySet[Account]:
-    """Those of these accounts that have not had their final bill."""
+    """Those of these accounts that have not had their final bill. One that was never served gets none."""
     final = Bill.objects.live().filter(account=OuterRef("pk"), kind=PeriodKind.FINAL)
-    return accounts.filter(Q(ends=None) | ~Exists(final))
+    return accounts.filter(Q(ends=None) | Q(~Exists(final), ends__gt=F("starts")))
 
 
 def has_final_bill(account: Account) -> bool:

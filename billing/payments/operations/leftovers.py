@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models import F
+
+from accounts.models import Account
 from billing.bills.models import Bill
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
@@ -110,11 +113,13 @@ def _load_leftovers(utility: Utility, entries: Sequence[Entry]) -> list[_Leftove
 
 
 def _final_bills(account_ids: Sequence[int]) -> dict[int, _FinalBill]:
+    """An account that was never served waits for no bill, so it counts as having had its final one on its only day."""
     bills = Bill.objects.live().filter(account__in=account_ids, account__ends__isnull=False, kind=PeriodKind.FINAL)
-    return {
-        account_id: _FinalBill(service_ended, issued)
-        for account_id, service_ended, issued in bills.values_list("account", "ends", "date")
-    }
+    never_served = Account.objects.filter(pk__in=account_ids, ends=F("starts")).order_by()
+    rows = (
+        bills.order_by().values_list("account", "ends", "date").union(never_served.values_list("pk", "ends", "starts"))
+    )
+    return {account_id: _FinalBill(service_ended, issued) for account_id, service_ended, issued in rows}
 
 
 def _closing_entries(leftover: _Leftover, smallest: Decimal) -> list[NewEntry]:
