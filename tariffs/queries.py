@@ -73,6 +73,7 @@ def load_book(utility: Utility) -> rating.Book:
     return rating.Book(
         utility=utility.code,
         rules=utility.rules,
+        rule_timeline=utility.rule_timeline,
         terms=utility.terms,
         elements={element.code: element for element in elements_by_id.values()},
         schedules=schedules,

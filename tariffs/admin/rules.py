@@ -10,7 +10,8 @@ from django.utils.text import capfirst
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from tariffs.files.reading import ExactLoader, shape_problems
+from tariffs.files.problems import shape_problems
+from tariffs.files.reading import ExactLoader
 from tariffs.files.writing import to_yaml
 from tariffs.rules import Rules, Section
 from utilitybo.admin.forms import FigureField, TaskForm

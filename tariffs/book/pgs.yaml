@@ -32,7 +32,9 @@ rules:
     recalculate: yearly
     interest: 0.02
     higher_interest: 0.03
+    # The higher rate takes 23 months of holding. A household's refund takes 23 months of service (III.F).
     counted_from: deposit
+    refund_counted_from: service
     higher_needs_record: false
     lasting_blemishes: [tampering, fraud]
   orders:

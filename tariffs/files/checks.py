@@ -5,18 +5,17 @@ from datetime import date
 from decimal import Decimal
 from itertools import product
 
+from pydantic import ValidationError
+
+from tariffs.files.problems import Place, Problem, shape_problems
 from tariffs.files.schema import SECTIONS, ElementEntry, ScheduleEntry, TariffFile, Value
-from tariffs.rules import RiderRules
+from tariffs.rules import RiderRules, Rules
+from tariffs.rules.dating import laid_over
 from tariffs.vocabulary import CONTRACT_MONTH, HEAT_FACTOR, Group, Kind, Per
 from utilitybo.errors import suggest
 from utilitybo.money import plain
 from utilitybo.periods import in_force
 from utilitybo.workdays import federal_holidays
-
-# The keys that lead to something in a file, such as ("schedules", "RS-1", "riders").
-Place = tuple[str | int, ...]
-# A place, and what is wrong there.
-Problem = tuple[Place, str]
 
 # Holidays are checked by their names, so any recent year will do.
 _ANY_YEAR = 2025
@@ -26,7 +25,8 @@ _WORKED_OUT_FROM_OTHER_LINES = (Per.DOLLAR, Per.MINIMUM_BILL, Per.DAILY_MINIMUM,
 def problems(tariff: TariffFile) -> Iterator[Problem]:
     """Everything that is wrong with a tariff whose parts each have the right shape."""
     yield from _check_elements(tariff)
-    yield from _check_rules(tariff)
+    yield from _check_rules(tariff, tariff.rules, ("rules",))
+    yield from _check_rule_changes(tariff)
     for code, schedule in tariff.schedules.items():
         yield from _check_schedule(tariff, schedule, ("schedules", code))
         yield from _check_blocks(tariff, schedule, ("schedules", code, "rates"))
@@ -115,22 +115,39 @@ def _block_contradictions(element: ElementEntry) -> Iterator[str]:
         yield "`up_to` must be more than `over`."
 
 
-def _check_rules(tariff: TariffFile) -> Iterator[Problem]:
+def _check_rules(tariff: TariffFile, rules: Rules, place: Place) -> Iterator[Problem]:
     """Whatever the rules name must exist."""
-    rules = tariff.rules
     for name, section in rules:
         if isinstance(section, RiderRules):
-            yield from _check_known([section.factor], tariff.factors, "factor", ("rules", name, "factor"))
+            yield from _check_known([section.factor], tariff.factors, "factor", (*place, name, "factor"))
     for visit_fee in rules.orders.fees.values():
-        yield from _check_known(visit_fee.codes, tariff.fees, "fee", ("rules", "orders", "fees"))
+        yield from _check_known(visit_fee.codes, tariff.fees, "fee", (*place, "orders", "fees"))
     if rules.shut_off.holidays:
         holidays = federal_holidays(_ANY_YEAR, observed=False).values()
-        yield from _check_known(rules.shut_off.holidays, holidays, "federal holiday", ("rules", "shut_off", "holidays"))
-    yield from _check_known(rules.extensions.no_allowance, tariff.schedules, "schedule", ("rules", "extensions"))
-    yield from _check_known(rules.budget.schedules, tariff.schedules, "schedule", ("rules", "budget"))
-    yield from _check_known(rules.cra.schedules, tariff.schedules, "schedule", ("rules", "cra"))
-    yield from _check_known(rules.cra.base_schedules, tariff.schedules, "schedule", ("rules", "cra"))
-    yield from _check_known([rules.demand.term, rules.demand.floor_term], tariff.terms, "term", ("rules", "demand"))
+        yield from _check_known(rules.shut_off.holidays, holidays, "federal holiday", (*place, "shut_off", "holidays"))
+    yield from _check_known(rules.extensions.no_allowance, tariff.schedules, "schedule", (*place, "extensions"))
+    yield from _check_known(rules.budget.schedules, tariff.schedules, "schedule", (*place, "budget"))
+    yield from _check_known(rules.cra.schedules, tariff.schedules, "schedule", (*place, "cra"))
+    yield from _check_known(rules.cra.base_schedules, tariff.schedules, "schedule", (*place, "cra"))
+    yield from _check_known([rules.demand.term, rules.demand.floor_term], tariff.terms, "term", (*place, "demand"))
+
+
+def _check_rule_changes(tariff: TariffFile) -> Iterator[Problem]:
+    """Each change must leave rules that would pass as the file's first ones."""
+    rules = tariff.rules
+    for number, change in sorted(enumerate(tariff.rule_changes), key=lambda numbered: numbered[1].starts):
+        place = ("rule_changes", number)
+        if not any(change.values.values()):
+            yield place, "it names no rule to change."
+        try:
+            rules = laid_over(rules, change.values)
+        except ValidationError as error:
+            yield from (((*place, *inner), cause) for inner, cause in shape_problems(error))
+            continue
+        for rule_place, cause in _check_rules(tariff, rules, place):
+            section = rule_place[len(place)]
+            if section in change.values:
+                yield rule_place, cause
 
 
 def _check_schedule(tariff: TariffFile, schedule: ScheduleEntry, place: Place) -> Iterator[Problem]:

@@ -9,16 +9,14 @@ from typing import Any
 
 import yaml
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from tariffs.files import checks
-from tariffs.files.schema import FORMAT, PATTERNS_IN_WORDS, TariffFile
+from tariffs.files.problems import Place, Problem, describe, shape_problems
+from tariffs.files.schema import FORMAT, TariffFile
 from utilitybo.errors import Refusal, listed
 
 BUNDLED = Path(__file__).resolve().parent.parent / "book"
 MAX_BYTES = 5_000_000
-# How pydantic's messages begin, each of which becomes "it should".
-_LIBRARY_OPENINGS = ("Input should", "Decimal input should", "String should", "List should")
 
 
 class BadTariff(Refusal):
@@ -80,7 +78,7 @@ class Document:
             raise self.refusal(problems)
         return tariff
 
-    def refusal(self, problems: Iterable[checks.Problem]) -> BadTariff:
+    def refusal(self, problems: Iterable[Problem]) -> BadTariff:
         """The error to raise, which gives each problem's line in the file."""
         root = yaml.compose(self.text, ExactLoader)
         lines = [f"{self.name}, line {_line_of(root, place)}: {describe(place, cause)}" for place, cause in problems]
@@ -127,46 +125,7 @@ def decode_tariff(name: str, content: bytes) -> Document:
         raise BadTariff(f"{name} is not UTF-8 text. Save it as UTF-8.") from error
 
 
-def shape_problems(error: ValidationError) -> list[checks.Problem]:
-    """The schema's errors in plain words, the first for each place."""
-    causes: dict[checks.Place, str] = {}
-    for details in error.errors():
-        place = tuple(part for part in details["loc"] if not _is_library_marker(str(part)))
-        causes.setdefault(place, _cause(details))
-    return list(causes.items())
-
-
-def _is_library_marker(part: str) -> bool:
-    """pydantic adds parts of its own to a path, for a union's members and for a dictionary's keys."""
-    return "[" in part or "constrained-" in part
-
-
-def _cause(details: ErrorDetails) -> str:
-    match details["type"]:
-        case "extra_forbidden":
-            return "there is no such setting."
-        case "missing":
-            return "it is missing."
-        case "string_pattern_mismatch":
-            cause = f"it should {PATTERNS_IN_WORDS[details['ctx']['pattern']]}"
-        case _:
-            cause = details["msg"].removeprefix("Value error, ")
-            for opening in _LIBRARY_OPENINGS:
-                cause = cause.replace(opening, "it should")
-    if isinstance(details["input"], str | int | Decimal):
-        return f'{cause} (it is "{details["input"]}").'
-    return f"{cause}."
-
-
-def describe(place: checks.Place, cause: str) -> str:
-    """Such as "factors > PGA > values > 2: it is missing.". A list's items are counted from 1."""
-    if not place:
-        return cause
-    path = " > ".join(str(part + 1) if isinstance(part, int) else part for part in place)
-    return f"{path}: {cause}"
-
-
-def _line_of(node: Any, place: checks.Place) -> int:
+def _line_of(node: Any, place: Place) -> int:
     """The line of a place or, if the file does not have it, of the nearest one above it."""
     line = node.start_mark.line
     for part in place:

@@ -4,11 +4,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from tariffs.rules import Figure, Rules, Share, Strict, Term
+from tariffs.rules.dating import RuleValues, timeline_of
 from tariffs.vocabulary import CustomerClass, Group, Kind, Per, Supply
 from utilitybo.periods import EARLIEST, LATEST
+from utilitybo.timelines import Timeline
 
 FORMAT = 1
 # The file's key for each group of elements, in the order of a bill.
@@ -152,11 +154,25 @@ class UtilityEntry(Strict):
     spanish: bool = False
 
 
+class RuleChangeEntry(Strict):
+    """A day, and under each section's name the rules that change on it. `checks` lays them over the rules before."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, dict[str, Any]] = Field(init=False)
+
+    starts: Day = Field(alias="from")
+
+    @property
+    def values(self) -> RuleValues:
+        return self.__pydantic_extra__
+
+
 class TariffFile(Strict):
     format: Literal[1]
     utility: UtilityEntry
     effective: Day | None = None
     rules: Rules
+    rule_changes: list[RuleChangeEntry] = []
     terms: dict[TermName, Term] = {}
     jurisdictions: dict[Code, JurisdictionEntry] = {}
     charges: dict[Code, ElementEntry] = {}
@@ -164,6 +180,9 @@ class TariffFile(Strict):
     taxes: dict[Code, TaxEntry] = {}
     fees: dict[Code, FeeEntry] = {}
     schedules: dict[Code, ScheduleEntry] = {}
+
+    def rule_timeline(self) -> Timeline[Rules]:
+        return timeline_of(self.rules, [(change.starts, change.values) for change in self.rule_changes])
 
     def elements(self) -> list[tuple[Group, str, ElementEntry]]:
         """Every element, with its group and its code, in the order of a bill."""

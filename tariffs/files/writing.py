@@ -10,9 +10,10 @@ from django.db.models import Model
 from pydantic import BaseModel, ValidationError
 
 from tariffs.files import checks
-from tariffs.files.reading import describe, shape_problems
+from tariffs.files.problems import describe, shape_problems
 from tariffs.files.schema import FORMAT, SECTIONS, ElementEntry, ScheduleEntry, TariffFile, UtilityEntry
 from tariffs.models import Rate, RateElement, Schedule, Utility
+from tariffs.rules.dating import values_in
 from tariffs.vocabulary import Group
 from utilitybo.errors import Refusal
 from utilitybo.money import plain
@@ -46,7 +47,15 @@ def to_yaml(data: Any) -> str:
 
 def export_tariff(utility: Utility) -> str:
     """The approved tariff as a file that loads again to the same prices."""
-    data = stored_tariff(utility).model_dump(by_alias=True, exclude_defaults=True)
+    tariff = stored_tariff(utility)
+    data = tariff.model_dump(by_alias=True, exclude_defaults=True)
+    if tariff.rule_changes:
+        # Taken from the checked rules, so that figures are written as figures, and not as the text that is stored.
+        timeline = tariff.rule_timeline()
+        data["rule_changes"] = [
+            {"from": change.starts} | values_in(timeline.on(change.starts), change.values, mode="python")
+            for change in tariff.rule_changes
+        ]
     name_on_one_line = " ".join(utility.name.split())
     return f"# The tariff of {name_on_one_line}, with every approved value.\n{to_yaml(data)}"
 
@@ -77,6 +86,7 @@ def _as_data(utility: Utility) -> dict[str, Any]:
         "format": FORMAT,
         "utility": _columns(utility, UtilityEntry),
         "rules": utility.rule_values,
+        "rule_changes": [{"from": day} | changed for day, changed in sorted(utility.dated_rule_values.items())],
         "terms": utility.term_values,
         "jurisdictions": {code: {"name": name, "within": within or ""} for code, name, within in jurisdictions},
         "schedules": {schedule.code: _schedule_data(schedule, values) for schedule in schedules},

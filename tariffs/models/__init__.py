@@ -1,7 +1,8 @@
 """Utilities, what their tariffs price, and the dated values."""
 
 from tariffs.models.rates import Rate, RateChange
+from tariffs.models.rule_changes import RuleChange
 from tariffs.models.structure import Jurisdiction, RateElement, Schedule
 from tariffs.models.utility import Utility
 
-__all__ = ["Jurisdiction", "Rate", "RateChange", "RateElement", "Schedule", "Utility"]
+__all__ = ["Jurisdiction", "Rate", "RateChange", "RateElement", "RuleChange", "Schedule", "Utility"]

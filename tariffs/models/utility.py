@@ -4,9 +4,11 @@ from datetime import date
 from functools import cached_property
 
 from django.db import models
+from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
 from tariffs.rules import Rules, Term
+from tariffs.rules.dating import timeline_of
 from utilitybo.db.timestamps import Timestamped
 from utilitybo.timelines import Timeline
 
@@ -32,6 +34,9 @@ class Utility(Timestamped):
     spanish = models.BooleanField("offers Spanish", default=False, help_text="In the portal, and on bills.")
     # Validated on the way in, by the tariff file's loader and by the admin.
     rule_values = models.JSONField("rules", default=dict, editable=False)
+    # The approved `RuleChange` records, merged by day: {"2024-01-01": {"deposits": {"interest": "0.0493"}}}. They are
+    # copied here so that reading the rules takes no query.
+    dated_rule_values = models.JSONField("dated rules", default=dict, editable=False)
     term_values = models.JSONField("terms", default=dict, editable=False)
 
     history = HistoricalRecords(excluded_fields=["updated_at"])
@@ -60,13 +65,15 @@ class Utility(Timestamped):
         labels = {field.name: str(field.verbose_name) for field in self._meta.fields}
         return [labels[name] for name in _NEEDED_ON_BILLS if not getattr(self, name)]
 
-    @cached_property
+    @property
     def rules(self) -> Rules:
-        return Rules.model_validate(self.rule_values)
+        """The rules that are in force today."""
+        return self.rules_on(timezone.localdate())
 
     @cached_property
     def rule_timeline(self) -> Timeline[Rules]:
-        return Timeline(self.rules)
+        changes = [(date.fromisoformat(day), values) for day, values in self.dated_rule_values.items()]
+        return timeline_of(Rules.model_validate(self.rule_values), changes)
 
     def rules_on(self, day: date) -> Rules:
         """The rules that were in force on a day."""

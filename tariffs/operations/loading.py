@@ -9,12 +9,13 @@ from django.db import transaction
 from django.db.models import Model
 from simple_history.utils import bulk_create_with_history
 
-from tariffs.files.checks import Place
+from tariffs.files.problems import Place
 from tariffs.files.reading import Document
 from tariffs.files.schema import SECTIONS, TariffFile, Value
 from tariffs.files.writing import stored_tariff
 from tariffs.models import Jurisdiction, Rate, RateElement, Schedule, Utility
 from tariffs.operations.changes import NewRate, enter_rates
+from tariffs.operations.dated_rules import load_rule_changes
 from tariffs.vocabulary import Group
 from utilitybo.errors import Refusal
 
@@ -61,7 +62,7 @@ def load_tariff(*, document: Document, only_new: bool = False) -> Loaded:
         utility=utility, values=[value.rate for value in values], reason=f"Loaded from {document.name}"
     )
     problems = []
-    warnings = []
+    warnings = load_rule_changes(utility=utility, tariff=tariff, reason=f"Loaded from {document.name}")
     for value, placement in zip(values, placements, strict=True):
         warnings += placement.warnings
         if placement.problem:

@@ -10,6 +10,7 @@ from typing import Any
 from tariffs.rules import Rules, Term
 from tariffs.vocabulary import CONTRACT_MONTH, Group, Kind, Per
 from utilitybo.periods import in_force
+from utilitybo.timelines import Timeline
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +114,7 @@ class Book:
     """Everything that pricing needs of one utility's tariff. `tariffs.queries.load_book` makes it."""
 
     utility: str
+    # Those of the day on which it was loaded. Whatever has a date of its own takes `rules_on` that date.
     rules: Rules
     terms: Mapping[str, Term]
     # In the order that they appear on a bill.
@@ -120,9 +122,15 @@ class Book:
     schedules: Mapping[str, Schedule]
     # Each jurisdiction, and the one that it lies within.
     jurisdictions: Mapping[str, str] = field(default_factory=dict)
+    # Without one, `rules` have always applied.
+    rule_timeline: Timeline[Rules] | None = field(default=None, compare=False)
 
     # Answers that are already worked out, as thousands of bills ask the same questions.
     cache: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def rules_on(self, day: date) -> Rules:
+        """The rules that were in force on a day."""
+        return self.rule_timeline.on(day) if self.rule_timeline else self.rules
 
     def elements_of(self, schedule: str, companion: str = "") -> list[tuple[Element, Schedule]]:
         """A schedule's elements and its companion's, each with the schedule whose rate it takes."""

@@ -124,6 +124,9 @@ class DepositRules(Section):
     interest_after_months: Days = Field(6, description="No interest is owed on a deposit held for fewer months.")
     qualifying_months: Count = Field(23, description="Months until a refund, or the higher rate.")
     counted_from: Literal["service", "deposit"] = Field("service", description="What those months are counted from.")
+    refund_counted_from: Literal["service", "deposit"] | None = Field(
+        None, description="What they are counted from for a refund. Blank: the same."
+    )
     higher_needs_record: bool = Field(
         True,
         title="Higher rate needs good credit",
