@@ -11,12 +11,15 @@ from billing.bills.billing_inputs import is_waiting
 from billing.bills.operations.charges import add_charge, flat_line, waive_charge
 from billing.contracts.amortizing import amortize
 from billing.contracts.models import Financing
+from tariffs import rating
 from tariffs.vocabulary import Kind
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import check_amount
 
 LONGEST_MONTHS = 240
+# Why the installments that a settlement replaces are waived. Undoing a move-out finds them by it.
+SETTLED_EARLY = "Settled early"
 
 
 class UnableToFinance(Refusal):
@@ -76,13 +79,18 @@ def settle_financing(*, financing: Financing, day: date, by: User | None = None)
     if financing.settled_on or not not_yet_due:
         raise UnableToFinance("No installment is left to settle.")
     for charge in not_yet_due:
-        waive_charge(charge=charge, reason="Settled early", by=by)
+        waive_charge(charge=charge, reason=SETTLED_EARLY, by=by)
 
-    months_gone = financing.instalments.filter(date__lt=not_yet_due[0].date).count()
-    installments = amortize(financing.cost, financing.cost_of_capital, financing.months)
-    cost_left = installments[months_gone].owed_before
-    line = flat_line("financing", f"{financing.description}, the rest of its cost", cost_left, kind=Kind.FACILITIES)
+    line = rest_of_cost(financing, not_yet_due[0].date)
     financing.instalments.add(add_charge(account=account, line=line, day=day, by=by))
     financing.settled_on = day
     financing.save()
     return financing
+
+
+def rest_of_cost(financing: Financing, next_due: date) -> rating.Line:
+    """The line for what is left of the cost, in place of the installment of `next_due` and those after it."""
+    months_gone = financing.instalments.filter(date__lt=next_due).count()
+    installments = amortize(financing.cost, financing.cost_of_capital, financing.months)
+    cost_left = installments[months_gone].owed_before
+    return flat_line("financing", f"{financing.description}, the rest of its cost", cost_left, kind=Kind.FACILITIES)
