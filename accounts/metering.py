@@ -80,6 +80,8 @@ def doubt(
 
     `before` and `after` are the accepted actual readings on either side. Earlier use is in cubic feet a day.
     """
+    if reading.value >= register.range:
+        return f"{reading.value} does not fit the meter's {register.dials} dials."
     units = register.advance([before.value, reading.value])
     if reading.value < before.value and units >= register.range * rules.rollover_share:
         return f"{reading.value} is lower than {before.value} on {before.date}, and too far from it to be a rollover."

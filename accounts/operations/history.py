@@ -9,6 +9,7 @@ from django.db import transaction
 
 from accounts.models import Account, Installation, PastUsage
 from accounts.queries import lock_account_ids
+from accounts.whereabouts import real_installations
 from tariffs.events import billing_inputs_changed
 from tariffs.models import Utility
 from utilitybo.batches import Outcome, grouped
@@ -50,7 +51,7 @@ def store_usage(*, utility: Utility, usage: Sequence[NewUsage]) -> list[Outcome[
 
 
 def _first_installations(utility: Utility, numbers: set[str]) -> dict[str, Installation]:
-    installations = Installation.objects.filter(meter__utility=utility, meter__number__in=numbers)
+    installations = real_installations().filter(meter__utility=utility, meter__number__in=numbers)
     # The earliest comes last, and so is the one that the dictionary keeps.
     latest_first = installations.select_related("meter", "account").order_by("-starts")
     return {installation.meter.number: installation for installation in latest_first}

@@ -4,9 +4,15 @@ None of these posts anything. Each that can change what is billable sets off AFT
 again at accounts whose bills are held.
 """
 
-from accounts.operations.reads.checks import UnableToRecordRead, check_fits, check_reads, last_trusted, units_implied
-from accounts.operations.reads.entry import (
+from accounts.operations.reads.checks import (
     ENTERED_TYPES,
+    UnableToRecordRead,
+    check_fits,
+    check_reads,
+    last_trusted,
+    units_implied,
+)
+from accounts.operations.reads.entry import (
     NewRead,
     record_closing_read,
     record_read,

@@ -22,6 +22,9 @@ from utilitybo.batches import grouped, in_batches
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
+# The types that can be entered by themselves. Opening and closing reads come with setting or removing a meter.
+ENTERED_TYPES = (Read.Type.ACTUAL, Read.Type.CUSTOMER, Read.Type.ESTIMATED)
+
 
 class UnableToRecordRead(Refusal):
     pass
@@ -30,7 +33,14 @@ class UnableToRecordRead(Refusal):
 def check_fits(reading: int, dials: int, meter: str) -> None:
     """Refuse a reading that the meter's dials cannot show."""
     if not 0 <= reading < 10**dials:
-        raise UnableToRecordRead(f"The reading {reading} does not fit the {dials} dials of meter {meter}.")
+        raise UnableToRecordRead(
+            f"The reading {reading} does not fit the {dials} dials of meter {meter}. "
+            "If the number of dials is wrong, correct the meter first."
+        )
+
+
+def live_reads(installation: Installation) -> QuerySet[Read]:
+    return installation.reads.exclude(status=Read.Status.REJECTED)
 
 
 def trusted_reads(installation: Installation) -> QuerySet[Read]:
@@ -56,6 +66,44 @@ def mark_rejected(read_ids: Sequence[int], by: User | None, note: str) -> None:
     )
 
 
+def backward_doubt(installation: Installation, earlier: Reading, later: Reading) -> str:
+    """Why the dials cannot have gone from one reading to the other, or nothing. High use is no objection."""
+    rules = installation.account.utility.rules_on(later.date).reads
+    return metering.doubt(later, installation.register, before=earlier, after=None, earlier_daily_use=[], rules=rules)
+
+
+def check_closing_read(installation: Installation, closing: Reading) -> None:
+    """Refuse a final reading that the dials cannot show, or that is too low to be a rollover."""
+    check_fits(closing.value, installation.dials, installation.meter.number)
+    doubt = backward_doubt(installation, last_trusted(installation, closing.date).as_reading, closing)
+    if doubt:
+        raise UnableToRecordRead(
+            f"The final reading {doubt} If a read or the number of dials of meter {installation.meter.number} is "
+            "wrong, correct that first."
+        )
+
+
+def hold_backward_reads(installation: Installation, since: date) -> None:
+    """Hold each accepted read from a day on that would now be billed as a turn of the dials.
+
+    Call it when what came before those reads has changed. One that a person accepted in spite of the very same doubt
+    stays accepted.
+    """
+    accepted = installation.reads.filter(status=Read.Status.ACCEPTED, type__in=ENTERED_TYPES, date__gte=since)
+    reads = list(accepted.order_by("date"))
+    if not reads:
+        return
+    before = last_trusted(installation, reads[0].date).as_reading
+    held = []
+    for read in reads:
+        doubt = backward_doubt(installation, before, read.as_reading)
+        if doubt and doubt != read.doubt:
+            held.append(Read(pk=read.pk, status=Read.Status.HELD, doubt=doubt))
+        elif read.type != Read.Type.ESTIMATED:
+            before = read.as_reading
+    Read.objects.bulk_update(held, ["status", "doubt", "reviewed_at", "reviewed_by", "review_note"])
+
+
 def check_reads(*, utility: Utility) -> int:
     """Accept or hold every unchecked read, and return how many are held. Sets off AFTER_BILLING_INPUTS_CHANGE."""
     unchecked = Read.objects.filter(status=Read.Status.UNCHECKED, installation__account__utility=utility)
@@ -63,14 +111,14 @@ def check_reads(*, utility: Utility) -> int:
     account_ids = sorted(set(owners.iterator(chunk_size=settings.BATCH_SIZE)))
     newly_held = 0
     for batch in in_batches(account_ids, settings.BATCH_SIZE):
-        newly_held += _check_accounts(batch, utility.rules.reads)
+        newly_held += _check_accounts(batch, utility)
     billing_inputs_changed(utility_id=utility.pk)
     return newly_held
 
 
 def check_again(account: Account) -> None:
     """Judge an account's held reads again, once its trusted reads have changed."""
-    _check_accounts([account.pk], account.utility.rules.reads)
+    _check_accounts([account.pk], account.utility)
     billing_inputs_changed(utility_id=account.utility_id)
 
 
@@ -117,7 +165,7 @@ def _delivery_point(record: Installation | PastUsage) -> tuple[int, int]:
     return record.account_id, record.point
 
 
-def _check_accounts(account_ids: Sequence[int], rules: ReadRules) -> int:
+def _check_accounts(account_ids: Sequence[int], utility: Utility) -> int:
     """Judge unchecked reads, and held ones again, oldest first. An accepted read stays accepted.
 
     Returns how many of the unchecked ones are held.
@@ -138,13 +186,14 @@ def _check_accounts(account_ids: Sequence[int], rules: ReadRules) -> int:
     accepted_ids = []
     held = []
     newly_held = 0
+    rules = utility.rule_timeline
     for read in waiting:
         reading = Reading(read.date, read.reading)
-        doubt = history.doubt(read.installation_id, reading, rules)
+        doubt = history.doubt(read.installation_id, reading, rules.on(read.date).reads)
         if doubt:
             if read.status == Read.Status.UNCHECKED:
                 newly_held += 1
-            if doubt != read.doubt:
+            if doubt != read.doubt or read.status == Read.Status.UNCHECKED:
                 held.append(Read(pk=read.id, status=Read.Status.HELD, doubt=doubt))
         else:
             accepted_ids.append(read.id)

@@ -5,26 +5,24 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q
 
-from accounts import metering
+from accounts.metering import Reading
 from accounts.models import Installation, Read
 from accounts.operations.reads.checks import (
     UnableToRecordRead,
+    check_closing_read,
     check_fits,
     check_reads,
-    last_trusted,
     mark_rejected,
     trusted_reads,
 )
+from accounts.operations.reads.set_aside import set_aside_reads
 from accounts.queries import lock_account_ids
+from accounts.whereabouts import real_installations
 from tariffs.models import Utility
 from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-
-# The types that can be entered by themselves. Opening and closing reads come with setting or removing a meter.
-ENTERED_TYPES = (Read.Type.ACTUAL, Read.Type.CUSTOMER, Read.Type.ESTIMATED)
 
 
 @dataclass(frozen=True)
@@ -89,7 +87,7 @@ class _ReadBatch:
     def __init__(self, utility: Utility, reads: Sequence[NewRead], by: User | None) -> None:
         self.by = by
         numbers = {read.meter for read in reads}
-        installations = Installation.objects.filter(meter__utility=utility, meter__number__in=numbers)
+        installations = real_installations().filter(meter__utility=utility, meter__number__in=numbers)
         lock_account_ids(installations.values_list("account_id", flat=True))
         oldest_first = installations.select_related("meter", "account").order_by("starts")
         self.installations_by_meter = grouped(oldest_first, lambda installation: installation.meter.number)
@@ -165,32 +163,19 @@ def _span_of(installation: Installation) -> str:
 
 
 def record_closing_read(installation: Installation, day: date, reading: int, by: User | None) -> None:
-    """Store the reading that a meter came out with, in place of any read on or after that day.
+    """Store the reading that a meter came out with, and set aside any read on or after that day.
 
     Someone saw it, so high use is no objection. It is refused if it is too low to be a rollover, or if a trusted read
-    contradicts it.
+    of the same day contradicts it.
     """
-    check_fits(reading, installation.dials, installation.meter.number)
-    is_later = Q(date__gt=day)
-    differs_that_day = Q(date=day) & ~Q(reading=reading)
-    clash = trusted_reads(installation).filter(is_later | differs_that_day).first()
+    check_closing_read(installation, Reading(day, reading))
+    clash = trusted_reads(installation).filter(date=day).exclude(reading=reading).first()
     if clash:
         raise UnableToRecordRead(
-            f"{installation} has the accepted read {clash}, which a final {reading} on {day} contradicts."
+            f"{installation} has the accepted read {clash}, which a final {reading} on {day} contradicts. "
+            "If that one is wrong, correct or reject it first."
         )
-    doubt = metering.doubt(
-        metering.Reading(day, reading),
-        installation.register,
-        before=last_trusted(installation, day).as_reading,
-        after=None,
-        earlier_daily_use=[],
-        rules=installation.account.utility.rules.reads,
-    )
-    if doubt:
-        raise UnableToRecordRead(f"The final reading {doubt}")
-
-    replaced = installation.reads.exclude(status=Read.Status.REJECTED).filter(date__gte=day)
-    mark_rejected(list(replaced.values_list("pk", flat=True)), by, "Replaced by the closing read.")
+    set_aside_reads(installation, since=day)
     installation.reads.create(
         date=day, reading=reading, type=Read.Type.CLOSING, status=Read.Status.ACCEPTED, entered_by=by
     )

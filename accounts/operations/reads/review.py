@@ -9,6 +9,7 @@ from accounts import metering
 from accounts.models import Read
 from accounts.operations.corrections import record_correction
 from accounts.operations.reads.checks import (
+    ENTERED_TYPES,
     UnableToRecordRead,
     check_again,
     check_fits,
@@ -17,7 +18,6 @@ from accounts.operations.reads.checks import (
     trusted_reads,
     units_implied,
 )
-from accounts.operations.reads.entry import ENTERED_TYPES
 from accounts.queries import lock_account
 from tariffs.rules import ReadRules
 from utilitybo.models import User
