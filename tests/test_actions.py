@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import textwrap
 from importlib import import_module
 from importlib.util import find_spec
@@ -63,7 +64,9 @@ def test_an_action_passes_on_every_field_that_it_asks_for(name):
     action = ACTIONS[name]
     asked = {field.source for field in action.input().fields.values()} - {action.record_field}
     read, hands_it_on = fields_read_by(action.function)
-    assert read - {action.record_field} <= asked
+    # An input may work a value out as it validates.
+    worked_out = set(re.findall(r'\["(\w+)"\] = ', inspect.getsource(action.input)))
+    assert read - worked_out - {action.record_field} <= asked
     assert hands_it_on or asked <= read
 
 

@@ -1,17 +1,19 @@
 """Running a worksheet, with whatever the bills can supply, and turning its factor into a rate change."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import TruncMonth
 
 from billing.analysis.comparing import annual_therms, on_schedule
 from billing.bills.models import Bill, BillLine
 from billing.bills.repricing import Issued, load_issued
+from billing.corrections.models import MeterAdjustmentLine
 from billing.ledger.chart import GL
 from billing.ledger.models import Posting
 from tariffs import rating
@@ -107,15 +109,30 @@ def _inputs_from_bills(utility: Utility, book: rating.Book, worksheet: Worksheet
 
 
 def _billed_by_month(utility: Utility, code: str, first_month: date, *, months: int) -> tuple[Decimal, ...]:
-    """What a rider brought in each month, by the bills' dates."""
+    """What a rider brought in each month, by the ledger, so that a closed month's figure never changes.
+
+    A cancellation, a corrected bill and a meter adjustment each count in the month in which they were posted.
+    """
     first_day = first_month.replace(day=1)
-    lines = BillLine.objects.filter(bill__utility=utility, bill__cancellation=None, code=code)
-    lines = lines.filter(bill__date__gte=first_day).annotate(month=TruncMonth("bill__date"))
-    revenue = dict(lines.values_list("month").annotate(revenue=sum_of("amount")).order_by())
+    lines = BillLine.objects.filter(bill__utility=utility, code=code)
+    adjustment_lines = MeterAdjustmentLine.objects.filter(adjustment__entry__utility=utility, code=code)
+
+    revenue: dict[date, Decimal] = defaultdict(lambda: ZERO)
+    for month, billed in _by_month(lines, "bill__date", first_day):
+        revenue[month] += billed
+    for month, canceled in _by_month(lines, "bill__cancellation__date", first_day):
+        revenue[month] -= canceled
+    for month, adjusted in _by_month(adjustment_lines, "adjustment__entry__date", first_day):
+        revenue[month] += adjusted
     if code == utility.rules.pga.factor:
         for month, credited in _credited_to_gas_costs(utility).items():
-            revenue[month] = revenue.get(month, ZERO) + credited
-    return tuple(revenue.get(add_months(first_day, ahead), ZERO) for ahead in range(months))
+            revenue[month] += credited
+    return tuple(revenue[add_months(first_day, ahead)] for ahead in range(months))
+
+
+def _by_month(lines: QuerySet[Any], date_field: str, since: date) -> list[tuple[date, Decimal]]:
+    dated = lines.filter(**{f"{date_field}__gte": since}).annotate(month=TruncMonth(date_field))
+    return list(dated.values_list("month").annotate(total=sum_of("amount")).order_by())
 
 
 def _credited_to_gas_costs(utility: Utility) -> dict[date, Decimal]:

@@ -58,7 +58,7 @@ def verdicts(utility: Utility, accounts: Sequence[Account], at: datetime) -> dic
             has_phone=bool(account.customer.phone),
             attempts=attempts[account.pk],
         )
-        by_account[account.pk] = shutoff.may_shut_off(facts, now, utility.rules)
+        by_account[account.pk] = shutoff.may_shut_off(facts, now, utility.rules_on(now.date()))
     return by_account
 
 

@@ -32,6 +32,8 @@ class BillRevision:
     new: DraftBill | None
     # Why it stays as it was billed, although it is wrong.
     left_because: str = ""
+    # Its dates, meters or reads differ, and not only its prices.
+    is_remeasured: bool = False
 
 
 @dataclass
@@ -94,7 +96,7 @@ class _Reviser:
         issued = {planned.bill_id: planned for planned in facts.bills if planned.bill_id}
         issued_on = {bill_id: self.bills[bill_id].priced_on for bill_id in issued}
         try:
-            plan = replan(facts, since, self.book.rules, issued_on, self.restatement.day)
+            plan = replan(facts, since, self.restatement.utility.rule_timeline, issued_on, self.restatement.day)
         except CannotBill as reason:
             return AccountRevision(self.inputs, blocked=str(reason))
 
@@ -104,7 +106,7 @@ class _Reviser:
             if is_remeasured or since <= planned.period.end <= self.restatement.through:
                 self._compare(revision, planned, plan, is_remeasured=is_remeasured)
         for bill_id in plan.dropped:
-            revision.bills.append(BillRevision(self.bills[bill_id], self.lines[bill_id], new=None))
+            revision.bills.append(BillRevision(self.bills[bill_id], self.lines[bill_id], new=None, is_remeasured=True))
         return revision
 
     def _compare(self, revision: AccountRevision, planned: PlannedBill, plan: Replan, *, is_remeasured: bool) -> None:
@@ -115,13 +117,13 @@ class _Reviser:
         try:
             new = drafting.price(self.inputs, planned, self.book, priced_on, one_offs)
         except rating.CannotPrice as refusal:
-            revision.bills.append(BillRevision(old, old_lines, None, f"It cannot be priced. {refusal}"))
+            revision.bills.append(BillRevision(old, old_lines, None, f"It cannot be priced. {refusal}", is_remeasured))
             revision.has_unpriced_bill = True
             if is_remeasured:  # The bills on either side would not join it.
                 revision.blocked = f"The bill for {planned.period} cannot be priced. {refusal}"
             return
         if old is None or is_remeasured or not prices_the_same(old, old_lines, new):
-            revision.bills.append(BillRevision(old, old_lines, new, self._why_left(old, new)))
+            revision.bills.append(BillRevision(old, old_lines, new, self._why_left(old, new), is_remeasured))
 
     def _one_offs(self, planned: PlannedBill, plan: Replan, old: Bill | None, priced_on: date) -> list[OneOffCharge]:
         """A bill keeps its own. A final bill takes all that are left, and gives those up if it is no longer final."""

@@ -13,7 +13,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from accounts.models import Affidavit, ServiceAgreement
+from accounts.models import Affidavit, Correction, ServiceAgreement
 from accounts.roles import CONTRACT_TERMS
 from utilitybo.admin.forms import DayField, TaskForm
 from utilitybo.admin.links import link
@@ -79,10 +79,27 @@ def _log(request: HttpRequest, *, username: str = "", through: date | None = Non
         versions += model.history.filter(wanted).select_related("history_user")[:CHANGES_SHOWN]
     versions.sort(key=lambda version: version.history_date, reverse=True)
 
-    rows: list[list[object]] = []
+    rows: list[list[Any]] = []
     for version in versions[:CHANGES_SHOWN]:
         rows += _rows(version)
+    if request.user.has_perm("accounts.view_correction"):
+        rows += _correction_rows(username, through)
+    rows.sort(key=lambda row: row[0], reverse=True)
     return Panel(headings=["When", "Who", "Record", "What", "Before", "After"], rows=rows)
+
+
+def _correction_rows(username: str, through: date | None) -> Iterator[list[object]]:
+    """A row for each fact that was put right, with its reason."""
+    corrections = Correction.objects.select_related("account__customer", "made_by").order_by("-id")
+    if username:
+        corrections = corrections.filter(made_by__username__iexact=username)
+    if through:
+        corrections = corrections.filter(made_at__date__lte=through)
+    for correction in corrections[:CHANGES_SHOWN]:
+        when = timezone.localtime(correction.made_at)
+        record = link(correction.account or correction, correction.account or "Many accounts")
+        what = f"{correction.what}. Reason: {correction.reason}" if correction.reason else correction.what
+        yield [when, correction.made_by or "The system", record, what, "", ""]
 
 
 def _visible_models(request: HttpRequest) -> Iterator[Any]:

@@ -64,7 +64,9 @@ MENU: dict[str, list[ListItem | PageItem]] = {
         ListItem("Imports", "upload_file", model="imports.ImportBatch"),
     ],
     "Corrections": [
+        ListItem("Out of date", "update", model="accounts.OutOfDate"),
         ListItem("Rebills", "published_with_changes", model="corrections.Rebill"),
+        ListItem("Corrections", "edit_note", model="accounts.Correction"),
         ListItem("Adjustments", "tune", model="corrections.Adjustment"),
         ListItem("Meter tests", "troubleshoot", model="corrections.MeterTest"),
     ],

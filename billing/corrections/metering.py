@@ -1,6 +1,7 @@
 """What a faulty meter's bills should have been."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -17,13 +18,15 @@ from billing.corrections.models import MeterTest
 from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.queries import load_book
+from tariffs.rules.plans import CorrectionRules
 from tariffs.worksheets import Working
-from utilitybo.batches import grouped
 from utilitybo.errors import Refusal
 from utilitybo.money import ZERO, cents, percent, plain, total
 from utilitybo.periods import LATEST, Period, add_months
 
 Finding = MeterTest.Finding
+# A line, and the ledger account that it is credited to.
+CreditedLine = tuple[rating.Line, str]
 
 
 @dataclass
@@ -32,7 +35,7 @@ class MeterCorrection:
 
     account: Account
     working: Working = field(default_factory=Working)
-    lines: list[tuple[rating.Line, str]] = field(default_factory=list)
+    lines: list[CreditedLine] = field(default_factory=list)
     periods: int = 0
 
     @property
@@ -68,7 +71,7 @@ def window_of(test: MeterTest) -> Period:
 
 def _start_of_fault(test: MeterTest, end: date) -> date:
     """How far back the tariff lets the adjustment reach."""
-    rules = test.account.utility.rules.corrections
+    rules = _rules_for(test)
     if test.finding == Finding.TAMPERED:
         return test.fault_since or end
     if is_fast(test) and rules.half_since_test:
@@ -117,7 +120,7 @@ def _unregistered(test: MeterTest, issued: Issued, window: Period) -> Decimal:
 def corrections_for(test: MeterTest, today: date) -> list[MeterCorrection]:
     """For each account that had the meter at this premise. Customer and minimum charges are the same either way."""
     utility = test.account.utility
-    rules = utility.rules.corrections
+    rules = _rules_for(test)
     window = window_of(test)
     book = load_book(utility)
 
@@ -128,7 +131,7 @@ def corrections_for(test: MeterTest, today: date) -> list[MeterCorrection]:
         if missed:
             correction = corrections.setdefault(issued.bill.account_id, MeterCorrection(issued.inputs.account))
             difference = _price_again(correction, issued, missed, book)
-            days_overdue = max((today - issued.bill.due_on).days, 0)
+            days_overdue = max((today - _first_due_date(issued)).days, 0)
             interest += difference * rules.tampering_interest * days_overdue / 365
 
     own = corrections.setdefault(test.account_id, MeterCorrection(test.account))
@@ -151,25 +154,49 @@ def _price_again(correction: MeterCorrection, issued: Issued, missed: Decimal, b
     cubic_feet = service.cubic_feet * therms / service.therms if service.cubic_feet else None
     right = rating.rate(book, replace(service, therms=therms, cubic_feet=cubic_feet or None))
     billed = rating.rate(book, service)
-    for line in _changed_lines(billed, right):
-        correction.lines.append((line, ledger_account_for(line.kind, correction.account, issued.bill.supply)))
+    standing = issued.inputs.standing_for(issued.bill.period)
+
+    def credited(priced: rating.Priced) -> list[CreditedLine]:
+        return [(line, ledger_account_for(line.kind, standing, issued.bill.supply)) for line in priced.lines]
+
+    correction.lines += less(credited(right), credited(billed))
     correction.periods += 1
     how = f"{plain(right.therms, 2)} therms, not {plain(billed.therms, 2)}"
     return correction.working.dollars(str(issued.bill.period), right.total - billed.total, how)
 
 
-def _changed_lines(billed: rating.Priced, right: rating.Priced) -> Iterator[rating.Line]:
-    negated = [replace(line, amount=-line.amount, quantity=-line.quantity) for line in billed.lines]
-    for same_charge in grouped([*right.lines, *negated], lambda line: line.code).values():
+def less(lines: Sequence[CreditedLine], taken_off: Sequence[CreditedLine]) -> list[CreditedLine]:
+    """The change in each charge, leaving out those that come to the same."""
+    by_charge = defaultdict(list)
+    for line, ledger_account in lines:
+        by_charge[line.code, ledger_account].append(line)
+    for line, ledger_account in taken_off:
+        by_charge[line.code, ledger_account].append(replace(line, amount=-line.amount, quantity=-line.quantity))
+    changes = []
+    for (_, ledger_account), same_charge in by_charge.items():
         amount = total(line.amount for line in same_charge)
         if amount:
-            yield replace(same_charge[0], amount=amount, quantity=total(line.quantity for line in same_charge))
+            quantity = total(line.quantity for line in same_charge)
+            changes.append((replace(same_charge[0], amount=amount, quantity=quantity), ledger_account))
+    return changes
+
+
+def _first_due_date(issued: Issued) -> date:
+    """A corrected bill may have a later one, but the gas was owed for from the first."""
+    if issued.bill.replaces_id:
+        return issued.inputs.account.due_date(issued.bill.priced_on)
+    return issued.bill.due_on
+
+
+def _rules_for(test: MeterTest) -> CorrectionRules:
+    """Those of the day on which the meter was tested."""
+    return test.account.utility.rules_on(test.tested_on or test.requested_on).corrections
 
 
 def _add_the_tests_own_lines(correction: MeterCorrection, test: MeterTest, window: Period, interest: Decimal) -> None:
     """Tampering bears interest and costs. Otherwise a test deposit that was kept may come off a back-bill."""
     account = test.account
-    rules = account.utility.rules.corrections
+    rules = _rules_for(test)
     was_brought_in = account.service_since < account.starts
     if was_brought_in and window.start < account.starts:
         correction.working.steps.append(

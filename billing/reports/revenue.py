@@ -56,12 +56,15 @@ def _bill_lines(scope: Scope, **filters: Any) -> list[_Signed]:
     ]
 
 
-def _bill_and_adjustment_lines(scope: Scope, **filters: Any) -> list[_Signed]:
-    """An adjustment for a meter's error has taxes and riders too."""
-    adjustment_lines = MeterAdjustmentLine.objects.filter(
+def _adjustment_lines(scope: Scope, **filters: Any) -> QuerySet[MeterAdjustmentLine]:
+    return MeterAdjustmentLine.objects.filter(
         scope.owns("adjustment__entry__account"), scope.dated("adjustment__entry__date"), **filters
     )
-    return [*_bill_lines(scope, **filters), _Signed(adjustment_lines, sign=1)]
+
+
+def _bill_and_adjustment_lines(scope: Scope, **filters: Any) -> list[_Signed]:
+    """An adjustment for a meter's error has taxes and riders too."""
+    return [*_bill_lines(scope, **filters), _Signed(_adjustment_lines(scope, **filters), sign=1)]
 
 
 def credited_by_bills(scope: Scope) -> dict[str, Decimal]:
@@ -128,13 +131,21 @@ def _revenue_from_bills(scope: Scope) -> Iterator[Row]:
 
 
 def _other_revenue(scope: Scope) -> Iterator[Row]:
-    """What adjustments and other entries posted to the sales accounts, by kind of entry. It all counts as base."""
+    """What other entries posted to the sales accounts, by kind. It is base, unless its own lines say not."""
     postings = Posting.objects.filter(scope.postings()).exclude(entry__kind__in=BILL_KINDS)
     credited = _Signed(postings.filter(credit__in=SALES), sign=1)
     debited = _Signed(postings.filter(debit__in=SALES), sign=-1)
     sums = _net([credited, debited], ["entry__kind"], net=sum_of("amount"))
+    parts = _net(
+        [_Signed(_adjustment_lines(scope, ledger_account__in=SALES), sign=1)],
+        ["adjustment__entry__kind"],
+        gas=sum_of("amount", Q(kind=Kind.FUEL)),
+        riders=sum_of("amount", Q(kind=Kind.RIDER)),
+    )
     for (kind,), figures in sorted(sums.items()):
-        yield Entry.Kind(kind).label, "", 0, ZERO, figures["net"], ZERO, ZERO, figures["net"]
+        gas = parts[kind,]["gas"]
+        riders = parts[kind,]["riders"]
+        yield Entry.Kind(kind).label, "", 0, ZERO, figures["net"] - gas - riders, gas, riders, figures["net"]
 
 
 def _revenue(scope: Scope) -> Iterator[Row]:

@@ -1,9 +1,11 @@
-"""Checking the books against each other."""
+"""Checking the books against each other, and against the facts that they follow from."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from billing.arrears.checks import late_charges_are_earned
 from billing.bills import checks as bills
+from billing.corrections.checks import bills_reprice, reads_agree
 from billing.deposits import checks as deposits
 from billing.extensions.checks import advances_agree
 from billing.ledger import checks as ledger
@@ -20,6 +22,9 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     ledger.receivables_agree,
     bills.bills_add_up,
     bills.periods_join,
+    reads_agree,
+    bills_reprice,
+    late_charges_are_earned,
     payments.payments_agree,
     deposits.deposits_agree,
     advances_agree,

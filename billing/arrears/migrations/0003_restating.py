@@ -1,6 +1,8 @@
-import utilitybo.db
 from decimal import Decimal
+
 from django.db import migrations, models
+
+import utilitybo.db
 
 
 class Migration(migrations.Migration):

@@ -64,7 +64,7 @@ def refer_to_agency(
         raise UnableToCollect("The account has already been referred.")
     if fee is not None:
         check_amount(fee)
-        if not account.utility.rules.payments.agency_fee:
+        if not account.utility.rules_on(day).payments.agency_fee:
             raise UnableToCollect("The tariff does not charge the agency's fee to the customer.")
         new = charge(account.pk, day, Entry.Kind.AGENCY_FEE, "Collection agency's fee", GL.PAYABLE, fee)
         post(account.utility, [new], by=by)

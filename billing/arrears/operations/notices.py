@@ -39,7 +39,7 @@ def _in_service(utility: Utility) -> QuerySet[Account]:
 
 def _letters(account: Account, kind: str, day: date, **facts: Any) -> list[Letter]:
     """The customer's first, and then any third party's copy."""
-    rules = account.utility.rules.shut_off
+    rules = account.utility.rules_on(day).shut_off
     facts |= {"complaints": rules.complaints, "source": rules.source}
     letters = [letter(account, kind, day, to=[], **facts)]
     if account.third_party:
@@ -48,7 +48,8 @@ def _letters(account: Account, kind: str, day: date, **facts: Any) -> list[Lette
 
 
 def _first_shut_off_day(utility: Utility, notice_day: date) -> date:
-    return utility.rules.billing.working_days.after(notice_day, utility.rules.shut_off.notice_working_days)
+    rules = utility.rules_on(notice_day)
+    return rules.billing.working_days.after(notice_day, rules.shut_off.notice_working_days)
 
 
 def _notify(utility: Utility, account_ids: Sequence[int], day: date) -> list[Notice]:
@@ -65,7 +66,7 @@ def _notify(utility: Utility, account_ids: Sequence[int], day: date) -> list[Not
     for account_id in unwarned.values_list("pk", flat=True):
         entries = ledgers[account_id]
         debt = debt_of(grounds(entries, day))
-        if debt <= utility.rules.shut_off.over or kept_plan(plans[account_id], replay(entries, day), day):
+        if debt <= utility.rules_on(day).shut_off.over or kept_plan(plans[account_id], replay(entries, day), day):
             continue
         account = accounts[account_id]
         account.utility = utility
@@ -80,7 +81,7 @@ def _notify(utility: Utility, account_ids: Sequence[int], day: date) -> list[Not
 
 def extend_for_medical_need(utility: Utility, account_ids: Sequence[int], day: date) -> None:
     """Where the tariff allows a set time, tell each medically essential customer under notice when it ends."""
-    days = utility.rules.shut_off.medical_days
+    days = utility.rules_on(day).shut_off.medical_days
     if days is None:
         return
     medical = Protection.objects.filter(in_force_on(day), account__in=account_ids, kind=Protection.Kind.MEDICAL)
@@ -128,7 +129,11 @@ def issue_due_notices(*, utility: Utility, day: date) -> Counter[str]:
 def _possibly_past_due(utility: Utility, day: date) -> list[int]:
     """Accounts with no notice whose charges that have fallen due are more than their credits. One query finds them."""
     fallen_due = utility.entries.filter(Q(due_on=None) | Q(due_on__lt=day) | Q(amount__lt=0), effective_on__lte=day)
-    owing = fallen_due.values("account").annotate(owed=sum_of("amount")).filter(owed__gt=utility.rules.shut_off.over)
+    owing = (
+        fallen_due.values("account")
+        .annotate(owed=sum_of("amount"))
+        .filter(owed__gt=utility.rules_on(day).shut_off.over)
+    )
     unwarned = _in_service(utility).exclude(pk__in=Notice.objects.filter(cleared_on=None).values("account"))
     return sorted(owing.filter(account__in=unwarned).values_list("account", flat=True))
 
@@ -157,7 +162,7 @@ def clear_paid_notices(utility: Utility, entries: Sequence[Entry]) -> None:
     cleared = []
     for notice in notices:
         left = debt_of(grounds(ledgers[notice.account_id], date.max, due_before=notice.date))
-        if left <= utility.rules.shut_off.over:
+        if left <= utility.rules_on(notice.date).shut_off.over:
             notice.cleared_on = max(credited_on[notice.account_id], notice.date)
             cleared.append(notice)
     Notice.objects.bulk_update(cleared, ["cleared_on"])

@@ -43,7 +43,11 @@ def protect_account(
     """
     account = lock_account(account)
     _check_dates(day, ends)
-    if kind == Protection.Kind.MEDICAL and not account.is_residential and account.utility.rules.shut_off.medical_days:
+    if (
+        kind == Protection.Kind.MEDICAL
+        and not account.is_residential
+        and account.utility.rules_on(day).shut_off.medical_days
+    ):
         raise UnableToProtect("Under this tariff, only residential service can be medically essential.")
     if amount is not None:
         check_amount(amount)

@@ -8,9 +8,12 @@ from billing.bills.planning.periods import next_on_the_calendar, read_window
 from billing.bills.planning.settling import unsettled
 from tariffs.rules import Rules
 from tariffs.vocabulary import PeriodKind
+from utilitybo.timelines import Timeline
 
 
-def first_outdated(facts: AccountFacts, since: date, rules: Rules, issued_on: Mapping[int, date]) -> int | None:
+def first_outdated(
+    facts: AccountFacts, since: date, rules: Timeline[Rules], issued_on: Mapping[int, date]
+) -> int | None:
     """The place of the first bill that must be measured again, of those that close on or after a day.
 
     Estimates just before it go with it, as the read that settles them may be the one that changed.
@@ -19,9 +22,9 @@ def first_outdated(facts: AccountFacts, since: date, rules: Rules, issued_on: Ma
         if bill.period.end < since:
             continue
         earlier = facts.bills[:place]
-        if any(contradictions(facts, earlier, bill)) or _would_now_be_planned_otherwise(
-            facts, earlier, bill, rules, issued_on[bill.bill_id or 0]
-        ):
+        run_date = issued_on[bill.bill_id or 0]
+        is_contradicted = any(contradictions(facts, earlier, bill))
+        if is_contradicted or _would_now_be_planned_otherwise(facts, earlier, bill, rules.on(run_date), run_date):
             while place and not facts.bills[place - 1].is_firm:
                 place -= 1
             return place

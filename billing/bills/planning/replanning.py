@@ -15,6 +15,7 @@ from billing.bills.planning.settling import settle
 from tariffs.rules import Rules
 from tariffs.vocabulary import PeriodKind
 from utilitybo.periods import LATEST
+from utilitybo.timelines import Timeline
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class Replan:
     dropped: Sequence[int]
 
 
-def replan(facts: AccountFacts, since: date, rules: Rules, issued_on: Mapping[int, date], today: date) -> Replan:
+def replan(
+    facts: AccountFacts, since: date, rules: Timeline[Rules], issued_on: Mapping[int, date], today: date
+) -> Replan:
     """`issued_on` has the date on which each bill's period was first billed, by the bill's id.
 
     Raises `CannotBill` if a held read stands in the way.
@@ -34,17 +37,20 @@ def replan(facts: AccountFacts, since: date, rules: Rules, issued_on: Mapping[in
     if first is None:
         return Replan(facts.bills, dropped=())
     if first == 0 and facts.bills[0].period.start != facts.starts:
-        bills = _from_a_new_start(facts, rules, run_date=max(issued_on.values()))
+        last_run = max(issued_on.values())
+        bills = _from_a_new_start(facts, rules.on(last_run), last_run)
     else:
         bills = _measured_again(facts, first, rules, issued_on)
-    bills = _with_what_replaces_a_final_bill(facts, bills, rules, today)
+    bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), today)
     kept_ids = {bill.bill_id for bill in bills}
     return Replan(
         bills, dropped=[bill.bill_id for bill in facts.bills if bill.bill_id and bill.bill_id not in kept_ids]
     )
 
 
-def _measured_again(facts: AccountFacts, first: int, rules: Rules, issued_on: Mapping[int, date]) -> list[PlannedBill]:
+def _measured_again(
+    facts: AccountFacts, first: int, rules: Timeline[Rules], issued_on: Mapping[int, date]
+) -> list[PlannedBill]:
     bills = list(facts.bills[:first])
     for issued in facts.bills[first:]:
         run_date = issued_on[issued.bill_id or 0]
@@ -53,7 +59,7 @@ def _measured_again(facts: AccountFacts, first: int, rules: Rules, issued_on: Ma
             break
         bills = settle(facts.meters, bills, run_date)
         try:
-            bill = _measure_again(facts, bills, issued, rules, run_date)
+            bill = _measure_again(facts, bills, issued, rules.on(run_date), run_date)
         except CannotBill as reason:
             if reason.cause == Cause.HELD_READ:
                 raise

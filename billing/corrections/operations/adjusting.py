@@ -48,7 +48,7 @@ def adjust_account(*, account: Account, amount: Decimal, reason: str, day: date,
     earlier_today = account.adjustments.filter(date=day, status=Status.POSTED, decided_by=None)
     unapproved = total(abs(earlier.amount) for earlier in earlier_today) + abs(amount)
     adjustment = account.adjustments.create(date=day, amount=amount, reason=reason, requested_by=by)
-    if unapproved > account.utility.rules.corrections.adjustment_limit:
+    if unapproved > account.utility.rules_on(day).corrections.adjustment_limit:
         return adjustment
     return _post(adjustment, day, by)
 

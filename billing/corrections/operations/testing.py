@@ -1,6 +1,5 @@
 """Meter tests: the deposit, the result, and the adjustment that follows."""
 
-from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 
@@ -10,19 +9,18 @@ from django.db.models import Max
 from accounts.models import Account, Installation
 from accounts.queries import lock_account, lock_accounts
 from billing.arrears.operations.safeguards import record_incident
-from billing.corrections.metering import MeterCorrection, corrections_for, is_fast, window_of
-from billing.corrections.models import MeterAdjustmentLine, MeterTest
+from billing.corrections.metering import corrections_for, window_of
+from billing.corrections.models import MeterTest
+from billing.corrections.operations.meter_adjustments import post_meter_adjustment
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
-from billing.ledger.operations import NewEntry, Transfer, charge, post, reversal_of
-from billing.letters.models import Letter
-from billing.letters.writing import letter
+from billing.ledger.operations import charge, post, reversal_of
 from tariffs.rules.credit import fee_for
 from tariffs.rules.plans import CorrectionRules
 from tariffs.vocabulary import Blemish
 from utilitybo.errors import Refusal
 from utilitybo.models import User
-from utilitybo.money import ZERO, check_amount, plain
+from utilitybo.money import ZERO, check_amount
 from utilitybo.periods import add_months
 
 Status = MeterTest.Status
@@ -52,7 +50,7 @@ def request_test(
     already has an open test.
     """
     account = lock_account(account)
-    rules = account.utility.rules.corrections
+    rules = account.utility.rules_on(day).corrections
     installation = _installation_of(account, meter)
     earlier_tests = MeterTest.objects.filter(installation__meter=installation.meter)
     if earlier_tests.exclude(status=Status.CLOSED).exists():
@@ -143,7 +141,7 @@ def record_result(
     A fast meter's test deposit is reversed, and tampering marks the credit history.
     """
     test = _lock(test, Status.REQUESTED)
-    rules = test.account.utility.rules.corrections
+    rules = test.account.utility.rules_on(day).corrections
     test.tested_on = day
     test.finding = finding
     test.error_percent = error_percent
@@ -188,57 +186,10 @@ def adjust_for_meter(*, test: MeterTest, day: date, by: User | None = None) -> M
             f"The account must first be billed through {end}, so that the meter's last days are covered."
         )
     for correction in corrections_for(test, day):
-        _post_correction(test, correction, day, by)
+        post_meter_adjustment(test, correction, day, by)
     test.status = Status.CLOSED
     test.save()
     return test
-
-
-def _post_correction(test: MeterTest, correction: MeterCorrection, day: date, by: User | None) -> None:
-    account = correction.account
-    written = _letter_about(test, correction, day)
-    written.save()
-    new = NewEntry(
-        account_id=account.pk,
-        date=day,
-        kind=Entry.Kind.METER_ERROR,
-        description=f"Adjustment for meter {test.installation.meter}",
-        transfers=[Transfer(GL.RECEIVABLE, credited, line.amount) for line, credited in correction.lines],
-        due_on=account.due_date(day) if correction.amount > 0 else None,
-    )
-    [entry] = post(test.account.utility, [new], by=by)
-    adjustment = test.adjustments.create(entry=entry, letter=written)
-    MeterAdjustmentLine.objects.bulk_create(
-        MeterAdjustmentLine(adjustment=adjustment, ledger_account=credited, **asdict(line))
-        for line, credited in correction.lines
-    )
-
-
-def _letter_about(test: MeterTest, correction: MeterCorrection, day: date) -> Letter:
-    amount = correction.amount
-    correction.working.dollars("Total", amount)
-    # A back-bill may be paid over as many months as it covers, unless it is for tampering.
-    may_spread = amount > 0 and correction.periods > 1 and test.finding != Finding.TAMPERED
-    return letter(
-        correction.account,
-        Letter.Kind.METER_ERROR,
-        day,
-        finding=f"{test.installation} was found {_fault(test)} on {test.tested_on}. This covers {window_of(test)}.",
-        source=test.account.utility.rules.corrections.source,
-        amount=abs(amount),
-        credit=amount < 0,
-        due=correction.account.due_date(day),
-        months=correction.periods if may_spread else 0,
-        working=correction.working.steps,
-    )
-
-
-def _fault(test: MeterTest) -> str:
-    if test.finding == Finding.STOPPED:
-        return "not registering your gas"
-    if test.finding == Finding.TAMPERED:
-        return "to have been tampered with"
-    return f"{plain(abs(test.error_percent))}% {'fast' if is_fast(test) else 'slow'}"
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 import django.db.models.deletion
-import utilitybo.db.guards
 from django.db import migrations, models
+
+import utilitybo.db.guards
 
 
 class Migration(migrations.Migration):
