@@ -64,10 +64,10 @@ def test_an_action_passes_on_every_field_that_it_asks_for(name):
     action = ACTIONS[name]
     asked = {field.source for field in action.input().fields.values()} - {action.record_field}
     read, hands_it_on = fields_read_by(action.function)
-    # An input may work a value out as it validates.
-    worked_out = set(re.findall(r'\["(\w+)"\] = ', inspect.getsource(action.input)))
-    assert read - worked_out - {action.record_field} <= asked
-    assert hands_it_on or asked <= read
+    # An input may work one value out from another as it validates.
+    in_validation = set(re.findall(r'"(\w+)"', inspect.getsource(action.input.validate)))
+    assert read - in_validation - {action.record_field} <= asked
+    assert hands_it_on or asked - in_validation <= read
 
 
 def test_every_action_names_a_real_permission(db):

@@ -55,7 +55,7 @@ def draft_bills(inputs: BillingInputs, book: rating.Book, run_date: date) -> Acc
     at_most = None
     unpriced = None
     while True:
-        plan = planning.plan_bills(inputs.situation, plan_through, book.rules, at_most=at_most)
+        plan = planning.plan_bills(inputs.situation, plan_through, book.rules_on(run_date), at_most=at_most)
         drafts = []
         try:
             for planned in plan.bills:
