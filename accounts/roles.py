@@ -5,6 +5,8 @@ from utilitybo.security.scopes import Area
 
 # The permission to see a contract's negotiated rates, and the figures that would reveal them.
 CONTRACT_TERMS = "accounts.see_contract_terms"
+# Whoever may grant a tax exemption may change a class, government standing or jurisdiction, which decide taxes too.
+TAX_STANDING = "accounts.add_taxexemption"
 
 API_AREAS = [Area.ACCOUNTS]
 

@@ -5,18 +5,24 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Count
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.html import format_html
 from unfold.admin import TabularInline
 
-from accounts.models import Account, Affidavit, Customer, Cycle, Premise, ReadDate, TaxExemption
+from accounts.actions import agreements as agreement_actions
+from accounts.models import Account, Affidavit, Customer, Cycle, OutOfDate, Premise, ReadDate, TaxExemption
+from accounts.models.dated import ALWAYS, DatedFact
+from accounts.operations.agreements import file_certificate
 from accounts.roles import CONTRACT_TERMS
-from tariffs.events import billing_inputs_changed
 from utilitybo.admin.base import TrackedAdmin
+from utilitybo.admin.buttons import record_button
+from utilitybo.admin.forms import style
 from utilitybo.admin.links import link, list_url
 from utilitybo.admin.panels import Panel
+from utilitybo.admin.tasks import staff_of
 from utilitybo.periods import DAY, add_months
 
 MONTHS_SHOWN = 6
@@ -28,6 +34,20 @@ def _accounts_panel(accounts: Iterable[Account]) -> Panel:
         for account in accounts
     ]
     return Panel("Accounts", headings=["Account", "Customer", "Premise", "From", "To"], rows=rows)
+
+
+def start_of(fact: DatedFact) -> object:
+    """A dated fact's day, as a table of them shows it."""
+    return "The start" if fact.starts == ALWAYS else fact.starts
+
+
+def jurisdiction_panels(premise: Premise) -> list[Panel]:
+    """A premise's jurisdictions, newest first. Nothing, if it has never had another."""
+    changes = premise.jurisdictions.select_related("jurisdiction", "created_by").order_by("-starts")
+    rows = [[start_of(row), row.jurisdiction or "No taxes", row.reason, row.created_by] for row in changes]
+    if not rows:
+        return []
+    return [Panel("Jurisdictions", headings=["From", "Jurisdiction", "Why", "By"], rows=rows)]
 
 
 @admin.register(Customer)
@@ -49,14 +69,19 @@ class PremiseAdmin(TrackedAdmin):
     list_select_related = ["jurisdiction", "utility"]
     search_fields = ["address", "city", "zip"]
     autocomplete_fields = ["jurisdiction"]
-    fixed_fields = ["utility"]
+    fixed_fields = ["utility", "jurisdiction"]
+    actions_detail = ["change_jurisdiction"]
+
+    change_jurisdiction = record_button(
+        "Change the jurisdiction",
+        agreement_actions.change_jurisdiction,
+        intro="For an annexation, give its day. If it was keyed wrongly, give the day that service began.",
+        done="The jurisdiction is changed.",
+    )
 
     def panels(self, request: HttpRequest, premise: Premise) -> list[Panel]:
-        return [_accounts_panel(premise.accounts.select_related("customer", "premise").order_by("-starts"))]
-
-    def save_model(self, request: HttpRequest, obj: Premise, form: Any, change: bool) -> None:
-        super().save_model(request, obj, form, change)
-        billing_inputs_changed(utility_id=obj.utility_id)
+        accounts = premise.accounts.select_related("customer", "premise").order_by("-starts")
+        return [_accounts_panel(accounts), *jurisdiction_panels(premise)]
 
 
 class ReadDateForm(forms.ModelForm[ReadDate]):
@@ -108,16 +133,26 @@ class CycleAdmin(TrackedAdmin):
         return [panel]
 
 
-class CertificateAdmin(TrackedAdmin):
-    """Papers that a customer files. A bill that is already issued does not change."""
+class CertificateForm(forms.ModelForm[Any]):
+    reason = style(
+        forms.CharField(max_length=300, required=False, help_text="For the change log, if billed days are affected.")
+    )
 
+
+class CertificateAdmin(TrackedAdmin):
+    """Papers that a customer files. One that changes an issued bill marks its account as out of date."""
+
+    form = CertificateForm
     search_fields = ["account__number", "account__customer__name"]
     list_select_related = ["account__customer"]
     fixed_fields = ["account"]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        super().save_model(request, obj, form, change)
-        billing_inputs_changed(utility_id=obj.account.utility_id)
+        obj._history_user = request.user
+        file_certificate(certificate=obj, reason=form.cleaned_data["reason"], by=staff_of(request))
+        if OutOfDate.objects.filter(account=obj.account).exists():
+            warning = format_html("Account {} is out of date. See old against new on its page.", link(obj.account))
+            messages.warning(request, warning)
 
 
 @admin.register(TaxExemption)

@@ -3,22 +3,29 @@
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 from django_filters import CharFilter, FilterSet
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.actions import agreements as agreement_actions
 from accounts.actions import meters as meter_actions
 from accounts.actions import service as service_actions
 from accounts.api.fields import AccountFilter
 from accounts.models import Affidavit, Customer, Cycle, Note, Premise, Read, TaxExemption
 from accounts.operations.agreements import file_certificate
-from accounts.roles import CONTRACT_TERMS
-from tariffs.api.fields import Code, utility_filter
+from accounts.operations.classifying import change_jurisdiction
+from accounts.queries import jurisdictions_of
+from accounts.roles import CONTRACT_TERMS, TAX_STANDING
+from tariffs.api.fields import Code, Owned, utility_filter
 from tariffs.inputs import UtilityCode
-from utilitybo.api.fields import IdFilter, RecordSerializer, Username
+from tariffs.models import Jurisdiction
+from utilitybo.api.fields import IdFilter, RecordSerializer, Text, Username
+from utilitybo.api.permissions import allows
 from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
 
@@ -43,10 +50,54 @@ class PremiseSerializer(serializers.ModelSerializer[Premise]):
         fields = ["id", "address", "city", "state", "zip", "jurisdiction"]
 
 
+class PremiseJurisdictionSerializer(serializers.Serializer[Any]):
+    jurisdiction = Owned(
+        Jurisdiction, required=False, allow_null=True, help_text="Another than it has is a dated change, from today."
+    )
+
+
+class PremiseChangeSerializer(PremiseJurisdictionSerializer, serializers.ModelSerializer[Premise]):
+    """The body of a PUT or a PATCH."""
+
+    class Meta:
+        model = Premise
+        fields = PremiseSerializer.Meta.fields
+
+
+@extend_schema_view(
+    update=extend_schema(request=PremiseChangeSerializer), partial_update=extend_schema(request=PremiseChangeSerializer)
+)
 class Premises(mixins.UpdateModelMixin, Records):
     queryset = Premise.objects.select_related("jurisdiction")
     serializer_class = PremiseSerializer
     filterset_fields = ["address", "zip"]
+
+    jurisdiction = RecordRoute(agreement_actions.change_jurisdiction)
+
+    @transaction.atomic
+    def perform_update(self, serializer: serializers.BaseSerializer[Premise]) -> None:
+        premise = serializer.save()
+        asked = PremiseJurisdictionSerializer(data=self.request.data, context={"target": premise})
+        asked.is_valid(raise_exception=True)
+        jurisdiction = asked.validated_data.get("jurisdiction", premise.jurisdiction)
+        if jurisdiction != premise.jurisdiction:
+            serializer.instance = self._move_from_today(premise, jurisdiction)
+
+    def _move_from_today(self, premise: Premise, jurisdiction: Jurisdiction | None) -> Premise:
+        today = timezone.localdate()
+        code = jurisdiction.code if jurisdiction else ""
+        if jurisdictions_of([premise])[premise.pk].on(today) == code:
+            return premise  # A change that was dated ahead has come due, and the daily job has yet to show it.
+        if not allows(self.request, TAX_STANDING):
+            raise PermissionDenied("Only someone who may grant a tax exemption may change a premise's jurisdiction.")
+        return change_jurisdiction(
+            premise=premise,
+            starts=today,
+            jurisdiction=jurisdiction,
+            reason="Changed through the API",
+            today=today,
+            by=self.user,
+        )
 
 
 class CycleSerializer(serializers.ModelSerializer[Cycle]):
@@ -121,13 +172,17 @@ class Notes(Records):
     create = CreateRoute(service_actions.add_note)
 
 
-class ExemptionSerializer(serializers.ModelSerializer[TaxExemption]):
+class CertificateSerializer(serializers.ModelSerializer[Any]):
+    reason = Text(300, required=False, write_only=True, help_text="For the change log, if billed days are affected.")
+
+
+class ExemptionSerializer(CertificateSerializer):
     class Meta:
         model = TaxExemption
         fields = "__all__"
 
 
-class AffidavitSerializer(serializers.ModelSerializer[Affidavit]):
+class AffidavitSerializer(CertificateSerializer):
     class Meta:
         model = Affidavit
         fields = "__all__"
@@ -144,9 +199,10 @@ class Certificates(mixins.CreateModelMixin, mixins.UpdateModelMixin, Records):
 
     @transaction.atomic
     def _file(self, serializer: serializers.BaseSerializer[Any], certificate: Any) -> None:
+        reason = serializer.validated_data.pop("reason", "")
         for name, value in serializer.validated_data.items():
             setattr(certificate, name, value)
-        serializer.instance = file_certificate(certificate=certificate)
+        serializer.instance = file_certificate(certificate=certificate, reason=reason, by=self.user)
 
 
 class Exemptions(Certificates):

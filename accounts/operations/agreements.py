@@ -7,9 +7,18 @@ from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
 from accounts.models import Account, Affidavit, ServiceAgreement, TaxExemption
-from accounts.queries import agreement_on, lock_account
+from accounts.operations.classifying import (
+    StandingHistory,
+    check_may_change_taxes,
+    day_to_mark,
+    misfit_of,
+    store_standing,
+)
+from accounts.operations.corrections import record_correction
+from accounts.queries import agreement_on, lock_account, lock_account_ids
 from accounts.roles import CONTRACT_TERMS
 from tariffs import rating
 from tariffs.events import billing_inputs_changed
@@ -64,10 +73,7 @@ class NewAgreement:
 
     def misfit(self, customer_class: str) -> str:
         """Why a class may not take this schedule, or nothing."""
-        for schedule in (self.schedule, self.companion):
-            if schedule and schedule.classes and customer_class not in schedule.classes:
-                return f"{schedule.code} is for {listed(schedule.classes)} customers, not {customer_class} ones."
-        return ""
+        return misfit_of(self.schedule, customer_class) or misfit_of(self.companion, customer_class)
 
     def record(self, account: Account, starts: date, contract_date: date, reason: str = "") -> ServiceAgreement:
         """The agreement, not yet saved. A contract month among the terms overrides `contract_date`."""
@@ -96,12 +102,13 @@ def change_agreement(
     customer_class: str = "",
     correcting: bool = False,
     by: User | None = None,
+    today: date | None = None,
 ) -> ServiceAgreement:
     """Start a new agreement, in place of any that start later. The change log keeps those.
 
-    Posts nothing, and changes no issued bill. Sets off AFTER_BILLING_INPUTS_CHANGE. Refuses a schedule that the
-    tariff does not offer to the account's class or meters, and a start outside its service. Only a correction may
-    reach into what is billed.
+    A new class holds from the same day. Posts nothing, and sets off AFTER_BILLING_INPUTS_CHANGE. Only a correction
+    may reach into what is billed, which marks the account as out of date. Refuses a schedule that the tariff does not
+    offer to the account's class or meters, and a start outside its service.
     """
     account = lock_account(account)
     if starts < account.starts:
@@ -114,15 +121,30 @@ def change_agreement(
     new.check_author(account.utility, by, replacing=current.terms)
     same_schedule = new.schedule.pk == current.schedule_id
     new.check(load_book(account.utility), starts, is_new=not same_schedule)
-    _set_class(account, customer_class or account.customer_class, new, same_schedule=same_schedule)
+    old_standing = StandingHistory.of(account)
+    standing = _standing_under(new, old_standing, starts, customer_class, same_schedule=same_schedule)
+    changes_class = standing != old_standing
+    if changes_class:
+        check_may_change_taxes(by, "change an account's class")
     _check_meters(account, new.schedule, current.schedule, starts)
 
     # New terms on the same schedule continue the contract.
     contract_date = current.contract_date if same_schedule else starts
     agreement = new.record(account, starts, contract_date, reason)
     _store_in_place_of(current, agreement)
+    today = today or timezone.localdate()
+    if changes_class:
+        store_standing(account=account, history=standing, starts=starts, reason=reason, today=today, by=by)
     billing_inputs_changed(utility_id=account.utility_id)
+
+    if changes_class or _is_billed(account, starts):
+        what = f"Put on {new.schedule.code}, as {standing.class_on(starts)}, from {starts}"
+        record_correction(account=account, what=what, reason=reason, since=day_to_mark(account, starts, today), by=by)
     return agreement
+
+
+def _is_billed(account: Account, day: date) -> bool:
+    return day < (account.billed_through or date.min)
 
 
 def _check_utility(account: Account, new: NewAgreement) -> None:
@@ -134,22 +156,24 @@ def _check_utility(account: Account, new: NewAgreement) -> None:
 def _check_still_open_to_change(account: Account, starts: date, *, correcting: bool) -> None:
     if account.ends and starts >= account.ends:
         raise UnableToAgree(f"Service ended on {account.ends}.")
-    if account.billed_through and starts < account.billed_through and not correcting:
+    if _is_billed(account, starts) and not correcting:
         raise UnableToAgree(
-            f"The account is billed through {account.billed_through}; a change cannot start before that."
+            f"The account is billed through {account.billed_through}; a change cannot start before that, "
+            "unless you say that it corrects what is billed."
         )
 
 
-def _set_class(account: Account, customer_class: str, new: NewAgreement, *, same_schedule: bool) -> None:
-    same_class = customer_class == account.customer_class
-    if same_class and same_schedule:
-        return  # An imported account may be on a schedule that is not its class's, and can stay there.
+def _standing_under(
+    new: NewAgreement, old: StandingHistory, starts: date, customer_class: str, *, same_schedule: bool
+) -> StandingHistory:
+    """The account's classes once the agreement starts. A later change to a class that it does not serve goes."""
+    customer_class = customer_class or old.class_on(starts)
+    # An imported account may be on a schedule that is not its class's, and can stay there.
+    stays_as_it_is = same_schedule and customer_class == old.class_on(starts)
     misfit = new.misfit(customer_class)
-    if misfit:
-        raise UnableToAgree(misfit)
-    if not same_class:
-        account.customer_class = customer_class
-        account.save(update_fields=["customer_class"])
+    if misfit and not stays_as_it_is:
+        raise UnableToAgree(f"{misfit} Give a class that it serves, or choose another schedule.")
+    return old.with_class(starts, customer_class).keeping_classes_after(starts, lambda later: not new.misfit(later))
 
 
 def _check_meters(account: Account, schedule: Schedule, current: Schedule, starts: date) -> None:
@@ -172,15 +196,60 @@ def _store_in_place_of(current: ServiceAgreement, agreement: ServiceAgreement) -
     agreement.save()
 
 
-def file_certificate(*, certificate: TaxExemption | Affidavit) -> TaxExemption | Affidavit:
+@transaction.atomic
+def file_certificate(
+    *, certificate: TaxExemption | Affidavit, reason: str = "", by: User | None = None
+) -> TaxExemption | Affidavit:
     """Save a new or changed tax exemption or affidavit, unless its model finds it invalid.
 
-    A bill that is already issued does not change. Sets off AFTER_BILLING_INPUTS_CHANGE.
+    Posts nothing, and sets off AFTER_BILLING_INPUTS_CHANGE. If it changes what an issued bill was priced on, the
+    account is marked as out of date.
     """
     try:
         certificate.full_clean()
     except ValidationError as error:
         raise UnableToAgree(" ".join(error.messages)) from error
+    on_file = type(certificate).objects.filter(pk=certificate.pk).first()
+    first_days = _first_days_changed(_cover_of(on_file), _cover_of(certificate))
+    accounts = lock_account_ids(first_days)
     certificate.save()
     billing_inputs_changed(utility_id=certificate.account.utility_id)
+
+    what = f"{certificate} was {'changed' if on_file else 'filed'} for days that are billed"
+    for account_id, since in first_days.items():
+        account = accounts[account_id]
+        if account.billed_through and since <= account.billed_through:
+            record_correction(account=account, what=what, reason=reason or what, since=since, by=by)
     return certificate
+
+
+@dataclass(frozen=True)
+class _Cover:
+    """As much of a certificate as a bill's price depends on."""
+
+    account_id: int
+    # None for an affidavit.
+    tax_id: int | None
+    starts: date
+    ends: date
+
+
+def _cover_of(certificate: TaxExemption | Affidavit | None) -> _Cover | None:
+    if isinstance(certificate, TaxExemption):
+        return _Cover(certificate.account_id, certificate.tax_id, certificate.starts, certificate.ends or date.max)
+    if certificate and certificate.accepted:
+        return _Cover(certificate.account_id, None, certificate.month, add_months(certificate.month, 1))
+    return None
+
+
+def _first_days_changed(old: _Cover | None, new: _Cover | None) -> dict[int, date]:
+    """By account, the first day that is covered differently."""
+    if old == new:
+        return {}
+    if old and new and old == replace(new, ends=old.ends):
+        return {new.account_id: min(old.ends, new.ends)}
+    first_days: dict[int, date] = {}
+    for cover in (old, new):
+        if cover:
+            first_days[cover.account_id] = min(cover.starts, first_days.get(cover.account_id, date.max))
+    return first_days

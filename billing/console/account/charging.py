@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponseBase
 
+from accounts.actions import agreements
 from accounts.models import Account
 from billing.analysis.comparing import compare_schedules
 from billing.banking import actions as banking
@@ -45,6 +46,12 @@ class ChargingTasks(Admin):
     add_charge = record_button("Add a charge to the next bill", bills.charge_for_work, button="Add a charge", stay=True)
     adjust = record_button(
         "Adjust the balance", corrections.adjust_account, done="", intro="A large one waits for a second person."
+    )
+    classify = record_button(
+        "Change the class or government standing",
+        agreements.classify_account,
+        intro="Earlier bills stay as they are. If it was keyed wrongly, give the account's first day.",
+        done="The account is classified.",
     )
     restate = record_button(
         "Bring it up to date",

@@ -32,8 +32,6 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
             {
                 "fields": [
                     "cycle",
-                    "customer_class",
-                    "government",
                     "mailing_address",
                     "third_party",
                     "paperless",
@@ -54,6 +52,7 @@ class AccountAdmin(ServiceTasks, MeterTasks, ChargingTasks, CreditTasks, Tracked
                 "autopay",
                 "bill_now",
                 "adjust",
+                "classify",
                 "restate",
                 "rebill",
                 "budget",

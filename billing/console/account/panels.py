@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.html import format_html
 
+from accounts.admin.parties import jurisdiction_panels, start_of
 from accounts.models import Account, OutOfDate
 from accounts.queries import agreement_on, visible_terms
 from billing.banking.models import Debit
@@ -58,6 +59,8 @@ def overview(request: HttpRequest, account: Account) -> list[Panel]:
         timeline_panel(account, ledger, bills, timeline_rows),
         standing.deposit_panel(account, today),
         _agreements_panel(request, account),
+        *_class_panels(account),
+        *jurisdiction_panels(account.premise),
     ]
     return panels
 
@@ -135,7 +138,8 @@ def _particulars(account: Account) -> list[tuple[str, object]]:
     return [
         *facts_of(account, "customer"),
         *facts_of(account.customer, "phone", "email"),
-        *facts_of(account, "premise", "utility", "cycle", "service_since", "billed_through"),
+        *facts_of(account, "premise", "utility", "customer_class", "government"),
+        *facts_of(account, "cycle", "service_since", "billed_through"),
         *facts_of(account.premise, "jurisdiction"),
     ]
 
@@ -187,3 +191,14 @@ def _agreements_panel(request: HttpRequest, account: Account) -> Panel:
             ]
         )
     return Panel("Agreements", headings=["From", "To", "Schedule", "Supply", "Terms", "Why"], rows=rows)
+
+
+def _class_panels(account: Account) -> list[Panel]:
+    """Nothing, for an account that has always been classified as it is."""
+    rows = [
+        [start_of(row), row.get_customer_class_display(), row.government, row.reason, row.created_by]
+        for row in account.classifications.select_related("created_by").order_by("-starts")
+    ]
+    if not rows:
+        return []
+    return [Panel("Classes", headings=["From", "Class", "Government", "Why", "By"], rows=rows)]

@@ -81,3 +81,6 @@ def _other_rows(account: Account, most_rows: int) -> Iterator[TimelineRow]:
         yield TimelineRow(incident.date, "Credit history", incident)
     for contact in account.contacts.order_by("-id")[:most_rows]:
         yield TimelineRow(timezone.localdate(contact.at), "Contact", f"{contact}. {contact.note}")
+    for correction in account.corrections.select_related("made_by").order_by("-id")[:most_rows]:
+        description = f"{correction.what}: {correction.reason} ({correction.made_by or 'no name'})"
+        yield TimelineRow(timezone.localdate(correction.made_at), "Correction", description)

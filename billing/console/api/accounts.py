@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.actions import agreements as agreement_actions
 from accounts.actions import service as service_actions
 from accounts.models import Account
 from billing.analysis.comparing import compare_schedules
@@ -68,6 +69,7 @@ class Accounts(ServiceRoutes, MeterRoutes, Records):
         "comparison": "analysis.view_study",
     }
 
+    classify = RecordRoute(agreement_actions.classify_account)
     return_deposit = RecordRoute(deposit_actions.return_deposits)
     other_debt = RecordRoute(arrears_actions.add_other_debt)
     to_guarantor = RecordRoute(deposit_actions.pass_to_guarantor)
