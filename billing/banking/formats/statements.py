@@ -16,6 +16,9 @@ _DEPOSITS = {"174", "175", "301"}
 _CHECKS = {"115", "116", *_DEPOSITS}
 # What a transaction's record starts with.
 _DETAIL_RECORD = "16"
+# What the file's last record starts with.
+_CLOSING_RECORD = "99,"
+_CONTINUATION_RECORD = "88,"
 # The status of a group of ordinary transactions.
 _UPDATE = "1"
 
@@ -51,6 +54,10 @@ def _parse(records: Sequence[str]) -> Any:
     from bai2 import bai2, constants  # Most commands read no statement.
     from bai2.exceptions import IntegrityException
 
+    # The library never returns from a file that stops after a transaction.
+    if not _is_closed(records):
+        raise Refusal("the BAI2 file is damaged or cut short: it does not end with a 99 record.")
+
     # The library refuses a type code that it does not list.
     for number in range(1000):
         code = f"{number:03}"
@@ -61,6 +68,12 @@ def _parse(records: Sequence[str]) -> Any:
         raise Refusal(f"a control total of the BAI2 file is wrong: {error}") from error
     except Exception as error:  # The library raises whatever its conversions do.
         raise Refusal(f"the BAI2 file is damaged or cut short: {error or type(error).__name__}.") from error
+
+
+def _is_closed(records: Sequence[str]) -> bool:
+    """Whether the last record is the closing one, which may be continued like any other."""
+    whole_records = [record for record in records if not record.startswith(_CONTINUATION_RECORD)]
+    return bool(whole_records) and whole_records[-1].startswith(_CLOSING_RECORD)
 
 
 def _accounts(statement: Any) -> Iterator[tuple[Any, Any]]:

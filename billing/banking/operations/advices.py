@@ -71,7 +71,9 @@ def _lock_debits(utility: Utility, traces: Collection[str]) -> dict[str, Debit]:
     """The debits by trace number, with their accounts locked. Numbers come round again, so the latest file's counts."""
     debits = Debit.objects.filter(account__utility=utility, trace__in=traces)
     lock_account_ids(debits.values_list("account", flat=True))
-    return {debit.trace: debit for debit in debits.select_related("account", "authorization").order_by("file")}
+    # Prefetching gives debits of one authorization the same object, so a second notice of change builds on the first.
+    debits = debits.select_related("account").prefetch_related("authorization")
+    return {debit.trace: debit for debit in debits.order_by("file")}
 
 
 def _post_before_returning(utility: Utility, debits: Collection[Debit], advices: Sequence[Advice]) -> None:

@@ -12,15 +12,12 @@ from django.http import Http404, HttpResponse
 from django.utils import timezone
 
 from accounts.queries import lock_account_ids
+from billing.banking.amounts import cut_to_what_is_unpaid, scheduled_debits
 from billing.banking.formats import nacha
 from billing.banking.formats.nacha import LARGEST_ENTRY
 from billing.banking.models import Debit, DebitFile, Origination
 from billing.banking.operations.authorizing import UnableToDebit
-from billing.banking.queries import under_way
-from billing.bills.models import Bill
 from billing.ledger.daily_tasks import DailyTask
-from billing.ledger.items import replay
-from billing.ledger.queries import movements
 from billing.payments.models import Payment
 from billing.payments.operations.receiving import NewPayment, store_payments
 from tariffs.models import Utility
@@ -66,45 +63,13 @@ def _lock_due_debits(utility: Utility, effective_on: date) -> list[Debit]:
     """Each is cut to what is unpaid, or marked as dropped, but is not yet saved."""
     due = Debit.objects.filter(account__utility=utility, status=Status.SCHEDULED, date__lte=effective_on)
     every_account_id = sorted(set(due.values_list("account", flat=True)))
-    due = due.select_related("account", "authorization", "bill").defer("bill__printed").order_by("id")
     debits = []
     for account_ids in in_batches(every_account_id, settings.BATCH_SIZE):
         lock_account_ids(account_ids)
-        batch = list(due.filter(account__in=account_ids))
-        _cut_to_what_is_unpaid(batch)
-        debits += batch
-    return debits
-
-
-def _cut_to_what_is_unpaid(debits: Sequence[Debit]) -> None:
-    """Money that is already on its way counts as paid."""
-    account_ids = {debit.account_id for debit in debits}
-    movements_by_account = movements(account_ids)
-    on_its_way = under_way(account_ids)
-    for debit in debits:
-        bill = debit.bill
-        if bill is None:
-            continue  # A single payment is for the amount that the customer chose.
-        open_items = replay(movements_by_account[debit.account_id]).unpaid
-        unpaid_through_bill = total(item.open for item in open_items if item.entry.origin_id <= bill.entry_id)
-        amount = min(debit.amount, unpaid_through_bill - on_its_way[debit.account_id])
-
-        if reason := _reason_to_drop(bill, amount):
-            debit.status = Status.DROPPED
-            debit.note = reason
-        else:
-            debit.amount = amount
-            on_its_way[debit.account_id] += amount
-
-
-def _reason_to_drop(bill: Bill, amount: Decimal) -> str:
-    if bill.cancellation_id:
-        return "The bill was canceled"
-    if amount <= 0:
-        return "Already paid"
-    if amount > LARGEST_ENTRY:
-        return "Too large for a bank debit"
-    return ""
+        scheduled = list(scheduled_debits(account_ids).select_related("account", "authorization"))
+        cut_to_what_is_unpaid(scheduled)
+        debits += [debit for debit in scheduled if debit.date <= effective_on]
+    return sorted(debits, key=lambda debit: debit.pk)
 
 
 def _put_in_file(debits: Sequence[Debit], file: DebitFile, bank: Origination) -> None:

@@ -153,6 +153,16 @@ def test_a_notice_of_change_corrects_the_numbers_which_are_nowhere_in_clear(offi
     assert b"4242424242" in open_original(batch).read()
 
 
+def test_two_notices_of_change_for_one_authorization_both_hold(office):
+    office.read("2024-03-01", 200)
+    office.bill("2024-03-02")
+    first, second = send(office, "2024-03-20").debits.order_by("id")
+    returned(office, advice("C01", first.trace, 0, "4242424242"), advice("C02", second.trace, 0, "061000146"))
+    authorization = Authorization.objects.get()
+    assert authorization.routing == "061000146"
+    assert unseal(authorization.sealed_number) == "4242424242"
+
+
 def test_a_customer_pays_and_enrolls_in_the_portal(office):
     account = office.open("TS-1", "2024-01-01", "2")
     client = Client()

@@ -68,6 +68,7 @@ def test_receipts_go_to_the_account_that_they_name_or_to_suspense_and_only_once(
         (LOCKBOX.replace("0000002000", "0000002001", 1), r"3 checks for \$34.00, but it has 3 for \$34.01"),
         (LOCKBOX.rpartition("\r\n7")[0], "cut short"),
         (BAI2.replace(",2000,", ",2001,"), "control total"),
+        (BAI2.partition("\n49,")[0], "does not end with a 99 record"),
         (BAI2.replace("USD", "EUR"), "in EUR"),
         (RETURNS, "Import it as returns"),
     ],

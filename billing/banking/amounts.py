@@ -1,0 +1,112 @@
+"""How much each autopay debit that is still waiting may take. It stores nothing.
+
+A bill announces one debit, of at most its amount due. A corrected bill's debit takes the place of the first bill's if
+it comes by the first due date. Otherwise the first goes ahead for what was first asked, so that it is not paid late.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from billing.banking.formats.nacha import LARGEST_ENTRY
+from billing.banking.models import Debit
+from billing.banking.queries import under_way
+from billing.bills.models import Bill
+from billing.ledger.items import Movement, OpenItem, bills_still_owed, replay, standing
+from billing.ledger.models import Entry
+from billing.ledger.queries import movements
+from utilitybo.batches import grouped
+from utilitybo.money import ZERO, total
+
+Status = Debit.Status
+
+
+@dataclass(frozen=True)
+class _BillDebit:
+    """A waiting debit, with the bill that announced it."""
+
+    debit: Debit
+    bill: Bill
+
+
+def scheduled_debits(account_ids: Collection[int]) -> QuerySet[Debit]:
+    """These accounts' debits that have not gone to the bank, in the order in which they will."""
+    debits = Debit.objects.filter(account__in=account_ids, status=Status.SCHEDULED)
+    return debits.select_related("bill").defer("bill__printed").order_by("date", "id")
+
+
+def cut_to_what_is_unpaid(debits: Sequence[Debit]) -> None:
+    """Set the amount of each of some accounts' `scheduled_debits`, or mark it as dropped.
+
+    Money that is already on its way counts as paid. A single payment is for the amount that the customer chose.
+    """
+    of_bills = [_BillDebit(debit, debit.bill) for debit in debits if debit.bill]
+    by_account = grouped(of_bills, lambda waiting: waiting.debit.account_id)
+    entries = movements(list(by_account))
+    on_its_way = under_way(list(by_account))
+    for account_id, its_debits in by_account.items():
+        _cut_for_account(its_debits, entries[account_id], on_its_way[account_id])
+
+
+def _cut_for_account(debits: Sequence[_BillDebit], entries: Sequence[Movement], on_its_way: Decimal) -> None:
+    going_ahead = []
+    for waiting in debits:
+        if waiting.bill.cancellation_id and not _outlasts_its_bill(waiting, debits, entries):
+            _drop(waiting.debit, "The bill was canceled")
+        else:
+            going_ahead.append(waiting)
+
+    for waiting in going_ahead:
+        unpaid = _unpaid_through(waiting.bill, entries)
+        owed = total(item.open for item in unpaid) - _left_to_later_debits(waiting, going_ahead, unpaid)
+        amount = min(waiting.bill.amount_due, owed - on_its_way)
+        if amount <= 0:
+            _drop(waiting.debit, "Already paid")
+        elif amount > LARGEST_ENTRY:
+            _drop(waiting.debit, "Too large for a bank debit")
+        else:
+            waiting.debit.amount = amount
+            on_its_way += amount
+
+
+def _drop(debit: Debit, note: str) -> None:
+    debit.status = Status.DROPPED
+    debit.note = note
+
+
+def _outlasts_its_bill(waiting: _BillDebit, debits: Sequence[_BillDebit], entries: Sequence[Movement]) -> bool:
+    """Whether the canceled bill was corrected, and no debit of the corrected bill comes by the first due date."""
+    entry_id = waiting.bill.entry_id
+    if entry_id not in bills_still_owed(entries):
+        return False
+    replaced_by = {entry.replaces_id: entry.id for entry in entries}
+    while entry_id in replaced_by:
+        entry_id = replaced_by[entry_id]
+    return not any(other.bill.entry_id == entry_id and other.debit.date <= waiting.bill.due_on for other in debits)
+
+
+def _unpaid_through(bill: Bill, entries: Sequence[Movement]) -> list[OpenItem]:
+    """What is left of the charges that a bill asked for.
+
+    Later bills are left out, or a payment of this bill's fees would go to their gas, and the fees be debited as well.
+    """
+    before_later_bills = [
+        entry
+        for entry in standing(entries)
+        if entry.kind != Entry.Kind.BILL or entry.origin_id <= bill.entry_id or entry.amount < 0
+    ]
+    return [item for item in replay(before_later_bills).unpaid if item.entry.origin_id <= bill.entry_id]
+
+
+def _left_to_later_debits(waiting: _BillDebit, debits: Sequence[_BillDebit], unpaid: Sequence[OpenItem]) -> Decimal:
+    """A corrected bill's amount due includes other bills, which are not debited before the days that they named."""
+    by_entry = {other.bill.entry_id: other for other in debits}
+    left: dict[int, Decimal] = {}
+    for item in unpaid:
+        its_own = by_entry.get(item.entry.origin_id) or by_entry.get(item.entry.id)
+        if its_own and its_own.debit.date > waiting.debit.date:
+            so_far = left.get(its_own.debit.pk, ZERO)
+            left[its_own.debit.pk] = min(so_far + item.open, its_own.bill.amount_due)
+    return total(left.values())
