@@ -32,7 +32,7 @@ class DegreeDaysAdmin(Admin):
 @admin.register(Budget)
 class BudgetAdmin(AccountRecordAdmin):
     list_display = ["account", money_column("amount"), "starts", "next_on", "ends"]
-    facts = ["account", "amount", "starts", "next_on", "ends", "why_ended"]
+    facts = ["account", "amount", "starts", "next_on", "resumed_on", "ends", "why_ended"]
     actions_detail = ["pay_out", "leave"]
 
     pay_out = record_button("Pay out its credit", actions.pay_out_credit)

@@ -17,7 +17,7 @@ from utilitybo.api.views import Records
 class BudgetSerializer(RecordSerializer):
     class Meta:
         model = Budget
-        exclude = ["carried"]
+        exclude = ["carried", "monthly_therms", "resumed_amount"]
 
 
 class Budgets(Records):

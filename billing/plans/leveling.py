@@ -43,6 +43,7 @@ class AverageMonthCalculator:
     def __init__(self, utility: Utility, accounts: Sequence[Account], day: date) -> None:
         book = load_book(utility)
         self.day = day
+        self.rules = utility.rules_on(day)
         # Every price stands still at its value on the day.
         self.book = pin_all(book, day, heat_too=True)
         self.last_year = _load_last_year(accounts, day)
@@ -62,20 +63,20 @@ class AverageMonthCalculator:
         if not months:
             raise Refusal(_("There are no bills to go by yet."))
         charges = [month.charges for month in months if month.charges is not None]
-        if self.book.rules.budget.basis == "bills" and len(charges) == len(months):
+        if self.rules.budget.basis == "bills" and len(charges) == len(months):
             billed = working.dollars("Billed", total(charges), counted(len(months), "month"))
             return working.dollars("Average month", cents(billed / len(months)))
         return self._price(account, self._average_therms(months, working), working)
 
     def _whole_months(self, account: Account) -> list[BilledMonth]:
         """A period of two thirds of a month or less, as a first one may be, would pull the average down."""
-        month_days = self.book.rules.billing.month_days
+        month_days = self.rules.billing.month_days
         return [month for month in self.last_year[account.pk] if month.period.days * 3 > month_days * 2]
 
     def _average_therms(self, months: Sequence[BilledMonth], working: Working) -> Decimal:
         therms = total(month.therms for month in months)
         working.figure("Therms used", therms, counted(len(months), "month"), places=2)
-        if self.book.rules.budget.basis == "usage":
+        if self.rules.budget.basis == "usage":
             therms = therms_in_normal_weather(months, self.degree_days, working)
         return cents(therms / len(months))
 
@@ -83,7 +84,7 @@ class AverageMonthCalculator:
         """What a regular month of so many therms would cost, if it ended today."""
         # The month must end within the account's service, for an agreement to cover it.
         end = max(self.day, account.starts + DAY)
-        period = Period(end - timedelta(days=self.book.rules.billing.month_days), end)
+        period = Period(end - timedelta(days=self.rules.billing.month_days), end)
         month = planning.PlannedBill(period, PeriodKind.REGULAR, measured=())
         service = drafting.service_for(self.billing_inputs[account.pk], month, NOMINAL_BTU, bill_date=end)
         priced = rating.rate(self.book, replace(service, therms=therms))
@@ -117,14 +118,21 @@ def _load_last_year(accounts: Sequence[Account], day: date) -> dict[int, list[Bi
     account_ids = [account.pk for account in accounts]
     # Far enough back to find twelve periods, though the latest may not be billed yet.
     since = add_months(day, -14)
-    bills = Bill.objects.live().filter(account__in=account_ids, ends__gt=since, date__lte=day)
-    rows = bills.values_list("account", "ends").annotate(gas=sum_of("lines__amount", Q(lines__one_off=None)))
-    gas_charges = {(account_id, ends): amount for account_id, ends, amount in rows}
+    bills = Bill.objects.live().filter(account__in=account_ids, ends__gt=since, ends__lte=day)
+    rows = bills.values_list("account", "ends", "priced_on")
+    gas_charges = {}
+    billed_later = set()
+    for account_id, ends, priced_on, amount in rows.annotate(gas=sum_of("lines__amount", Q(lines__one_off=None))):
+        gas_charges[account_id, ends] = amount
+        # A corrected bill counts from when its period was first billed.
+        if priced_on > day:
+            billed_later.add((account_id, ends))
 
     last_year = {}
     for account_id, history in load_history(account_ids, since, day).items():
+        known = [past for past in history if (account_id, past.period.end) not in billed_later]
         months = []
-        for past in history[-12:]:
+        for past in known[-12:]:
             months.append(BilledMonth(past.period, past.therms, gas_charges.get((account_id, past.period.end))))
         last_year[account_id] = months
     return last_year

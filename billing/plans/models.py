@@ -40,9 +40,18 @@ class DegreeDays(Timestamped):
 class Budget(Timestamped):
     """An account's time on budget billing, from joining to leaving."""
 
+    class EndedBy(models.TextChoices):
+        """What ends a plan by itself. If that is undone, the plan resumes."""
+
+        SERVICE = "service", "The end of service"
+        COLLECTION = "collection", "A shut-off or collection visits"
+        SCHEDULE = "schedule", "A change of schedule"
+
     account = models.ForeignKey(Account, models.PROTECT, related_name="budgets")
     starts = models.DateField()
     amount = MoneyField("monthly amount")
+    # What the first amount went by, if not the account's own history.
+    monthly_therms = models.DecimalField(max_digits=18, decimal_places=6, null=True)
     # The part of the amount that pays off the deferred balance. It is negative for a credit.
     carried = MoneyField(default=ZERO)
     next_on = models.DateField("next review", null=True, db_index=True)
@@ -51,6 +60,11 @@ class Budget(Timestamped):
     ends = models.DateField("ended", null=True)
     why_ended = models.CharField(max_length=300, blank=True)
     for_arrears = models.BooleanField("ended for arrears", default=False)
+    # Blank if it is running, or if staff or the customer ended it.
+    ended_by = models.CharField(max_length=10, blank=True, choices=EndedBy)
+    # When an ending was last undone, and what the bills that were issued meanwhile should have asked for.
+    resumed_on = models.DateField("resumed", null=True)
+    resumed_amount = MoneyField(default=ZERO)
 
     class Meta:
         verbose_name = "budget plan"

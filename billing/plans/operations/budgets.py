@@ -5,6 +5,7 @@ difference from its charges between receivables (142) and the deferred balance (
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -21,8 +22,10 @@ from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, post
 from billing.ledger.queries import balances_in, position
 from billing.orders.models import Order
+from billing.plans.deferrals import CREDIT_PAID_OUT
 from billing.plans.leveling import AverageMonthCalculator
 from billing.plans.models import Budget
+from billing.plans.operations.ending import end_or_resume_budgets
 from billing.plans.reviews import LEAST_AMOUNT, decide_amount, reviews_of
 from tariffs.models import Utility
 from tariffs.vocabulary import Visit
@@ -40,7 +43,7 @@ class UnableToBudget(Refusal):
 
 def why_not(account: Account, day: date) -> str:
     """What keeps an account from joining, in the reader's language, or nothing."""
-    rules = account.utility.rules.budget
+    rules = account.utility.rules_on(day).budget
     standing = position(account, day)
     removal = account.budgets.filter(for_arrears=True, ends__gt=add_months(day, -rules.bar_months)).last()
 
@@ -88,9 +91,9 @@ def join_budget(*, account: Account, day: date, monthly_therms: Decimal | None =
         raise UnableToBudget(reason)
 
     amount, working = first_amount(account, day, monthly_therms)
-    first_review = next(reviews_of(day, account.utility.rules.budget))
-    budget = Budget(account=account, starts=day, amount=amount, next_on=first_review.day)
-    _keep_working(budget, day, working)
+    first_review = next(reviews_of(day, account.utility.rules_on(day).budget))
+    budget = Budget(account=account, starts=day, amount=amount, monthly_therms=monthly_therms, next_on=first_review.day)
+    keep_working(budget, day, working)
     budget.save()
     BudgetAmount.objects.update_or_create(account=account, defaults={"amount": amount})
     return budget
@@ -114,24 +117,20 @@ def leave_budget(*, budget: Budget, reason: str, day: date, for_arrears: bool = 
 
 def end_with_service(account: Account, by: User | None) -> None:
     """End the plan of an account whose service has ended, so that its final bill settles the deferred balance."""
-    for budget in account.budgets.filter(ends=None):
-        leave_budget(budget=budget, reason="Service ended", day=account.ends or budget.starts)
+    end_or_resume_budgets(account.utility, [account.pk], timezone.localdate())
 
 
 def end_after_collection(order: Order, account: Account, by: User | None) -> None:
     """End a plan for arrears after a shut-off for non-payment, or more collection visits than the tariff allows."""
-    visits_allowed = account.utility.rules.budget.collections_allowed
-    was_shut_off = order.cause == Account.OffFor.NON_PAYMENT
-    if not was_shut_off and order.kind != Visit.COLLECTION:
-        return
-    budget = account.budgets.filter(ends=None).first()
-    if budget is None:
-        return
+    if order.cause == Account.OffFor.NON_PAYMENT or order.kind == Visit.COLLECTION:
+        end_or_resume_budgets(account.utility, [account.pk], timezone.localdate())
 
-    day = timezone.localdate(order.completed_at)
-    visits = account.orders.filter(kind=Visit.COLLECTION, completed_at__date__gt=add_months(day, -12))
-    if was_shut_off or (visits_allowed is not None and visits.count() > visits_allowed):
-        leave_budget(budget=budget, reason=str(order), day=day, for_arrears=True)
+
+def end_after_change_of_schedule(utility: Utility, entries: Sequence[Entry]) -> None:
+    """After a posting: end each plan whose account is now billed up to a schedule that has no budget billing."""
+    bills = [entry for entry in entries if entry.kind == Entry.Kind.BILL]
+    if bills:
+        end_or_resume_budgets(utility, {bill.account_id for bill in bills if bill.account_id}, bills[-1].date)
 
 
 @transaction.atomic
@@ -146,7 +145,7 @@ def pay_out_credit(*, budget: Budget, day: date, by: User | None = None) -> Budg
     credit = -balances_in(GL.BUDGET, [account.pk])[account.pk]
     if credit <= 0:
         raise UnableToBudget("There is no deferred credit.")
-    post(account.utility, [_credit_entry(account, credit, day)], by=by)
+    post(account.utility, [credit_entry(account, credit, day)], by=by)
 
     if budget.carried < 0:
         budget.amount -= budget.carried
@@ -154,7 +153,7 @@ def pay_out_credit(*, budget: Budget, day: date, by: User | None = None) -> Budg
     working = Working()
     working.dollars("Credit paid out", credit)
     working.dollars("New amount", budget.amount)
-    _keep_working(budget, day, working)
+    keep_working(budget, day, working)
     budget.save()
     BudgetAmount.objects.filter(account=account).update(amount=budget.amount)
     return budget
@@ -162,7 +161,7 @@ def pay_out_credit(*, budget: Budget, day: date, by: User | None = None) -> Budg
 
 def _review_budgets(utility: Utility, budgets: list[Budget], day: date) -> Counter[str]:
     """Hold each plan's review, and post any credit that its reset refunds, as `pay_out_credit` does."""
-    rules = utility.rules.budget
+    rules = utility.rules_on(day).budget
     calculator = AverageMonthCalculator(utility, [budget.account for budget in budgets], day)
     deferred_balances = balances_in(GL.BUDGET, [budget.account_id for budget in budgets], day)
 
@@ -187,10 +186,10 @@ def _review_budgets(utility: Utility, budgets: list[Budget], day: date) -> Count
             continue
         budget.amount = new.amount
         budget.carried = new.carried
-        _keep_working(budget, day, working)
+        keep_working(budget, day, working)
         changed += 1
         if new.refund:
-            refunds.append(_credit_entry(budget.account, new.refund, day))
+            refunds.append(credit_entry(budget.account, new.refund, day))
 
     update_rows(Budget, budgets, ["amount", "carried", "next_on", "working"])
     amounts = [BudgetAmount(account=budget.account, amount=budget.amount) for budget in budgets]
@@ -219,10 +218,13 @@ def _lock_running(budget: Budget) -> Budget:
     return budget
 
 
-def _keep_working(budget: Budget, day: date, working: Working) -> None:
+def keep_working(budget: Budget, day: date, working: Working) -> None:
+    """Add to the plan's record of how each amount was reached. The caller saves it."""
     budget.working += [[str(day), *step] for step in working.steps]
 
 
-def _credit_entry(account: Account, credit: Decimal, day: date) -> NewEntry:
+def credit_entry(account: Account, credit: Decimal, day: date, effective_on: date | None = None) -> NewEntry:
     """Move a deferred credit onto the account's balance."""
-    return charge(account.pk, day, Entry.Kind.BUDGET_SETTLED, "Budget billing credit", GL.BUDGET, -credit)
+    return charge(
+        account.pk, day, Entry.Kind.BUDGET_SETTLED, CREDIT_PAID_OUT, GL.BUDGET, -credit, effective_on=effective_on
+    )

@@ -14,7 +14,7 @@ from django.db.models import F, Q
 from accounts.metering import Calendar
 from accounts.queries import lock_account_ids, lock_accounts
 from billing.bills.models import Bill
-from billing.ledger.items import replay
+from billing.ledger.items import replay, standing
 from billing.ledger.queries import balances, movements
 from billing.orders.queries import arrears
 from billing.payments.models import Payment
@@ -41,7 +41,7 @@ def start_summary(
     `accounts` is their numbers, with spaces or commas between. Refuses fewer than the tariff asks for, and an account
     that is closed, in arrears or on another plan.
     """
-    least_accounts = utility.rules.summary.least_accounts
+    least_accounts = utility.rules_on(day).summary.least_accounts
     if least_accounts is None:
         raise UnableToSummarize(f"The tariff of {utility} has no summary billing.")
     plan = utility.summary_plans.create(customer=addressee(customer), starts=day)
@@ -87,19 +87,19 @@ def end_summary(*, plan: SummaryPlan, reason: str, day: date) -> SummaryPlan:
 
 
 def unpaid_on(statement: SummaryStatement, through: date = date.max) -> dict[int, Decimal]:
-    """What is left of each account's part of a statement, by the account's id."""
+    """What is left of each account's part of a statement, by the account's id.
+
+    A bill that has since been corrected counts for the lower of its two amounts, and a canceled one for nothing. Later
+    charges are left out, or the statement's payment would go to their gas before its own fees.
+    """
     stated = {int(account_id): Decimal(amount) for account_id, amount in statement.owed.items()}
     entries = movements(list(stated))
-    # A corrected bill stands for the one that was on the statement, though it is dated later.
-    corrected = Bill.objects.filter(account__in=entries, priced_on__lte=statement.date, date__gt=statement.date)
-    corrected_entry_ids = set(corrected.values_list("entry", flat=True))
-
     unpaid = {}
     for account_id, amount in stated.items():
-        still_open = ZERO
-        for item in replay(entries[account_id], through).unpaid:
-            if item.entry.effective_on <= statement.date or item.entry.id in corrected_entry_ids:
-                still_open += item.open
+        counted = [
+            entry for entry in standing(entries[account_id]) if entry.amount < 0 or entry.effective_on <= statement.date
+        ]
+        still_open = total(item.open for item in replay(counted, through).unpaid)
         unpaid[account_id] = min(still_open, amount)
     return unpaid
 
@@ -187,7 +187,7 @@ def _issue_statement_if_due(group: SummaryGroup, day: date) -> SummaryStatement 
     account_ids = list(group.members.values_list("account", flat=True))
     # One account's credit does not pay another's bill.
     owed = {account_id: max(balance, ZERO) for account_id, balance in sorted(balances(account_ids, day).items())}
-    check_on = day + timedelta(days=plan.utility.rules.summary.days_to_pay + 1)
+    check_on = day + timedelta(days=plan.utility.rules_on(day).summary.days_to_pay + 1)
     statement = group.statements.create(date=day, owed=owed, amount=total(owed.values()), check_on=check_on)
     statement.bills.set(bill_ids)
     group.last_stated_on = day
