@@ -116,8 +116,8 @@ def test_one_month_cannot_be_moved_twice(okaloosa, browser):
 def test_a_class_changes_only_with_a_schedule_that_takes_it(okaloosa, browser):
     clerk = browser("Billing")
     account = okaloosa.open("RES", "2025-11-01")
-    refused = clerk.post(admin_url(account), {"cycle": account.cycle_id, "customer_class": "industrial"})
-    assert "not for that class" in text_of(refused)
+    refused = submit(clerk, admin_url(account, "classify"), customer_class="industrial", reason="A plant")
+    assert "Change the schedule from" in refused
     small = okaloosa.utility.schedules.get(code="SMALL-COM")
     submit(
         clerk,
