@@ -5,12 +5,14 @@ from typing import Any
 from tariffs import inputs
 from tariffs.codes import by_code
 from tariffs.files.reading import MAX_BYTES, Document, decode_tariff, open_tariff
-from tariffs.models import RateChange, Utility
-from tariffs.operations import changes, loading
+from tariffs.models import RateChange, RuleChange, Utility
+from tariffs.operations import changes, loading, rules
 from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
 
 PROPOSE_CHANGE = "tariffs.add_ratechange"
 APPROVE_CHANGE = "tariffs.approve_ratechange"
+PROPOSE_RULES = "tariffs.add_rulechange"
+APPROVE_RULES = "tariffs.approve_rulechange"
 
 IS_DRAFT = Condition(lambda change: change.status == RateChange.Status.DRAFT, "This change is no longer a draft.")
 IS_WAITING = Condition(
@@ -18,6 +20,8 @@ IS_WAITING = Condition(
     "This change is not waiting for approval: it is a draft, or is already approved or rejected.",
 )
 IS_UNDECIDED = Condition(lambda change: change.is_undecided, "This change is already approved or rejected.")
+RULES_ARE_WAITING = Condition(lambda change: change.is_waiting, "This change is already decided.")
+RULES_APPLY = Condition(lambda change: change.applies, rules.DOES_NOT_APPLY)
 
 
 @list_action(inputs.TariffFileInput, "tariffs.add_utility")
@@ -78,3 +82,34 @@ def approve_change(change: RateChange, given: Given) -> RateChange:
 def reject_change(change: RateChange, given: Given) -> RateChange:
     """Reject a change or a draft. Its values never bill."""
     return changes.reject_change(change=change, note=given["reason"], by=given.user)
+
+
+@list_action(inputs.RuleChangeInput, PROPOSE_RULES)
+def propose_rule_change(given: Given) -> RuleChange:
+    """Propose new values for some rules, from a day on. They apply once a second person approves them."""
+    return rules.propose_rule_change(
+        utility=given["utility"],
+        starts=given["starts"],
+        rules=given["rules"],
+        reason=given["reason"],
+        order_number=given["order_number"],
+        by=given.user,
+    )
+
+
+@record_action(inputs.ApprovalInput, APPROVE_RULES, when=RULES_ARE_WAITING)
+def approve_rule_change(change: RuleChange, given: Given) -> RuleChange:
+    """Approve another person's change of rules. One for a past day lists the accounts that it changes to rebill."""
+    return rules.approve_rule_change(change=change, note=given["note"], by=given.user)
+
+
+@record_action(Reason, APPROVE_RULES, when=RULES_ARE_WAITING)
+def reject_rule_change(change: RuleChange, given: Given) -> RuleChange:
+    """Reject a change of rules. It never applies."""
+    return rules.reject_rule_change(change=change, note=given["reason"], by=given.user)
+
+
+@record_action(Reason, PROPOSE_RULES, when=RULES_APPLY)
+def withdraw_rule_change(change: RuleChange, given: Given) -> RuleChange:
+    """Propose that an approved change of rules be treated as never made. A second person must approve that too."""
+    return rules.propose_withdrawal(change=change, reason=given["reason"], by=given.user)

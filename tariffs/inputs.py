@@ -4,10 +4,12 @@ from datetime import date
 from typing import Any
 
 from django.utils import timezone
+from django.utils.text import capfirst
 from rest_framework import serializers
 
 from tariffs.files.reading import bundled_names
 from tariffs.models import Rate, Utility
+from tariffs.rules import Rules, section_title
 from tariffs.vocabulary import CustomerClass
 from utilitybo.actions import Input
 from utilitybo.api.fields import Day, Figure, Pick, Text
@@ -62,6 +64,25 @@ class ChangeInput(UtilityInput):
 
 class ApprovalInput(Input):
     note = Text(300, required=False, default="", help_text="What you checked it against.")
+
+
+class EffectiveDate(Input):
+    starts = Day(label="Effective date", initial=_first_of_next_month)
+
+
+class RuleChangeInput(UtilityInput, EffectiveDate):
+    reason = Text(300)
+    order_number = Text(60, required=False, default="")
+    rules = serializers.DictField(
+        child=serializers.DictField(),
+        help_text='The rules that change, by section, as in a tariff file: {"deposits": {"interest": "0.0493"}}.',
+    )
+
+
+class RulesChoice(UtilityInput, EffectiveDate):
+    section = serializers.ChoiceField(
+        [(name, capfirst(section_title(name))) for name in Rules.model_fields], label="Rules for"
+    )
 
 
 class ElementChoice(Input):

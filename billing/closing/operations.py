@@ -76,7 +76,7 @@ def unbilled_revenue(utility: Utility, last: date) -> dict[str, Decimal]:
 
     It is each account's days of service since its last bill, at that bill's revenue a day.
     """
-    month_days = utility.rules.billing.month_days
+    month_days = utility.rules_on(last).billing.month_days
     accrued: dict[str, Decimal] = defaultdict(Decimal)
     for row in _revenue_on_last_bills(utility, last):
         served_until = min(

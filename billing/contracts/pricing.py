@@ -4,13 +4,14 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts.models import ServiceAgreement
+from accounts.queries import standing_on
 from tariffs import rating
 from utilitybo.periods import Period
 
 
 def a_month_of(agreement: ServiceAgreement, closing: date, therms: Decimal) -> rating.Service:
     """An ordinary month under an agreement, before taxes."""
-    month = timedelta(days=agreement.account.utility.rules.billing.month_days)
+    month = timedelta(days=agreement.account.utility.rules_on(closing).billing.month_days)
     period = Period(closing - month, closing)
     return rating.Service(
         schedule=agreement.schedule.code,
@@ -19,5 +20,5 @@ def a_month_of(agreement: ServiceAgreement, closing: date, therms: Decimal) -> r
         therms=therms,
         supply=agreement.supply,
         terms=agreement.figures_for(period),
-        customer_class=agreement.account.customer_class,
+        customer_class=standing_on(agreement.account, period.last_day).customer_class,
     )

@@ -313,7 +313,7 @@ def order_curtailment(curtailment: Curtailment, given: Given) -> Curtailment:
 @record_action(Nothing, CHANGE_CURTAILMENT, when=IS_ORDERED)
 def charge_overuse(curtailment: Curtailment, given: Given) -> Curtailment:
     """Find each day's use above the allowance, where there are daily reads, and charge it once if the tariff does."""
-    return curtailing.charge_overuse(curtailment=curtailment)
+    return curtailing.charge_overuse(curtailment=curtailment, by=given.user)
 
 
 @record_action(inputs.UnauthorizedInput, CHANGE_CURTAILMENT, when=TARIFF_PRICES_UNAUTHORIZED_USE)

@@ -76,9 +76,10 @@ def describe_days(days: Iterable[date]) -> str:
     return listed(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
 
 
-def read_window(utility: Utility) -> timedelta:
-    """How long after its scheduled date a read may come."""
-    return DAY * utility.rules.reads.window_days
+def read_window(utility: Utility, day: date | None = None) -> timedelta:
+    """How long after its scheduled date a read may come, by the rules of a day or else today's."""
+    rules = utility.rules_on(day) if day else utility.rules
+    return DAY * rules.reads.window_days
 
 
 def _overlap(*periods: Period) -> Period | None:
@@ -89,7 +90,7 @@ def _overlap(*periods: Period) -> Period | None:
 
 def _agreements_near(utility: Utility, period: Period) -> Iterator[tuple[ServiceAgreement, list[Enrolment]]]:
     """The agreements of customers who are enrolled or burn another's gas, each with its account's enrollments."""
-    window = read_window(utility)
+    window = read_window(utility, period.last_day)
     is_near = Q(starts__lt=period.end + window) & (Q(ends=None) | Q(ends__gt=period.start - window))
     enrolments = Enrolment.objects.filter(is_near, pool__utility=utility)
     is_transported = ~Q(supply=Supply.COMPANY) | Q(account__in=enrolments.values("account"))
@@ -120,7 +121,7 @@ def members_in(utility: Utility, period: Period) -> list[Member]:
                 )
                 members.append(member)
 
-        on_pool_gas = _days_on_pool_gas(agreement, enrolments, read_window(utility))
+        on_pool_gas = _days_on_pool_gas(agreement, enrolments, read_window(utility, period.last_day))
         if on_pool_gas is None:
             continue
         for pool in managed_pools:
@@ -146,7 +147,7 @@ def _days_on_pool_gas(agreement: ServiceAgreement, enrolments: Sequence[Enrolmen
 
 def mismatches(utility: Utility, period: Period) -> Iterator[str]:
     """Where the bills and the pools would disagree about whose gas was burned."""
-    window = read_window(utility)
+    window = read_window(utility, period.last_day)
     for agreement, enrolments in _agreements_near(utility, period):
         agreed = _overlap(period, Period.between(agreement.starts, agreement.ends))
         if agreed is None:

@@ -16,5 +16,5 @@ def unauthorized_price(book: rating.Book, price: IndexPrice) -> Decimal:
         transport=price.transport,
         overrun_penalty=price.overrun_penalty,
     )
-    working = worksheets.unauthorized_use(book, one_therm)
+    working = worksheets.unauthorized_use(book.as_of(price.day), one_therm)
     return half_up(Decimal(working.results["price"]), 6)

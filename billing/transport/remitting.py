@@ -51,7 +51,7 @@ class _BilledGas:
 
 def collected(manager: Supplier, days: Sequence[date]) -> list[Collected]:
     """The totals from the manager's first day through each of these days, as the ledger now stands."""
-    payment_order = manager.utility.rules.payments.first
+    payment_order = manager.utility.rules_on(max(days)).payments.first
     kinds_paid_first = []
     if Kind.POOL_GAS in payment_order:
         kinds_paid_first = payment_order[: payment_order.index(Kind.POOL_GAS)]

@@ -92,7 +92,7 @@ class RateChangeAdmin(RecordAdmin):
         task = TaskPage(
             request=request,
             title="Approve",
-            intro="These values will price new bills. No issued bill changes.",
+            intro="These values will price new bills. Accounts billed at the old ones are listed as out of date.",
             target=change,
             back=admin_url(change),
             panels=self.all_panels(request, change),

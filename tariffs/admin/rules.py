@@ -1,8 +1,9 @@
 """A form and a panel for each section of a tariff's rules, both made from the section's own description."""
 
+from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, Union, cast, get_args, get_origin
 
 import yaml
 from django import forms
@@ -13,14 +14,34 @@ from pydantic.fields import FieldInfo
 from tariffs.files.problems import shape_problems
 from tariffs.files.reading import ExactLoader
 from tariffs.files.writing import to_yaml
-from tariffs.rules import Rules, Section
+from tariffs.models import RuleChange, Utility
+from tariffs.rules import Rules, Section, section_title
+from tariffs.rules.dating import RuleValues, laid_over
 from utilitybo.admin.forms import FigureField, TaskForm
+from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel, shown
+from utilitybo.periods import DAY
 
 
-def section_title(name: str) -> str:
-    """A section's subject, as it reads after "Rules for"."""
-    return Rules.model_fields[name].title or _in_words(name)
+def rule_title(section: str, rule: str) -> str:
+    """Such as "Deposits: interest"."""
+    title = _rule(section, rule).title or _in_words(rule)
+    return f"{capfirst(section_title(section))}: {title.lower()}"
+
+
+def _rule(section: str, rule: str) -> FieldInfo:
+    section_class = cast(type[Section], Rules.model_fields[section].annotation)
+    return section_class.model_fields[rule]
+
+
+def _choices(rule: FieldInfo) -> list[str]:
+    """The words that a rule may be, with "" first if it may be blank. Empty for any other kind of rule."""
+    if get_origin(rule.annotation) is Literal:
+        return list(get_args(rule.annotation))
+    for member in get_args(rule.annotation):
+        if get_origin(member) is Literal and get_origin(rule.annotation) is Union:
+            return ["", *get_args(member)]
+    return []
 
 
 def _in_words(name: str) -> str:
@@ -45,9 +66,9 @@ class _YamlField(forms.CharField):
 def _rule_field(rule: FieldInfo, value: Any) -> forms.Field:
     """The form's field for one rule, which starts at its present value."""
     options: dict[str, Any] = {"label": rule.title, "help_text": rule.description, "required": False}
-    if get_origin(rule.annotation) is Literal:
-        choices = [(name, _in_words(name)) for name in get_args(rule.annotation)]
-        return forms.ChoiceField(choices=choices, initial=value, **options)
+    if _choices(rule):
+        choices = [(name, _in_words(name)) for name in _choices(rule)]
+        return forms.TypedChoiceField(choices=choices, initial=value, empty_value=None, **options)
     if isinstance(value, bool):
         return forms.BooleanField(initial=value, **options)
     if isinstance(value, str):
@@ -62,10 +83,13 @@ def _rule_field(rule: FieldInfo, value: Any) -> forms.Field:
 
 
 def rules_form(section: Section) -> type[TaskForm]:
-    """A form of a section's rules. Its cleaned data has the new section, as `values`."""
+    """A form of a section's rules. Its cleaned data has the `reason`, the `order_number` and the rules `changed`."""
     section_class = type(section)
 
     class RulesForm(TaskForm):
+        reason = forms.CharField(max_length=300)
+        order_number = forms.CharField(max_length=60, required=False)
+
         def prepare(self) -> None:
             for name, value in section.model_dump().items():
                 self.fields[name] = _rule_field(section_class.model_fields[name], value)
@@ -73,13 +97,16 @@ def rules_form(section: Section) -> type[TaskForm]:
         def clean(self) -> dict[str, Any] | None:
             if self.errors:
                 return None
+            values = {name: self.cleaned_data[name] for name in section_class.model_fields}
             try:
-                return {"values": section_class.model_validate(self.cleaned_data)}
+                new_section = section_class.model_validate(values)
             except ValidationError as error:
                 for place, cause in shape_problems(error):
                     field = str(place[0]) if place else None
                     self.add_error(field, capfirst(cause))
                 return None
+            changed = {name: value for name, value in new_section if value != getattr(section, name)}
+            return self.cleaned_data | {"changed": changed}
 
     return RulesForm
 
@@ -99,8 +126,44 @@ def rules_panel(name: str, section: Section, edit_url: str = "") -> Panel:
     return Panel(title, headings=["Rule", "Value"], rows=rows, links=links, half=True)
 
 
+def old_and_new_panel(change: RuleChange) -> Panel:
+    rules = change.utility.rules
+    rows = _old_and_new_rows(laid_over(rules, change.rules_before), laid_over(rules, change.rules), change.rules)
+    return Panel("Rules", headings=["Rule", "Means", "Before", "New"], rows=rows)
+
+
+def dated_rules_panel(utility: Utility) -> Panel:
+    """What applies from when: each approved change, against the rules of the day before."""
+    rows = []
+    for written_day, named in sorted(utility.dated_rule_values.items()):
+        day = date.fromisoformat(written_day)
+        for row in _old_and_new_rows(utility.rules_on(day - DAY), utility.rules_on(day), named):
+            rows.append([day, *row])
+    return Panel(
+        "Changes of rules",
+        headings=["From", "Rule", "Means", "Before", "New"],
+        rows=rows,
+        empty="The rules below have always applied.",
+        links=[("Proposed and past changes", f"{list_url(RuleChange)}?utility__id__exact={utility.pk}")],
+    )
+
+
+def _old_and_new_rows(old: Rules, new: Rules, named: RuleValues) -> list[list[object]]:
+    rows = []
+    for section, names in named.items():
+        old_values = getattr(old, section).model_dump()
+        new_values = getattr(new, section).model_dump()
+        for name in names:
+            rule = _rule(section, name)
+            before = _shown_value(rule, old_values[name])
+            rows.append([rule_title(section, name), rule.description, before, _shown_value(rule, new_values[name])])
+    return rows
+
+
 def _shown_value(rule: FieldInfo, value: Any) -> object:
-    if get_origin(rule.annotation) is Literal:
+    if value in (None, "", [], {}):
+        return "Blank"
+    if _choices(rule):
         return _in_words(value)
     if isinstance(value, list) and all(isinstance(item, StrEnum) for item in value):
         return ", ".join(_in_words(item) for item in value)

@@ -1,22 +1,25 @@
 """Utilities: adding one, exporting its tariff, and changing its rules."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import admin, messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils.text import capfirst
 
 from tariffs import actions
-from tariffs.admin.rules import rules_form, rules_panel, section_title
+from tariffs.admin.rules import dated_rules_panel, rules_form, rules_panel
 from tariffs.files.writing import export_tariff
-from tariffs.models import Utility
+from tariffs.inputs import EffectiveDate
+from tariffs.models import RuleChange, Utility
 from tariffs.operations.loading import Loaded
-from tariffs.operations.rules import change_rules
-from tariffs.rules import Rules
+from tariffs.operations.rules import propose_rule_change
+from tariffs.rules import Rules, section_title
 from utilitybo.admin.base import TrackedAdmin
 from utilitybo.admin.links import admin_url, list_url
 from utilitybo.admin.panels import Panel
-from utilitybo.admin.tasks import TaskPage, list_view, record_view
+from utilitybo.admin.tasks import TaskPage, list_view, record_view, staff_of
 
 
 @admin.register(Utility)
@@ -45,8 +48,8 @@ class UtilityAdmin(TrackedAdmin):
         return False
 
     def panels(self, request: HttpRequest, utility: Utility) -> list[Panel]:
-        may_change = self.has_change_permission(request)
-        panels = []
+        may_change = request.user.has_perm(actions.PROPOSE_RULES)
+        panels = [dated_rules_panel(utility)]
         unused_sections = []
         for name, section in utility.rules:
             edit_url = f"{admin_url(utility, 'rules')}?section={name}" if may_change else ""
@@ -74,22 +77,42 @@ class UtilityAdmin(TrackedAdmin):
         return HttpResponse(export_tariff(utility), "application/yaml", headers={"Content-Disposition": disposition})
 
     # Reached from each section's panel, so it has no button of its own.
-    @record_view("Change rules", "tariffs.change_utility", has_button=False)
+    @record_view("Change rules", actions.PROPOSE_RULES, has_button=False)
     def rules(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
+        """Ask for the effective date first, so that the form can start from the rules of that day."""
         name = request.GET.get("section", "billing")
         if name not in Rules.model_fields:
             raise Http404
 
-        def change(cleaned: dict[str, Any]) -> Utility:
-            return change_rules(utility=utility, section=name, values=cleaned["values"])
+        title = f"Change the rules for {section_title(name)}"
+        effective_date = EffectiveDate(data={"starts": request.GET.get("starts")})
+        if effective_date.is_valid():
+            return _propose_page(request, utility, title, name, effective_date.validated_data["starts"])
 
-        task = TaskPage(
-            request=request,
-            title=f"Change the rules for {section_title(name)}",
-            intro="Rules are not dated: they apply to whatever is done from now on.",
-            button="Save",
-            target=utility,
-            back=admin_url(utility),
-            done="The rules are changed.",
+        task = TaskPage(request=request, title=title, button="Next", target=utility, back=admin_url(utility))
+        return task.for_input(
+            EffectiveDate, lambda given: redirect(f"{request.path}?section={name}&starts={given['starts']}")
         )
-        return task.for_form(rules_form(getattr(utility.rules, name)), change)
+
+
+def _propose_page(request: HttpRequest, utility: Utility, title: str, section: str, starts: date) -> HttpResponseBase:
+    def propose(cleaned: dict[str, Any]) -> RuleChange:
+        return propose_rule_change(
+            utility=utility,
+            starts=starts,
+            rules={section: cleaned["changed"]},
+            reason=cleaned["reason"],
+            order_number=cleaned["order_number"],
+            by=staff_of(request),
+        )
+
+    task = TaskPage(
+        request=request,
+        title=title,
+        intro=f"These are the rules on {starts}. What you change applies from then, once a second person approves it.",
+        button="Propose",
+        target=utility,
+        back=admin_url(utility),
+        done="The change is waiting for a second person.",
+    )
+    return task.for_form(rules_form(getattr(utility.rules_on(starts), section)), propose)

@@ -1,6 +1,6 @@
 """The routes of tariffs."""
 
-from tariffs.api import changes, structure
+from tariffs.api import changes, rule_changes, structure
 
 ROUTES = {
     "utilities": structure.Utilities,
@@ -9,4 +9,5 @@ ROUTES = {
     "quotes": structure.Quotes,
     "rates": changes.Rates,
     "rate-changes": changes.RateChanges,
+    "rule-changes": rule_changes.RuleChanges,
 }

@@ -21,7 +21,8 @@ class RuleChange(Timestamped):
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="rule_changes")
     starts = models.DateField("effective date")
-    # The rules that change, by section: {"deposits": {"interest": "0.0493"}}. A withdrawal has none.
+    # The rules that change, by section: {"deposits": {"interest": "0.0493"}}.
+    # A withdrawal only shows what they go back to.
     rules = models.JSONField(default=dict)
     # What those rules were on that day when it was approved, in the same form.
     rules_before = models.JSONField(default=dict)

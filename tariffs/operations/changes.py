@@ -1,7 +1,8 @@
 """Changing prices. Base rates, factors, taxes and fees all change this way.
 
 A change is a draft, or is proposed; a second person then approves or rejects it. Nothing here posts to the ledger or
-alters an issued bill. `placing` decides how a new value fits in among the approved ones.
+alters an issued bill: a value for a past day marks the accounts that were billed since as out of date. `placing`
+decides how a new value fits in among the approved ones.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from tariffs import rating
-from tariffs.events import billing_inputs_changed, rate_change_entered
+from tariffs.events import billing_inputs_changed, past_prices_changed, rate_change_entered
 from tariffs.models import Rate, RateChange, RateElement, Schedule, Utility
 from tariffs.operations.placing import Placement, place_all
 from tariffs.queries import load_book, lock_tariff
@@ -78,6 +79,7 @@ def enter_rates(*, utility: Utility, values: Sequence[NewRate], reason: str) -> 
     A value that does not fit is left out, and its placement says why. Held bills are then reviewed.
     """
     placements = _enter(utility, values, reason, cut_short=False)
+    _mark_repriced(utility, placements, reason)
     billing_inputs_changed(utility_id=utility.pk)
     return placements
 
@@ -147,9 +149,11 @@ def approve_change(*, change: RateChange, by: User, note: str = "") -> RateChang
     if by.pk == change.proposed_by_id:
         raise UnableToChangeRates("You proposed this change, so someone else must approve it.")
     change = _decide(change, RateChange.Status.APPROVED, by, note)
-    _refuse_problems(_place_change(change))
+    placements = _place_change(change)
+    _refuse_problems(placements)
     # A value that placing did not approve is one that another change has meanwhile entered.
     change.rates.filter(status=Rate.Status.PROPOSED).update(status=Rate.Status.SUPERSEDED)
+    _mark_repriced(change.utility, placements, change.reason)
     billing_inputs_changed(utility_id=change.utility_id)
     return change
 
@@ -178,6 +182,12 @@ def book_with(change: RateChange) -> tuple[rating.Book, list[str]]:
     for placement in placements:
         warnings += placement.warnings
     return book, list(dict.fromkeys(warnings))
+
+
+def _mark_repriced(utility: Utility, placements: list[Placement], reason: str) -> None:
+    first_days = [placement.rate.starts for placement in placements if placement.changes_price]
+    if first_days:
+        past_prices_changed(utility=utility, since=min(first_days), reason=reason)
 
 
 def _place_change(change: RateChange) -> list[Placement]:

@@ -25,7 +25,7 @@ def load_rule_changes(*, utility: Utility, tariff: TariffFile, reason: str) -> l
     listed = merged_by_day((entry.starts, entry.values) for entry in tariff.rule_changes)
     warnings = _supersede_unlisted(utility, tariff.rules, listed)
 
-    on_file = list(utility.rule_changes.filter(status__in=[APPROVED, RuleChange.Status.WITHDRAWN]))
+    on_file = list(utility.rule_changes.filter(status__in=[APPROVED, RuleChange.Status.WITHDRAWN], withdraws=None))
     for day, values in sorted(listed.items()):
         of_that_day = [change for change in on_file if change.starts == day]
         new_values = _not_among(of_that_day, tariff.rules, values_in(timeline.on(day), values))
@@ -69,7 +69,7 @@ def _not_among(changes: list[RuleChange], rules: Rules, values: RuleValues) -> R
 
 def copy_approved_changes(utility: Utility) -> None:
     """Copy the approved changes onto the utility, which reads its rules from there. The tariff must be locked."""
-    approved = utility.rule_changes.filter(status=APPROVED).order_by("decided_at", "id")
+    approved = utility.rule_changes.filter(status=APPROVED, withdraws=None).order_by("decided_at", "id")
     by_day = merged_by_day(approved.values_list("starts", "rules"))
     dated_values = {day.isoformat(): values for day, values in by_day.items()}
     if dated_values != utility.dated_rule_values:

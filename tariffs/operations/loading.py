@@ -16,6 +16,8 @@ from tariffs.files.writing import stored_tariff
 from tariffs.models import Jurisdiction, Rate, RateElement, Schedule, Utility
 from tariffs.operations.changes import NewRate, enter_rates
 from tariffs.operations.dated_rules import load_rule_changes
+from tariffs.operations.repricing import follow_tariff_edit
+from tariffs.queries import load_book
 from tariffs.vocabulary import Group
 from utilitybo.errors import Refusal
 
@@ -45,24 +47,26 @@ class _FileValue:
 def load_tariff(*, document: Document, only_new: bool = False) -> Loaded:
     """Create or update a utility from its tariff file, and approve the file's values. Held accounts are reviewed.
 
-    Nothing is deleted, and a value that staff have superseded stays superseded. It refuses the whole file if any
-    value does not fit among those on file, and with `only_new` if the utility exists.
+    Nothing is deleted, and a value that staff have superseded stays superseded. The accounts that the file may reprice
+    are marked as out of date. It refuses the whole file if any value does not fit among those on file, and with
+    `only_new` if the utility exists.
     """
     tariff = document.parse()
-    if only_new and Utility.objects.filter(code=tariff.utility.code).exists():
+    reason = f"Loaded from {document.name}"
+    existing = Utility.objects.select_for_update(no_key=True).filter(code=tariff.utility.code).first()
+    if only_new and existing:
         # Loading approves the file's values, which for a utility that is billing would go around the second person.
         raise Refusal(f"There is already a utility {tariff.utility.code}. Propose its new values as a rate change.")
+    before = load_book(existing) if existing else None
     utility = _store_utility(tariff)
     jurisdictions = _store_jurisdictions(utility, tariff)
     elements = _store_elements(utility, tariff, jurisdictions)
     schedules = _store_schedules(utility, tariff, elements)
 
     values = _without_superseded(utility, list(_file_values(tariff, elements, schedules)))
-    placements = enter_rates(
-        utility=utility, values=[value.rate for value in values], reason=f"Loaded from {document.name}"
-    )
+    placements = enter_rates(utility=utility, values=[value.rate for value in values], reason=reason)
     problems = []
-    warnings = load_rule_changes(utility=utility, tariff=tariff, reason=f"Loaded from {document.name}")
+    warnings = load_rule_changes(utility=utility, tariff=tariff, reason=reason)
     for value, placement in zip(values, placements, strict=True):
         warnings += placement.warnings
         if placement.problem:
@@ -71,6 +75,8 @@ def load_tariff(*, document: Document, only_new: bool = False) -> Loaded:
         raise document.refusal(problems)
 
     stored_tariff(utility)  # What the file left out must still fit with what it brought.
+    if before:
+        follow_tariff_edit(utility=utility, before=before, reason=reason)
     return Loaded(
         utility=utility,
         schedules=len(schedules),

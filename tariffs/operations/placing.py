@@ -28,6 +28,8 @@ class Placement:
 
     rate: Rate
     stored: bool = False
+    # It was stored, and does more than carry on a value that was already in force.
+    changes_price: bool = False
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
 
@@ -201,6 +203,7 @@ def _place(placement: Placement, approved: _ApprovedRates, *, cut_short: bool) -
     if rate.element.cap:
         placement.warnings += _check_caps(rate, approved.caps_on(rate.element))
 
+    placement.changes_price = not _only_carries_on(rate, overlaps)
     for old in overlaps.superseded:
         approved.supersede(old)
     for old in overlaps.ended_early:
@@ -225,6 +228,15 @@ def _find_overlaps(rate: Rate, current: Sequence[Rate], *, cut_short: bool) -> _
         else:
             overlaps.exceptions.append(old)
     return overlaps
+
+
+def _only_carries_on(rate: Rate, overlaps: _Overlaps) -> bool:
+    """Whether a value replaces just one other, for the same customers, with the same figure and the same end."""
+    replaced = [*overlaps.superseded, *overlaps.ended_early]
+    if len(replaced) != 1:
+        return False
+    [old] = replaced
+    return _covers(old, rate) and old.value == rate.value and old.ends == rate.ends
 
 
 def _covers(broad: Rate, narrow: Rate) -> bool:

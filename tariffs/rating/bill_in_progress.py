@@ -32,7 +32,7 @@ class BillInProgress:
 
     def month_share(self, kind: Kind | None = None) -> tuple[Decimal, str]:
         """What a monthly figure is multiplied by in this period, and the note that says so on the line."""
-        rules = self.book.rules.billing
+        rules = self.book.rules_on(self.service.period.end).billing
         days = self.service.period.days
 
         if self.service.kind == PeriodKind.REGULAR:

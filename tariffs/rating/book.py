@@ -1,7 +1,7 @@
 """A utility's tariff, held in memory."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -131,6 +131,11 @@ class Book:
     def rules_on(self, day: date) -> Rules:
         """The rules that were in force on a day."""
         return self.rule_timeline.on(day) if self.rule_timeline else self.rules
+
+    def as_of(self, day: date) -> "Book":
+        """The same book with another day's `rules`, for work that is all about that day."""
+        rules = self.rules_on(day)
+        return self if rules is self.rules else replace(self, rules=rules)
 
     def elements_of(self, schedule: str, companion: str = "") -> list[tuple[Element, Schedule]]:
         """A schedule's elements and its companion's, each with the schedule whose rate it takes."""

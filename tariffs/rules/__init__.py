@@ -55,4 +55,20 @@ class Rules(Strict):
         return self.billing.due_days
 
 
-__all__ = ["Figure", "ReadRules", "ReplacementRules", "RiderRules", "Rules", "Section", "Share", "Strict", "Term"]
+def section_title(name: str) -> str:
+    """A section's subject, as it reads after "Rules for"."""
+    return Rules.model_fields[name].title or name.replace("_", " ")
+
+
+__all__ = [
+    "Figure",
+    "ReadRules",
+    "ReplacementRules",
+    "RiderRules",
+    "Rules",
+    "Section",
+    "Share",
+    "Strict",
+    "Term",
+    "section_title",
+]

@@ -31,7 +31,7 @@ class Pga(Inputs):
 
 def pga(book: Book, given: Pga) -> Working:
     """The purchased gas adjustment (PGA): the cost of a therm and any true-up, with the regulatory fee."""
-    element = book.elements[book.rules.pga.factor]
+    element = book.elements[book.rules_on(given.date).pga.factor]
     working = Working()
     cost = working.figure("Weighted average cost of gas", given.wacog)
     if given.true_up:

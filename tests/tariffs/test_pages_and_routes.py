@@ -64,12 +64,14 @@ def test_staff_and_programs_get_the_same_quote(fcg, browser, api):
 
 def test_rules_are_shown_and_changed_in_a_clerks_words(fcg, browser):
     analyst = browser("Rates")
-    url = f"{admin_url(fcg.utility, 'rules')}?section=deposits"
+    url = f"{admin_url(fcg.utility, 'rules')}?section=deposits&starts=2024-01-01"
     assert "Counts against credit history" in text_of(analyst.get(url))
 
-    page = submit(analyst, url, blemishes="[returned_check, fraud]")
+    page = submit(analyst, url, blemishes="[returned_check, fraud]", reason="By order")
 
-    assert "the credit history is not good. returned check, fraud" in page
+    assert (
+        "the credit history is not good. returned check, disconnected, tampering, fraud returned check, fraud" in page
+    )
 
 
 def test_an_edit_that_would_break_the_tariff_is_refused(okaloosa, browser):

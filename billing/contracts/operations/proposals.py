@@ -40,14 +40,14 @@ class UnableToReview(Refusal):
     pass
 
 
-def _check_kind(utility: Utility, kind: str) -> None:
-    if kind == Proposal.Kind.DEMAND and not utility.rules.demand.in_use:
+def _check_kind(utility: Utility, kind: str, day: date) -> None:
+    if kind == Proposal.Kind.DEMAND and not utility.rules_on(day).demand.in_use:
         raise UnableToReview(f"The tariff of {utility.code} has no demand quantity to review.")
 
 
 def start_review(*, utility: Utility, kind: str, day: date) -> None:
     """Queue a job that calls `run_review`. Refuses a demand review where the tariff has no demand quantity."""
-    _check_kind(utility, kind)
+    _check_kind(utility, kind, day)
     jobs.enqueue("billing.contracts.tasks.run_review", utility.pk, kind, str(day))
 
 
@@ -57,9 +57,9 @@ def run_review(*, utility: Utility, kind: str, day: date) -> list[Proposal]:
     It posts nothing and changes no account. An account gets one proposal of a kind a year, so it can run twice. The
     rules are in `billing.contracts.reviews`. Refuses a demand review where the tariff has no demand quantity.
     """
-    book = load_book(utility)
+    book = load_book(utility).as_of(day)
     schedules = list(utility.schedules.all())
-    _check_kind(utility, kind)
+    _check_kind(utility, kind, day)
     agreements = _agreements_to_review(utility, kind, day, schedules)
     account_ids = sorted(set(agreements.values_list("account_id", flat=True)))
 
@@ -83,7 +83,7 @@ def _agreements_to_review(
 ) -> QuerySet[ServiceAgreement]:
     agreements = ServiceAgreement.objects.filter(account__utility=utility)
     if kind == Proposal.Kind.DEMAND:
-        return agreements.filter(terms__has_key=utility.rules.demand.term, ends=None)
+        return agreements.filter(terms__has_key=utility.rules_on(day).demand.term, ends=None)
     if kind == Proposal.Kind.MINIMUM:
         with_minimum = [schedule for schedule in schedules if schedule.annual_minimum]
         later_under_same_contract = ServiceAgreement.objects.filter(
@@ -106,7 +106,7 @@ def _load_cases(
     schedules: Sequence[Schedule],
 ) -> Iterator[UnderReview]:
     """The agreements of some accounts, each with its usage, in a fixed number of queries."""
-    demand_rules = utility.rules.demand
+    demand_rules = utility.rules_on(day).demand
     since = add_months(day, -max(demand_rules.history_months, _LEAST_HISTORY_MONTHS) - _EXTRA_HISTORY_MONTHS)
     history = load_history(account_ids, since, day)
     # Daily use matters only to a demand quantity.
@@ -130,7 +130,7 @@ def run_due_reviews(*, utility: Utility, day: date, since: date | None = None) -
     Minimums fall due on each contract's own anniversary, so they are always reviewed. The others run in the month
     that the tariff names, or once it has passed if the daily job last ran, on `since`, before then.
     """
-    rules = utility.rules
+    rules = utility.rules_on(day)
     first_month = (since or day).replace(day=1)
     months_passed = min(whole_months(first_month, day), 11)
     months = {add_months(first_month, ahead).month for ahead in range(months_passed + 1)}
@@ -212,7 +212,7 @@ def _change_agreement(account: Account, proposal: Proposal, day: date, by: User)
     new = _proposed_agreement(account.utility, current, proposal)
     # The period now running keeps its price, however late within the window its closing read comes.
     next_read = account.cycle.calendar.first_after(max(day, account.billed_through or day))
-    window = timedelta(days=account.utility.rules.reads.window_days)
+    window = timedelta(days=account.utility.rules_on(day).reads.window_days)
     starts = max(next_read + window, current.starts)
     change_agreement(account=account, starts=starts, new=new, reason=f"Yearly review: {proposal.summary}", by=by)
 

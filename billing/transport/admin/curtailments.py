@@ -34,7 +34,7 @@ class CurtailmentAdmin(RecordAdmin):
     charge = record_button(
         "Charge use above the allowance",
         actions.charge_overuse,
-        intro="It goes by daily reads, and charges no day twice.",
+        intro="It goes by daily reads, and charges no day twice. Do it again after correcting a read or a price.",
     )
 
     def panels(self, request: HttpRequest, curtailment: Curtailment) -> list[Panel]:
@@ -42,7 +42,7 @@ class CurtailmentAdmin(RecordAdmin):
 
 
 def _cuts_panel(curtailment: Curtailment) -> Panel:
-    priorities = curtailment.utility.rules.curtailment.priorities
+    priorities = curtailment.utility.rules_on(curtailment.starts).curtailment.priorities
     names = {number: priority.name for number, priority in enumerate(priorities, start=1)}
     totals = curtailment.accounts.values_list("priority").annotate(
         account_count=Count("id"), total_usual=sum_of("usual"), total_cut=sum_of("cut")

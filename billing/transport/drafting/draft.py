@@ -69,8 +69,9 @@ class MonthDraft:
         self.utility = utility
         self.month = month
         self.first_and_last_day = (month.start, month.last_day)
-        self.book = load_book(utility)
-        self.rules = utility.rules.transport
+        # The month takes the rules of its last day. What is charged by the day takes each day's.
+        self.book = load_book(utility).as_of(month.last_day)
+        self.rules = self.book.rules.transport
         self.prices = utility.month_prices.filter(month=month.start).first()
         # Where balancing money goes: to an account that passes it all on, or else to the purchased gas adjustment.
         self.balancing_ledger_account = GL.BALANCING if self.rules.balancing_account else GL.GAS_COSTS
@@ -113,7 +114,7 @@ class MonthDraft:
     ) -> list[rating.Line]:
         """The lines of one billing month on a schedule. Unless told otherwise, it closes when this month ends."""
         closing = closing or self.month.end
-        period = Period(closing - DAY * self.book.rules.billing.month_days, closing)
+        period = Period(closing - DAY * self.book.rules_on(closing).billing.month_days, closing)
         service = rating.Service(schedule=schedule, period=period, therms=therms, terms=terms or {})
         return list(rating.rate(self.book, service).lines)
 

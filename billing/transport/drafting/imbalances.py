@@ -36,9 +36,8 @@ def add_daily_charges(draft: MonthDraft) -> None:
             for supplier_id, supplier_month in draft.supplier_months.items()
             if day in supplier_month.flows
         }
-        gas_day = GasDay(
-            rules=draft.book.rules, book=draft.book, day=day, flows=flows, notices=notices[day], price=price_on
-        )
+        book = draft.book.as_of(day)
+        gas_day = GasDay(rules=book.rules, book=book, day=day, flows=flows, notices=notices[day], price=price_on)
         for charge in gas_day.charges():
             draft.supplier_months[charge.supplier].daily_charges.append(charge)
 

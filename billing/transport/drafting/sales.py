@@ -87,7 +87,7 @@ def _therms_by_price(book: rating.Book, supplied_days: Sequence[PoolDay]) -> dic
         pga = pga_factor.value_on(pool_day.day)
         if pga is None:
             raise rating.CannotPrice(f"{pga_factor.code} has no value on {pool_day.day}.")
-        price = max(pga.value, pool_day.supply_cost + book.rules.shipper_sales.supply_markup)
+        price = max(pga.value, pool_day.supply_cost + book.rules_on(pool_day.day).shipper_sales.supply_markup)
         therms_by_price[price] += pool_day.supplied
     return therms_by_price
 

@@ -24,7 +24,9 @@ def unpaid_shares(statement: SupplierStatement) -> dict[int, Decimal]:
     Those whom the supplier's gas left short share it by how short they were. If none was, all share it by use.
     """
     # The month's bill may have been canceled and issued again since the statement was made.
-    bill = statement.supplier.account.bills.live().get(ends=statement.bill.ends)
+    bill = statement.supplier.account.bills.live().filter(ends=statement.bill.ends).first()
+    if bill is None:
+        return {}
     penalties = total(penalty.amount for penalty in statement.charges.filter(code=NOMINATION_PENALTY))
     debt = position(bill.account).open_of(bill.entry_id) - penalties
     weights = _therms_short(statement) or statement.therms_by_account
@@ -56,7 +58,7 @@ def allocate_unpaid(*, statement: SupplierStatement, day: date, by: User | None 
     utility = supplier.utility
     accounts = lock_account_ids([supplier.account_id, *statement.therms_by_account])
     statement.refresh_from_db()
-    if not utility.rules.transport.supply_order:
+    if not utility.rules_on(day).transport.supply_order:
         raise UnableToTransport(f"The tariff of {utility} does not pass a supplier's debt to its customers.")
     if statement.allocated or statement.settlement.status != Settlement.Status.SETTLED:
         raise UnableToTransport("It has been allocated already, or the month has been settled again.")

@@ -17,6 +17,7 @@ from billing.transport.operations.suppliers import UnableToTransport
 from billing.transport.pools import Member, Use, members_in, use_in
 from tariffs.models import Utility
 from tariffs.queries import load_book, lock_tariff
+from tariffs.rules import Rules
 from tariffs.vocabulary import Supply
 from utilitybo.money import ZERO, cents, total
 from utilitybo.periods import DAY, Period, add_months, in_force
@@ -83,7 +84,7 @@ def share_due_capacity(*, utility: Utility, day: date) -> Counter[str]:
 
 
 def _sharing_day(utility: Utility, month: date) -> date:
-    return add_months(month, -1).replace(day=utility.rules.transport.capacity_day)
+    return add_months(month, -1).replace(day=utility.rules_on(month).transport.capacity_day)
 
 
 def _needs_by_supplier(utility: Utility, month: Period) -> dict[Supplier, list[Decimal]]:
@@ -93,19 +94,20 @@ def _needs_by_supplier(utility: Utility, month: Period) -> dict[Supplier, list[D
     essential_ids = set(essential.values_list("account", flat=True))
     members = members_in(utility, Period(day, day + DAY))
 
+    rules = utility.rules_on(month.start)
     needs: dict[Supplier, list[Decimal]] = defaultdict(lambda: [ZERO] * len(_Tier))
     for use in use_in(members, month, load_book(utility)):
         supplier = use.member.pool.supplier
         if supplier.suspended_on or not in_force(None, supplier.account.ends, month.start):
             continue
-        tier = _tier_of(utility, use.member, essential_ids)
-        needs[supplier][tier] += _daily_need(utility, use)
+        tier = _tier_of(rules, use.member, essential_ids)
+        needs[supplier][tier] += _daily_need(rules, use)
     return needs
 
 
-def _tier_of(utility: Utility, member: Member, essential_ids: Collection[int]) -> _Tier:
+def _tier_of(rules: Rules, member: Member, essential_ids: Collection[int]) -> _Tier:
     # Where the tariff has a pool manager, its customers alone come first, however the others are read.
-    is_outside_the_managed_pool = utility.rules.transport.balancing_account and member.agreement.supply != Supply.POOL
+    is_outside_the_managed_pool = rules.transport.balancing_account and member.agreement.supply != Supply.POOL
     if not (member.read_daily or is_outside_the_managed_pool):
         return _Tier.READ_BY_CYCLE
     if member.account.pk in essential_ids:
@@ -113,9 +115,9 @@ def _tier_of(utility: Utility, member: Member, essential_ids: Collection[int]) -
     return _Tier.OTHER
 
 
-def _daily_need(utility: Utility, use: Use) -> Decimal:
+def _daily_need(rules: Rules, use: Use) -> Decimal:
     """The demand quantity of a customer who is read daily and has one, and otherwise its ADDQ."""
-    demand = utility.rules.demand
+    demand = rules.demand
     contracted = use.member.agreement.figures.get(demand.term, ZERO) * demand.therms_per_unit
     if use.member.read_daily and contracted:
         return cents(contracted)

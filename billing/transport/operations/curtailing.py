@@ -1,41 +1,38 @@
 """Curtailment, and unauthorized use."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import F
 from django.template.loader import render_to_string
 
 from accounts.models import Account, ServiceAgreement
-from accounts.queries import lock_account, lock_account_ids
-from accounts.usage import daily_therms
+from accounts.queries import classifications_of, lock_account
 from billing.bills.history import load_history
 from billing.bills.models import OneOffCharge
 from billing.bills.operations.charges import add_charge
-from billing.ledger.chart import GL
 from billing.letters.models import Letter
 from billing.letters.writing import letter
 from billing.transport.balancing import in_order
-from billing.transport.models import Curtailed, Curtailment, Enrolment, IndexPrice, ServicePriority
+from billing.transport.models import Curtailed, Curtailment, Enrolment, ServicePriority
+from billing.transport.operations.overuse import charge_overuse, unauthorized_charge
 from billing.transport.operations.suppliers import UnableToTransport
 from billing.transport.pools import MONTHS_OF_HISTORY, usual_day
-from billing.transport.prices import unauthorized_price
-from tariffs import rating
 from tariffs.models import Utility
 from tariffs.queries import load_book
 from tariffs.rules.transport import CurtailmentRules
-from tariffs.vocabulary import Kind, Per
 from utilitybo.batches import in_batches
-from utilitybo.db import in_force_on, update_rows
+from utilitybo.db import in_force_on
 from utilitybo.errors import counted
 from utilitybo.jobs.mail import mail, queue_mail
 from utilitybo.models import User
-from utilitybo.money import cents, plain, total
-from utilitybo.periods import DAY, Period, add_months
+from utilitybo.money import plain, total
+from utilitybo.periods import Period, add_months
+
+__all__ = ["charge_overuse", "charge_unauthorized", "order_curtailment", "plan_curtailment", "set_priority"]
 
 Status = Curtailment.Status
 
@@ -62,7 +59,7 @@ def plan_curtailment(
     The lowest priority is cut first (Okaloosa, VIII), and pro rata within one. Refuses a shortfall of more than all
     customers use, and a tariff with no priorities.
     """
-    if not utility.rules.curtailment.in_use:
+    if not utility.rules_on(starts).curtailment.in_use:
         raise UnableToTransport(f"The tariff of {utility} has no priorities for curtailment. Add them to its rules.")
     last_day = last_day or starts
     if not 0 <= (last_day - starts).days <= MOST_DAYS_AFTER_THE_FIRST:
@@ -102,18 +99,23 @@ def _usual_use_by_priority(utility: Utility, day: date) -> dict[int, dict[int, D
     agreements = ServiceAgreement.objects.filter(
         in_force_on(day), account__utility=utility, account__turned_off_on=None
     )
-    rows = agreements.order_by("account").values_list(
-        "account", "schedule__code", "account__customer_class", "account__service_priority__priority"
+    rows = (
+        agreements.order_by("account")
+        .select_related("account")
+        .annotate(schedule_code=F("schedule__code"), own_priority=F("account__service_priority__priority"))
     )
+    rules = utility.rules_on(day).curtailment
 
     usual_use: dict[int, dict[int, Decimal]] = defaultdict(dict)
-    for batch in in_batches(rows, settings.BATCH_SIZE):
-        account_ids = [account_id for account_id, *_ in batch]
-        histories = load_history(account_ids, add_months(day, -MONTHS_OF_HISTORY), day)
-        for account_id, schedule, customer_class, own_priority in batch:
+    for batch in in_batches(rows.iterator(), settings.BATCH_SIZE):
+        classifications = classifications_of([agreement.account for agreement in batch])
+        histories = load_history(list(classifications), add_months(day, -MONTHS_OF_HISTORY), day)
+        for agreement in batch:
+            account_id = agreement.account_id
             usual = usual_day(histories[account_id], month) or addq_by_account.get(account_id)
             if usual:
-                priority = own_priority or _tariff_priority(utility.rules.curtailment, schedule, customer_class)
+                customer_class = classifications[account_id].on(day).customer_class
+                priority = agreement.own_priority or _tariff_priority(rules, agreement.schedule_code, customer_class)
                 usual_use[priority][account_id] = usual
     return usual_use
 
@@ -157,7 +159,7 @@ def order_curtailment(*, curtailment: Curtailment, day: date, by: User | None = 
 
 
 def _notice(curtailment: Curtailment, curtailed: Curtailed, day: date) -> Letter:
-    rules = curtailment.utility.rules
+    rules = curtailment.utility.rules_on(curtailment.starts)
     return letter(
         curtailed.account,
         Letter.Kind.CURTAILMENT,
@@ -181,7 +183,7 @@ def charge_unauthorized(*, account: Account, day: date, therms: Decimal, by: Use
     """
     utility = account.utility
     index_price = utility.index_prices.filter(day=day).first()
-    new_charge = _unauthorized_charge(account, day, therms, load_book(utility), index_price)
+    new_charge = unauthorized_charge(account, day, therms, load_book(utility), index_price)
     if lock_account(account).one_off_charges.filter(key=new_charge.key).exists():
         raise UnableToTransport(f"Its unauthorized use on {day} has been charged.")
     return add_charge(
@@ -191,69 +193,4 @@ def charge_unauthorized(*, account: Account, day: date, therms: Decimal, by: Use
         ledger_account=new_charge.ledger_account,
         key=new_charge.key,
         by=by,
-    )
-
-
-@transaction.atomic
-def charge_overuse(*, curtailment: Curtailment) -> Curtailment:
-    """Find each day's use above the allowance, where there are daily reads, and charge it if the tariff does.
-
-    Each charge waits for the account's next bill, which credits it to the cost of gas (191). A day that was already
-    charged has its figures replaced, and is not charged twice. Refuses a curtailment that was not ordered, and a day of
-    overuse that has no index price.
-    """
-    if curtailment.status != Status.ORDERED:
-        raise UnableToTransport("It has not been ordered, so no use was unauthorized.")
-    utility = curtailment.utility
-    book = load_book(utility)
-    period = Period(curtailment.starts, curtailment.last_day + DAY)
-    index_prices = utility.index_prices.filter(day__range=(period.start, period.last_day))
-    index_by_day = {index_price.day: index_price for index_price in index_prices}
-
-    for batch in in_batches(list(curtailment.accounts.select_related("account")), settings.BATCH_SIZE):
-        accounts = lock_account_ids(curtailed.account_id for curtailed in batch)
-        use_by_account = daily_therms(accounts, period, book)
-        charges = []
-        for curtailed in batch:
-            therms_by_day = use_by_account[curtailed.account_id]
-            if not therms_by_day:
-                continue  # Without daily reads, its overuse stays unknown.
-            overuse = _above_allowance(therms_by_day, curtailed.allowance)
-            curtailed.overused = total(overuse.values())
-            if book.rules.unauthorized_use.in_use:
-                for day, therms in overuse.items():
-                    charges.append(_unauthorized_charge(curtailed.account, day, therms, book, index_by_day.get(day)))
-        update_rows(Curtailed, batch, ["overused"])
-        OneOffCharge.objects.bulk_create(
-            charges, update_conflicts=True, unique_fields=["key"], update_fields=["quantity", "rate", "amount"]
-        )
-    return curtailment
-
-
-def _above_allowance(therms_by_day: Mapping[date, Decimal], allowance: Decimal) -> dict[date, Decimal]:
-    return {day: therms - allowance for day, therms in therms_by_day.items() if therms > allowance}
-
-
-def _unauthorized_charge(
-    account: Account, day: date, therms: Decimal, book: rating.Book, index_price: IndexPrice | None
-) -> OneOffCharge:
-    """An unsaved charge. Its key allows only one for an account and a day."""
-    rules = book.rules.unauthorized_use
-    if not rules.in_use:
-        raise UnableToTransport("The tariff puts no price on unauthorized use.")
-    if index_price is None:
-        raise UnableToTransport(f"There is no index price for {day}.")
-    rate = unauthorized_price(book, index_price)
-    line = rating.Line(
-        code="unauthorized",
-        description=f"Unauthorized use on {day}",
-        kind=Kind.FUEL,
-        quantity=therms,
-        unit=Per.THERM,
-        rate=rate,
-        amount=cents(therms * rate),
-        source=rules.source,
-    )
-    return OneOffCharge(
-        account=account, date=day, ledger_account=GL.GAS_COSTS, key=f"unauthorized:{account.pk}:{day}", **asdict(line)
     )

@@ -78,7 +78,8 @@ def _check_figures(pool: Pool, day: date, figures: Mapping[str, Any]) -> None:
         check_agreed(pool.supplier, day)
     if not all(0 <= figure < 10**9 for figure in figures.values() if isinstance(figure, Decimal)):
         raise UnableToTransport("A quantity or a cost is from zero to under a billion.")
-    if figures.get("supplied") and not (pool.utility.rules.shipper_sales.supply_schedule and "supply_cost" in figures):
+    supply_schedule = pool.utility.rules_on(day).shipper_sales.supply_schedule
+    if figures.get("supplied") and not (supply_schedule and "supply_cost" in figures):
         raise UnableToTransport("Gas bought from the utility needs its cost, and a tariff that sells it.")
     if not figures:
         raise UnableToTransport("It has no figure.")
@@ -184,7 +185,7 @@ def set_month_prices(
     *, utility: Utility, month: date, under_price: Decimal, over_price: Decimal, shrinkage: Decimal = ZERO
 ) -> MonthPrices:
     """Enter or correct a month's cash-out prices. Refuses shrinkage above the tariff's."""
-    most_shrinkage = utility.rules.transport.most_shrinkage
+    most_shrinkage = utility.rules_on(Period.month_of(month).last_day).transport.most_shrinkage
     if shrinkage > most_shrinkage:
         raise UnableToTransport(f"Shrinkage is a fraction of at most {plain(most_shrinkage)}.")
     prices, _ = utility.month_prices.update_or_create(
@@ -220,7 +221,7 @@ def declare_day(
 
     Refuses a kind that the tariff does not have, one that needs a day's notice and lacks it, and a second of one kind.
     """
-    if not _tariff_has(utility.rules, Declared(kind)):
+    if not _tariff_has(utility.rules_on(day), Declared(kind)):
         raise UnableToTransport(f"The tariff of {utility} has no such day.")
     _check_supplier(utility, supplier, day)
     if kind in _NEED_NOTICE and (noticed_on or today) >= day:
@@ -296,7 +297,7 @@ def sell_off_system(*, supplier: Supplier, day: date, therms: Decimal, price: De
 
     Refuses a price below the cost, a suspended buyer, and a tariff with no such sales.
     """
-    if not supplier.utility.rules.shipper_sales.off_system_schedule:
+    if not supplier.utility.rules_on(day).shipper_sales.off_system_schedule:
         raise UnableToTransport(f"The tariff of {supplier.utility} has no off-system sales.")
     check_active(supplier, day)
     if price < cost:

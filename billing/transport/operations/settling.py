@@ -77,6 +77,7 @@ def settle_month(*, utility: Utility, month: date, day: date, by: User | None = 
     old_statements = {}
     if old_settlement := settlements.filter(status=Status.SETTLED).first():
         old_statements = {statement.supplier_id: statement for statement in old_settlement.statements.all()}
+        _replace_canceled_bills(old_statements.values(), day, by)
         if _is_unchanged(draft, old_settlement, old_statements):
             return old_settlement
         _reverse(old_settlement, day, by)
@@ -117,6 +118,14 @@ def _remit_to_former_manager(manager: Supplier, day: date, by: User | None) -> N
         amount=-owed,
     )
     post(manager.utility, [remittance], by=by)
+
+
+def _replace_canceled_bills(statements: Iterable[SupplierStatement], day: date, by: User | None) -> None:
+    """Bill again any supplier whose bill for the month was canceled with none in its place."""
+    for statement in statements:
+        account = statement.supplier.account
+        if not account.bills.live().filter(ends=statement.bill.ends).exists():
+            bill_account(account=account, day=day, by=by)
 
 
 def _is_unchanged(draft: MonthDraft, settlement: Settlement, statements: Mapping[int, SupplierStatement]) -> bool:

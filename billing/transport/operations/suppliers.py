@@ -11,7 +11,7 @@ from django.db import transaction
 from accounts.models import Account, Customer, Premise
 from accounts.operations.agreements import NewAgreement, change_agreement
 from accounts.operations.opening import NewAccount, end_service, open_account
-from accounts.queries import agreement_on, lock_account, next_account_number
+from accounts.queries import agreement_on, lock_account, next_account_number, standing_on
 from billing.bills.history import load_history
 from billing.transport.models import Enrolment, Pool, Supplier
 from billing.transport.pools import MONTHS_OF_HISTORY, read_window
@@ -64,7 +64,7 @@ def add_supplier(
     Refuses a kind that the tariff has no schedule for, and a second pool manager at one time.
     """
     starts = month.replace(day=1)
-    schedule = _schedule_for(utility, kind)
+    schedule = _schedule_for(utility, kind, starts)
     lock_tariff(utility)
     if kind == Supplier.Kind.POOL_MANAGER:
         manager = utility.suppliers.filter(kind=kind).exclude(account__ends__lte=starts).first()
@@ -97,9 +97,9 @@ def add_supplier(
     return supplier
 
 
-def _schedule_for(utility: Utility, kind: str) -> Schedule:
+def _schedule_for(utility: Utility, kind: str, starts: date) -> Schedule:
     """The unmetered schedule that this kind of supplier's account takes."""
-    rules = utility.rules
+    rules = utility.rules_on(starts)
     code = rules.shipper_sales.buyer_schedule if kind == Supplier.Kind.BUYER else rules.transport.schedule
     schedule = utility.schedules.filter(code=code).first()
     has_pool_gas = any(Supply.POOL in offered.supplies for offered in utility.schedules.all())
@@ -229,8 +229,8 @@ def _check_parties(account: Account, supplier: Supplier) -> None:
 
 
 def _check_class_and_size(account: Account, starts: date, expected_therms: Decimal | None) -> None:
-    rules = account.utility.rules.transport
-    if rules.classes and account.customer_class not in rules.classes:
+    rules = account.utility.rules_on(starts).transport
+    if rules.classes and standing_on(account, starts).customer_class not in rules.classes:
         raise UnableToTransport(f"Transportation is for {listed(rules.classes)} customers.")
     if not rules.over_annual_therms:
         return
@@ -251,7 +251,7 @@ def _check_wait_after_return(account: Account, supplier: Supplier, starts: date)
 
     If the supplier ended the enrollment, only that supplier is barred.
     """
-    months = account.utility.rules.transport.sales_months
+    months = account.utility.rules_on(starts).transport.sales_months
     lately_ended = account.enrolments.filter(ends__lt=starts, ends__gt=add_months(starts, -months))
     for ended in lately_ended.select_related("pool"):
         if ended.ended_by_supplier:
@@ -267,7 +267,7 @@ def _check_wait_after_return(account: Account, supplier: Supplier, starts: date)
 
 def _change_supply(account: Account, day: date, supply: str, reason: str) -> None:
     """A bill has one supply, so it changes between two. Each later agreement keeps its schedule and its terms."""
-    window = read_window(account.utility)
+    window = read_window(account.utility, day)
     if agreement_on(account, day + window).supply == supply:
         return
     changes_on = day

@@ -5,7 +5,7 @@ import pytest
 from accounts.models import Account, Cycle, Read
 from accounts.operations.opening import end_service
 from billing.bills.models import Bill
-from tariffs.models import RateChange, Utility
+from tariffs.models import RateChange
 from tests.office import day
 from tests.pages import submit, text_of
 from utilitybo.admin.links import admin_url, list_url
@@ -66,15 +66,14 @@ def test_a_quote_shows_its_lines(fcg, browser):
     assert "Total $52.98" in submit(browser("Auditor"), url, therms=20, PGA=1)
 
 
-def test_every_section_of_rules_can_be_saved_unchanged_or_changed(fcg, browser):
+def test_the_form_of_every_section_of_rules_proposes_only_what_was_changed(fcg, browser):
     analyst = browser("Rates")
-    url = f"{admin_url(fcg.utility, 'rules')}?section="
+    url = f"{admin_url(fcg.utility, 'rules')}?starts=2024-01-01&section="
     for name, _ in fcg.utility.rules:
-        assert "The rules are changed" in submit(analyst, url + name)
-    assert Utility.objects.get().rules == fcg.utility.rules
-    assert "less than or equal to 366" in submit(analyst, url + "billing", due_days=400)
-    submit(analyst, url + "billing", due_days=21)
-    assert Utility.objects.get().rules.billing.due_days == 21
+        assert "There is nothing to change" in submit(analyst, url + name, reason="By order")
+    assert "less than or equal to 366" in submit(analyst, url + "billing", due_days=400, reason="By order")
+    submit(analyst, url + "billing", due_days=21, reason="By order")
+    assert fcg.utility.rule_changes.get().rules == {"billing": {"due_days": 21}}
 
 
 def test_an_edit_that_would_break_the_tariff_is_refused(okaloosa, browser):
