@@ -4,17 +4,19 @@ from accounts.conditions import IS_CLOSED, IS_OPEN
 from accounts.models import Account
 from billing.deposits import inputs
 from billing.deposits.models import Deposit, Reassessment, Security
-from billing.deposits.operations import guarantees, holding, reviewing, taking
+from billing.deposits.operations import correcting, guarantees, holding, reviewing, taking
 from billing.ledger.models import Entry
 from utilitybo.actions import Condition, Given, Nothing, Reason, record_action
 
+CHANGE_DEPOSIT = "deposits.change_deposit"
 DECIDE_REVIEW = "deposits.change_reassessment"
 Status = Reassessment.Status
 
 WAS_PAID_UP_FRONT = Condition(
-    lambda deposit: deposit.receipt_id and deposit.held and not deposit.charge_id,
-    "This is only for a deposit that was paid up front, and is still held whole.",
+    lambda deposit: deposit.receipt_id and not deposit.charge_id and not deposit.voided_on,
+    "This is only for a deposit that was paid up front.",
 )
+IS_NOT_VOID = Condition(lambda deposit: not deposit.voided_on, "This deposit was already voided.")
 IS_NOT_RELEASED = Condition(lambda security: not security.released_on, "It was already released.")
 IS_PROPOSED = Condition(lambda review: review.status == Status.PROPOSED, "This review is not waiting for a decision.")
 IS_NOT_BILLED = Condition(
@@ -41,7 +43,27 @@ def return_deposit_check(deposit: Deposit, given: Given) -> Deposit:
     return taking.return_deposit_check(deposit=deposit, day=given["day"], by=given.user)
 
 
-@record_action(inputs.ReturnDepositInput, "deposits.change_deposit", when=IS_OPEN)
+@record_action(Reason, CHANGE_DEPOSIT, when=IS_NOT_VOID, corrects=True)
+def void_deposit(deposit: Deposit, given: Given) -> Deposit:
+    """Take back a deposit that was keyed in error, with its interest and its return. Nothing is refunded."""
+    return correcting.void_deposit(deposit=deposit, reason=given["reason"], day=given.today, by=given.user)
+
+
+@record_action(inputs.CorrectDepositInput, CHANGE_DEPOSIT, when=IS_NOT_VOID, corrects=True)
+def correct_deposit(deposit: Deposit, given: Given) -> Deposit:
+    """Put right a deposit's amount or date. Its interest and its return follow."""
+    return correcting.correct_deposit(
+        deposit=deposit,
+        amount=given["amount"],
+        taken_on=given["taken_on"],
+        interest_paid_to=given["interest_paid_to"],
+        reason=given["reason"],
+        day=given.today,
+        by=given.user,
+    )
+
+
+@record_action(inputs.ReturnDepositInput, CHANGE_DEPOSIT, when=IS_OPEN)
 def return_deposits(account: Account, given: Given) -> list[Entry]:
     """Credit an account early with its deposits and their interest, or with part of them."""
     return holding.return_deposits(

@@ -18,11 +18,18 @@ from utilitybo.headings import Dollars
 
 @admin.register(Deposit)
 class DepositAdmin(AccountRecordAdmin):
-    list_display = ["account", "received_on", money_column("held"), money_column("accrued"), "returned_on"]
+    list_display = ["account", "received_on", money_column("held"), money_column("accrued"), "returned_on", "voided_on"]
     facts = ["account", "amount", "received_on", "receipt", "held", "accrued", "interest_paid_to", "higher_from"]
-    actions_detail = ["bounce"]
+    actions_detail = ["bounce", "correct", "void"]
 
     bounce = record_button("Its check was returned", actions.return_deposit_check, icon="undo")
+    correct = record_button("Correct the amount or date", actions.correct_deposit, icon="edit")
+    void = record_button(
+        "Void",
+        actions.void_deposit,
+        icon="block",
+        intro="For a deposit that was keyed in error. To give back one that was really paid, return it early.",
+    )
 
     def panels(self, request: HttpRequest, deposit: Deposit) -> list[Panel]:
         rows = [

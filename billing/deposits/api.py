@@ -27,6 +27,7 @@ class DepositSerializer(serializers.ModelSerializer[Deposit]):
             "interest_paid_to",
             "higher_from",
             "returned_on",
+            "voided_on",
         ]
 
 
@@ -46,6 +47,8 @@ class Deposits(Records):
 
     create = CreateRoute(actions.take_deposit)
     check_returned = RecordRoute(actions.return_deposit_check)
+    correct = RecordRoute(actions.correct_deposit)
+    void = RecordRoute(actions.void_deposit)
 
     def get_serializer_class(self) -> type[DepositSerializer]:
         return DepositSerializer if self.action == "list" else DepositDetailSerializer

@@ -29,6 +29,14 @@ class BounceInput(Input):
     date = Day(past=True, source="day", label="Date")
 
 
+class CorrectDepositInput(Reason):
+    amount = Amount(required=False, help_text="Blank: as it is.")
+    date = Day(required=False, source="taken_on", label="Paid or billed on", help_text="Blank: as it is.")
+    interest_paid_to = Day(required=False, help_text="Only for a deposit from an earlier system. Blank: as it is.")
+
+    field_order = ["amount", "taken_on", "interest_paid_to"]
+
+
 class ReturnDepositInput(Reason):
     amount = Amount(required=False, help_text="Blank: all of it.")
 

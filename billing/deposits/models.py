@@ -23,12 +23,18 @@ class Deposit(Timestamped):
     # The charge, for one that was billed. It is received when that is paid.
     charge = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="+")
     received_on = models.DateField(null=True)
+    # Of one that was brought in: the day to which the earlier system had paid its interest.
+    earns_from = models.DateField("earns interest here from", null=True)
     receipt = models.OneToOneField(Letter, models.PROTECT, null=True, related_name="+")
     held = MoneyField(default=ZERO)
     accrued = MoneyField("interest accrued", default=ZERO)
+    accrued_to = models.DateField("interest accrued to", null=True)
     interest_paid_to = models.DateField(null=True)
     higher_from = models.DateField("higher rate from", null=True)
     returned_on = models.DateField(null=True)
+    voided_on = models.DateField(null=True)
+    # How far the daily job has taken it.
+    attended_through = models.DateField(null=True)
     # The next day on which something may fall due.
     next_on = models.DateField(null=True)
 
@@ -38,6 +44,22 @@ class Deposit(Timestamped):
 
     def __str__(self) -> str:
         return f"Deposit of {dollars(self.amount)}"
+
+
+class EarlyReturn(models.Model):
+    """Staff's decision to give back some or all of a deposit. It is one of the facts that its life follows from."""
+
+    deposit = models.ForeignKey(Deposit, models.PROTECT, related_name="early_returns")
+    date = models.DateField()
+    amount = MoneyField()
+    reason = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{dollars(self.amount)} returned on {self.date}"
 
 
 class Transaction(models.Model):

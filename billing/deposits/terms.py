@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
+from accounts.standing import Standing
+from tariffs.rules import Rules
 from tariffs.rules.credit import DepositRules
 from tariffs.vocabulary import Blemish
 from utilitybo.money import ZERO, cents, dollars, percent, total
 from utilitybo.periods import add_months
+from utilitybo.timelines import Timeline
 
 DAYS_IN_A_YEAR = 365
 
@@ -23,32 +27,55 @@ class Interest:
 
 
 def interest(
-    held: Decimal, received: date, since: date, to: date, higher_from: date | None, rules: DepositRules
+    *,
+    held: Decimal,
+    received: date,
+    since: date,
+    to: date,
+    higher_from: date | None,
+    rules: Timeline[Rules],
+    standing: Timeline[Standing],
 ) -> Interest:
-    """Simple interest for some days, rounded once. None is owed until the deposit has been held long enough."""
-    if to < add_months(received, rules.interest_after_months) or to <= since:
+    """Simple interest for some days, at each day's rate, rounded once. None is owed until it is held long enough."""
+    if to <= since or to < add_months(received, rules.on(to).deposits.interest_after_months):
         return Interest()
-    rate_rises = min(max(higher_from or to, since), to)
-    spans = [
-        (rules.interest, (rate_rises - since).days),
-        (rules.higher_interest or rules.interest, (to - rate_rises).days),
-    ]
-    earning = [(rate, days) for rate, days in spans if rate and days]
-    working = " + ".join(f"{percent(rate)} × {days} days" for rate, days in earning)
-    amount = cents(held * total(rate * days for rate, days in earning) / DAYS_IN_A_YEAR)
+    changes = [*rules.days, *standing.days, higher_from or to]
+    cuts = sorted({since, to, *(day for day in changes if since < day < to)})
+    days_at: dict[Decimal, int] = {}
+    for start, end in pairwise(cuts):
+        earns_more = higher_from is not None and higher_from <= start and not standing.on(start).is_residential
+        rate = _rate(rules.on(start).deposits, earns_more=earns_more)
+        if rate:
+            days_at[rate] = days_at.get(rate, 0) + (end - start).days
+    if not days_at:
+        return Interest()
+    working = " + ".join(f"{percent(rate)} × {days} days" for rate, days in days_at.items())
+    amount = cents(held * total(rate * days for rate, days in days_at.items()) / DAYS_IN_A_YEAR)
     return Interest(amount, f"{dollars(held)} × ({working}) ÷ {DAYS_IN_A_YEAR}")
 
 
+def _rate(rules: DepositRules, *, earns_more: bool) -> Decimal:
+    if earns_more and rules.higher_interest:
+        return rules.higher_interest
+    return rules.interest
+
+
 def qualifying_day(service_since: date, received: date, rules: DepositRules) -> date:
-    """When the tariff's months are complete.
+    """When the tariff's months are complete, for a household's refund.
 
     A deposit that is asked for after that is held for as many months as a credit history looks back.
     """
-    counted_from = service_since if rules.counted_from == "service" else received
-    day = add_months(counted_from, rules.qualifying_months)
+    counted_from = rules.refund_counted_from or rules.counted_from
+    day = add_months(service_since if counted_from == "service" else received, rules.qualifying_months)
     if day <= received:
         return add_months(received, rules.record_months)
     return day
+
+
+def higher_rate_day(service_since: date, received: date, rules: DepositRules) -> date:
+    """When the tariff's months are complete, for the higher rate. A long-standing customer's are from the start."""
+    day = add_months(service_since if rules.counted_from == "service" else received, rules.qualifying_months)
+    return max(day, received)
 
 
 def faults(history: CreditHistory, day: date, rules: DepositRules) -> list[str]:

@@ -2,16 +2,18 @@
 
 from accounts.models import Account
 from billing.payments import inputs
-from billing.payments.models import Payment, PaymentBatch, Refund
-from billing.payments.operations import receiving, refunds, returns
-from utilitybo.actions import Condition, Given, Reason, list_action, record_action
+from billing.payments.models import CorrectionProposal, Payment, PaymentBatch, Refund
+from billing.payments.operations import deciding, receiving, refunds, returns
+from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
 
 CHANGE_PAYMENT = "payments.change_payment"
 APPROVE_REFUND = "payments.approve_refund"
+DECIDE_PROPOSAL = "payments.change_correctionproposal"
 
 PAYMENT_STANDS = Condition(lambda payment: payment.stands, "This payment was already returned or voided.")
 REFUND_IS_WAITING = Condition(lambda refund: refund.is_waiting, "This refund is no longer waiting.")
 REFUND_IS_PAID = Condition(lambda refund: refund.status == Refund.Status.PAID, "This refund has not been paid.")
+PROPOSAL_IS_WAITING = Condition(lambda proposal: proposal.is_waiting, "This proposal is no longer waiting.")
 
 
 @record_action(inputs.PaymentInput, "payments.add_payment", record_field="account")
@@ -23,6 +25,7 @@ def take_payment(account: Account, given: Given) -> Payment:
         amount=given["amount"],
         method=given["method"],
         reference=given["reference"],
+        for_deposit=given["for_deposit"],
         by=given.user,
     )
 
@@ -97,3 +100,15 @@ def drop_refund(refund: Refund, given: Given) -> Refund:
 def take_back_refund(refund: Refund, given: Given) -> Refund:
     """Put a refund whose check came back uncashed on the account again."""
     return refunds.take_back_refund(refund=refund, reason=given["reason"], day=given.today, by=given.user)
+
+
+@record_action(Nothing, DECIDE_PROPOSAL, when=PROPOSAL_IS_WAITING)
+def accept_proposal(proposal: CorrectionProposal, given: Given) -> CorrectionProposal:
+    """Charge an overpaid refund with a new due date, credit the guarantor, or lower the debt at the agency."""
+    return deciding.accept_proposal(proposal=proposal, day=given.today, by=given.user)
+
+
+@record_action(Reason, DECIDE_PROPOSAL, when=PROPOSAL_IS_WAITING)
+def decline_proposal(proposal: CorrectionProposal, given: Given) -> CorrectionProposal:
+    """Leave what was paid out or passed on as it is."""
+    return deciding.decline_proposal(proposal=proposal, reason=given["reason"], day=given.today, by=given.user)

@@ -3,8 +3,9 @@
 from django.contrib import admin
 from django.http import HttpRequest
 
+from accounts.admin.base import AccountRecordAdmin
 from billing.payments import actions
-from billing.payments.models import Payment, PaymentBatch, Refund
+from billing.payments.models import CorrectionProposal, Payment, PaymentBatch, Refund
 from billing.payments.queries import allocation
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
@@ -35,6 +36,7 @@ class PaymentAdmin(RecordAdmin):
         "amount",
         "method",
         "reference",
+        "for_deposit",
         "status",
         "returned_on",
         "note",
@@ -114,3 +116,33 @@ class RefundAdmin(RecordAdmin):
     def panels(self, request: HttpRequest, refund: Refund) -> list[Panel]:
         payee = Panel("Pay to", points=[refund.account.customer.name, ", ".join(refund.account.mailing_lines)])
         return [*super().panels(request, refund), payee]
+
+
+_WHAT_DECIDING_DOES = {
+    CorrectionProposal.Subject.REFUND.value: (
+        "A correction took away a credit that had been refunded. Until you decide, the difference is kept off the "
+        "balance. Accept, and it is charged with a new due date. Decline, and the customer keeps it."
+    ),
+    CorrectionProposal.Subject.GUARANTOR.value: (
+        "The account owed less than its guarantor was charged. Accept, and the guarantor is credited. Decline, and the "
+        "credit is the customer's."
+    ),
+    CorrectionProposal.Subject.AGENCY.value: (
+        "The account owed less than was referred. Tell the agency, and then accept. If nothing was owed, the agency's "
+        "fee is taken off the account too."
+    ),
+}
+
+
+@admin.register(CorrectionProposal)
+class CorrectionProposalAdmin(AccountRecordAdmin):
+    list_display = ["__str__", "account", "date", status_column({"waiting": "warning", "accepted": "good"})]
+    list_filter = ["status", "subject", "account__utility"]
+    facts = ["account", "subject", "refund", "amount", "date", "status", "decided_by", "note"]
+    actions_detail = ["accept", "decline"]
+
+    accept = record_button("Accept", actions.accept_proposal, icon="check")
+    decline = record_button("Decline", actions.decline_proposal, icon="close")
+
+    def panels(self, request: HttpRequest, proposal: CorrectionProposal) -> list[Panel]:
+        return [*super().panels(request, proposal), Panel("What this is", _WHAT_DECIDING_DOES[proposal.subject])]

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from accounts.api.fields import AccountFilter
 from billing.payments import actions
-from billing.payments.models import Payment, PaymentBatch, Refund
+from billing.payments.models import CorrectionProposal, Payment, PaymentBatch, Refund
 from billing.payments.queries import allocation
 from tariffs.api.fields import utility_filter
 from tariffs.inputs import UtilityCode
@@ -33,6 +33,7 @@ class PaymentSerializer(serializers.ModelSerializer[Payment]):
             "amount",
             "method",
             "reference",
+            "for_deposit",
             "status",
             "returned_on",
             "note",
@@ -124,4 +125,34 @@ class Refunds(Records):
     take_back = RecordRoute(actions.take_back_refund)
 
 
-ROUTES: dict[str, Any] = {"payments": Payments, "payment-batches": PaymentBatches, "refunds": Refunds}
+class CorrectionProposalSerializer(serializers.ModelSerializer[CorrectionProposal]):
+    decided_by = Username()
+
+    class Meta:
+        model = CorrectionProposal
+        fields = ["id", "account", "subject", "refund", "amount", "date", "status", "decided_by", "note"]
+
+
+class CorrectionProposalFilter(AccountFilter):
+    class Meta:
+        model = CorrectionProposal
+        fields = ["status", "subject"]
+
+
+class CorrectionProposals(Records):
+    """What a correction shows to have been refunded, passed to a guarantor or referred to an agency in excess."""
+
+    queryset = CorrectionProposal.objects.select_related("decided_by")
+    serializer_class = CorrectionProposalSerializer
+    filterset_class = CorrectionProposalFilter
+
+    accept = RecordRoute(actions.accept_proposal)
+    decline = RecordRoute(actions.decline_proposal)
+
+
+ROUTES: dict[str, Any] = {
+    "payments": Payments,
+    "payment-batches": PaymentBatches,
+    "refunds": Refunds,
+    "correction-proposals": CorrectionProposals,
+}

@@ -23,6 +23,9 @@ class PaymentFields(Input):
 class PaymentInput(PaymentFields):
     account = AccountId()
     date = Day(past=True, source="day", label="Received")
+    for_deposit = serializers.BooleanField(
+        default=False, label="It is for a billed deposit", help_text="It then pays the deposit before any bill."
+    )
 
     field_order = ["account"]
 

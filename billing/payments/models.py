@@ -53,6 +53,7 @@ class Payment(Timestamped):
     amount = MoneyField()
     method = models.CharField(max_length=10, choices=Method, default=Method.CHECK)
     reference = models.CharField(max_length=60, blank=True, db_index=True)
+    for_deposit = models.BooleanField("taken for a billed deposit", default=False, db_default=False)
     status = models.CharField(max_length=10, choices=Status)
     batch = models.ForeignKey(PaymentBatch, models.PROTECT, null=True, related_name="payments")
     # Tells an imported row from its equals in the same file, and knows it again in another import.
@@ -105,6 +106,8 @@ class Refund(Timestamped):
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     note = models.CharField(max_length=300, blank=True)
     entry = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="refund")
+    # The entries that keep off the balance what a correction shows to have been overpaid.
+    set_aside = models.ManyToManyField(Entry, related_name="+")
 
     class Meta:
         permissions = [("approve_refund", "Can approve another person's refund")]
@@ -118,6 +121,45 @@ class Refund(Timestamped):
 
     def __str__(self) -> str:
         return f"Refund of {dollars(self.amount)}"
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.status == self.Status.WAITING
+
+
+class CorrectionProposal(Timestamped):
+    """A correction shows that too much was paid out or passed on. Staff decide whether to take the difference back."""
+
+    class Subject(models.TextChoices):
+        REFUND = "refund", "A refund was too large"
+        GUARANTOR = "guarantor", "Too much was passed to a guarantor"
+        AGENCY = "agency", "Too much was referred to an agency"
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        ACCEPTED = "accepted"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="correction_proposals")
+    subject = models.CharField(max_length=10, choices=Subject)
+    refund = models.ForeignKey(Refund, models.PROTECT, null=True, related_name="proposals")
+    amount = MoneyField()
+    date = models.DateField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    note = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(amount__gt=0), name="a_correction_proposal_is_positive")]
+
+    def __str__(self) -> str:
+        amount = dollars(self.amount)
+        if self.subject == self.Subject.REFUND:
+            return f"Charge the {amount} that was refunded in error"
+        if self.subject == self.Subject.GUARANTOR:
+            return f"Give {amount} back to the guarantor"
+        return f"Lower the debt at the agency by {amount}"
 
     @property
     def is_waiting(self) -> bool:

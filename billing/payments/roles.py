@@ -7,8 +7,8 @@ API_AREAS = [Area.PAYMENTS]
 
 GRANTS = {
     CUSTOMER_SERVICE: ["view_*", "add_payment", "add_refund"],
-    BILLING: ["view_*", "add_*", "change_payment"],
+    BILLING: ["view_*", "add_*", "change_payment", "change_correctionproposal"],
     RATES: ["view_*"],
-    ACCOUNTING: ["view_*", "add_*", "change_payment", "approve_refund"],
+    ACCOUNTING: ["view_*", "add_*", "change_payment", "change_correctionproposal", "approve_refund"],
     AUDITOR: ["view_*"],
 }

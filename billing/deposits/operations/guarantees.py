@@ -15,10 +15,11 @@ from billing.deposits.queries import securities_allowed
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import charge, post
+from billing.payments.queries import PASSED_TO_GUARANTOR, passed_to_guarantors
 from tariffs.vocabulary import SecurityKind
 from utilitybo.errors import Refusal, listed
 from utilitybo.models import User
-from utilitybo.money import ZERO, check_amount, dollars, total
+from utilitybo.money import ZERO, check_amount, dollars
 from utilitybo.periods import add_months
 
 _INSTRUMENTS = (SecurityKind.LETTER_OF_CREDIT, SecurityKind.SURETY_BOND)
@@ -49,7 +50,7 @@ def pass_to_guarantor(*, account: Account, amount: Decimal, day: date, by: User 
         raise UnableToSecure(f"The guarantor is liable for at most {dollars(most)}.")
 
     kind = Entry.Kind.OTHER_DEBT
-    relief = charge(account.pk, day, kind, f"Passed to the guarantor, {guarantor.number}", GL.OTHER_REVENUE, -amount)
+    relief = charge(account.pk, day, kind, f"{PASSED_TO_GUARANTOR}, {guarantor.number}", GL.OTHER_REVENUE, -amount)
     words = f"As guarantor of account {account.number}"
     debt = charge(guarantor.pk, day, kind, words, GL.OTHER_REVENUE, amount, due_on=guarantor.due_date(day))
     _, guarantors_entry = post(account.utility, [relief, debt], by=by)
@@ -58,7 +59,7 @@ def pass_to_guarantor(*, account: Account, amount: Decimal, day: date, by: User 
 
 def _check_still_liable(account: Account, day: date) -> None:
     """Some tariffs free a household's guarantor on the day that a deposit would have gone back."""
-    rules = account.utility.rules.deposits
+    rules = account.utility.rules_on(account.ends or day).deposits
     if not (rules.guarantor_released and account.is_residential):
         return
     history = blemishes(account.utility, [account.pk])[account.pk]
@@ -71,8 +72,7 @@ def _liability(account: Account, security: Security, day: date) -> Decimal:
     debt = closed_debt(account, day)
     if not security.amount:
         return debt
-    reliefs = account.entries.filter(kind=Entry.Kind.OTHER_DEBT, amount__lt=0).values_list("amount", flat=True)
-    already_passed = -total(reliefs)
+    already_passed = passed_to_guarantors([account.pk])[account.pk]
     return min(debt, security.amount - already_passed)
 
 
@@ -92,7 +92,7 @@ def add_security(
     It refuses a closed account, a kind that the tariff does not take from this class, and an unfit guarantor.
     """
     account = lock_account(account)
-    rules = account.utility.rules.deposits
+    rules = account.utility.rules_on(day).deposits
     if account.ends:
         raise UnableToSecure(f"Service ended on {account.ends}.")
     allowed = securities_allowed(account)
@@ -119,7 +119,7 @@ def _check_guarantor(account: Account, guarantor: Account, kind: str, day: date)
     if kind != SecurityKind.GUARANTOR or not is_another_customer:
         raise UnableToSecure("A guarantor's account must be another open account of the same utility.")
     history = blemishes(account.utility, [guarantor.pk])[guarantor.pk]
-    faults = terms.faults(history, day, account.utility.rules.deposits)
+    faults = terms.faults(history, day, account.utility.rules_on(day).deposits)
     if faults:
         raise UnableToSecure(f"The guarantor's credit history is not satisfactory: {'; '.join(faults)}.")
 

@@ -1,7 +1,10 @@
-"""What a deposit does while it is held: accrue monthly, pay interest yearly, qualify, and go back to the account."""
+"""What a deposit does while it is held: accrue monthly, pay interest yearly, qualify, and go back to the account.
+
+`billing.deposits.life` decides each of these. The operations here only say how far to go, or add a fact.
+"""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -9,110 +12,95 @@ from django.conf import settings
 from django.db import transaction
 
 from accounts.models import Account
-from accounts.queries import lock_account, lock_account_ids
+from accounts.queries import classifications_of, lock_account, lock_account_ids
 from billing.arrears.operations.late import LATE_CHARGES
-from billing.arrears.queries import blemishes
 from billing.deposits import terms
 from billing.deposits.models import Deposit, Reassessment
 from billing.deposits.operations.register import Register
+from billing.deposits.operations.settling import settle_deposits
 from billing.ledger.daily_tasks import DailyTask, catch_up
 from billing.ledger.models import Entry
+from billing.ledger.queries import reached_back_to
 from tariffs.models import Utility
 from utilitybo.batches import in_batches
 from utilitybo.db import update_rows
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, total
-from utilitybo.periods import DAY, Period, add_months, whole_months
+from utilitybo.periods import DAY
 
 Kind = Entry.Kind
+
+# The note on a review that a move-out closed. It is opened again if the move-out is undone.
+SERVICE_ENDED = "Service ended."
+
+_MAY_CHANGE_CREDIT_HISTORY = (
+    Kind.PAYMENT,
+    Kind.PAYMENT_RETURNED,
+    Kind.BILL_CANCELLED,
+    Kind.LATE_CHARGE,
+    Kind.LATE_CHARGE_REVERSED,
+)
 
 
 class UnableToReturnDeposit(Refusal):
     pass
 
 
-def _next_anniversary(deposit: Deposit) -> date:
-    """The first that its interest has not been paid to."""
-    assert deposit.received_on
-    years = whole_months(deposit.received_on, deposit.interest_paid_to or deposit.received_on) // 12
-    return add_months(deposit.received_on, 12 * (years + 1))
-
-
-def _qualifies_on(deposit: Deposit, history: terms.CreditHistory, since: date) -> date | None:
-    """The first day, from `since`, on which a household's deposit goes back, or another starts to earn more."""
-    account = deposit.account
-    rules = account.utility.rules.deposits
-    assert deposit.received_on
-    day = max(terms.qualifying_day(account.service_since, deposit.received_on, rules), since)
-    if account.is_residential:
-        # Before the account came in, an earlier system still held the deposit.
-        return terms.first_good_day(history, max(day, account.starts), rules)
-    if deposit.higher_from or rules.higher_interest is None:
-        return None
-    if rules.higher_needs_record:
-        return terms.first_good_day(history, day, rules)
-    return day
-
-
 def _attend_deposits(utility: Utility, deposits: list[Deposit], day: date) -> Counter[str]:
-    register = Register(utility)
-    histories = blemishes(utility, [deposit.account_id for deposit in deposits])
-    for deposit in deposits:
-        _attend(register, deposit, histories[deposit.account_id], day)
-    kinds = Counter(entry.kind for entry in register.save(deposits, day) if entry.amount)
+    since = {deposit.account_id: day for deposit in deposits}
+    entries = settle_deposits(utility, deposits, through=day, since=since)
+    kinds = Counter(entry.kind for entry in entries if entry.amount < 0)
     return Counter({"interest credit": kinds[Kind.DEPOSIT_INTEREST], "returned deposit": kinds[Kind.DEPOSIT_APPLIED]})
-
-
-def _attend(register: Register, deposit: Deposit, history: terms.CreditHistory, day: date) -> None:
-    """Do what falls due for one deposit on a day, and note the next day on which something may."""
-    rules = register.utility.rules.deposits
-    if _qualifies_on(deposit, history, day) == day:
-        if deposit.account.is_residential:
-            why = f"{rules.qualifying_months} months, with a good credit history"
-            register.give_back(deposit, deposit.held, day, why)
-            return
-        deposit.higher_from = day
-
-    coming = [_qualifies_on(deposit, history, day + DAY)]
-    if rules.interest or deposit.higher_from:
-        _credit_or_accrue(register, deposit, day)
-        coming += [_next_anniversary(deposit), Period.month_of(day + DAY).last_day]
-    deposit.next_on = min(filter(None, coming), default=None)
-
-
-def _credit_or_accrue(register: Register, deposit: Deposit, day: date) -> None:
-    """Interest is credited on each anniversary, and accrued at each month's end between."""
-    if day >= _next_anniversary(deposit):
-        register.pay_interest(deposit, day)
-        deposit.interest_paid_to = day
-    elif day == Period.month_of(day).last_day and day >= deposit.account.starts:
-        register.accrue(deposit, day)
 
 
 DEPOSITS = DailyTask(waiting=Deposit.objects.all, perform=_attend_deposits)
 
 
 def review_records(changed_on: Mapping[int, date]) -> None:
-    """Have the daily job look again at the deposits of accounts whose credit history may have turned good."""
-    held = Deposit.objects.filter(account__in=changed_on, returned_on=None, received_on__isnull=False, higher_from=None)
-    brought_forward = []
-    for deposit in held.select_related("account__utility"):
-        since = max(changed_on[deposit.account_id], deposit.interest_paid_to or date.min)
-        soonest = _qualifies_on(deposit, [], since)
-        if soonest and soonest < (deposit.next_on or date.max):
-            deposit.next_on = soonest
-            brought_forward.append(deposit)
-    update_rows(Deposit, brought_forward, ["next_on"])
+    """Have the daily job look again at the deposits of accounts whose credit history has gained or lost a mark."""
+    _look_again(_received_deposits(changed_on), changed_on)
 
 
 def review_after_entries(utility: Utility, entries: Sequence[Entry]) -> None:
-    """Do `review_records` after the entries that can take a late payment off a credit history."""
-    changed_on: dict[int, date] = {}
-    for entry in entries:
-        if entry.account_id and entry.kind in (Kind.PAYMENT, Kind.BILL_CANCELLED, Kind.LATE_CHARGE_REVERSED):
-            changed_on[entry.account_id] = min(entry.effective_on, changed_on.get(entry.account_id, date.max))
-    review_records(changed_on)
+    """Do `review_records` after the entries that can put a mark on a credit history, or take one off."""
+    telling = [entry for entry in entries if entry.account_id and entry.kind in _MAY_CHANGE_CREDIT_HISTORY]
+    deposits = _received_deposits({entry.account_id for entry in telling})
+    if not deposits:
+        return
+    changed_on = reached_back_to(telling)
+    # A deposit that had already gone back, or begun to earn more, does not depend on what came later.
+    undecided = [
+        deposit
+        for deposit in deposits
+        if changed_on[deposit.account_id] <= (deposit.returned_on or deposit.higher_from or date.max)
+    ]
+    _look_again(undecided, changed_on)
+
+
+def _received_deposits(account_ids: Iterable[int | None]) -> list[Deposit]:
+    received = Deposit.objects.filter(account__in=list(account_ids), received_on__isnull=False)
+    return list(received.select_related("account__utility"))
+
+
+def _look_again(deposits: Sequence[Deposit], changed_on: Mapping[int, date]) -> None:
+    """The credit history matters only once a deposit's months are complete."""
+    utilities: dict[int, Utility] = {}
+    brought_forward = []
+    for deposit in deposits:
+        assert deposit.received_on
+        account = deposit.account
+        day = changed_on[account.pk]
+        rules = utilities.setdefault(account.utility_id, account.utility).rules_on(day).deposits
+        complete_on = min(
+            terms.qualifying_day(account.service_since, deposit.received_on, rules),
+            terms.higher_rate_day(account.service_since, deposit.received_on, rules),
+        )
+        day = max(day, complete_on)
+        if complete_on <= (deposit.returned_on or date.max) and day < (deposit.next_on or date.max):
+            deposit.next_on = day
+            brought_forward.append(deposit)
+    update_rows(Deposit, brought_forward, ["next_on"])
 
 
 @transaction.atomic
@@ -133,23 +121,33 @@ def return_deposits(
     if not held or to_return > held:
         raise UnableToReturnDeposit(f"The account has {dollars(held)} on deposit.")
 
-    register = Register(account.utility)
     for deposit in deposits:
         part = min(to_return, deposit.held)
         if part:
-            register.give_back(deposit, part, day, reason)
+            deposit.early_returns.create(date=day, amount=part, reason=reason[:300])
             to_return -= part
-    return register.save(deposits, day, by)
+    return settle_deposits(account.utility, deposits, since={account.pk: day}, by=by)
 
 
 def return_at_move_out(account: Account, by: User | None) -> None:
-    """Credit the deposit and its interest on the day that service ends, for the final bill; and drop open reviews."""
+    """Credit the deposit and its interest on the day that service ends, for the final bill; and drop open reviews.
+
+    If the move-out is keyed late, whatever the deposit has accrued or credited since that day is reversed.
+    """
     assert account.ends
     catch_up([LATE_CHARGES, DEPOSITS], account.utility, account.ends - DAY, account)
-    if account.deposits.filter(held__gt=0).exists():
-        return_deposits(account=account, day=account.ends, reason="Service ended", by=by)
-    open_reviews = account.reassessments.exclude(status__in=(Reassessment.Status.DONE, Reassessment.Status.UNCHANGED))
-    open_reviews.update(status=Reassessment.Status.DECLINED, next_on=None, note="Service ended.")
+    deposits = list(account.deposits.filter(voided_on=None).order_by("-id"))
+    settle_deposits(account.utility, deposits, since={account.pk: account.ends}, by=by)
+    close_reviews([account.pk])
+
+
+def close_reviews(account_ids: Sequence[int]) -> None:
+    """Drop the open reviews of accounts whose service has ended."""
+    Status = Reassessment.Status
+    open_reviews = Reassessment.objects.filter(
+        account__in=account_ids, status__in=(Status.SCHEDULED, Status.PROPOSED, Status.NOTICE_GIVEN)
+    )
+    open_reviews.update(status=Status.DECLINED, next_on=None, note=SERVICE_ENDED)
 
 
 def accrue_interest(*, utility: Utility, day: date) -> Decimal:
@@ -157,12 +155,15 @@ def accrue_interest(*, utility: Utility, day: date) -> Decimal:
     held = Deposit.objects.filter(
         account__utility=utility, held__gt=0, interest_paid_to__lt=day, account__starts__lte=day
     )
+    behind = held.exclude(accrued_to__gte=day)
     accrued = ZERO
-    for account_ids in in_batches(sorted(set(held.values_list("account", flat=True))), settings.BATCH_SIZE):
-        lock_account_ids(account_ids)
+    for account_ids in in_batches(sorted(set(behind.values_list("account", flat=True))), settings.BATCH_SIZE):
+        classifications = classifications_of(lock_account_ids(account_ids).values())
+        deposits = list(behind.filter(account__in=account_ids))
         register = Register(utility)
-        for deposit in held.filter(account__in=account_ids):
-            register.accrue(deposit, day)
-        register.save([accrual.deposit for accrual in register.accruals], day)
-        accrued += total(accrual.accrued for accrual in register.accruals)
+        for deposit in deposits:
+            deposit.accrued_to = day
+            register.accrue(deposit, classifications[deposit.account_id], day)
+        register.save(deposits)
+        accrued += total(accrual.accrued for accrual in register.accruals.get(day, []))
     return accrued

@@ -5,17 +5,33 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from billing.deposits import terms
+from accounts.standing import Standing
+from billing.deposits.life import INTEREST, Credit
 from billing.deposits.models import Deposit, Transaction
+from billing.deposits.queries import accrual_of
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, charge, store
+from billing.payments.operations.reversals import negation_of
 from tariffs.models import Utility
-from utilitybo.db import insert_rows, update_rows
+from utilitybo.db import insert_rows, sum_of, update_rows
 from utilitybo.models import User
 from utilitybo.money import ZERO, total
+from utilitybo.timelines import Timeline
 
 Kind = Entry.Kind
+
+# The fields of a deposit that follow from its facts.
+STANDING_FIELDS = [
+    "held",
+    "accrued",
+    "accrued_to",
+    "interest_paid_to",
+    "higher_from",
+    "returned_on",
+    "attended_through",
+    "next_on",
+]
 
 
 @dataclass(frozen=True)
@@ -28,7 +44,7 @@ class DepositChange:
     working: str = ""
 
     def as_row(self, entry: Entry) -> tuple[object, ...]:
-        return entry.pk, self.deposit.pk, self.held, self.accrued, self.working
+        return entry.pk, self.deposit.pk, self.held, self.accrued, self.working[:300]
 
 
 @dataclass
@@ -37,8 +53,8 @@ class Register:
 
     utility: Utility
     entries: list[tuple[NewEntry, DepositChange]] = field(default_factory=list)
-    # These share one entry.
-    accruals: list[DepositChange] = field(default_factory=list)
+    # Those of each day share one entry.
+    accruals: dict[date, list[DepositChange]] = field(default_factory=dict)
 
     def add(
         self, entry: NewEntry, deposit: Deposit, held: Decimal = ZERO, accrued: Decimal = ZERO, working: str = ""
@@ -47,63 +63,63 @@ class Register:
         deposit.accrued += accrued
         self.entries.append((entry, DepositChange(deposit, held, accrued, working)))
 
-    def interest(self, deposit: Deposit, day: date) -> terms.Interest:
-        """What a deposit has earned since it was last paid interest."""
-        if not (deposit.received_on and deposit.interest_paid_to):
-            return terms.Interest()
-        return terms.interest(
-            held=deposit.held,
-            received=deposit.received_on,
-            since=deposit.interest_paid_to,
-            to=day,
-            higher_from=deposit.higher_from,
-            rules=self.utility.rules.deposits,
-        )
+    def credit(self, deposit: Deposit, due: Credit) -> None:
+        """Credit the account with some of the deposit (235); or with interest (237), accruing what has not been."""
+        if due.kind != INTEREST:
+            entry = charge(deposit.account_id, due.day, due.kind, "Deposit returned", GL.DEPOSITS, -due.amount)
+            self.add(entry, deposit, held=-due.amount, working=due.working)
+            return
+        already_accrued = max(min(deposit.accrued, due.amount), ZERO)
+        transfers = [
+            Transfer(GL.INTEREST_EXPENSE, GL.INTEREST_ACCRUED, due.amount - already_accrued),
+            Transfer(GL.INTEREST_ACCRUED, GL.RECEIVABLE, due.amount),
+        ]
+        entry = NewEntry(deposit.account_id, due.day, due.kind, "Interest on deposit", transfers)
+        self.add(entry, deposit, accrued=-already_accrued, working=due.working)
 
-    def accrue(self, deposit: Deposit, day: date) -> None:
-        """Book the interest earned so far as an expense (431) that is owed (237)."""
-        earned = self.interest(deposit, day)
-        more = earned.amount - deposit.accrued
-        if more > 0:
-            deposit.accrued += more
-            working = f"{earned.working}, less what was accrued"
-            self.accruals.append(DepositChange(deposit, accrued=more, working=working))
+    def reverse(self, deposit: Deposit, change: Transaction, why: str = "") -> None:
+        """Negate a transaction that has an entry of its own, under the same kind and on the same day."""
+        self.add(negation_of(change.entry), deposit, held=-change.held, accrued=-change.accrued, working=why)
 
-    def pay_interest(self, deposit: Deposit, day: date) -> None:
-        """Credit the account with the interest earned, accruing first whatever has not been."""
-        earned = self.interest(deposit, day)
-        if earned.amount or deposit.accrued:
-            transfers = [
-                Transfer(GL.INTEREST_EXPENSE, GL.INTEREST_ACCRUED, earned.amount - deposit.accrued),
-                Transfer(GL.INTEREST_ACCRUED, GL.RECEIVABLE, earned.amount),
-            ]
-            entry = NewEntry(deposit.account_id, day, Kind.DEPOSIT_INTEREST, "Interest on deposit", transfers)
-            self.add(entry, deposit, accrued=-deposit.accrued, working=earned.working)
-        # With no working, it has not been held long enough to earn, and these days may still count later.
-        if earned.working:
-            deposit.interest_paid_to = day
+    def accrue(self, deposit: Deposit, standing: Timeline[Standing], day: date) -> None:
+        """Bring the interest that is booked as an expense (431) and owed (237) to what the formula gives."""
+        earned = accrual_of(deposit, self.utility.rule_timeline, standing)
+        working = f"{earned.working}, less what was accrued" if earned.amount else "Accrual taken back"
+        self._add_accrual(deposit, day, earned.amount - deposit.accrued, working)
 
-    def give_back(self, deposit: Deposit, amount: Decimal, day: date, why: str) -> None:
-        """Credit the account with the interest to this day, and with some or all of the deposit (235)."""
-        day = max(day, deposit.interest_paid_to or day)
-        self.pay_interest(deposit, day)
-        entry = charge(deposit.account_id, day, Kind.DEPOSIT_APPLIED, "Deposit returned", GL.DEPOSITS, -amount)
-        self.add(entry, deposit, held=-amount, working=why)
-        if not deposit.held:
-            deposit.returned_on = day
-            deposit.next_on = None
+    def take_back_accruals(self, deposit: Deposit, after: date) -> None:
+        """Negate what was accrued after a day. Deposits share an accrual's entry, so it cannot simply be reversed."""
+        if deposit.accrued_to is None or deposit.accrued_to <= after:
+            return
+        accruals = deposit.transactions.filter(entry__kind=Kind.INTEREST_ACCRUED, entry__effective_on__gt=after)
+        for day, accrued in accruals.order_by().values_list("entry__effective_on").annotate(net=sum_of("accrued")):
+            self._add_accrual(deposit, day, -accrued, "Accrual taken back")
 
-    def save(self, deposits: Sequence[Deposit], day: date, by: User | None = None) -> list[Entry]:
-        """Post the entries, and the accruals on `day`; and store these deposits as they now stand."""
+    def _add_accrual(self, deposit: Deposit, day: date, amount: Decimal, working: str) -> None:
+        if amount:
+            deposit.accrued += amount
+            self.accruals.setdefault(day, []).append(DepositChange(deposit, accrued=amount, working=working))
+
+    def store(self, deposits: Sequence[Deposit], by: User | None = None) -> list[Entry]:
+        """The first half of `save`, for a caller that has more to store before it announces the entries."""
         stored = store(self.utility, [entry for entry, _ in self.entries], by=by)
         rows = [change.as_row(entry) for entry, (_, change) in zip(stored, self.entries, strict=True)]
-        if self.accruals:
-            accrued = total(accrual.accrued for accrual in self.accruals)
-            transfers = [Transfer(GL.INTEREST_EXPENSE, GL.INTEREST_ACCRUED, accrued)]
-            new = NewEntry(None, day, Kind.INTEREST_ACCRUED, "Deposit interest accrued", transfers)
-            [entry] = store(self.utility, [new])
-            rows += [accrual.as_row(entry) for accrual in self.accruals]
+        days = sorted(self.accruals)
+        shared = store(self.utility, [self._accrual_entry(day) for day in days])
+        for day, entry in zip(days, shared, strict=True):
+            rows += [accrual.as_row(entry) for accrual in self.accruals[day]]
         insert_rows(Transaction, ["entry_id", "deposit_id", "held", "accrued", "working"], rows)
-        update_rows(Deposit, deposits, ["held", "accrued", "interest_paid_to", "higher_from", "returned_on", "next_on"])
+        update_rows(Deposit, deposits, STANDING_FIELDS)
+        return stored
+
+    def save(self, deposits: Sequence[Deposit], by: User | None = None) -> list[Entry]:
+        """Post the entries and the accruals, and store these deposits as they now stand."""
+        stored = self.store(deposits, by)
         announce(self.utility, stored)
         return stored
+
+    def _accrual_entry(self, day: date) -> NewEntry:
+        accrued = total(accrual.accrued for accrual in self.accruals[day])
+        transfers = [Transfer(GL.INTEREST_EXPENSE, GL.INTEREST_ACCRUED, accrued)]
+        description = "Deposit interest accrued" if accrued > 0 else "Accrued deposit interest corrected"
+        return NewEntry(None, day, Kind.INTEREST_ACCRUED, description, transfers)

@@ -8,7 +8,8 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.models import Account
-from accounts.queries import lock_account
+from accounts.queries import classifications_of, lock_account
+from accounts.standing import Standing
 from billing.bills.models import Bill
 from billing.deposits import queries
 from billing.deposits.models import Deposit, Reassessment, Transaction
@@ -38,6 +39,7 @@ def _attend_reviews(utility: Utility, reviews: list[Reassessment], day: date) ->
     """Work out each scheduled review, and bill each additional deposit whose notice has run."""
     account_ids = [review.account_id for review in reviews]
     charges = queries.monthly_charges(utility, Bill.objects.filter(account__in=account_ids), day)
+    classifications = classifications_of([review.account for review in reviews])
     cover = queries.cover(account_ids, day)
     cash = dict(Deposit.objects.filter(account__in=account_ids).values_list("account").annotate(total=sum_of("held")))
 
@@ -53,7 +55,8 @@ def _attend_reviews(utility: Utility, reviews: list[Reassessment], day: date) ->
             if still_needed > 0:
                 to_bill.append((account, still_needed))
         elif covered:
-            _recalculate(review, charges[account.pk], covered, cash.get(account.pk, ZERO))
+            standing = classifications[account.pk].on(day)
+            _recalculate(review, standing, charges[account.pk], covered, cash.get(account.pk, ZERO))
             to_review_again.append((account, day))
         else:
             review.status = Status.UNCHANGED
@@ -73,13 +76,15 @@ def _still_needed(review: Reassessment, covered: Decimal | None) -> Decimal:
     return review.amount - given_since
 
 
-def _recalculate(review: Reassessment, charges: Sequence[Decimal], covered: Decimal, cash: Decimal) -> None:
+def _recalculate(
+    review: Reassessment, standing: Standing, charges: Sequence[Decimal], covered: Decimal, cash: Decimal
+) -> None:
     account = review.account
-    is_fixed = account.is_residential and account.utility.rules.deposits.residential is not None
+    is_fixed = standing.is_residential and account.utility.rules_on(review.date).deposits.residential is not None
     if is_fixed or not charges:
         review.status = Status.UNCHANGED
         return
-    required = queries.from_charges(account.utility, account.customer_class, charges)
+    required = queries.from_charges(account.utility, standing.customer_class, charges, day=review.date)
     review.amount = max(required.amount - covered, -cash)  # Only cash can be given back.
     review.covered = covered
     review.working = _working(required, covered)
@@ -90,7 +95,7 @@ REVIEWS = DailyTask(waiting=Reassessment.objects.all, perform=_attend_reviews)
 
 
 def _give_notice(account: Account, review: Reassessment, day: date, by: User | None) -> Reassessment:
-    rules = account.utility.rules.deposits
+    rules = account.utility.rules_on(day).deposits
     if account.reassessments.filter(status=Status.NOTICE_GIVEN).exists():
         raise UnableToReassess("The account already has notice of an additional deposit.")
     required = check_within_required(account, review.amount, day)
@@ -145,6 +150,7 @@ def accept_reassessment(*, review: Reassessment, day: date, by: User | None = No
 
     # Some of the excess may have gone back since the review.
     returns = Transaction.objects.filter(deposit__account=account, held__lt=0, entry__date__gte=review.date)
+    returns = returns.filter(entry__reverses=None, entry__reversal=None)
     already_returned = -returns.aggregate(change=sum_of("held"))["change"]
     excess = -review.amount - already_returned
     if excess > 0:

@@ -8,27 +8,32 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.models import Account
-from accounts.queries import lock_account
-from billing.arrears.models import Incident
+from accounts.queries import classifications_of, lock_account
+from billing.arrears.operations.safeguards import record_incident
 from billing.deposits import queries
 from billing.deposits.models import Deposit, Reassessment
 from billing.deposits.operations.register import Register
+from billing.deposits.operations.settling import settle_deposits
 from billing.ledger.chart import GL
-from billing.ledger.items import replay
+from billing.ledger.items import Movement, replay
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, charge, store
-from billing.ledger.queries import movements
+from billing.ledger.queries import movements, reached_back_to
 from billing.letters.models import Letter
 from billing.letters.writing import letter
 from billing.payments.operations.returns import returned_check_charge
 from tariffs.models import Utility
 from tariffs.vocabulary import Blemish
+from utilitybo.db import update_rows
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 from utilitybo.money import ZERO, check_amount, dollars, total
 from utilitybo.periods import add_months, whole_months
 
 Kind = Entry.Kind
+
+# The note on the mark that a deposit's returned check leaves.
+DEPOSIT_CHECK = "For the deposit"
 
 
 class UnableToTakeDeposit(Refusal):
@@ -47,9 +52,9 @@ class Brought:
 
 def schedule_reviews(utility: Utility, accounts: Sequence[tuple[Account, date]]) -> None:
     """Where the tariff recalculates deposits, schedule that for each account's first anniversary after its day."""
-    how_often = utility.rules.deposits.recalculate
     reviews = []
     for account, day in accounts:
+        how_often = utility.rules_on(day).deposits.recalculate
         years = whole_months(account.service_since, max(day, account.service_since)) // 12 + 1
         if how_often == "yearly" or (how_often == "once" and years == 1):
             due = add_months(account.service_since, 12 * years)
@@ -62,13 +67,17 @@ def schedule_reviews(utility: Utility, accounts: Sequence[tuple[Account, date]])
     Reassessment.objects.bulk_create(reviews, ignore_conflicts=True)
 
 
-def _receive(received: Sequence[tuple[Deposit, date]]) -> None:
+def write_receipts(received: Sequence[tuple[Deposit, date]]) -> None:
     """Start each deposit's interest on its day, and write its receipt."""
+    classifications = classifications_of([deposit.account for deposit, _ in received])
     receipts = []
     for deposit, day in received:
         account = deposit.account
-        rules = account.utility.rules.deposits
-        deposit.received_on = deposit.interest_paid_to = deposit.next_on = day
+        rules = account.utility.rules_on(day).deposits
+        is_household = classifications[account.pk].on(day).is_residential
+        deposit.received_on = day
+        deposit.interest_paid_to = day
+        deposit.next_on = day
         deposit.receipt = letter(
             account,
             Letter.Kind.DEPOSIT_RECEIPT,
@@ -78,7 +87,7 @@ def _receive(received: Sequence[tuple[Deposit, date]]) -> None:
             received=day,
             interest=rules.interest,
             interest_after=rules.interest_after_months,
-            refund_after=rules.qualifying_months if account.is_residential else None,
+            refund_after=rules.qualifying_months if is_household else None,
             source=rules.source,
         )
         receipts.append(deposit.receipt)
@@ -100,34 +109,54 @@ def add_deposits(
     return deposits
 
 
+def cash_entry(deposit: Deposit, day: date) -> NewEntry:
+    """The entry that takes a deposit that is paid up front (131, 235)."""
+    transfers = [Transfer(GL.CASH, GL.DEPOSITS, deposit.amount)]
+    return NewEntry(deposit.account_id, day, Kind.DEPOSIT_RECEIVED, "Deposit received", transfers)
+
+
+def billing_entry(deposit: Deposit, day: date) -> NewEntry:
+    """The entry that charges a deposit to its account (142, 235)."""
+    account = deposit.account
+    due_days = account.utility.rules_on(day).deposits.due_days
+    due = account.due_date(day) if due_days is None else day + timedelta(days=due_days)
+    return charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit", GL.DEPOSITS, deposit.amount, due_on=due)
+
+
+def conversion_entry(deposit: Deposit) -> NewEntry:
+    """The entry that takes over a deposit from an earlier system (186, 235)."""
+    assert deposit.earns_from
+    transfers = [Transfer(GL.CONVERSION, GL.DEPOSITS, deposit.amount)]
+    day = min(deposit.account.starts, deposit.earns_from)
+    return NewEntry(deposit.account_id, day, Kind.DEPOSIT_RECEIVED, "Deposit brought forward", transfers)
+
+
 def _take_up_front(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
     register = Register(utility)
     for deposit in deposits:
-        transfers = [Transfer(GL.CASH, GL.DEPOSITS, deposit.amount)]
-        entry = NewEntry(deposit.account_id, day, Kind.DEPOSIT_RECEIVED, "Deposit received", transfers)
-        register.add(entry, deposit, held=deposit.amount)
-    _receive([(deposit, day) for deposit in deposits])
-    register.save(deposits, day, by)
+        register.add(cash_entry(deposit, day), deposit, held=deposit.amount)
+    write_receipts([(deposit, day) for deposit in deposits])
+    register.save(deposits, by)
 
 
 def _bill(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
-    rules = utility.rules.deposits
+    source = utility.rules_on(day).deposits.source
     register = Register(utility)
     letters = []
     for deposit in deposits:
-        account = deposit.account
-        due = account.due_date(day) if rules.due_days is None else day + timedelta(days=rules.due_days)
-        entry = charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit", GL.DEPOSITS, deposit.amount, due_on=due)
+        entry = billing_entry(deposit, day)
         register.add(entry, deposit, held=deposit.amount)
         letters.append(
-            letter(account, Letter.Kind.DEPOSIT_BILL, day, amount=deposit.amount, due=due, source=rules.source)
+            letter(
+                deposit.account, Letter.Kind.DEPOSIT_BILL, day, amount=deposit.amount, due=entry.due_on, source=source
+            )
         )
-    entries = register.save(deposits, day, by)
+    entries = register.store(deposits, by)
     for deposit, stored in zip(deposits, entries, strict=True):
         deposit.charge = stored
     Deposit.objects.bulk_update(deposits, ["charge"])
     Letter.objects.bulk_create(letters)
-    notice_payments(utility, entries)  # The account may have been in credit.
+    announce(utility, entries)  # If the account was in credit, the deposit is received at once.
 
 
 def check_within_required(
@@ -172,7 +201,7 @@ def take_deposit(
     check_within_required(account, amount, day, monthly_therms)
     established = account.billed_through or account.service_since < account.starts
     if billed and established and account.turned_off_for != Account.OffFor.NON_PAYMENT:
-        days = account.utility.rules.deposits.notice_days
+        days = account.utility.rules_on(day).deposits.notice_days
         raise UnableToTakeDeposit(
             f"An existing customer must have {days} days' written notice. Ask for an additional deposit."
         )
@@ -183,7 +212,7 @@ def take_deposit(
 
 def bill_reconnect_deposit(account: Account, day: date, by: User | None) -> None:
     """Where the tariff has one, bring a locked account's cash up to the figure for this many shut-offs."""
-    figures = account.utility.rules.deposits.reconnect
+    figures = account.utility.rules_on(day).deposits.reconnect
     shut_offs = account.incidents.filter(kind=Blemish.DISCONNECTED, withdrawn=False).count()
     if not (figures and shut_offs):
         return
@@ -201,60 +230,99 @@ def bring_in_deposits(utility: Utility, brought: Sequence[Brought], by: User | N
             account=old.account,
             amount=old.amount,
             received_on=old.received_on,
+            earns_from=old.interest_paid_to,
             interest_paid_to=old.interest_paid_to,
             next_on=old.interest_paid_to,
         )
         for old in brought
     )
     register = Register(utility)
-    for deposit, old in zip(deposits, brought, strict=True):
-        transfers = [Transfer(GL.CONVERSION, GL.DEPOSITS, old.amount)]
-        day = min(old.account.starts, old.interest_paid_to)
-        entry = NewEntry(old.account.pk, day, Kind.DEPOSIT_RECEIVED, "Deposit brought forward", transfers)
-        register.add(entry, deposit, held=old.amount)
-    register.save(deposits, date.min, by)
+    for deposit in deposits:
+        register.add(conversion_entry(deposit), deposit, held=deposit.amount)
+    register.save(deposits, by)
     schedule_reviews(utility, [(old.account, old.account.starts) for old in brought])
 
 
 def notice_payments(utility: Utility, entries: Sequence[Entry]) -> None:
-    """A billed deposit is received on the day that its charge is paid, and is not if that payment comes back."""
+    """A billed deposit is received on the day that its charge is paid, as the ledger now stands.
+
+    So a payment that is keyed late, moved or returned moves that day, and the deposit's interest with it.
+    """
     account_ids = {entry.account_id for entry in entries}
-    billed = Deposit.objects.filter(account__in=account_ids, charge__isnull=False, returned_on=None)
-    deposits = list(billed.select_related("account__customer", "account__premise", "account__utility"))
+    billed = Deposit.objects.filter(account__in=account_ids, charge__isnull=False, voided_on=None)
+    deposits = list(billed.select_related("account__customer", "account__premise"))
+    if not deposits:
+        return
+    changed_on = reached_back_to(entries)
+    reached = [
+        deposit
+        for deposit in deposits
+        if changed_on[deposit.account_id] <= (deposit.received_on or deposit.returned_on or date.max)
+    ]
+    _follow_payments(utility, reached)
+
+
+def _follow_payments(utility: Utility, deposits: Sequence[Deposit]) -> None:
     if not deposits:
         return
     ledgers = movements({deposit.account_id for deposit in deposits})
+    moved = []
     newly_paid = []
-    bounced_ids = []
     for deposit in deposits:
-        assert deposit.charge_id
-        paid_on = replay(ledgers[deposit.account_id]).charges[deposit.charge_id].settled_on
-        # Once it has earned interest it stands, and a returned payment is an ordinary debt.
-        has_earned = deposit.accrued or deposit.interest_paid_to != deposit.received_on
+        deposit.account.utility = utility
+        paid_on = _day_paid(deposit, ledgers[deposit.account_id])
+        if paid_on == deposit.received_on:
+            continue
         if paid_on and not deposit.received_on:
             newly_paid.append((deposit, paid_on))
-        elif deposit.received_on and not paid_on and not has_earned:
-            bounced_ids.append(deposit.pk)
-    _receive(newly_paid)
-    Deposit.objects.filter(pk__in=bounced_ids).update(received_on=None, interest_paid_to=None, next_on=None)
+        deposit.received_on = paid_on
+        moved.append(deposit)
+    write_receipts(newly_paid)
+    update_rows(Deposit, moved, ["received_on"])
+    settle_deposits(utility, moved)
+
+
+def _day_paid(deposit: Deposit, ledger: Sequence[Movement]) -> date | None:
+    """The day that a deposit's charge was settled, other than by the deposit's own interest or return."""
+    assert deposit.charge_id
+    paid_on = replay(ledger).charges[deposit.charge_id].settled_on
+    if paid_on is None or not (deposit.returned_on or deposit.interest_paid_to != deposit.received_on):
+        return paid_on
+
+    # Part of it that staff gave back early is no longer owed, and so counts as paid.
+    given_back = deposit.early_returns.all()
+    part_days = [early.date for early in given_back if early.date != deposit.returned_on]
+    own = deposit.transactions.filter(entry__kind__in=(Kind.DEPOSIT_INTEREST, Kind.DEPOSIT_APPLIED))
+    own = own.exclude(entry__kind=Kind.DEPOSIT_APPLIED, entry__effective_on__in=part_days)
+    own_ids = set(own.values_list("entry", flat=True))
+    others = [movement for movement in ledger if movement.id not in own_ids]
+    paid_on = replay(others).charges[deposit.charge_id].settled_on
+
+    closed_early = deposit.returned_on in [early.date for early in given_back]
+    last_day = deposit.returned_on if closed_early else deposit.account.ends
+    if paid_on and last_day and paid_on >= last_day and paid_on != deposit.received_on:
+        return None
+    return paid_on
 
 
 @transaction.atomic
 def return_deposit_check(*, deposit: Deposit, day: date, by: User | None = None) -> Deposit:
     """The check for an up-front deposit came back: take it out of cash (131), and charge it and the fee to the account.
 
-    The credit history is marked, and the deposit counts as received again when that charge is paid.
+    The credit history is marked. The deposit counts as received only when that charge is paid, so any interest that it
+    has earned is reversed. It refuses a deposit that was not paid up front by that day.
     """
     account = lock_account(deposit.account)
     deposit.refresh_from_db()
-    if not deposit.receipt or deposit.charge or deposit.held != deposit.amount or day < deposit.receipt.date:
-        raise UnableToTakeDeposit("This is only for a deposit that was paid up front by then, and is still held whole.")
+    if deposit.voided_on or deposit.charge or not deposit.receipt or day < deposit.receipt.date:
+        raise UnableToTakeDeposit("This is only for a deposit that was paid up front by then.")
     owed = charge(account.pk, day, Kind.DEPOSIT_BILLED, "Deposit check returned", GL.CASH, deposit.amount)
     fee = returned_check_charge(account.utility, account.pk, deposit.amount, day)
     entries = store(account.utility, [owed, *fee], by=by)
     deposit.charge = entries[0]
     deposit.save()
-    Incident.objects.create(account=account, kind=Blemish.RETURNED_CHECK, date=day, note="For the deposit")
+    _follow_payments(account.utility, [deposit])
+    record_incident(account=account, kind=Blemish.RETURNED_CHECK, day=day, note=DEPOSIT_CHECK)
     announce(account.utility, entries)
     deposit.refresh_from_db()
     return deposit

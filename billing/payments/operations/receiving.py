@@ -3,7 +3,7 @@
 import datetime
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,6 +15,7 @@ from billing.ledger.chart import GL
 from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, Transfer, announce, reversal_of, store
 from billing.payments.models import Payment, PaymentBatch
+from billing.payments.queries import unpaid_deposit_charge
 from tariffs.models import Utility
 from utilitybo.batches import Outcome
 from utilitybo.errors import Refusal, counted
@@ -41,6 +42,8 @@ class NewPayment:
     # The day that the cash arrived, if the customer is credited from an earlier one.
     banked_on: datetime.date | None = None
     remittance: uuid.UUID | None = None
+    # It pays the account's billed deposit before any bill.
+    for_deposit: bool = False
 
 
 def _entry_for(payment: Payment, day: date) -> NewEntry:
@@ -51,7 +54,10 @@ def _entry_for(payment: Payment, day: date) -> NewEntry:
         credited = GL.SUSPENSE
         description = f"Payment in suspense, for “{payment.payer}”"
     transfers = [Transfer(GL.CASH, credited, payment.amount)]
-    return NewEntry(payment.account_id, day, Entry.Kind.PAYMENT, description, transfers, effective_on=payment.date)
+    entry = NewEntry(payment.account_id, day, Entry.Kind.PAYMENT, description, transfers, effective_on=payment.date)
+    if payment.for_deposit and payment.account_id:
+        return replace(entry, taken_for_id=unpaid_deposit_charge(payment.account_id, payment.date))
+    return entry
 
 
 @transaction.atomic
@@ -108,6 +114,7 @@ def _unsaved_payment(
         method=new.method,
         fingerprint=new.fingerprint,
         remittance=new.remittance,
+        for_deposit=new.for_deposit,
         status=Status.POSTED if account else Status.SUSPENSE,
         batch=batch,
         created_by=by,
@@ -121,10 +128,20 @@ def take_payment(
     amount: Decimal,
     method: str = Payment.Method.CHECK,
     reference: str = "",
+    for_deposit: bool = False,
     by: User | None = None,
 ) -> Payment:
-    """Post one payment, as `store_payments` does. It refuses an amount that is not a positive number of cents."""
-    new = NewPayment(account=account.number, date=day, amount=amount, reference=reference, method=method)
+    """Post one payment, as `store_payments` does. With `for_deposit`, it pays a billed deposit before any bill.
+
+    It refuses an amount that is not a positive number of cents, and `for_deposit` where no billed deposit was unpaid.
+    """
+    if for_deposit and not unpaid_deposit_charge(account.pk, day):
+        raise UnableToTakePayment(
+            f"The account had no unpaid billed deposit on {day}. Take it as an ordinary payment, or take a deposit."
+        )
+    new = NewPayment(
+        account=account.number, date=day, amount=amount, reference=reference, method=method, for_deposit=for_deposit
+    )
     [outcome] = store_payments(utility=account.utility, payments=[new], by=by)
     if outcome.record is None:
         raise UnableToTakePayment(outcome.problem)
@@ -186,7 +203,8 @@ def move_payment(
 ) -> Payment:
     """Put a payment on another account, or into suspense. It counts there from the day that it was received.
 
-    Its entry is reversed and another is posted, so the late charges of both accounts are judged again.
+    Its entry is reversed and another is posted, so the late charges of both accounts are judged again. One that was
+    taken for a deposit pays the billed deposit of the account that it goes to, if that has one.
     """
     destination = [account] if account else []
     payment = lock_payments([payment], *destination)[payment.pk]
@@ -204,6 +222,18 @@ def move_payment(
     payment.save()
     announce(payment.utility, entries)
     return payment
+
+
+def post_payments_again(payments: Sequence[Payment], *, by: User | None = None) -> list[Entry]:
+    """Point payments of a locked account at its deposit's corrected charge, and give the entries to announce."""
+    entries = []
+    for payment in payments:
+        entries += store(payment.utility, [_undo(payment, payment.entry.date, "Payment moved to the deposit")], by=by)
+        payment.former_entries.add(payment.entry)
+        [payment.entry] = store(payment.utility, [_entry_for(payment, payment.entry.date)], by=by)
+        payment.save()
+        entries.append(payment.entry)
+    return entries
 
 
 @transaction.atomic

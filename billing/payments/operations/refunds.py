@@ -24,9 +24,9 @@ class UnableToRefund(Refusal):
     pass
 
 
-def _check_credit(account: Account, amount: Decimal) -> None:
+def _check_credit(account: Account, amount: Decimal, day: date) -> None:
     credit = max(-balance(account), ZERO)
-    smallest = account.utility.rules.payments.smallest_balance
+    smallest = account.utility.rules_on(day).payments.smallest_balance
     if amount > credit:
         raise UnableToRefund(f"The account's credit is {dollars(credit)}, so {dollars(amount)} cannot be refunded.")
     if amount < smallest:
@@ -41,7 +41,7 @@ def request_refund(*, account: Account, amount: Decimal, reason: str, day: date,
     """
     account = lock_account(account)
     check_amount(amount)
-    _check_credit(account, amount)
+    _check_credit(account, amount, day)
     if account.refunds.filter(status=Status.WAITING).exists():
         raise UnableToRefund("A refund is already waiting on this account.")
     refund = account.refunds.create(amount=amount, reason=reason, date=day, requested_by=by)
@@ -62,7 +62,7 @@ def approve_refund(*, refund: Refund, day: date, by: User, note: str = "") -> Re
         raise UnableToRefund("You asked for this refund, so someone else must approve it.")
     if refund.amount != amount_seen:
         raise UnableToRefund(f"The refund has just changed to {dollars(refund.amount)}. Look at it again.")
-    _check_credit(account, refund.amount)
+    _check_credit(account, refund.amount, refund.date)
     paid = charge(account.pk, max(day, refund.date), Entry.Kind.REFUND, "Refund", GL.CASH, refund.amount)
     [entry] = store(account.utility, [paid], by=by)
     refund.status = Status.PAID

@@ -60,7 +60,7 @@ def is_dishonour(reason: str) -> bool:
 
 def returned_check_charge(utility: Utility, account_id: int, amount: Decimal, day: date) -> list[NewEntry]:
     """The tariff's fee for a dishonored check of this amount, if it has one. It is service revenue (488)."""
-    fee = cents(utility.rules.payments.returned_check_fee(amount))
+    fee = cents(utility.rules_on(day).payments.returned_check_fee(amount))
     if not fee:
         return []
     return [charge(account_id, day, Entry.Kind.RETURNED_CHECK_CHARGE, "Returned check charge", GL.SERVICE_REVENUE, fee)]

@@ -76,7 +76,7 @@ def test_at_peoples_tampering_never_lapses_unless_it_is_withdrawn(pgs):
     assert pgs.ledger("1", "deposit_applied") == []
     withdraw_incident(incident=incident, reason="The wrong meter", day=day("2026-06-02"))
     pgs.daily("2026-06-03")
-    assert pgs.ledger("1", "deposit_applied") == [("2026-06-02", "deposit_applied", "-365.00")]
+    assert pgs.ledger("1", "deposit_applied") == [("2025-12-01", "deposit_applied", "-365.00")]
 
 
 def test_a_business_with_a_bad_record_earns_the_higher_rate_only_at_peoples(fcg, pgs):
