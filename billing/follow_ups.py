@@ -30,8 +30,8 @@ from billing.orders.events import AfterOrder
 from billing.payments.events import AfterRefundsQueue
 from billing.payments.operations.leftovers import tidy_balances
 from billing.payments.operations.restating import restate_refunds
-from billing.plans.operations.budgets import end_after_collection, end_with_service
-from billing.plans.operations.restating import restate_budgets
+from billing.plans.operations.budgets import end_after_change_of_schedule, end_after_collection, end_with_service
+from billing.plans.operations.restating import restate_budget_dates, restate_budgets
 from billing.portal.operations.paperless import drop_mail_of_canceled_bills, mail_new_bills
 from billing.webhooks.announcing import announce_entries, announce_order, announce_refunds
 from tariffs.events import AfterInputsChange, AfterPastPricesChange, AfterRateChange
@@ -47,6 +47,8 @@ AFTER_POSTING: list[AfterPosting] = [
     withdraw_after_entries,
     # Bring a surcharge area's balance up to date with what its customers were billed.
     review_after_bills,
+    # End a budget plan once its account is billed up to a schedule that has none.
+    end_after_change_of_schedule,
     # Schedule the autopay debit of a new bill.
     schedule_debits,
     # Drop the unsent debit of a canceled bill.
@@ -70,6 +72,8 @@ AFTER_POSTING: list[AfterPosting] = [
 # Each step works out what should stand from the account's day on, and posts only the difference from what does. So
 # restating an account that is right changes nothing. Each goes by what the steps before it have left.
 RESTATING: list[RestatingStep] = [
+    # End or resume a budget plan, as the bills go by whether it runs.
+    restate_budget_dates,
     # Cancel the bills that differ from the facts, taxes included, and issue the right ones.
     restate_bills,
     # Work each meter error's refund or back-bill out again on those bills.

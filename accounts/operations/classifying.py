@@ -13,7 +13,7 @@ from typing import TypeVar
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
-from accounts.models import Account, Classification, Premise, PremiseJurisdiction
+from accounts.models import Account, Classification, Customer, Premise, PremiseJurisdiction
 from accounts.models.dated import ALWAYS
 from accounts.operations.corrections import check_reason, record_correction, record_wide_correction
 from accounts.queries import lock_account, lock_accounts, standing_on
@@ -37,6 +37,18 @@ def check_may_change_taxes(by: User | None, what: str) -> None:
         raise UnableToClassify(
             f"Your roles do not let you {what}, as that decides the taxes. Ask someone who may grant a tax exemption."
         )
+
+
+def check_may_open(*, customer: Customer, premise: Premise, government: bool, by: User | None) -> None:
+    """Refuse a move-in that would escape taxes, unless this person may grant an exemption.
+
+    Anyone may repeat what is on file: a customer's government standing, or a premise that has no jurisdiction.
+    """
+    if government and not (customer.pk and customer.accounts.filter(government=True).exists()):
+        check_may_change_taxes(by, "open a government account")
+    is_new_and_untaxed = premise.pk is None and premise.jurisdiction is None
+    if is_new_and_untaxed and premise.utility.premises.exclude(jurisdiction=None).exists():
+        check_may_change_taxes(by, "add a premise with no jurisdiction")
 
 
 def misfit_of(schedule: Schedule | None, customer_class: str) -> str:
@@ -274,11 +286,11 @@ def bring_changes_into_force(*, utility: Utility, today: date) -> Counter[str]:
     for account in _accounts_behind(utility, today):
         with transaction.atomic():
             _repeat_standing(lock_account(account), today)
-        done["change of class"] += 1
+        done["class change"] += 1
     for premise_id in _premises_behind(utility, today):
         with transaction.atomic():
             _repeat_jurisdiction(_lock_premise(premise_id), today)
-        done["change of jurisdiction"] += 1
+        done["jurisdiction change"] += 1
     return done
 
 

@@ -5,9 +5,11 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
 from accounts.events import service_ended
 from accounts.models import Account
+from accounts.operations.classifying import classify_account
 from accounts.operations.meters import take_out
 from accounts.operations.new_accounts import AccountBatch, NewAccount, UnableToOpenAccount, check_fields
 from accounts.queries import lock_account
@@ -75,8 +77,23 @@ def open_accounts(
 
 @transaction.atomic
 def change_particulars(*, account: Account, **particulars: object) -> Account:
-    """Set the fields that are named, such as `mailing_address` or `paperless`, unless `Account.clean` refuses them."""
+    """Set the fields that are named, such as `mailing_address` or `paperless`, unless `Account.clean` refuses them.
+
+    Another class or government standing is a dated change, from today.
+    """
     account = lock_account(account)
+    customer_class = str(particulars.pop("customer_class", account.customer_class))
+    government = bool(particulars.pop("government", account.government))
+    if customer_class != account.customer_class or government != account.government:
+        today = timezone.localdate()
+        account = classify_account(
+            account=account,
+            starts=today,
+            customer_class=customer_class,
+            government=government,
+            reason="Changed with its particulars",
+            today=today,
+        )
     for name, value in particulars.items():
         setattr(account, name, value)
     try:

@@ -150,7 +150,7 @@ def _new_bill(
     number = f"{account.number}-{sequence:03}"
     usual_due_date = day + timedelta(days=utility.rules_on(day).days_to_pay(government=draft.standing.government))
     lines = credited_lines(draft)
-    budget = _budget_figures(draft, statement, replaced)
+    budget = _budget_figures(utility, draft, statement, replaced)
 
     # Only an increase gets a new due date.
     is_no_increase = replaced is not None and draft.priced.total - budget.deferred <= replaced.entry.amount
@@ -216,12 +216,19 @@ def credited_lines(draft: DraftBill) -> list[CreditedLine]:
     return lines
 
 
-def _budget_figures(draft: DraftBill, statement: Statement, replaced: Bill | None) -> _BudgetFigures:
+def _budget_figures(utility: Utility, draft: DraftBill, statement: Statement, replaced: Bill | None) -> _BudgetFigures:
     """How budget billing changes what a bill asks for. For an account that was never on it, both figures are zero."""
     on_budget = bool(statement.budget_amount)
+    if replaced and replaced.kind == PeriodKind.FINAL:
+        replaced = None  # What it settled has gone back to the deferred balance, so the period starts afresh.
 
     # A final bill settles all that was deferred, and so does the first new bill after the plan ends.
     if draft.planned.kind == PeriodKind.FINAL or (replaced is None and not on_budget):
+        return _BudgetFigures(amount=ZERO, deferred=-statement.deferred_balance)
+
+    # So does a bill on a schedule that has no budget billing, whatever was asked for before.
+    offered_on = utility.rules_on(draft.planned.period.last_day).budget.schedules
+    if draft.agreement.schedule.code not in offered_on and (replaced is None or replaced.budget_amount):
         return _BudgetFigures(amount=ZERO, deferred=-statement.deferred_balance)
 
     if replaced is None:

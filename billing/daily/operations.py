@@ -10,6 +10,7 @@ from datetime import date
 from django.db.models import Max
 from django.utils import timezone
 
+from accounts.operations.classifying import bring_changes_into_force
 from billing.arrears.operations.late import LATE_CHARGES
 from billing.arrears.operations.notices import issue_due_notices
 from billing.banking.operations.debiting import DEBITS
@@ -44,7 +45,10 @@ DAILY_TASKS = [
 
 def _do_what_is_due(utility: Utility, day: date, last_run_on: date) -> Counter[str]:
     """The whole job, in order. Each step counts what it did, by a noun for `DailyRun.summary`."""
-    done = catch_up(DAILY_TASKS, utility, day)
+    # Show the classes and jurisdictions that were dated ahead. They go by the clock, whatever day the run is for.
+    done = bring_changes_into_force(utility=utility, today=timezone.localdate())
+
+    done += catch_up(DAILY_TASKS, utility, day)
 
     # Bring refundable advances and surcharge areas up to the day.
     done += attend_extensions(utility=utility, day=day)

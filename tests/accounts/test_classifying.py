@@ -9,7 +9,7 @@ from accounts.models import Affidavit, Correction, OutOfDate, TaxExemption
 from accounts.operations.agreements import NewAgreement, change_agreement, file_certificate
 from accounts.operations.classifying import bring_changes_into_force, change_jurisdiction, classify_account
 from accounts.operations.corrections import restate_accounts
-from accounts.operations.opening import end_service
+from accounts.operations.opening import change_particulars, end_service
 from accounts.queries import standing_on
 from accounts.standing import Standing
 from tests.office import D, Office, day
@@ -187,3 +187,29 @@ def test_moving_the_read_day_leaves_old_bills_alone(town):
     town.utility.cycles.update(read_day=20)
     restate_accounts(utility=town.utility, account_ids=[town.account().pk], day=TODAY, since=day("2024-01-01"))
     assert town.billed("number") == ["1-001", "1-002", "1-003"]
+
+
+def test_moving_the_read_day_leaves_a_closed_accounts_bills_alone(town):
+    town.read("2024-05-01", 4)
+    end_service(account=town.account(), day=day("2024-05-08"), readings={"M1": 5})
+    town.bill("2024-05-10")
+    numbers = town.billed("number")
+    town.utility.cycles.update(read_day=5)
+    restate_accounts(
+        utility=town.utility, account_ids=[town.account().pk], day=day("2024-05-11"), since=day("2024-01-01")
+    )
+    assert town.billed("number") == numbers
+
+
+def test_the_daily_job_and_an_accounts_particulars_keep_to_the_dates(town, time_machine):
+    change_particulars(account=town.account(), government=True)
+    assert not standing_on(town.account(), day("2024-04-09")).government
+    classify(town, "2024-04-11", government=False)
+    time_machine.move_to("2024-04-11 15:00Z")
+    assert "1 class change" in town.daily("2024-04-11").summary
+    assert not town.account().government
+
+
+def test_customer_service_moves_no_one_in_without_taxes(town, staff):
+    with pytest.raises(Refusal, match="add a premise with no jurisdiction"):
+        town.move_in("ALL", "2024-04-12", address="2 Example Street", by=staff("Customer service"))

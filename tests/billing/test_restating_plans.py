@@ -67,6 +67,16 @@ def move_to(office, code, customer_class, starts):
     )
 
 
+def test_a_move_keyed_on_time_ends_the_plan_after_the_last_bill_on_the_old_schedule(office, plan):
+    office.rules("budget", schedules=["RS"])
+    move_to(office, "SGS", "commercial", "2024-03-10")
+    office.bill("2024-03-05")
+    office.bill("2024-04-05")
+    plan.refresh_from_db()
+    assert plan.ends == day("2024-03-10")
+    assert office.billed("deferred") == ["11.00", "11.00", "-22.00"]
+
+
 def test_a_late_move_to_a_schedule_without_the_plan_ends_it_and_moving_back_resumes_it(office, plan):
     office.rules("budget", schedules=["RS"])
     office.bill("2024-03-05")
@@ -123,6 +133,7 @@ def test_a_bill_made_final_settles_the_plan_and_made_regular_again_does_not(offi
     Account.objects.update(ends=None)
     restate(office)
     assert Budget.objects.get().ends is None
+    assert office.billed("budget_amount") == ["42.00", "42.00", "42.00"]
     assert owed_and_deferred(office) == (126, 33)
 
 

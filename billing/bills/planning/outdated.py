@@ -95,6 +95,8 @@ def takes_in_the_end(facts: AccountFacts, bill: PlannedBill, rules: Rules, issue
         return False
     if facts.ends <= bill.period.end:
         return True
+    if any(issued.kind == PeriodKind.FINAL and issued.period.end == facts.ends for issued in facts.bills):
+        return False  # The end is billed already, by the calendar of its day. The read day may have moved since.
     kind, _ = next_on_the_calendar(facts, bill.period.start, rules, is_initial=False)
     return kind == PeriodKind.FINAL and facts.ends < issued_on
 

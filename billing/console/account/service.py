@@ -52,7 +52,7 @@ class ServiceTasks(Admin):
 
         return ask_for_schedule(request, None, title=title, back=back, then=ask_the_rest)
 
-    @record_view("Change the schedule or terms", agreement_actions.change_agreement.permission, when=IS_OPEN)
+    @record_view("Change the schedule or terms", agreement_actions.change_agreement.permission)
     def change_agreement(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         back = admin_url(account)
 

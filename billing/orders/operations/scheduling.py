@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts.models import Account, Customer, Premise
+from accounts.operations.classifying import check_may_open
 from accounts.operations.opening import NewAccount, check_fields
 from accounts.queries import lock_account
 from billing.arrears.queries import may_shut_off
@@ -202,6 +203,7 @@ def _check_agreement(utility: Utility, new: NewAccount, by: User | None) -> None
     if not new.belongs_to(utility):
         raise UnableToOrder(f"The schedule, cycle, premise and jurisdiction must all be {utility}'s.")
     new.agreement.check_author(utility, by)
+    check_may_open(customer=new.customer, premise=new.premise, government=new.government, by=by)
     new.agreement.check(load_book(utility), new.starts, is_new=True)
     misfit = new.agreement.misfit(new.customer_class)
     if misfit:
