@@ -29,6 +29,7 @@ from billing.ledger.events import AfterPosting
 from billing.orders.events import AfterOrder
 from billing.payments.events import AfterRefundsQueue
 from billing.payments.operations.leftovers import tidy_balances
+from billing.payments.operations.proposing import set_aside_overpayments
 from billing.payments.operations.restating import restate_refunds
 from billing.plans.operations.budgets import end_after_change_of_schedule, end_after_collection, end_with_service
 from billing.plans.operations.restating import restate_budget_dates, restate_budgets
@@ -39,6 +40,8 @@ from tariffs.events import AfterInputsChange, AfterPastPricesChange, AfterRateCh
 # billing.ledger: a bill, a payment or any other entry changed a balance.
 # A step that posts entries of its own sets this list off again for those, before the next step runs.
 AFTER_POSTING: list[AfterPosting] = [
+    # Keep a refund that a correction has made too large off the balance, before it can make anything late.
+    set_aside_overpayments,
     # Start watching a new bill's due date. If an entry is dated before a bill was judged late, judge that bill again.
     follow_entries,
     # Clear a shut-off notice whose debt is now paid.

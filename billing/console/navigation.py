@@ -67,6 +67,7 @@ MENU: dict[str, list[ListItem | PageItem]] = {
         ListItem("Out of date", "update", model="accounts.OutOfDate"),
         ListItem("Rebills", "published_with_changes", model="corrections.Rebill"),
         ListItem("Corrections", "edit_note", model="accounts.Correction"),
+        ListItem("Corrections to decide", "balance", model="payments.CorrectionProposal"),
         ListItem("Adjustments", "tune", model="corrections.Adjustment"),
         ListItem("Meter tests", "troubleshoot", model="corrections.MeterTest"),
     ],
@@ -120,6 +121,7 @@ MENU: dict[str, list[ListItem | PageItem]] = {
     "Rates": [
         ListItem("Factors", "timeline", model="tariffs.RateElement", query="group__exact=factor"),
         ListItem("Rate changes", "approval", model="tariffs.RateChange"),
+        ListItem("Rule changes", "rule", model="tariffs.RuleChange"),
         PageItem("Worksheets", "calculate", route="worksheets", permission="analysis.view_study"),
         ListItem("What-if", "science", model="analysis.Study"),
         ListItem("Yearly reviews", "fact_check", model="contracts.Proposal"),

@@ -18,10 +18,10 @@ from billing.deposits.queries import expiring
 from billing.extensions.models.areas import AreaRate
 from billing.extensions.models.projects import ProjectRefund
 from billing.orders.models import Order
-from billing.payments.models import Payment, Refund
+from billing.payments.models import CorrectionProposal, Payment, Refund
 from billing.portal.models import ServiceRequest
 from billing.transport.models.months import Settlement
-from tariffs.models import RateChange
+from tariffs.models import RateChange, RuleChange
 from utilitybo.admin.links import list_url
 from utilitybo.periods import DAY
 from utilitybo.workdays import banking_day
@@ -62,6 +62,7 @@ def work_queues(today: date) -> list[WorkQueue]:
         WorkQueue("Debits for the bank", debits_due, list_url(DebitFile)),
         _by_status("Bank returns to review", BankAdvice, BankAdvice.Status.REVIEW),
         _by_status("Refunds to approve", Refund, Refund.Status.WAITING),
+        _by_status("Corrections to decide", CorrectionProposal, CorrectionProposal.Status.WAITING),
         WorkQueue("On the shut-off list", to_shut_off, reverse("report", args=["shut_offs"])),
         _by_status("Deposit reviews", Reassessment, Reassessment.Status.PROPOSED),
         WorkQueue("Securities expiring", expiring(today), list_url(Security, expiry="soon")),
@@ -71,5 +72,6 @@ def work_queues(today: date) -> list[WorkQueue]:
         _by_status("Held settlements", Settlement, Settlement.Status.HELD),
         _by_status("Area reassessments", AreaRate, AreaRate.Status.PROPOSED),
         _by_status("Rate changes to approve", RateChange, RateChange.Status.PROPOSED),
+        _by_status("Rule changes to approve", RuleChange, RuleChange.Status.PROPOSED),
         _by_status("Review proposals", Proposal, Proposal.Status.OPEN),
     ]

@@ -61,7 +61,7 @@ def _reconciliation(scope: Scope) -> Iterator[Row]:
     yield from _by_age(openings)
 
     brought_in = Q(entry__postings__debit=GL.CONVERSION, entry__utility=utility)
-    deposits_brought_in = Transaction.objects.filter(brought_in)
+    deposits_brought_in = Transaction.objects.filter(brought_in, entry__reversal=None)
     deposits = _total_of("Deposits", deposits_brought_in, summed="held", counted="deposit")
     yield deposits
     if utility.rules.deposits.interest:

@@ -27,6 +27,7 @@ CHECKS: list[Callable[[Utility], Iterator[str]]] = [
     late_charges_are_earned,
     payments.payments_agree,
     deposits.deposits_agree,
+    deposits.interest_follows_formula,
     advances_agree,
     balancing_keeps_nothing,
     lines_agree,

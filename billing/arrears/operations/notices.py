@@ -13,6 +13,7 @@ from simple_history.utils import bulk_create_with_history
 
 from accounts.models import Account
 from accounts.queries import lock_account, lock_account_ids
+from billing.arrears.events import credit_history_changed
 from billing.arrears.installments import kept_plan
 from billing.arrears.models import Incident, Notice, Protection
 from billing.arrears.queries import plans_of, verdicts
@@ -149,6 +150,7 @@ def _put_on_shut_off_list(utility: Utility, run_out: QuerySet[Notice], account_i
     Notice.objects.filter(pk__in=[notice.pk for notice in notices]).update(listed_on=day)
     marks = [Incident(account_id=notice.account_id, kind=Blemish.CUT_OFF_LIST, date=day) for notice in notices]
     bulk_create_with_history(marks, Incident)
+    credit_history_changed(changed_on={mark.account_id: day for mark in marks})
     return len(marks)
 
 

@@ -12,6 +12,7 @@ from accounts.models import Account, OutOfDate
 from accounts.operations.corrections import mark_out_of_date, prepare_restatement, restate_accounts
 from billing.bills.operations.restating import hold_outdated_accounts
 from billing.bills.revising import revise_bills
+from billing.deposits.models import Deposit
 from billing.ledger.models import Entry
 from billing.ledger.queries import first_open_day
 from tariffs.models import Utility
@@ -27,12 +28,13 @@ def review_corrected_account(*, account: Account, by: User | None) -> None:
 
 
 def mark_repriced_accounts(*, utility: Utility, since: date, reason: str) -> None:
-    """After a price or a rule changed for a past day: mark each account that was billed or charged since.
+    """After a price or a rule changed for a past day: mark each account that was billed, charged or earning since.
 
     A job then clears the marks of those that it makes no difference to. None of them is held.
     """
-    charged_since = utility.entries.filter(effective_on__gte=since).values("account")
-    reached = utility.accounts.filter(Q(billed_through__gte=since) | Q(pk__in=charged_since))
+    charged = utility.entries.filter(effective_on__gte=since).exclude(kind=Entry.Kind.PAYMENT).values("account")
+    earning_interest = Deposit.objects.filter(accrued_to__gt=since).values("account")
+    reached = utility.accounts.filter(Q(billed_through__gte=since) | Q(pk__in=charged) | Q(pk__in=earning_interest))
     account_ids = list(reached.values_list("pk", flat=True))
     for batch in in_batches(account_ids, settings.BATCH_SIZE):
         mark_out_of_date(account_ids=batch, since=since, reason=reason)

@@ -271,8 +271,8 @@ class Accounts(Importer[ImportedAccount]):
         for number, balance in openings.values_list("account__number").annotate(owed=sum_of("amount")):
             money[str(number)].balance = balance
         # The newest comes first, so that each account is left with its first deposit.
-        deposits = Deposit.objects.filter(account__utility=self.utility, account__number__in=numbers).order_by("-id")
-        for number, amount in deposits.values_list("account__number", "amount"):
+        deposits = Deposit.objects.filter(account__utility=self.utility, account__number__in=numbers, voided_on=None)
+        for number, amount in deposits.order_by("-id").values_list("account__number", "amount"):
             money[number].deposit = amount
         return money
 

@@ -16,7 +16,7 @@ from billing.ledger.operations import NewEntry, charge, store
 from billing.ledger.queries import balances
 from billing.payments.events import refunds_queued
 from billing.payments.models import CorrectionProposal, Refund
-from billing.payments.operations.proposing import propose, review_referrals, set_aside_overpayments, total_of
+from billing.payments.operations.proposing import propose, review_referrals, total_of
 from billing.payments.operations.reversals import negation_of
 from billing.payments.operations.write_offs import fit_write_offs
 from billing.payments.queries import passed_to_guarantors, written_off
@@ -73,7 +73,6 @@ def tidy_balances(utility: Utility, entries: Sequence[Entry]) -> None:
     (144), and a balance that is too small to bill or refund is cleared (495). Each of these follows a correction, and
     what was already paid out or passed on becomes a proposal.
     """
-    set_aside_overpayments(utility, entries)
 
     oldest_first = sorted(entries, key=lambda entry: entry.date)
     latest_days = {entry.account_id: entry.date for entry in oldest_first if entry.account_id}

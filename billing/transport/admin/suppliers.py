@@ -75,7 +75,8 @@ class SupplierAdmin(RecordAdmin):
 
 def _security_panel(supplier: Supplier) -> Panel:
     account = supplier.account
-    held = [*account.deposits.filter(returned_on=None), *account.securities.filter(released_on=None)]
+    deposits = account.deposits.filter(returned_on=None, voided_on=None)
+    held = [*deposits, *account.securities.filter(released_on=None)]
     if not held:
         return Panel("Security", "None. Add a deposit or a security on its account.", half=True)
     return Panel("Security", points=[link(security) for security in held], half=True)
