@@ -1,6 +1,6 @@
 """The arithmetic of meters and read calendars. Pure: no database and no clock."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -60,6 +60,14 @@ class Register:
         """Cubic feet a day between two readings."""
         units = self.advance([earlier.value, later.value])
         return self.cubic_feet(units) / (later.date - earlier.date).days
+
+    def reading_on(self, day: date, readings: Sequence[Reading]) -> int:
+        """What the dials showed on a day, by days between the readings around it, or at the pace of the last two."""
+        pairs = list(pairwise(readings))
+        earlier, later = next((pair for pair in pairs if day <= pair[1].date), pairs[-1])
+        units = Decimal(self.advance([earlier.value, later.value]))
+        share = units * (day - earlier.date).days / (later.date - earlier.date).days
+        return (earlier.value + int(half_up(share, 0))) % self.range
 
     def therms(self, units: int, btu: Decimal) -> Decimal:
         """Unrounded, as a bill may add several meters."""

@@ -39,6 +39,22 @@ def closing_read_of(installation: Installation) -> Read | None:
     return installation.reads.filter(type=Read.Type.CLOSING, status=Read.Status.ACCEPTED).first()
 
 
+def handed_over_with(read: Read) -> Read | None:
+    """The opening read that repeats a closing read, or the other way around, where a meter stayed put."""
+    opposites: dict[str, str] = {Read.Type.OPENING: Read.Type.CLOSING, Read.Type.CLOSING: Read.Type.OPENING}
+    if read.type not in opposites:
+        return None
+    same_meter = real_installations().filter(meter=read.installation.meter_id)
+    reads = Read.objects.filter(installation__in=same_meter, type=opposites[read.type], status=Read.Status.ACCEPTED)
+    return reads.filter(date=read.date, reading=read.reading).first()
+
+
+def is_billed_on(read: Read) -> bool:
+    """Whether a bill may rest on a read."""
+    billed_through = read.installation.account.billed_through
+    return read.status == Read.Status.ACCEPTED and billed_through is not None and read.date <= billed_through
+
+
 def is_billed(account: Account, day: date) -> bool:
     """Whether a bill covers the day that begins then."""
     return account.billed_through is not None and day < account.billed_through

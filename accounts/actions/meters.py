@@ -1,5 +1,7 @@
 """What staff and programs can do with meters and reads."""
 
+from typing import TypeVar
+
 from accounts.conditions import IS_OPEN
 from accounts.inputs.base import Values
 from accounts.inputs.meters import (
@@ -9,63 +11,105 @@ from accounts.inputs.meters import (
     MeterCorrectionInput,
     ReadCorrectionInput,
     ReadInput,
+    SwapInput,
     new_meter,
-    new_register,
 )
-from accounts.models import Account, Read
-from accounts.operations import meters, reads
-from accounts.queries import installed_meter
+from accounts.metering import Register, Unit
+from accounts.models import Account, Installation, Read
+from accounts.operations import crossed_meters, meters, reads
+from accounts.whereabouts import installation_of, opening_read_of, real_installations
 from utilitybo.actions import Condition, Given, Reason, list_action, record_action
 from utilitybo.errors import Refusal
+
+T = TypeVar("T")
 
 CHANGE_INSTALLATION = "accounts.change_installation"
 ADD_READ = "accounts.add_read"
 CHANGE_READ = "accounts.change_read"
 
 READ_IS_HELD = Condition(lambda read: read.status == Read.Status.HELD, "Only a held read can be accepted.")
-READ_IS_ACCEPTED = Condition(
-    lambda read: read.status == Read.Status.ACCEPTED, "Only an accepted read of the meter itself can be corrected."
-)
+READ_STANDS = Condition(lambda read: read.status != Read.Status.REJECTED, "This read is rejected. Enter the right one.")
 READ_CAN_BE_REJECTED = Condition(
     lambda read: read.can_be_rejected,
     "This read is already rejected, or is a meter's opening or closing read, which can only be corrected.",
 )
 
 
-@record_action(MeterChangeInput, CHANGE_INSTALLATION)
+@record_action(MeterChangeInput, CHANGE_INSTALLATION, corrects=True)
 def change_meters(account: Account, given: Given) -> None:
-    """Exchange a meter; with only `new`, add one; with only `old`, remove one."""
+    """Exchange a meter; with only `new`, add one; with only `old`, remove one. A billed date makes it a correction."""
     old = given["old"]
     new = given["new"]
     if old and new:
         meters.exchange_meter(
-            installation=installed_meter(account, old["number"]),
+            installation=installation_of(account, old["number"], given["day"]),
             final_reading=old["reading"],
             meter=new_meter(new),
             day=given["day"],
+            reason=given["reason"],
             by=given.user,
         )
     elif old:
         meters.remove_meter(
-            installation=installed_meter(account, old["number"]),
+            installation=installation_of(account, old["number"], given["day"]),
             final_reading=old["reading"],
             day=given["day"],
+            reason=given["reason"],
             by=given.user,
         )
     elif new:
-        meters.add_meter(account=account, meter=new_meter(new), day=given["day"], by=given.user)
+        meters.add_meter(account=account, meter=new_meter(new), day=given["day"], reason=given["reason"], by=given.user)
     else:
         raise Refusal("Give the old meter, the new one, or both.")
 
 
-@record_action(MeterCorrectionInput, CHANGE_INSTALLATION, when=IS_OPEN)
+@record_action(MeterCorrectionInput, CHANGE_INSTALLATION, corrects=True)
 def correct_meter(account: Account, given: Given) -> None:
-    """Put right what was entered when one of an account's meters went in."""
+    """Put right a meter's number, opening or final reading, dials, unit or pressure factor, even once it is out."""
+    installation = _meter_to_correct(account, given)
+    on_file = installation.register
     meters.correct_meter(
-        installation=given["installation"],
-        reading=given["reading"],
-        register=new_register(given),
-        billed=given["billed"],
+        installation=installation,
+        number=given["number"],
+        reading=_given_or(given["reading"], opening_read_of(installation).reading),
+        final_reading=given["final_reading"],
+        register=Register(
+            dials=_given_or(given["dials"], on_file.dials),
+            unit=Unit(given["unit"] or on_file.unit),
+            pressure_factor=_given_or(given["pressure_factor"], on_file.pressure_factor),
+        ),
+        billed=True,
+        reason=given["reason"],
+        by=given.user,
+    )
+
+
+def _given_or(value: T | None, on_file: T) -> T:
+    return on_file if value is None else value
+
+
+def _meter_to_correct(account: Account, given: Given) -> Installation:
+    if given["installation"]:
+        installation: Installation = given["installation"]
+        return installation
+    if given["meter"]:
+        return installation_of(account, given["meter"])
+    installations = list(real_installations().filter(account=account))
+    if len(installations) != 1:
+        raise Refusal("Say which meter is to be corrected.")
+    return installations[0]
+
+
+@record_action(SwapInput, CHANGE_INSTALLATION, corrects=True)
+def swap_meters(account: Account, given: Given) -> None:
+    """Give two accounts whose meters are crossed each other's meters and reads, from a day on."""
+    crossed_meters.swap_meters(
+        account=account,
+        other=given["other"],
+        since=given["since"],
+        meter=given["meter"],
+        other_meter=given["other_meter"],
+        reason=given["reason"],
         by=given.user,
     )
 
@@ -101,13 +145,19 @@ def accept_read(read: Read, given: Given) -> Read:
     return reads.accept_read(read=read, note=given["reason"], by=given.user)
 
 
-@record_action(Reason, CHANGE_READ, when=READ_CAN_BE_REJECTED)
+@record_action(Reason, CHANGE_READ, when=READ_CAN_BE_REJECTED, corrects=True)
 def reject_read(read: Read, given: Given) -> Read:
-    """Set aside a wrong read that has not been billed on."""
+    """Reject a wrong read. If it has been billed on, that is a correction."""
     return reads.reject_read(read=read, note=given["reason"], by=given.user)
 
 
-@record_action(ReadCorrectionInput, CHANGE_READ, when=READ_IS_ACCEPTED, corrects=True)
+@record_action(ReadCorrectionInput, CHANGE_READ, when=READ_STANDS, corrects=True)
 def correct_read(read: Read, given: Given) -> Read:
-    """Put right a read that has been billed on. Its bills stand until they are rebilled."""
-    return reads.correct_read(read=read, reading=given["reading"], reason=given["reason"], by=given.user)
+    """Put right a read's reading or date, even if it has been billed on."""
+    return reads.correct_read(
+        read=read,
+        reading=_given_or(given["reading"], read.reading),
+        day=given["day"],
+        reason=given["reason"],
+        by=given.user,
+    )

@@ -1,19 +1,22 @@
 """Meters, and the review of their reads."""
 
+from dataclasses import replace
+
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
 from accounts.actions import meters as meter_actions
 from accounts.metering import UNIT_NAMES
-from accounts.models import Meter, Read
+from accounts.models import Account, Meter, Read
 from accounts.operations.reads import units_implied
+from accounts.whereabouts import is_billed_on, opening_read_of, real_installations
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
-from utilitybo.admin.links import link, list_url
+from utilitybo.admin.links import admin_url, link, list_url
 from utilitybo.admin.panels import Panel, facts_of
-from utilitybo.admin.tasks import TaskPage, list_view
+from utilitybo.admin.tasks import TaskPage, list_view, record_view
 from utilitybo.headings import Figures
 
 READS_SHOWN = 14
@@ -39,6 +42,25 @@ def reads_panel(reads: QuerySet[Read], *, half: bool = False) -> Panel:
     return Panel("Latest reads", headings=headings, rows=rows, half=half)
 
 
+def meters_panel(account: Account) -> Panel:
+    """What is on file for each meter that an account has had."""
+    installations = real_installations().filter(account=account).select_related("meter")
+    rows = [
+        [
+            installation.meter,
+            installation.starts,
+            installation.ends,
+            str(opening_read_of(installation).reading),
+            installation.dials,
+            installation.get_unit_display(),
+            installation.pressure_factor,
+        ]
+        for installation in installations
+    ]
+    headings = ["Meter", "From", "To", Figures("Opened at"), Figures("Dials"), "Unit", Figures("Pressure factor")]
+    return Panel("Meters", headings=headings, rows=rows)
+
+
 def _held_panel(read: Read) -> Panel:
     unit = UNIT_NAMES[read.installation.register.unit]
     return Panel("Held", text=f"{read.doubt} Accepting it bills {units_implied(read):,} {unit}.", tone="warning")
@@ -51,6 +73,7 @@ class MeterAdmin(RecordAdmin):
     search_fields = ["number"]
 
     def panels(self, request: HttpRequest, meter: Meter) -> list[Panel]:
+        installations = real_installations().filter(meter=meter).select_related("account__customer")
         headings = ["Account", "From", "To", Figures("Dials"), "Unit", Figures("Pressure factor")]
         rows = [
             [
@@ -61,7 +84,7 @@ class MeterAdmin(RecordAdmin):
                 installation.get_unit_display(),
                 installation.pressure_factor,
             ]
-            for installation in meter.installations.select_related("account__customer").order_by("-starts")
+            for installation in installations.order_by("-starts")
         ]
         return [
             Panel("Where it has been", headings=headings, rows=rows),
@@ -88,17 +111,26 @@ class ReadAdmin(RecordAdmin):
         panels=lambda read: [_held_panel(read)],
         done="The read is accepted. The next run bills it.",
     )
-    reject = record_button(
-        "Reject",
-        meter_actions.reject_read,
-        icon="close",
-        intro="Enter the right one afterward; without it, the bill is estimated.",
-        button="Reject the read",
-        done="The read is rejected.",
-    )
     correct = record_button(
-        "Correct it", meter_actions.correct_read, done="The read is corrected. If it was billed on, rebill the account."
+        "Correct it",
+        meter_actions.correct_read,
+        intro="Change the reading, the date or both.",
+        done="The read is corrected.",
     )
+
+    @record_view("Reject", meter_actions.reject_read.permission, "close", when=meter_actions.READ_CAN_BE_REJECTED)
+    def reject(self, request: HttpRequest, read: Read) -> HttpResponseBase:
+        task = TaskPage(
+            request=request,
+            title="Reject",
+            back=admin_url(read),
+            target=read,
+            intro="Enter the right one afterward; without it, the bill is estimated.",
+            button="Reject the read",
+            done="The read is rejected.",
+        )
+        # Only a read that has been billed on has anything to preview.
+        return task.for_action(replace(meter_actions.reject_read, corrects=is_billed_on(read)))
 
     @list_view("Enter a read", meter_actions.enter_read.permission, "add")
     def enter(self, request: HttpRequest) -> HttpResponseBase:

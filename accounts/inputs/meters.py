@@ -1,20 +1,24 @@
 """What the actions on meters and reads ask for."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
 from accounts.inputs.base import Values
 from accounts.metering import Register, Unit
-from accounts.models import Installation, Read
+from accounts.models import Account, Installation, Read
 from accounts.models.meters import UNIT_CHOICES
 from accounts.operations.meters import NewMeter
 from accounts.operations.reads import ENTERED_TYPES
+from accounts.whereabouts import real_installations
 from tariffs.inputs import UtilityInput
-from utilitybo.actions import Input
-from utilitybo.api.fields import Day, Figure, Text
+from utilitybo.actions import Input, Reason
+from utilitybo.api.fields import Day, Figure, Pick, Text
 
 # Meters
 
@@ -49,6 +53,30 @@ class MeterChangeInput(Input):
     date = Day(past=True, source="day")
     old = OldMeterInput(required=False, help_text="The meter that comes out")
     new = MeterInput(required=False, help_text="The meter that goes in")
+    reason = serializers.CharField(
+        max_length=300, required=False, allow_blank=True, help_text="For a date that is already billed."
+    )
+
+
+class InstallationChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, installation: Any) -> str:
+        dates = f"since {installation.starts}"
+        if installation.ends:
+            dates = f"from {installation.starts} to {installation.ends}"
+        return f"{installation.meter.number}, {dates}"
+
+
+def _installations_of(account: Account) -> QuerySet[Installation]:
+    return real_installations().filter(account=account).select_related("meter")
+
+
+def installation_field(account: Account, **options: Any) -> forms.Field:
+    """A form's choice among all the meters that an account has had. A sole latest one is already chosen."""
+    installations = _installations_of(account)
+    latest = list(installations.filter(ends=account.ends))
+    if len(latest) == 1:
+        options["initial"] = latest[0].pk
+    return InstallationChoice(installations, **options)
 
 
 class InstalledMeterInput(Input):
@@ -62,22 +90,38 @@ class InstalledMeterInput(Input):
         fields["installation"].queryset = self.target.installations.filter(ends=None).select_related("meter")
 
 
-class MeterCorrectionInput(InstalledMeterInput, RegisterInput):
-    billed = serializers.BooleanField(default=False, label="It has been billed on, and I will rebill")
+class MeterCorrectionInput(Reason):
+    """Whatever is left out stays as it is."""
 
-    field_order = ["installation", "reading", "dials", "unit", "pressure_factor"]
+    installation = serializers.PrimaryKeyRelatedField(
+        queryset=Installation.objects.none(), required=False, label="Meter"
+    )
+    meter = Text(
+        30, required=False, style={"api_only": True}, help_text="Its number as it is on file, if there are several."
+    )
+    number = Text(30, required=False, label="The right number")
+    reading = serializers.IntegerField(min_value=0, required=False, label="The right opening reading")
+    dials = serializers.IntegerField(required=False, label="The right number of dials")
+    unit = serializers.ChoiceField(UNIT_CHOICES, required=False, label="The right unit")
+    pressure_factor = Figure(required=False, label="The right pressure factor")
+    final_reading = serializers.IntegerField(
+        min_value=0, required=False, label="The right final reading", help_text="Of a meter that has come out."
+    )
+
+    field_order = ["installation", "number", "reading", "dials", "unit", "pressure_factor", "final_reading"]
 
     def fit_to_target(self, fields: dict[str, Any]) -> None:
-        """Start from what is on file for the account's first meter."""
-        super().fit_to_target(fields)
-        installation = self.target.installations.filter(ends=None).first()
-        if installation is None:
-            return
-        opening_read = installation.reads.get(type=Read.Type.OPENING, status=Read.Status.ACCEPTED)
-        fields["reading"].initial = opening_read.reading
-        fields["dials"].initial = installation.dials
-        fields["unit"].initial = installation.unit
-        fields["pressure_factor"].initial = installation.pressure_factor
+        fields["installation"].queryset = _installations_of(self.target)
+        fields["installation"].style = {"form_field": partial(installation_field, self.target)}
+
+
+class SwapInput(Reason):
+    other = Pick(Installation, "account", label="The other account")
+    since = Day(past=True, label="Crossed since")
+    meter = Text(30, required=False, label="This account's meter", help_text="Only if it has several.")
+    other_meter = Text(30, required=False, label="The other account's meter", help_text="Only if it has several.")
+
+    field_order = ["other", "since", "meter", "other_meter"]
 
 
 # Reads
@@ -109,5 +153,10 @@ class AccountReadInput(InstalledMeterInput, ReadingInput):
 
 
 class ReadCorrectionInput(Input):
-    reading = serializers.IntegerField(label="The right reading", min_value=0)
+    reading = serializers.IntegerField(label="The right reading", min_value=0, required=False)
+    date = Day(past=True, source="day", label="The right date", required=False)
     reason = Text(200)
+
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        fields["reading"].initial = self.target.reading
+        fields["date"].initial = self.target.date

@@ -7,17 +7,14 @@ from datetime import date
 
 from django.db import transaction
 from django.db.models import Max
-from django.utils import timezone
 
-from accounts.metering import Register
-from accounts.models import Account, Installation, Read
+from accounts.models import Account, Installation
 from accounts.operations.corrections import record_correction
 from accounts.operations.installations import (
     DIALS,
     Fitting,
     NewMeter,
     UnableToSetMeter,
-    _opening_read,
     cancel_installation,
     check_free,
     meters_in_use,
@@ -28,7 +25,7 @@ from accounts.operations.installations import (
     take_out,
     undo_exchange,
 )
-from accounts.operations.reads import ENTERED_TYPES, check_fits, check_reads
+from accounts.operations.meter_details import correct_meter
 from accounts.queries import agreement_on, lock_account
 from accounts.whereabouts import installations_between, is_billed
 from tariffs.events import billing_inputs_changed
@@ -86,8 +83,7 @@ def exchange_meter(
     reason: str = "",
     by: User | None = None,
 ) -> Installation:
-    """Put a meter in another's place, even on a closed account. To change only the pressure factor, give the same
-    meter and reading.
+    """Put a meter in another's place. To change only the pressure factor, give the same meter and reading.
 
     Later reads that were keyed under the old number are checked as the new meter's. Sets off
     AFTER_BILLING_INPUTS_CHANGE. Refuses what `take_out` does, and a new meter that is in use.
@@ -118,38 +114,3 @@ def remove_meter(
 def _record_if_billed(account: Account, what: str, reason: str, day: date, by: User | None) -> None:
     if is_billed(account, day):
         record_correction(account=account, what=what, reason=reason.strip() or what, since=day, by=by)
-
-
-@transaction.atomic
-def correct_meter(
-    *, installation: Installation, reading: int, register: Register, billed: bool = False, by: User | None = None
-) -> None:
-    """Put right a meter's opening read, dials, unit or pressure factor, and judge its unbilled reads afresh.
-
-    Sets off AFTER_BILLING_INPUTS_CHANGE. A meter that has been billed on is refused unless `billed` acknowledges it;
-    its bills stand until they are rebilled.
-    """
-    account = lock_account(installation.account)
-    installation.refresh_from_db()
-    if account.billed_through and account.billed_through > installation.starts and not billed:
-        raise UnableToSetMeter(f"{installation} has been billed on. Say that you will rebill, and then do.")
-    NewMeter(installation.meter.number, reading, register).check()
-    live_reads = installation.reads.exclude(status=Read.Status.REJECTED)
-    for later_read in live_reads.exclude(type=Read.Type.OPENING):
-        check_fits(later_read.reading, register.dials, installation.meter.number)
-
-    installation.dials = register.dials
-    installation.unit = register.unit
-    installation.pressure_factor = register.pressure_factor
-    installation.save()
-
-    wrong_opening = live_reads.filter(type=Read.Type.OPENING).exclude(reading=reading)
-    rejected = wrong_opening.update(
-        status=Read.Status.REJECTED, reviewed_by=by, reviewed_at=timezone.now(), review_note="Corrected."
-    )
-    if rejected:
-        _opening_read(installation, reading, by).save()
-
-    unbilled = live_reads.filter(type__in=ENTERED_TYPES, date__gt=account.billed_through or date.min)
-    unbilled.update(status=Read.Status.UNCHECKED, doubt="")
-    check_reads(utility=account.utility)

@@ -3,13 +3,28 @@
 import pytest
 
 from accounts.models import Read
-from accounts.operations.meters import NewMeter, exchange_meter, put_back, take_out
-from tests.office import day
+from accounts.operations.corrections import restate_accounts
+from accounts.operations.meters import NewMeter, exchange_meter, put_back, take_out, undo_exchange
+from accounts.whereabouts import real_installations
+from tests.office import day, moment
+from tests.pages import correct, submit
+from utilitybo.admin.links import admin_url
 from utilitybo.errors import Refusal
 
 
+@pytest.fixture(autouse=True)
+def _within_the_back_billing_limit(time_machine):
+    time_machine.move_to(moment("2026-02-05"))
+
+
+@pytest.fixture
+def clerk(browser):
+    return browser("Billing")
+
+
 def live_reads(account):
-    reads = Read.objects.filter(installation__account=account).exclude(status="rejected")
+    reads = Read.objects.filter(installation__in=real_installations().filter(account=account))
+    reads = reads.exclude(status="rejected")
     return [(read.installation.meter.number, read.reading, read.status) for read in reads.order_by("date", "id")]
 
 
@@ -50,3 +65,21 @@ def test_reads_under_the_old_number_are_checked_as_the_new_meters(okaloosa):
     )
     okaloosa.bill("2025-12-02")
     assert okaloosa.billed("therms") == ["30.00"]
+
+
+def test_an_exchange_on_a_closed_account_is_previewed_and_can_be_undone(okaloosa, clerk):
+    account = okaloosa.open("RES", "2025-11-01", start_read=100)
+    okaloosa.read("2025-12-01", 140)
+    okaloosa.bill("2025-12-02")
+    okaloosa.visit("move_out", "2025-12-20", readings={"M1": 170})
+    url = admin_url(account, "exchange_meter")
+    exchange = {"day": "2025-11-15", "final_reading": 110, "meter": "N1", "reading": 135}
+
+    assert "Give the reason" in submit(clerk, url, **exchange)
+    correct(clerk, url, reason="Found the ticket", **exchange)
+    assert okaloosa.billed("therms") == ["15.00", "30.00"]
+
+    undo_exchange(*account.installations.all(), None)
+    assert live_reads(account) == [("M1", 100, "accepted"), ("M1", 140, "accepted"), ("M1", 170, "accepted")]
+    restate_accounts(utility=okaloosa.utility, account_ids=[account.pk], day=day("2026-02-05"), since=account.starts)
+    assert okaloosa.billed("therms") == ["40.00", "30.00"]

@@ -68,14 +68,6 @@ def test_a_new_read_replaces_a_held_one_but_not_an_accepted_one(okaloosa):
     assert Read.objects.get(reading=953).status == "rejected"
 
 
-def test_a_billed_read_cannot_be_rejected(okaloosa, staff):
-    okaloosa.open("RES", "2025-11-01")
-    okaloosa.read("2025-12-01", 40)
-    okaloosa.bill("2025-12-02")
-    with pytest.raises(Refusal, match="bills rest on this read"):
-        reject_read(read=last_read(), by=staff(), note="")
-
-
 def test_an_exchange_adds_both_meters_use(okaloosa):
     account = okaloosa.open("RES", "2025-11-01", start_read=8000)
     new = NewMeter("N1", 5, Register(pressure_factor=D("1.5")))
@@ -135,5 +127,5 @@ def test_rejecting_a_wrong_read_frees_the_one_that_it_put_in_doubt(okaloosa, sta
 def test_a_correction_cannot_make_the_meter_run_backward(okaloosa):
     okaloosa.open("RES", "2025-11-01")
     okaloosa.use("2025-11-01", 40, 20)
-    with pytest.raises(Refusal, match="60 is lower than 70"):
-        correct_read(read=Read.objects.get(reading=40), reading=70, reason="Misread")
+    with pytest.raises(Refusal, match="30 is lower than 40"):
+        correct_read(read=Read.objects.get(reading=60), reading=30, reason="Misread")

@@ -1,4 +1,4 @@
-"""Meter reads: taking them in (`entry`), deciding which to trust (`checks`), and a person's `review` of them.
+"""Meter reads: taking them in (`entry`), deciding which to trust (`checks`), a person's `review`, and `correcting`.
 
 None of these posts anything. Each that can change what is billable sets off AFTER_BILLING_INPUTS_CHANGE, which looks
 again at accounts whose bills are held.
@@ -12,6 +12,7 @@ from accounts.operations.reads.checks import (
     last_trusted,
     units_implied,
 )
+from accounts.operations.reads.correcting import correct_read
 from accounts.operations.reads.entry import (
     NewRead,
     record_closing_read,
@@ -19,7 +20,7 @@ from accounts.operations.reads.entry import (
     record_reads,
     store_reads,
 )
-from accounts.operations.reads.review import accept_read, correct_read, reject_read
+from accounts.operations.reads.review import accept_read, reject_read
 
 __all__ = [
     "ENTERED_TYPES",

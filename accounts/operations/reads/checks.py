@@ -24,6 +24,7 @@ from utilitybo.models import User
 
 # The types that can be entered by themselves. Opening and closing reads come with setting or removing a meter.
 ENTERED_TYPES = (Read.Type.ACTUAL, Read.Type.CUSTOMER, Read.Type.ESTIMATED)
+NOTE_LENGTH = 300
 
 
 class UnableToRecordRead(Refusal):
@@ -62,7 +63,7 @@ def units_implied(read: Read) -> int:
 def mark_rejected(read_ids: Sequence[int], by: User | None, note: str) -> None:
     """Reject reads without asking whether they may be. Their accounts must be locked."""
     Read.objects.filter(pk__in=read_ids).update(
-        status=Read.Status.REJECTED, reviewed_by=by, reviewed_at=timezone.now(), review_note=note
+        status=Read.Status.REJECTED, reviewed_by=by, reviewed_at=timezone.now(), review_note=note[:NOTE_LENGTH]
     )
 
 
@@ -78,8 +79,8 @@ def check_closing_read(installation: Installation, closing: Reading) -> None:
     doubt = backward_doubt(installation, last_trusted(installation, closing.date).as_reading, closing)
     if doubt:
         raise UnableToRecordRead(
-            f"The final reading {doubt} If a read or the number of dials of meter {installation.meter.number} is "
-            "wrong, correct that first."
+            f"The final reading {doubt} Correct first whichever read of meter {installation.meter.number} is wrong, "
+            "or correct the meter if its dials are."
         )
 
 

@@ -135,7 +135,7 @@ def _check_replaceable(new: NewRead, old: Read) -> None:
     if is_in_this_batch or not gives_way:
         raise UnableToRecordRead(
             f"Meter {new.meter} already has the reading {old.reading} on {new.date}. "
-            "If that one is wrong, reject it first."
+            "If that one is wrong, correct it or reject it first."
         )
 
 

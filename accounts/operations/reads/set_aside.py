@@ -10,14 +10,20 @@ from django.db.models import QuerySet, Value
 from django.db.models.functions import Concat, Left
 
 from accounts.models import Installation, Read
-from accounts.operations.reads.checks import ENTERED_TYPES, check_again, hold_backward_reads, live_reads, mark_rejected
+from accounts.operations.reads.checks import (
+    ENTERED_TYPES,
+    NOTE_LENGTH,
+    check_again,
+    hold_backward_reads,
+    live_reads,
+    mark_rejected,
+)
 from utilitybo.batches import grouped
 from utilitybo.models import User
 
 # Each goes before any note that the read already had. Who reviewed it, and why it was held, are left as they were.
 SET_ASIDE = "Set aside: the meter was not on this account then. "
 OFFERED = "Set aside: it was given to the meter that took this one's place. "
-NOTE_LENGTH = 300
 
 
 def set_aside_reads(installation: Installation, since: date) -> None:

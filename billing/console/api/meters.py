@@ -7,3 +7,5 @@ from utilitybo.api.views import ApiView
 
 class MeterRoutes(ApiView):
     meters = RecordRoute(meter_actions.change_meters)
+    correct_meter = RecordRoute(meter_actions.correct_meter)
+    swap_meters = RecordRoute(meter_actions.swap_meters)

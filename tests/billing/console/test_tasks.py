@@ -7,7 +7,7 @@ from accounts.operations.opening import end_service
 from billing.bills.models import Bill
 from tariffs.models import RateChange
 from tests.office import day
-from tests.pages import submit, text_of
+from tests.pages import correct, submit, text_of
 from utilitybo.admin.links import admin_url, list_url
 
 
@@ -138,7 +138,7 @@ def test_a_schedules_terms_are_asked_for_and_start_from_those_in_force(fcg, brow
 def test_a_clerk_corrects_exchanges_adds_and_removes_meters(okaloosa, browser):
     clerk = browser("Billing")
     account = okaloosa.open("SMALL-COM", "2025-11-01", start_read=100)
-    submit(clerk, admin_url(account, "correct_meter"), pressure_factor=2)
+    correct(clerk, admin_url(account, "correct_meter"), pressure_factor=2, reason="Mistyped")
     submit(clerk, admin_url(account, "exchange_meter"), day="2025-11-10", final_reading=110, meter="N1", reading=0)
     submit(clerk, admin_url(account, "add_meter"), day="2025-11-12", meter="N2", reading=0)
     added = account.installations.get(meter__number="N2")
