@@ -2,6 +2,7 @@
 
 from billing.imports import inputs, mappings, operations
 from billing.imports.models import ImportBatch, SavedMapping
+from billing.imports.undoing import operation as undoing
 from utilitybo.actions import Condition, Given, list_action, record_action
 
 IMPORT = "imports.add_importbatch"
@@ -9,6 +10,9 @@ IMPORT = "imports.add_importbatch"
 IS_READY = Condition(
     lambda batch: batch.status == ImportBatch.Status.READY,
     "Only a checked file can be imported, and this one is not waiting to be.",
+)
+IS_IMPORTED = Condition(
+    lambda batch: batch.status == ImportBatch.Status.IMPORTED, "Only a file that was imported can be undone."
 )
 HAS_BAD_ROWS = Condition(lambda batch: batch.rejects, "The file has no bad rows.")
 
@@ -33,6 +37,14 @@ def upload_file(given: Given) -> ImportBatch:
 def confirm_upload(batch: ImportBatch, given: Given) -> ImportBatch:
     """Start importing a file that has been checked."""
     return operations.confirm_upload(batch=batch, skip_bad=given["skip_bad"], by=given.user)
+
+
+@record_action(inputs.UndoInput, IMPORT, when=IS_IMPORTED, corrects=True)
+def undo_import(batch: ImportBatch, given: Given) -> ImportBatch:
+    """Take back all that a file stored, so that it or a better one can be imported."""
+    return undoing.undo_import(
+        batch=batch, reason=given["reason"], keep_used=given["keep_used"], today=given.today, by=given.user
+    )
 
 
 @list_action(inputs.MappingInput, "imports.add_savedmapping")

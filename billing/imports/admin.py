@@ -15,7 +15,7 @@ from billing.imports.models import ImportBatch, SavedMapping
 from billing.imports.operations import download, progress_of
 from tariffs.models import Utility
 from utilitybo.admin.base import RecordAdmin
-from utilitybo.admin.buttons import list_button
+from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import admin_url, anchor, list_url
 from utilitybo.admin.panels import Panel, Tile
@@ -45,7 +45,15 @@ class ImportBatchAdmin(RecordAdmin):
     search_fields = ["name"]
     facts = ["utility", "kind", "status", "saved_mapping", "created_by", "created_at"]
     actions_list = ["upload", "template"]
-    actions_detail = ["confirm", "problems", "original"]
+    actions_detail = ["confirm", "problems", "original", "undo"]
+
+    undo = record_button(
+        "Undo the import",
+        actions.undo_import,
+        icon="undo",
+        intro="All that the file stored is taken back. It, or a better one, can then be imported.",
+        done="The import is undone.",
+    )
 
     def panels(self, request: HttpRequest, batch: ImportBatch) -> list[Panel]:
         if batch.is_busy:

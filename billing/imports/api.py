@@ -16,10 +16,11 @@ from billing.imports.kinds import KINDS
 from billing.imports.mappings import template_of
 from billing.imports.models import ImportBatch, SavedMapping
 from billing.imports.operations import download
+from billing.imports.undoing.operation import permission_to_undo
 from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import RecordSerializer, Username
 from utilitybo.api.permissions import allows
-from utilitybo.api.routes import CreateRoute
+from utilitybo.api.routes import CreateRoute, RecordRoute
 from utilitybo.api.views import Records
 from utilitybo.tables.downloads import table_download
 
@@ -66,6 +67,13 @@ class Imports(Records):
     queryset = ImportBatch.objects.select_related("utility", "created_by")
     serializer_class = ImportSerializer
     permissions = {"create": actions.IMPORT, "confirm": actions.IMPORT}
+
+    undo = RecordRoute(actions.undo_import)
+
+    def check_object_permissions(self, request: Request, batch: ImportBatch) -> None:
+        super().check_object_permissions(request, batch)
+        if self.action == "undo" and not allows(request, permission_to_undo(batch.kind)):
+            raise PermissionDenied(f"Your roles, or this key's scopes, do not let you undo an import of {batch.kind}.")
 
     @extend_schema(request={"multipart/form-data": UploadInput}, responses={202: ImportSerializer})
     def create(self, request: Request) -> Response:

@@ -9,7 +9,7 @@ from billing.imports.kinds import KINDS
 from billing.imports.mappings import find_mapping
 from billing.imports.models import SavedMapping
 from tariffs.inputs import UtilityInput
-from utilitybo.actions import Input
+from utilitybo.actions import Input, Reason
 from utilitybo.admin.forms import PairsField
 from utilitybo.api.fields import Text
 
@@ -123,3 +123,15 @@ class MappingInput(UtilityInput):
         min_value=0, max_value=1000, default=0, help_text="At the top of a file with no header row."
     )
     prefix = Text(10, label="Rows start with", required=False, help_text="Other lines of such a file are passed over.")
+
+
+class UndoInput(Reason):
+    keep_used = serializers.BooleanField(
+        default=False,
+        label="Keep what has been used",
+        help_text="Accounts and advances that have had other records added stay, and the rest are undone.",
+    )
+
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        if self.target.kind not in ("accounts", "advances"):
+            fields["keep_used"].style = {"api_only": True}

@@ -61,6 +61,7 @@ class ImportBatch(Timestamped):
         IMPORTING = "importing"
         IMPORTED = "imported"
         REFUSED = "refused"
+        UNDONE = "undone"
 
     # A job is at work on the file, or is about to be.
     BUSY = (Status.CHECKING, Status.IMPORTING)
@@ -89,6 +90,8 @@ class ImportBatch(Timestamped):
     # See `billing.imports.tally.Preview`.
     preview = models.JSONField(default=dict, encoder=ExactEncoder)
     notes = models.JSONField(default=list)
+    # See `billing.imports.manifest.Manifest`. Null until it is imported, and for a file from an earlier version.
+    manifest = models.JSONField(null=True, encoder=ExactEncoder)
     # Empty for a file that was imported at the command line.
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)

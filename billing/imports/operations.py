@@ -81,6 +81,7 @@ def import_file(
             raise UnableToImport(_list_of_problems(name, tally))
         if tally.stored and not dry_run:
             _note_results(batch, tally, bad_rows)
+            batch.manifest = tally.manifest.as_json()
             _save_with_file(batch, File(file))
     return tally
 
@@ -183,12 +184,14 @@ def process_upload(*, batch_id: int) -> None:
         batch.error = f"Nothing was stored, as the file has {counted(batch.rejected, 'bad row')}."
     else:
         batch.status = Status.IMPORTED
+        batch.manifest = tally.manifest.as_json()
     batch.save()
 
 
 def refuse_upload(*, batch_id: int, error: str) -> None:
     """Record why an upload failed, unless another job has imported it meanwhile."""
-    ImportBatch.objects.filter(pk=batch_id).exclude(status=Status.IMPORTED).update(status=Status.REFUSED, error=error)
+    unfinished = ImportBatch.objects.exclude(status__in=(Status.IMPORTED, Status.UNDONE))
+    unfinished.filter(pk=batch_id).update(status=Status.REFUSED, error=error)
 
 
 class Progress(NamedTuple):

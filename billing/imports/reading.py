@@ -35,10 +35,11 @@ def read_file(
     What was stored is rolled back in a dry run, and if there is a bad row that may not be skipped.
     """
     importer = KINDS[batch.kind](utility=batch.utility, file_name=batch.name, by=batch.created_by)
-    tally = Tally()
+    tally = Tally(manifest=importer.manifest)
     try:
         table = _open_table(importer, file, batch)
         tally.start_preview(table)
+        importer.start()
         # The rows are stored as the writer asks for the bad ones, so neither are all in memory at once.
         bad_rows = _store_rows(importer, table, tally, on_progress)
         _write_bad_rows(rejects, bad_rows, table.headers, batch.name)
@@ -110,7 +111,9 @@ def _store_batch(
         else:
             converted_rows.append(row)
 
-    for row, outcome in zip(converted_rows, importer.store(items), strict=True):
+    outcomes = importer.store(items)
+    importer.note_stored([outcome.record for outcome in outcomes if outcome.stored])
+    for row, outcome in zip(converted_rows, outcomes, strict=True):
         if outcome.problem:
             bad_rows.append(_BadRow(row, outcome.problem))
             continue

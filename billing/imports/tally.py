@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypedDict
 
+from billing.imports.manifest import Manifest
 from utilitybo.money import ZERO
 from utilitybo.tables.reader import Row, Table
 
@@ -50,6 +51,7 @@ class Tally:
     # About the file as a whole.
     notes: list[str] = field(default_factory=list)
     preview: Preview = field(default_factory=lambda: Preview(sources=[], sample=[], totals={}))
+    manifest: Manifest = field(default_factory=Manifest)
 
     @property
     def counts(self) -> dict[str, int]:

@@ -7,6 +7,7 @@ from accounts.admin.base import AccountRecordAdmin
 from billing.payments import actions
 from billing.payments.models import CorrectionProposal, Payment, PaymentBatch, Refund
 from billing.payments.queries import allocation
+from billing.payments.undoing import undo_return
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
@@ -44,11 +45,12 @@ class PaymentAdmin(RecordAdmin):
         "created_by",
     ]
     actions_list = ["take"]
-    actions_detail = ["move", "send_back", "void"]
+    actions_detail = ["move", "send_back", "undo_return", "void"]
 
     take = list_button("Take a payment", actions.take_payment, icon="payments", done="The payment is posted.")
     move = record_button("Move to an account", actions.move_payment, icon="move_down")
     send_back = record_button("Returned by the bank", actions.return_payment, icon="undo")
+    undo_return = record_button("Undo the return", undo_return, icon="redo", done="The payment stands again.")
     void = record_button(
         "Void",
         actions.void_payment,

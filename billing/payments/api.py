@@ -12,6 +12,7 @@ from accounts.api.fields import AccountFilter
 from billing.payments import actions
 from billing.payments.models import CorrectionProposal, Payment, PaymentBatch, Refund
 from billing.payments.queries import allocation
+from billing.payments.undoing import undo_return
 from tariffs.api.fields import utility_filter
 from tariffs.inputs import UtilityCode
 from utilitybo.api.fields import Amount, Username
@@ -64,6 +65,7 @@ class Payments(Records):
     create = CreateRoute(actions.take_payment)
     move = RecordRoute(actions.move_payment)
     send_back = RecordRoute(actions.return_payment)
+    undo_return = RecordRoute(undo_return)
     void = RecordRoute(actions.void_payment)
 
     @extend_schema(responses=ShareSerializer(many=True), filters=False)

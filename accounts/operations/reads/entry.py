@@ -24,6 +24,8 @@ from utilitybo.batches import Outcome, grouped
 from utilitybo.errors import Refusal
 from utilitybo.models import User
 
+REPLACED = "Replaced by a new read for the same day."
+
 
 @dataclass(frozen=True)
 class NewRead:
@@ -117,7 +119,7 @@ class _ReadBatch:
         return Outcome(read, stored=True)
 
     def store(self) -> None:
-        mark_rejected(self.replaced_ids, self.by, "Replaced by a new read for the same day.")
+        mark_rejected(self.replaced_ids, self.by, REPLACED)
         Read.objects.bulk_create(self.new_reads)
 
 

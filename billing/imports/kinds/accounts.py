@@ -253,9 +253,16 @@ class Accounts(Importer[ImportedAccount]):
             if outcome.record and outcome.record.number not in existing:
                 new_accounts[outcome.record.number] = outcome.record
         self._bring_in_money(new_accounts.values(), first_rows)
+        self.manifest.add(account.pk for account in new_accounts.values())
 
         outcomes_of_opening = iter(opened)
         return [Outcome(problem=conflict) if conflict else next(outcomes_of_opening) for conflict in conflicts]
+
+    def note_stored(self, records: Sequence[Account]) -> None:
+        """`store` has noted the new accounts. Any that is older than the first of them was only given a meter."""
+        runs = self.manifest.runs
+        if any(not runs or account.pk < runs[0][0] for account in records):
+            self.manifest.details["added_meters"] = True
 
     def _opening_money(self, first_rows: Mapping[str, ImportedAccount], existing: set[str]) -> dict[str, _OpeningMoney]:
         """By account number. A new account's money is that of its first row, and an existing one's is in the books."""

@@ -7,6 +7,7 @@ from typing import IO, Any, ClassVar, Generic, TypeVar
 
 from django.conf import settings
 
+from billing.imports.manifest import Manifest
 from tariffs.codes import match_name
 from tariffs.models import Utility
 from utilitybo.batches import Outcome
@@ -28,6 +29,8 @@ class Importer(ABC, Generic[T]):
 
     # What the user should know of the file as a whole.
     notes: list[str] = field(default_factory=list, init=False)
+    # What it has stored, for `billing.imports.undoing`.
+    manifest: Manifest = field(default_factory=Manifest, init=False)
 
     title: ClassVar[str]
     # What a member of staff needs, besides the right to import.
@@ -40,6 +43,9 @@ class Importer(ABC, Generic[T]):
     def layout(self, file: IO[bytes]) -> Layout | None:
         """Turn a file in a special format, such as a bank's, into a table. None for an ordinary table."""
         return None
+
+    def start(self) -> None:
+        """Do what has to come before the first row."""
 
     def check_table(self, table: Table) -> None:
         """Raises `Refusal` if the headers that were found leave something in doubt."""
@@ -54,6 +60,10 @@ class Importer(ABC, Generic[T]):
     @abstractmethod
     def store(self, items: Sequence[T]) -> Sequence[Outcome[Any]]:
         """One outcome for each item, in a number of queries that does not grow with them."""
+
+    def note_stored(self, records: Sequence[Any]) -> None:
+        """Add to the manifest the records that `store` has just stored."""
+        self.manifest.add(record.pk for record in records)
 
     def finish(self) -> list[str]:
         """Do what has to wait for the last row, and return anything that the user should know."""

@@ -1,7 +1,8 @@
 """What else comes with the move from another system: aged balances, open advances, and its bills to compare with."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from accounts.models import Account
@@ -45,14 +46,26 @@ class Balances(Importer[Row]):
         """Post an opening balance for each account and due date that has none."""
         named = self.utility.accounts.filter(number__in={row["account"] for row in items})
         accounts = {account.number: account for account in lock_accounts(named)}
-        openings = Entry.objects.filter(account__in=accounts.values(), kind=Entry.Kind.OPENING_BALANCE)
-        posted = dict(openings.values_list("key", "amount"))
+        openings = Entry.objects.filter(account__in=accounts.values(), kind=Entry.Kind.OPENING_BALANCE, reverses=None)
+        posted = {}
+        times_reversed: Counter[str] = Counter()
+        for key, amount, reversal_id in openings.values_list("key", "amount", "reversal"):
+            first_key = str(key).partition("#")[0]
+            if reversal_id:
+                times_reversed[first_key] += 1
+            else:
+                posted[first_key] = amount
+
         outcomes = [self._outcome_of(row, accounts.get(row["account"]), posted) for row in items]
         entries = [outcome.record for outcome in outcomes if outcome.stored and outcome.record]
-        post(self.utility, entries, by=self.by)
+        stored = post(self.utility, [_with_unused_key(entry, times_reversed) for entry in entries], by=self.by)
+        self.manifest.add(entry.pk for entry in stored)
         return outcomes
 
-    def _outcome_of(self, row: Row, account: Account | None, posted: Mapping[str | None, Decimal]) -> Outcome[NewEntry]:
+    def note_stored(self, records: Sequence[NewEntry]) -> None:
+        """`store` has noted their entries."""
+
+    def _outcome_of(self, row: Row, account: Account | None, posted: Mapping[str, Decimal]) -> Outcome[NewEntry]:
         """`posted` has the amounts of the opening balances in the books, by their entries' keys."""
         if account is None:
             return Outcome(problem=f"There is no account {row['account']}.")
@@ -68,6 +81,12 @@ class Balances(Importer[Row]):
         if posted[key] != row["amount"]:
             return Outcome(problem=f"Account {account.number} already has {posted[key]} due on {row['due']}.")
         return Outcome(entry)
+
+
+def _with_unused_key(entry: NewEntry, times_reversed: Counter[str]) -> NewEntry:
+    """An opening balance that was reversed keeps its key, so one that takes its place is numbered."""
+    times = times_reversed[str(entry.key)]
+    return replace(entry, key=f"{entry.key}#{times + 1}") if times else entry
 
 
 class Advances(Importer[Row]):
@@ -122,9 +141,13 @@ class Advances(Importer[Row]):
         )
 
 
+@dataclass
 class OldBills(Importer[Row]):
     title = "The earlier system's bills, to compare with"
     permission = "accounts.add_account"
+
+    # The bills that earlier batches of this file's rows have given.
+    seen_ids: set[int] = field(default_factory=set)
 
     def columns(self) -> list[Column]:
         return [
@@ -155,6 +178,7 @@ class OldBills(Importer[Row]):
         earlier_imports = self.utility.old_bills.filter(number__in={row["account"] for row in items})
         known = {(bill.number, bill.ends): bill for bill in earlier_imports}
         to_save = {}
+        overwritten = self.manifest.details.setdefault("overwritten", {})
         outcomes: list[Outcome[OldBill]] = []
         for row in items:
             bill = OldBill(
@@ -166,11 +190,14 @@ class OldBills(Importer[Row]):
             )
             key = (bill.number, bill.ends)
             earlier = known.get(key)
-            if key in to_save:
+            if key in to_save or (earlier and earlier.pk in self.seen_ids):
                 outcomes.append(Outcome(problem=f"Account {bill.number} has two bills to {bill.ends}. Add them up."))
             elif earlier and earlier.charges == bill.charges and earlier.therms == bill.therms:
+                self.seen_ids.add(earlier.pk)
                 outcomes.append(Outcome(earlier))
             else:
+                if earlier:
+                    overwritten[str(earlier.pk)] = {"charges": earlier.charges, "therms": earlier.therms}
                 to_save[key] = bill
                 outcomes.append(Outcome(bill, stored=True))
         OldBill.objects.bulk_create(
@@ -179,4 +206,5 @@ class OldBills(Importer[Row]):
             unique_fields=["utility", "number", "ends"],
             update_fields=["charges", "therms"],
         )
+        self.seen_ids.update(bill.pk for bill in to_save.values())
         return outcomes

@@ -74,11 +74,13 @@ class Factors(Importer[NewRate]):
         reason = f"Imported from {self.file_name}"
         if self.by is None:
             placements = enter_rates(utility=self.utility, values=items, reason=reason)
+            self.manifest.add({placement.rate.change_id for placement in placements if placement.stored})
         else:
             placements = try_rates(utility=self.utility, values=items)
             fitting = [item for item, placement in zip(items, placements, strict=True) if placement.stored]
             if fitting:
-                propose_change(utility=self.utility, values=fitting, reason=reason, by=self.by)
+                change = propose_change(utility=self.utility, values=fitting, reason=reason, by=self.by)
+                self.manifest.add([change.pk])
         self.earliest = min((placement.rate.starts for placement in placements if placement.stored), default=date.max)
         return [
             Outcome(
@@ -86,6 +88,9 @@ class Factors(Importer[NewRate]):
             )
             for placement in placements
         ]
+
+    def note_stored(self, records: Sequence[Rate]) -> None:
+        """`store` has noted their rate change."""
 
     def finish(self) -> list[str]:
         if self.by:

@@ -215,5 +215,6 @@ class Returns(Importer[Any]):
 
     def store(self, items: Sequence[Any]) -> Sequence[Outcome[Any]]:
         if self.advices:
+            self.manifest.details["advices"] = True
             return store_advices(utility=self.utility, advices=items, today=timezone.localdate(), by=self.by)
         return store_returns(utility=self.utility, returns=items, by=self.by)

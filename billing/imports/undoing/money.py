@@ -1,0 +1,106 @@
+"""Undoing the imports that post entries. Each entry is reversed; one in a closed month, on the first open day."""
+
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+
+from accounts.queries import lock_account_ids
+from billing.banking.models import BankAdvice, Debit
+from billing.extensions.models import Project
+from billing.extensions.operations.records import lock, note
+from billing.imports.undoing.base import UnableToUndoImport, Undoing
+from billing.ledger.chart import GL
+from billing.ledger.models import Entry
+from billing.ledger.operations import Transfer, post, reversal_of
+from billing.payments.models import Payment
+from billing.payments.operations.undoing import reinstate_payments, withdraw_payments
+from utilitybo.errors import listed
+
+
+def undo_payments(undoing: Undoing) -> None:
+    """Void its payments, wherever they have been moved since."""
+    for payment_ids in undoing.manifest.batches():
+        payments = list(Payment.objects.filter(pk__in=payment_ids))
+        voided = withdraw_payments(undoing.utility, payments, reason=undoing.reason, day=undoing.today, by=undoing.by)
+        _mark_payers(undoing, voided)
+
+
+def _mark_payers(undoing: Undoing, payments: Sequence[Payment]) -> None:
+    for payment in payments:
+        if payment.account_id:
+            undoing.mark({payment.account_id: payment.date})
+
+
+def undo_returns(undoing: Undoing) -> None:
+    """Make its payments stand again, without their fees and marks."""
+    for record_ids in undoing.manifest.batches():
+        if undoing.manifest.details.get("advices"):
+            payments = _forget_returns(record_ids)
+        else:
+            # A payment that was returned again afterward is no longer this file's doing.
+            returned_by_then = Payment.objects.filter(entry__reversal__created_at__lte=undoing.batch.updated_at)
+            payments = list(returned_by_then.filter(pk__in=record_ids))
+        reinstated = reinstate_payments(undoing.utility, payments, reason=undoing.reason, by=undoing.by)
+        Debit.objects.filter(payment__in=reinstated, status=Debit.Status.RETURNED).update(status=Debit.Status.POSTED)
+        _mark_payers(undoing, reinstated)
+    if undoing.manifest.details.get("advices"):
+        undoing.notes.append("Bank numbers that the file changed, and authorizations that it ended, stay as they are.")
+
+
+def _forget_returns(advice_ids: Sequence[int]) -> list[Payment]:
+    """Delete a bank's returns, so that they can be imported again, and give their payments."""
+    advices = BankAdvice.objects.filter(pk__in=advice_ids).select_related("payment")
+    returns = [advice for advice in advices if advice.is_return]
+    BankAdvice.objects.filter(pk__in=[advice.pk for advice in returns]).delete()
+    return [advice.payment for advice in returns if advice.payment]
+
+
+def undo_balances(undoing: Undoing) -> None:
+    """Reverse its opening balances."""
+    for entry_ids in undoing.manifest.batches():
+        openings = Entry.objects.filter(pk__in=entry_ids)
+        lock_account_ids(openings.values_list("account", flat=True))
+        reverse_opening_balances(undoing, openings)
+
+
+def reverse_opening_balances(undoing: Undoing, openings: QuerySet[Entry]) -> None:
+    """Of locked accounts. Each is reversed under its own kind and dates, so that the conversion's totals are right."""
+    reversals = []
+    for entry in openings.filter(reversal=None).prefetch_related("postings"):
+        description = "Balance brought forward in error"
+        reversals.append(
+            reversal_of(
+                entry, day=entry.date, kind=entry.kind, description=description, effective_on=entry.effective_on
+            )
+        )
+        if entry.account_id:
+            undoing.mark({entry.account_id: entry.effective_on})
+    post(undoing.utility, reversals, by=undoing.by)
+
+
+def undo_advances(undoing: Undoing) -> None:
+    """Reverse each advance (252, 186), and cancel its project under another name. Refuses one that has been used."""
+    projects = [lock(project) for project in Project.objects.filter(pk__in=undoing.manifest.ids()).order_by("id")]
+    used = [project for project in projects if _has_been_used(project)]
+    if used:
+        names = listed([project.name for project in used])
+        if not undoing.keep_used:
+            raise UnableToUndoImport(
+                f"Premises, refunds or other events have been recorded on {names}. Choose to keep what has been used."
+            )
+        undoing.notes.append(f"These advances had been used, and were kept: {names}.")
+    for project in projects:
+        if project not in used:
+            _take_back_advance(undoing, project)
+
+
+def _has_been_used(project: Project) -> bool:
+    return project.events.count() > 1 or project.loads.exists() or project.refunds.exists()
+
+
+def _take_back_advance(undoing: Undoing, project: Project) -> None:
+    reversal = Transfer(debit=GL.ADVANCES, credit=GL.CONVERSION, amount=project.held)
+    note(project, project.events.get().date, f"Brought forward in error: {undoing.reason}", reversal, undoing.by)
+    project.status = Project.Status.CANCELLED
+    project.name = f"{project.name[:75]} (undone, {project.pk})"
+    project.save()
