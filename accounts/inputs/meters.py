@@ -58,7 +58,7 @@ class MeterChangeInput(Input):
     )
 
 
-class InstallationChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
+class InstallationChoice(forms.ModelChoiceField):
     def label_from_instance(self, installation: Any) -> str:
         dates = f"since {installation.starts}"
         if installation.ends:

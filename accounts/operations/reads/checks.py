@@ -41,6 +41,7 @@ def check_fits(reading: int, dials: int, meter: str) -> None:
 
 
 def live_reads(installation: Installation) -> QuerySet[Read]:
+    """Those that are not rejected."""
     return installation.reads.exclude(status=Read.Status.REJECTED)
 
 

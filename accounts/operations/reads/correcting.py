@@ -91,6 +91,7 @@ def judge_later_reads(installation: Installation, since: date) -> None:
 
 
 def record_corrected_reading(wrong: Read, reading: int, reason: str, by: User | None) -> None:
+    """Log a new reading, and mark its locked account as out of date from that day."""
     what = (
         f"The read of meter {wrong.installation.meter} on {wrong.date} was corrected from {wrong.reading} to {reading}"
     )
