@@ -167,3 +167,22 @@ def test_an_open_account_keeps_the_meter_that_it_gets_from_a_closed_one(okaloosa
     swap(okaloosa, "2025-11-01", "2026-01-02")
     okaloosa.bill("2026-01-03")
     assert (therms(okaloosa), therms(okaloosa, "2")) == ([30, 31], [90, 30])
+
+
+def test_a_crossing_that_outlasts_an_occupant_is_swapped_with_each_in_turn(okaloosa, api):
+    account = okaloosa.open("RES", "2025-11-01")
+    first = okaloosa.open("RES", "2025-11-01", "2")
+    okaloosa.use("2025-11-01", 30, 31)
+    okaloosa.read("2025-12-01", 90, meter="M2")
+    okaloosa.bill("2025-12-02")
+    okaloosa.visit("move_out", "2025-12-11", "2", readings={"M2": 120})
+    second = okaloosa.open("RES", "2025-12-11", "3", meter="M2", start_read=120)
+    okaloosa.read("2026-01-01", 183, meter="M2")
+    okaloosa.bill("2026-01-02")
+
+    for other in (second, first):
+        body = {"other": other.pk, "since": "2025-11-01", "reason": "Crossed"}
+        assert api("Billing").post(f"/api/v1/accounts/{account.pk}/swap-meters/", body).status_code == 200
+    restate(okaloosa, "2026-02-05")
+
+    assert [therms(okaloosa, number) for number in "123"] == [[90, 93], [30, 10], [21]]

@@ -11,8 +11,9 @@ from billing.extensions.operations.records import lock, note
 from billing.imports.undoing.base import UnableToUndoImport, Undoing
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
-from billing.ledger.operations import Transfer, post, reversal_of
+from billing.ledger.operations import Transfer, post
 from billing.payments.models import Payment
+from billing.payments.operations.reversals import negation_of
 from billing.payments.operations.undoing import reinstate_payments, withdraw_payments
 from utilitybo.errors import listed
 
@@ -67,12 +68,7 @@ def reverse_opening_balances(undoing: Undoing, openings: QuerySet[Entry]) -> Non
     """Of locked accounts. Each is reversed under its own kind and dates, so that the conversion's totals are right."""
     reversals = []
     for entry in openings.filter(reversal=None).prefetch_related("postings"):
-        description = "Balance brought forward in error"
-        reversals.append(
-            reversal_of(
-                entry, day=entry.date, kind=entry.kind, description=description, effective_on=entry.effective_on
-            )
-        )
+        reversals.append(negation_of(entry))
         if entry.account_id:
             undoing.mark({entry.account_id: entry.effective_on})
     post(undoing.utility, reversals, by=undoing.by)

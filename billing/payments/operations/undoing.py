@@ -11,6 +11,7 @@ from billing.ledger.operations import NewEntry, Transfer, announce, reversal_of,
 from billing.payments.models import Payment
 from billing.payments.operations.receiving import UnableToTakePayment, lock_payments
 from billing.payments.operations.returns import UnableToReturnPayment
+from billing.payments.operations.reversals import negation_of
 from tariffs.models import Utility
 from utilitybo.models import User
 
@@ -53,7 +54,7 @@ def reinstate_payments(utility: Utility, payments: Sequence[Payment], *, reason:
         payment.returned_on = None
         payment.note = reason
         payment.save()
-    entries += store(utility, [_reversal_of_fee(fee) for fee in fees], by=by)
+    entries += store(utility, [negation_of(fee) for fee in fees], by=by)
     announce(utility, entries)
     return returned
 
@@ -79,11 +80,6 @@ def _fee_for(sent_back: Entry) -> Entry | None:
     if next_entry is None or next_entry.kind != Entry.Kind.RETURNED_CHECK_CHARGE or next_entry.reverses_id:
         return None
     return None if hasattr(next_entry, "reversal") else next_entry
-
-
-def _reversal_of_fee(fee: Entry) -> NewEntry:
-    description = "Returned check charge reversed"
-    return reversal_of(fee, day=fee.date, kind=fee.kind, description=description, effective_on=fee.effective_on)
 
 
 def withdraw_payments(
