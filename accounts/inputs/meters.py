@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework import serializers
+from rest_framework.fields import empty
 
 from accounts.inputs.base import Values
 from accounts.metering import Register, Unit
@@ -117,7 +118,7 @@ class MeterCorrectionInput(Reason):
 
 class SwapInput(Reason):
     other = Pick(Installation, "account", label="The other account")
-    since = Day(past=True, label="Crossed since")
+    since = Day(past=True, default=empty, label="Crossed since")
     meter = Text(30, required=False, label="This account's meter", help_text="Only if it has several.")
     other_meter = Text(30, required=False, label="The other account's meter", help_text="Only if it has several.")
 
@@ -154,7 +155,8 @@ class AccountReadInput(InstalledMeterInput, ReadingInput):
 
 class ReadCorrectionInput(Input):
     reading = serializers.IntegerField(label="The right reading", min_value=0, required=False)
-    date = Day(past=True, source="day", label="The right date", required=False)
+    # With no date the read keeps its own, so this must not default to today.
+    date = Day(past=True, default=empty, required=False, source="day", label="The right date")
     reason = Text(200)
 
     def fit_to_target(self, fields: dict[str, Any]) -> None:

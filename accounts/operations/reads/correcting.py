@@ -31,7 +31,8 @@ def correct_read(*, read: Read, reading: int, reason: str, day: date | None = No
 
     The account is out of date from the read's day. Later reads that the wrong one had put in doubt are accepted, and
     those that would now run backward are held. Where one occupant's closing read is the next one's opening read, both
-    are corrected. Refuses a reading that is too far below the read before it to be a rollover.
+    are corrected. The same reading and date change nothing. Refuses a reading that is too far below the read before it
+    to be a rollover.
     """
     check_reason(reason)
     lock_holders_of([read.installation.meter_id])
@@ -41,7 +42,7 @@ def correct_read(*, read: Read, reading: int, reason: str, day: date | None = No
     if day and day != read.date:
         return _move(read, reading, day, reason, by)
     if reading == read.reading:
-        raise UnableToRecordRead(f"The reading is already {reading}.")
+        return read
 
     twin = handed_over_with(read)
     right_read = correct_reading(read, reading, reason, by)
@@ -92,9 +93,7 @@ def judge_later_reads(installation: Installation, since: date) -> None:
 
 def record_corrected_reading(wrong: Read, reading: int, reason: str, by: User | None) -> None:
     """Log a new reading, and mark its locked account as out of date from that day."""
-    what = (
-        f"The read of meter {wrong.installation.meter} on {wrong.date} was corrected from {wrong.reading} to {reading}"
-    )
+    what = f"The read of {wrong.installation} on {wrong.date} was corrected from {wrong.reading} to {reading}"
     record_correction(account=wrong.installation.account, what=what, reason=reason, since=wrong.date, by=by)
 
 

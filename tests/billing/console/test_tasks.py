@@ -158,7 +158,8 @@ def test_a_clerk_enters_accepts_corrects_and_rejects_a_read(okaloosa, browser):
     held = Read.objects.get(reading=2000)
     assert "Accepting it bills 3,000 CCF" in text_of(clerk.get(admin_url(held, "accept")))
     assert "The read is accepted" in submit(clerk, admin_url(held, "accept"), reason="Photographed")
-    assert "The read is corrected" in correct(clerk, admin_url(held, "correct"), reading=9200, reason="Misread")
+    _preview, done = correct(clerk, admin_url(held, "correct"), reading=9200, reason="Misread")
+    assert "The read is corrected" in done
     corrected = Read.objects.get(reading=9200)
     assert "The read is rejected" in submit(clerk, admin_url(corrected, "reject"), reason="Another meter's")
     assert Read.objects.get(status="accepted").reading == 9000

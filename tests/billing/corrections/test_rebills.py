@@ -33,7 +33,7 @@ def test_a_corrected_read_changes_the_two_bills_that_rest_on_it(okaloosa):
     okaloosa.use("2025-11-01", 30, 10, 20)
     okaloosa.bill("2026-02-05")
     with pytest.raises(Refusal, match="lower than"):
-        fix_read("2025-12-01", 41)
+        fix_read("2026-01-01", 29)
     fix_read("2025-12-01", 20)
 
     preview = rebilling.start_rebill(
