@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from django import forms
 from django.core.exceptions import PermissionDenied
@@ -19,8 +19,8 @@ from billing.analysis.worksheets import propose_factor, run_worksheet
 from tariffs.actions import PROPOSE_CHANGE
 from tariffs.models import RateChange, Schedule, Utility
 from tariffs.worksheets import WORKSHEETS, Working, Worksheet
-from tariffs.worksheets.base import BadInputs, Day
-from utilitybo.admin.forms import DayField, TaskForm
+from tariffs.worksheets.base import BadInputs, Day, Series
+from utilitybo.admin.forms import DayField, TaskForm, read_series
 from utilitybo.admin.input_forms import form_field
 from utilitybo.admin.panels import Panel, Tile, shown, working_panel
 from utilitybo.admin.tasks import TaskPage, page, staff_of
@@ -127,9 +127,20 @@ def _inputs_form(sheet: Worksheet) -> type[TaskForm]:
 
 def _input_field(wanted: FieldInfo) -> forms.Field:
     """A date has a calendar. The rest are text, which the worksheet reads for itself."""
+    is_series = get_origin(wanted.annotation) is tuple or Series in get_args(wanted.annotation)
     is_date = wanted.annotation is date or Day in get_args(wanted.annotation)
     field_class = DayField if is_date else forms.CharField
-    return field_class(label=wanted.title, help_text=wanted.description or "", required=wanted.is_required())
+    return field_class(
+        label=wanted.title,
+        help_text=wanted.description or "",
+        required=wanted.is_required(),
+        validators=[_check_series] if is_series else [],
+    )
+
+
+def _check_series(text: str) -> None:
+    """A person is refused "120,500", which from a program would be two figures."""
+    read_series(text)
 
 
 def _as_settings(cleaned: dict[str, Any]) -> dict[str, str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError
@@ -13,6 +14,7 @@ from tariffs.rating import Book
 from tariffs.rules import RiderRules, Rules, Section, Strict
 from utilitybo import money
 from utilitybo.errors import Refusal, listed, suggest
+from utilitybo.series import split_series
 from utilitybo.tables import values
 
 T = TypeVar("T")
@@ -43,7 +45,7 @@ Unsigned = Annotated[Signed, Field(ge=0)]
 Divisor = Annotated[Signed, Field(ge=1)]
 Fraction = Annotated[Decimal, Field(ge=0), BeforeValidator(_at_most_one), _parsed(values.parse_decimal)]
 Day = Annotated[date, _parsed(values.parse_iso_date)]
-Series = Annotated[tuple[Signed, ...], Field(max_length=120), _parsed(lambda text: text.split(","))]
+Series = Annotated[tuple[Signed, ...], Field(max_length=120), _parsed(partial(split_series, allows_bare_hundreds=True))]
 
 
 class Inputs(Strict):

@@ -10,7 +10,9 @@ from django.db.models import Model
 from django.utils import timezone
 from unfold import widgets
 
+from utilitybo.errors import Refusal
 from utilitybo.periods import EARLIEST, LATEST, YEAR_OUT_OF_RANGE
+from utilitybo.series import split_series
 
 # The theme's CSS classes for each kind of widget. The first kind that matches counts.
 _WIDGET_CLASSES: list[tuple[type[forms.Widget], list[str]]] = [
@@ -112,6 +114,14 @@ class FigureField(forms.DecimalField):
         self.widget.attrs["step"] = "any"
 
 
+def read_series(text: str) -> list[str]:
+    """The figures that a person typed. What can be read in two ways is an error beside the field."""
+    try:
+        return split_series(text)
+    except Refusal as refusal:
+        raise forms.ValidationError(str(refusal)) from refusal
+
+
 class SeriesField(forms.CharField):
     """Values with commas between, as a list. `each` is the field that reads one value."""
 
@@ -120,8 +130,13 @@ class SeriesField(forms.CharField):
         super().__init__(**options)
 
     def clean(self, value: Any) -> list[Any]:
-        parts = [part.strip() for part in super().clean(value).split(",")]
-        return [self.each.clean(part) for part in parts if part]
+        return [self.each.clean(part) for part in self._split(super().clean(value)) if part]
+
+    def _split(self, text: str) -> list[str]:
+        holds_figures = isinstance(self.each, forms.IntegerField)  # A DecimalField is one too.
+        if not (text and holds_figures):
+            return [part.strip() for part in text.split(",")]
+        return read_series(text)
 
 
 class PairsField(forms.CharField):
