@@ -1,15 +1,21 @@
-"""What staff and programs can do with projects and areas."""
+"""What staff and programs can do with projects, their refunds, invoices and true-ups."""
 
 from billing.extensions import inputs
-from billing.extensions.models import Area, AreaRate, Invoice, Load, Project, ProjectRefund
-from billing.extensions.operations import areas, premises, projects, records, refunds
+from billing.extensions.models import Invoice, Load, Project, ProjectRefund, TrueUp
+from billing.extensions.operations import (
+    premises,
+    project_corrections,
+    projects,
+    records,
+    refunds,
+    true_ups,
+)
 from utilitybo.actions import Condition, Given, Nothing, Reason, list_action, record_action
 from utilitybo.money import ZERO
 
 CHANGE_PROJECT = "extensions.change_project"
 APPROVE_REFUND = "extensions.approve_projectrefund"
 CHANGE_INVOICE = "extensions.change_invoice"
-CHANGE_AREA = "extensions.change_area"
 
 Status = Project.Status
 
@@ -40,8 +46,11 @@ IS_TEMPORARY_SERVICE = Condition(
 IS_A_FURTHER_CUSTOMER = Condition(lambda load: load.further, "A refund is only for a further customer.")
 REFUND_IS_WAITING = Condition(lambda refund: refund.is_waiting, "This refund is already paid or declined.")
 INVOICE_IS_UNPAID = Condition(lambda invoice: invoice.unpaid > 0, "This invoice has nothing left to pay.")
-AREA_IS_RUNNING = Condition(lambda area: area.status == Area.Status.RUNNING, "This area's surcharge has stopped.")
-RATE_IS_PROPOSED = Condition(lambda rate: rate.is_proposed, "This proposal is already accepted or declined.")
+HAS_BEEN_IN_SERVICE = Condition(lambda project: project.in_service_on, "This project has not been put in service.")
+INVOICE_HAS_A_PAYMENT = Condition(
+    lambda invoice: invoice.payments.filter(returned_on=None).exists(), "This invoice has no payment to return."
+)
+TRUE_UP_IS_WAITING = Condition(lambda true_up: true_up.is_waiting, "This true-up is already decided or withdrawn.")
 
 
 @list_action(inputs.ProjectInput, "extensions.add_project")
@@ -175,57 +184,29 @@ def cancel_invoice(invoice: Invoice, given: Given) -> Invoice:
     return records.cancel_invoice(invoice=invoice, reason=given["reason"], day=given.today, by=given.user)
 
 
-@list_action(inputs.AreaInput, "extensions.add_area")
-def open_area(given: Given) -> Area:
-    """Open a surcharge area. Its amortization period has as many years as its forecast."""
-    return areas.open_area(
-        utility=given["utility"],
-        name=given["name"],
-        excess_cost=given["excess_cost"],
-        cost_of_capital=given["cost_of_capital"],
-        annual_therms=given["annual_therms"],
-        in_service_on=given["in_service_on"],
-        fixed_customers=given["fixed_customers"],
-        fixed_share=given["fixed_share"] or ZERO,
-        guarantor=given["guarantor"],
-        by=given.user,
+@record_action(inputs.ReturnedPaymentInput, CHANGE_INVOICE, when=INVOICE_HAS_A_PAYMENT, corrects=True)
+def return_invoice_payment(invoice: Invoice, given: Given) -> Invoice:
+    """Record that a payment bounced, or was keyed in error. That much is unpaid again."""
+    return project_corrections.return_invoice_payment(
+        invoice=invoice, payment=given["payment"], reason=given["reason"], day=given["day"], by=given.user
     )
 
 
-@record_action(inputs.PremisesInput, CHANGE_AREA, when=AREA_IS_RUNNING)
-def add_area_premises(area: Area, given: Given) -> Area:
-    """Add premises that have the same forecast. Their next bills carry the surcharge."""
-    return premises.add_area_premises(
-        area=area,
-        premise=given["premise"],
-        addresses=given["addresses"],
-        city=given["city"],
-        state=given["state"],
-        zip=given["zip"],
-        jurisdiction=given["jurisdiction"],
-        annual_therms=given["annual_therms"],
+@record_action(inputs.InServiceInput, CHANGE_PROJECT, when=HAS_BEEN_IN_SERVICE, corrects=True)
+def correct_in_service(project: Project, given: Given) -> Project:
+    """Give the day on which it really went into service. Its window, refunds and commitment follow."""
+    return project_corrections.correct_in_service(
+        project=project, in_service_on=given["in_service_on"], reason=given["reason"], day=given.today, by=given.user
     )
 
 
-@record_action(inputs.PremiseInput, CHANGE_AREA)
-def leave_area(area: Area, given: Given) -> Area:
-    """Take out a premise that was added in error. Rebill it afterward to give back what it was charged."""
-    return areas.leave_area(area=area, premise=given["premise"], day=given.today)
+@record_action(inputs.CheckNumberInput, APPROVE_REFUND, when=TRUE_UP_IS_WAITING)
+def accept_true_up(true_up: TrueUp, given: Given) -> TrueUp:
+    """Invoice or credit the difference. A credit beyond what is unpaid is paid back."""
+    return true_ups.accept_true_up(true_up=true_up, check_number=given["check_number"], day=given.today, by=given.user)
 
 
-@record_action(Nothing, CHANGE_AREA, when=RATE_IS_PROPOSED)
-def accept_rate(rate: AreaRate, given: Given) -> AreaRate:
-    """Accept a proposed surcharge. It applies to periods that close after today."""
-    return areas.accept_rate(rate=rate, day=given.today, by=given.user)
-
-
-@record_action(inputs.ForecastInput, CHANGE_AREA, when=RATE_IS_PROPOSED)
-def revise_forecast(rate: AreaRate, given: Given) -> AreaRate:
-    """Work a proposal out again, with a new forecast for each year that is left."""
-    return areas.revise_forecast(rate=rate, annual_therms=given["annual_therms"])
-
-
-@record_action(Reason, CHANGE_AREA, when=RATE_IS_PROPOSED)
-def decline_rate(rate: AreaRate, given: Given) -> AreaRate:
-    """Turn a proposal down, so that the surcharge stays as it is."""
-    return areas.decline_rate(rate=rate, reason=given["reason"], day=given.today, by=given.user)
+@record_action(Reason, APPROVE_REFUND, when=TRUE_UP_IS_WAITING)
+def decline_true_up(true_up: TrueUp, given: Given) -> TrueUp:
+    """Let what was paid out or invoiced stand."""
+    return true_ups.decline_true_up(true_up=true_up, reason=given["reason"], day=given.today, by=given.user)

@@ -4,8 +4,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
-from billing.extensions import actions, pages
-from billing.extensions.models import Area, AreaRate, Invoice, Load, Project, ProjectRefund
+from billing.extensions import actions, area_actions, pages
+from billing.extensions.models import Area, AreaCorrection, AreaRate, Invoice, Load, Project, ProjectRefund, TrueUp
 from utilitybo.admin.base import RecordAdmin
 from utilitybo.admin.buttons import list_button, record_button
 from utilitybo.admin.columns import money_column, status_column
@@ -44,7 +44,7 @@ class ProjectAdmin(RecordAdmin):
         "add_premises",
         "agree",
         "in_service",
-        {"title": "More", "items": ["revise", "recalculate", "assign", "remove", "cancel"]},
+        {"title": "More", "items": ["revise", "recalculate", "assign", "correct_in_service", "remove", "cancel"]},
     ]
 
     start = list_button("Start an estimate", actions.start_project)
@@ -58,6 +58,9 @@ class ProjectAdmin(RecordAdmin):
         intro="From the margin that was really billed in the year.",
     )
     assign = record_button("Assign its refunds", actions.assign_refunds)
+    correct_in_service = record_button(
+        "Correct the in-service date", actions.correct_in_service, intro="Its window, refunds and commitment follow."
+    )
     remove = record_button("End the temporary service", actions.end_temporary_service)
     cancel = record_button("Cancel the project", actions.cancel_project, intro="This cannot be undone.")
 
@@ -120,33 +123,104 @@ class InvoiceAdmin(RecordAdmin):
     search_fields = ["to", "description"]
     ordering = ["-id"]
     facts = ["project", "area", "to", "description", "date", "due_on", "amount", "unpaid", "cancelled_on"]
-    actions_detail = ["pdf", "pay", "cancel"]
+    actions_detail = ["pdf", "pay", "return_payment", "cancel"]
 
     pay = record_button("Record a payment", actions.pay_invoice, icon="payments")
+    return_payment = record_button(
+        "Return a payment", actions.return_invoice_payment, intro="For one that bounced, or was keyed in error."
+    )
     cancel = record_button("Cancel what is unpaid", actions.cancel_invoice, intro="This cannot be undone.")
 
     def panels(self, request: HttpRequest, invoice: Invoice) -> list[Panel]:
-        return [*super().panels(request, invoice), working_panel(invoice.working)]
+        return [*super().panels(request, invoice), pages.payments_panel(invoice), working_panel(invoice.working)]
 
     @record_view("Open the PDF", "extensions.view_invoice", "picture_as_pdf")
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
         return pages.invoice_pdf(invoice)
 
 
+@admin.register(TrueUp)
+class TrueUpAdmin(RecordAdmin):
+    list_display = [
+        "__str__",
+        "owner",
+        "date",
+        "description",
+        status_column({"waiting": "warning", "accepted": "good"}),
+    ]
+    list_filter = ["status", "subject"]
+    list_select_related = ["project", "area"]
+    search_fields = ["project__name", "area__name"]
+    ordering = ["-id"]
+    facts = ["project", "area", "subject", "date", "description", "amount", "repaid", "status", "decided_by", "note"]
+    actions_detail = ["accept", "decline"]
+
+    accept = record_button(
+        "Accept",
+        actions.accept_true_up,
+        icon="check",
+        intro="A charge is invoiced. A credit comes off what is unpaid, and the rest is paid back.",
+    )
+    decline = record_button("Decline", actions.decline_true_up, icon="close")
+
+    def panels(self, request: HttpRequest, true_up: TrueUp) -> list[Panel]:
+        return [*super().panels(request, true_up), working_panel(true_up.working)]
+
+
 @admin.register(Area)
 class AreaAdmin(RecordAdmin):
-    list_display = ["name", "utility", "in_service_on", money_column("excess_cost"), status_column({"running": "good"})]
+    list_display = [
+        "name",
+        "utility",
+        "in_service_on",
+        money_column("excess_cost"),
+        status_column({"draft": "warning", "running": "good"}),
+    ]
     list_filter = ["status", "utility"]
     list_select_related = ["utility"]
     search_fields = ["name"]
-    facts = ["utility", "status", "in_service_on", "cost_of_capital", "guarantor"]
+    facts = ["utility", "status", "in_service_on", "cost_of_capital", "guarantor", "drafted_by"]
     actions_list = ["open"]
-    actions_detail = ["pdf", "add_premises", "remove_premise"]
+    actions_detail = [
+        "pdf",
+        "add_premises",
+        "edit",
+        "approve",
+        {"title": "More", "items": ["correct", "add_forgotten_premise", "remove_premise", "drop", "cancel"]},
+    ]
 
-    open = list_button("Open an area", actions.open_area, intro="Its period has as many years as its forecast.")
-    add_premises = record_button("Add premises", actions.add_area_premises)
+    open = list_button(
+        "Open an area",
+        area_actions.draft_area,
+        intro="It opens as a draft, for someone else to approve. Its period has as many years as its forecast.",
+    )
+    add_premises = record_button("Add premises", area_actions.add_area_premises)
+    edit = record_button("Edit the draft", area_actions.edit_draft)
+    approve = record_button(
+        "Approve",
+        area_actions.approve_draft,
+        icon="check",
+        intro="Its premises' next bills will carry the surcharge.",
+        panels=pages.draft_panels,
+    )
+    correct = record_button(
+        "Correct its figures",
+        area_actions.propose_area_correction,
+        intro="Give what they should have been from the start. Someone else must approve them.",
+    )
+    add_forgotten_premise = record_button(
+        "Add a forgotten premise",
+        area_actions.add_forgotten_premise,
+        intro="It is surcharged from the area's start, as far back as an undercharge may be billed.",
+    )
     remove_premise = record_button(
-        "Remove a premise", actions.leave_area, intro="For one that was added in error. Rebill it afterward."
+        "Remove a premise", area_actions.leave_area, intro="For one that was added in error. Its surcharge goes back."
+    )
+    drop = record_button("Drop the draft", area_actions.drop_draft, intro="This cannot be undone.")
+    cancel = record_button(
+        "Cancel the area",
+        area_actions.cancel_area,
+        intro="All that it collected goes back, with tax. This cannot be undone.",
     )
 
     def panels(self, request: HttpRequest, area: Area) -> list[Panel]:
@@ -158,19 +232,49 @@ class AreaAdmin(RecordAdmin):
         return pages.area_pdf(area, timezone.localdate())
 
 
+@admin.register(AreaCorrection)
+class AreaCorrectionAdmin(RecordAdmin):
+    list_display = ["__str__", "reason", "proposed_by", status_column({"waiting": "warning", "approved": "good"})]
+    list_filter = ["status"]
+    list_select_related = ["area", "proposed_by"]
+    ordering = ["-id"]
+    facts = ["area", "reason", "status", "proposed_by", "decided_by", "note"]
+    actions_detail = ["approve", "decline"]
+
+    approve = record_button(
+        "Approve",
+        area_actions.approve_area_correction,
+        icon="check",
+        intro="The area's accounts are rebilled at once.",
+        panels=pages.correction_panels,
+    )
+    decline = record_button("Decline", area_actions.decline_area_correction, icon="close")
+
+    def panels(self, request: HttpRequest, correction: AreaCorrection) -> list[Panel]:
+        return [*super().panels(request, correction), *pages.correction_panels(correction)]
+
+
 @admin.register(AreaRate)
 class AreaRateAdmin(RecordAdmin):
     list_display = ["__str__", "area", "date", "reason", status_column({"proposed": "warning", "accepted": "good"})]
     list_filter = ["status"]
     list_select_related = ["area"]
-    facts = ["area", "date", "reason", "status", "decided_by", "note"]
+    facts = ["area", "date", "reason", "status", "proposed_by", "decided_by", "note"]
     actions_detail = ["accept", "revise", "decline"]
 
     accept = record_button(
-        "Accept", actions.accept_rate, icon="check", intro="It applies to periods that close after today."
+        "Accept", area_actions.accept_rate, icon="check", intro="It applies to periods that close after today."
     )
-    revise = record_button("Use a new forecast", actions.revise_forecast, intro="For the years that are left.")
-    decline = record_button("Decline", actions.decline_rate, icon="close")
+    revise = record_button(
+        "Use a new forecast",
+        area_actions.propose_forecast,
+        intro="For the years that are left. Someone else must accept it.",
+    )
+    decline = record_button("Decline", area_actions.decline_rate, icon="close")
 
     def panels(self, request: HttpRequest, rate: AreaRate) -> list[Panel]:
-        return [*super().panels(request, rate), working_panel(rate.working)]
+        return [
+            *super().panels(request, rate),
+            pages.typical_bill_panel(rate.area, rate.per_therm),
+            working_panel(rate.working),
+        ]

@@ -7,8 +7,20 @@ from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.extensions import actions, pages
-from billing.extensions.models import Area, AreaPremise, AreaRate, Event, Invoice, Load, Project, ProjectRefund
+from billing.extensions import actions, area_actions, pages
+from billing.extensions.models import (
+    Area,
+    AreaCorrection,
+    AreaPremise,
+    AreaRate,
+    Event,
+    Invoice,
+    InvoicePayment,
+    Load,
+    Project,
+    ProjectRefund,
+    TrueUp,
+)
 from billing.extensions.operations import projects
 from billing.extensions.queries import Deadline, amortization_of, area_deadline, forecast_of, project_deadline
 from utilitybo.api.fields import RecordSerializer
@@ -25,7 +37,7 @@ class EventSerializer(RecordSerializer):
 class ProjectSerializer(RecordSerializer):
     class Meta:
         model = Project
-        exclude = ["recalculations", "years_settled"]
+        exclude = ["recalculations", "years_settled", "awaits_review"]
 
 
 def _deadline(deadline: Deadline | None) -> dict[str, str] | None:
@@ -53,6 +65,7 @@ class Projects(Records):
     revise = RecordRoute(actions.revise_estimate)
     agree = RecordRoute(actions.agree_project)
     in_service = RecordRoute(actions.put_in_service)
+    correct_in_service = RecordRoute(actions.correct_in_service)
     recalculate = RecordRoute(actions.request_recalculation)
     assign = RecordRoute(actions.assign_refunds)
     remove = RecordRoute(actions.end_temporary_service)
@@ -102,14 +115,43 @@ class InvoiceSerializer(RecordSerializer):
         fields = "__all__"
 
 
+class InvoicePaymentSerializer(RecordSerializer):
+    class Meta:
+        model = InvoicePayment
+        exclude = ["invoice"]
+
+
+class InvoiceDetailSerializer(InvoiceSerializer):
+    payments = InvoicePaymentSerializer(many=True)
+
+
 class Invoices(Records):
     queryset = Invoice.objects.select_related("utility")
     serializer_class = InvoiceSerializer
+    detail_serializer = InvoiceDetailSerializer
     filterset_fields = ["project", "area"]
 
     pay = RecordRoute(actions.pay_invoice)
+    return_payment = RecordRoute(actions.return_invoice_payment)
     cancel = RecordRoute(actions.cancel_invoice)
     pdf = pdf_route(pages.invoice_pdf)
+
+
+class TrueUpSerializer(RecordSerializer):
+    class Meta:
+        model = TrueUp
+        fields = "__all__"
+
+
+class TrueUps(Records):
+    """The differences that corrections make to refunds that were paid, and to invoices."""
+
+    queryset = TrueUp.objects.select_related("decided_by")
+    serializer_class = TrueUpSerializer
+    filterset_fields = ["project", "area", "status"]
+
+    accept = RecordRoute(actions.accept_true_up)
+    decline = RecordRoute(actions.decline_true_up)
 
 
 class AreaSerializer(RecordSerializer):
@@ -121,7 +163,7 @@ class AreaSerializer(RecordSerializer):
 class AreaPremiseSerializer(RecordSerializer):
     class Meta:
         model = AreaPremise
-        fields = ["premise", "annual_therms"]
+        fields = ["premise", "annual_therms", "starts"]
 
 
 class AreaDetailSerializer(AreaSerializer):
@@ -148,15 +190,38 @@ class AreaDetailSerializer(AreaSerializer):
 
 
 class Areas(Records):
-    queryset = Area.objects.select_related("utility")
+    queryset = Area.objects.select_related("utility", "drafted_by")
     serializer_class = AreaSerializer
     detail_serializer = AreaDetailSerializer
     filterset_fields = ["status"]
 
-    create = CreateRoute(actions.open_area)
-    premises = RecordRoute(actions.add_area_premises)
-    remove_premise = RecordRoute(actions.leave_area)
+    create = CreateRoute(area_actions.open_area)
+    premises = RecordRoute(area_actions.add_area_premises)
+    edit = RecordRoute(area_actions.edit_draft)
+    approve = RecordRoute(area_actions.approve_draft)
+    drop = RecordRoute(area_actions.drop_draft)
+    correct = RecordRoute(area_actions.propose_area_correction)
+    add_forgotten_premise = RecordRoute(area_actions.add_forgotten_premise)
+    remove_premise = RecordRoute(area_actions.leave_area)
+    cancel = RecordRoute(area_actions.cancel_area)
     pdf = pdf_route(lambda area: pages.area_pdf(area, timezone.localdate()))
+
+
+class AreaCorrectionSerializer(RecordSerializer):
+    class Meta:
+        model = AreaCorrection
+        fields = "__all__"
+
+
+class AreaCorrections(Records):
+    """The figures that live areas should have had, which a second person approves."""
+
+    queryset = AreaCorrection.objects.select_related("proposed_by", "decided_by")
+    serializer_class = AreaCorrectionSerializer
+    filterset_fields = ["area", "status"]
+
+    approve = RecordRoute(area_actions.approve_area_correction)
+    decline = RecordRoute(area_actions.decline_area_correction)
 
 
 class AreaRateSerializer(RecordSerializer):
@@ -168,13 +233,13 @@ class AreaRateSerializer(RecordSerializer):
 class AreaRates(Records):
     """Each area's first surcharge, and its reassessments."""
 
-    queryset = AreaRate.objects.select_related("decided_by")
+    queryset = AreaRate.objects.select_related("proposed_by", "decided_by")
     serializer_class = AreaRateSerializer
     filterset_fields = ["area", "status"]
 
-    accept = RecordRoute(actions.accept_rate)
-    revise = RecordRoute(actions.revise_forecast)
-    decline = RecordRoute(actions.decline_rate)
+    accept = RecordRoute(area_actions.accept_rate)
+    revise = RecordRoute(area_actions.revise_forecast)
+    decline = RecordRoute(area_actions.decline_rate)
 
 
 ROUTES = {
@@ -182,6 +247,8 @@ ROUTES = {
     "project-premises": Loads,
     "project-refunds": ProjectRefunds,
     "construction-invoices": Invoices,
+    "construction-true-ups": TrueUps,
     "areas": Areas,
+    "area-corrections": AreaCorrections,
     "area-surcharges": AreaRates,
 }

@@ -28,7 +28,10 @@ def _refunds_are_within_advances(utility: Utility) -> Iterator[str]:
     is_paid = Q(refunds__status=ProjectRefund.Status.PAID)
     projects = utility.projects.annotate(refunded=sum_of("refunds__amount", is_paid))
     for project in projects.filter(refunded__gt=F("amount")):
-        yield f"{project} has refunded {project.refunded} of {project.amount}."
+        overpayments = project.invoices.filter(purpose=Invoice.Purpose.OVERPAYMENT)
+        refunded = project.refunded - overpayments.aggregate(sum=sum_of("amount"))["sum"]
+        if refunded > project.amount:
+            yield f"{project} has refunded {refunded} of {project.amount}."
 
 
 def _registers_agree_with_the_ledger(utility: Utility) -> Iterator[str]:

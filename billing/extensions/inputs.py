@@ -1,15 +1,20 @@
 """What the actions on projects and areas ask for."""
 
+from typing import Any
+
 from rest_framework import serializers
 
-from billing.extensions.models import AreaPremise, Load, Project
+from billing.extensions.models import Area, AreaPremise, InvoicePayment, Load, Project
 from tariffs.api.fields import Owned
 from tariffs.inputs import UtilityCode, UtilityInput
 from tariffs.models import Jurisdiction, Schedule
-from utilitybo.actions import Input
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Figure, Pick, Text
+from utilitybo.money import plain
 
 _NAME_AND_ADDRESS = "A name, and then an address."
+_EACH_YEAR = "For each year, with a comma and a space between: 5000, 6000, 7000."
+_A_FRACTION = "A year, as a fraction: 0.08 is 8%."
 
 
 class Dated(Input):
@@ -92,16 +97,17 @@ class InvoicePaymentInput(Dated):
 
 
 class ForecastInput(Input):
-    annual_therms = serializers.ListField(
-        child=Amount(), label="Therms forecast", max_length=30, help_text="For each year, with commas between."
-    )
+    annual_therms = serializers.ListField(child=Amount(), label="Therms forecast", max_length=30, help_text=_EACH_YEAR)
 
 
-class AreaInput(ForecastInput, UtilityInput):
-    utility = UtilityCode()
+class DraftInput(ForecastInput):
+    """All of an area's figures."""
+
+    field_order = ["utility", "name", "excess_cost", "cost_of_capital", "annual_therms"]
+
     name = Text(100)
     excess_cost = Amount(help_text="The cost above the allowance of all its premises.")
-    cost_of_capital = Figure(help_text="A year, as a fraction: 0.08 is 8%.")
+    cost_of_capital = Figure(help_text=_A_FRACTION)
     in_service_on = Day()
     guarantor = Text(200, lines=True, required=False, help_text=_NAME_AND_ADDRESS)
     fixed_customers = serializers.ListField(
@@ -112,6 +118,68 @@ class AreaInput(ForecastInput, UtilityInput):
     )
     fixed_share = Figure(label="Their share of the cost", required=False)
 
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        _start_from_figures(fields, self.target)
+        fields["name"].initial = self.target.name
+        fields["guarantor"].initial = self.target.guarantor
+
+
+class AreaInput(DraftInput, UtilityInput):
+    utility = UtilityCode()
+    draft = serializers.BooleanField(
+        default=False, help_text="It bills nothing until someone else approves it.", style={"api_only": True}
+    )
+
+
+class AreaCorrectionInput(Reason):
+    """The figures that an area should have had. Those that are left out stay as they are."""
+
+    field_order = ["excess_cost", "cost_of_capital", "annual_therms", "in_service_on", "fixed_customers", "fixed_share"]
+
+    excess_cost = Amount(required=False)
+    cost_of_capital = Figure(required=False, help_text=_A_FRACTION)
+    annual_therms = serializers.ListField(
+        child=Amount(), label="Therms forecast", required=False, max_length=30, help_text=_EACH_YEAR
+    )
+    in_service_on = Day(required=False)
+    fixed_customers = serializers.ListField(child=Amount(), label="Fixed-rate customers", required=False)
+    fixed_share = Figure(label="Their share of the cost", required=False)
+
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        _start_from_figures(fields, self.target)
+
+
+def _start_from_figures(fields: dict[str, Any], area: Area) -> None:
+    fields["excess_cost"].initial = area.excess_cost
+    fields["cost_of_capital"].initial = plain(area.cost_of_capital)
+    fields["annual_therms"].initial = ", ".join(area.annual_therms)
+    fields["in_service_on"].initial = area.in_service_on
+    fields["fixed_customers"].initial = ", ".join(area.fixed_customers)
+    fields["fixed_share"].initial = plain(area.fixed_share)
+
 
 class PremiseInput(Input):
     premise = Pick(AreaPremise, "premise")
+    reason = Text(300, required=False, help_text="Kept with the record. Blank: it was added in error.")
+
+
+class ForgottenPremiseInput(Reason):
+    field_order = ["premise", "annual_therms"]
+
+    premise = Pick(AreaPremise, "premise")
+    annual_therms = Amount(label="Therms a year")
+
+
+class InServiceInput(Reason):
+    field_order = ["in_service_on"]
+
+    in_service_on = Day(label="It really went into service on")
+
+
+class ReturnedPaymentInput(Dated, Reason):
+    payment = serializers.PrimaryKeyRelatedField(
+        queryset=InvoicePayment.objects.all(), required=False, help_text="Only if the invoice has several."
+    )
+
+    def fit_to_target(self, fields: dict[str, Any]) -> None:
+        fields["payment"].queryset = self.target.payments.filter(returned_on=None)

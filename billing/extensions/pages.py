@@ -7,9 +7,10 @@ from decimal import Decimal
 
 from django.http import HttpResponse
 from django.utils.formats import date_format
+from django.utils.text import capfirst
 
 from billing.extensions.amortization import Month
-from billing.extensions.models import Area, Event, Invoice, Project
+from billing.extensions.models import Area, AreaCorrection, Event, Invoice, Project
 from billing.extensions.operations.areas import current_rate
 from billing.extensions.queries import (
     Deadline,
@@ -18,13 +19,14 @@ from billing.extensions.queries import (
     earned_margin,
     forecast_of,
     project_deadline,
+    typical_bill,
 )
 from tariffs.queries import load_book
 from utilitybo import pdf
 from utilitybo.admin.panels import Panel, Tile, working_panel
 from utilitybo.errors import Refusal
 from utilitybo.headings import Dollars, Figures
-from utilitybo.money import ZERO, dollars, total
+from utilitybo.money import ZERO, cents, dollars, plain, total
 from utilitybo.pdf.statements import statement_pdf
 from utilitybo.periods import add_months
 from utilitybo.web.charts import bars_against
@@ -45,6 +47,7 @@ def project_panels(project: Project, today: date) -> list[Panel]:
         _loads_panel(project),
         _refunds_panel(project),
         _invoices_panel(project),
+        *_true_ups_panel(project),
         _project_timeline(project),
     ]
 
@@ -62,7 +65,7 @@ def project_pdf(project: Project, today: date) -> HttpResponse:
         title = "Statement"
         day = today
         panels.append(_project_timeline(project))
-    source = project.utility.rules.extensions.source
+    source = project.rules.source
     panels.append(Panel("Terms", points=[*_refund_terms(project), f"Tariff: {source}."]))
     content = statement_pdf(title, project.utility.letterhead, project.applicant.splitlines(), day, panels)
     return pdf.response(content, f"project-{project.pk}")
@@ -74,15 +77,77 @@ def area_panels(area: Area, today: date) -> list[Panel]:
     forecast = forecast_of(area)
     rates = [[rate.date, rate, rate.reason, rate.get_status_display()] for rate in area.rates.all()]
     premises = [[member.premise, member.annual_therms] for member in area.premises.select_related("premise")]
+    premises_panel = Panel("Premises", headings=["Premise", Figures("Therms a year")], rows=premises)
+    if area.is_draft:
+        return [_area_tiles(area, months), *draft_panels(area), premises_panel]
     return [
         _area_tiles(area, months),
+        *_corrections_panel(area),
         _balance_chart(months, forecast),
         Panel("Surcharges", headings=["Date", "", "Why", "Status"], rows=rates),
         _area_timeline(area),
         _amortization_panel(months, forecast),
-        Panel("Premises", headings=["Premise", Figures("Therms a year")], rows=premises),
+        premises_panel,
         _invoices_panel(area),
+        *_true_ups_panel(area),
     ]
+
+
+def draft_panels(area: Area) -> list[Panel]:
+    """What a draft's approver must see: how its forecast was read, its factor, and what that does to a bill."""
+    rate = current_rate(area)
+    return [typical_bill_panel(area, rate.per_therm), _forecast_panel(area.annual_therms), working_panel(rate.working)]
+
+
+def correction_panels(correction: AreaCorrection) -> list[Panel]:
+    """The same for a correction, after what it changes."""
+    return [
+        Panel("What changes", points=[capfirst(change) for change in correction.description.split("; ")]),
+        typical_bill_panel(correction.area, correction.per_therm),
+        _forecast_panel(correction.annual_therms),
+        working_panel(correction.working),
+    ]
+
+
+def typical_bill_panel(area: Area, per_therm: Decimal) -> Panel:
+    """A month's bill in the area, without a surcharge and with it."""
+    bill = typical_bill(area)
+    if bill is None:
+        return Panel("A typical bill", "Add the area's premises to see one.")
+    surcharge = cents(bill.therms * per_therm)
+    facts = [
+        ("Therms in a month", plain(bill.therms, grouped=True)),
+        (f"Surcharge, at {dollars(per_therm, 5)} a therm", dollars(surcharge)),
+    ]
+    if bill.charges is not None:
+        facts.append(("Bill without it, before tax", dollars(bill.charges)))
+        facts.append(("Bill with it", dollars(bill.charges + surcharge)))
+    return Panel("A typical bill", facts=facts)
+
+
+def payments_panel(invoice: Invoice) -> Panel:
+    rows = [
+        [payment.date, payment.reference, payment.amount, payment.returned_on] for payment in invoice.payments.all()
+    ]
+    return Panel("Payments", headings=["Date", "Reference", Dollars("Amount"), "Returned"], rows=rows)
+
+
+def _forecast_panel(annual_therms: Sequence[str]) -> Panel:
+    rows = [
+        [f"Year {year}", plain(Decimal(therms), grouped=True)] for year, therms in enumerate(annual_therms, start=1)
+    ]
+    return Panel("Forecast", headings=["", Figures("Therms")], rows=rows)
+
+
+def _corrections_panel(area: Area) -> list[Panel]:
+    rows = [[correction, correction.reason, correction.get_status_display()] for correction in area.corrections.all()]
+    return [Panel("Corrections", headings=["", "Why", "Status"], rows=rows)] if rows else []
+
+
+def _true_ups_panel(owner: Project | Area) -> list[Panel]:
+    true_ups = owner.true_ups.order_by("id")
+    rows = [[true_up.date, true_up, true_up.description, true_up.get_status_display()] for true_up in true_ups]
+    return [Panel("True-ups", headings=["Found", "", "For", "Status"], rows=rows)] if rows else []
 
 
 def area_pdf(area: Area, today: date) -> HttpResponse:
@@ -182,7 +247,7 @@ def _advance_chart(project: Project, today: date) -> list[Panel]:
 
 def _expected_refunds(project: Project, day: date) -> Decimal:
     """What the project's further premises would bring, if they all connected."""
-    rules = project.utility.rules.extensions
+    rules = project.rules
     if not rules.further_customers:
         return ZERO
     book = load_book(project.utility)
@@ -201,7 +266,7 @@ def _refund_terms(project: Project) -> list[str]:
     if not project.is_refundable:
         return ["This is not refundable."]
 
-    rules = project.utility.rules.extensions
+    rules = project.rules
     timings = {
         "first_year": "after the first year",
         "on_request": "after the first year, if you ask",
@@ -224,7 +289,7 @@ def _refund_terms(project: Project) -> list[str]:
 
 def _months_so_far(area: Area, today: date) -> list[Month]:
     """The schedule of an area whose cost is recovered stops at its last surcharge."""
-    if area.status == Area.Status.RECOVERED:
+    if area.status == Area.Status.RECOVERED or not area.is_live:
         return amortization_of(area)
     return amortization_of(area, through=today)
 
@@ -232,13 +297,13 @@ def _months_so_far(area: Area, today: date) -> list[Month]:
 def _area_tiles(area: Area, months: Sequence[Month]) -> Panel:
     balance = max(months[-1].balance, ZERO) if months else area.excess_cost
     surcharge = "Stopped"
-    if area.status == Area.Status.RUNNING:
+    if area.status in (Area.Status.DRAFT, Area.Status.RUNNING):
         surcharge = dollars(current_rate(area).per_therm, 5)
     tiles = [
         Tile("Excess cost", dollars(area.excess_cost)),
         Tile("Balance", dollars(balance)),
         Tile("Surcharge a therm", surcharge),
-        _deadline_tile(area_deadline(area)),
+        Tile("Next", "Approval") if area.is_draft else _deadline_tile(area_deadline(area)),
     ]
     return Panel(tiles=tiles)
 

@@ -5,25 +5,31 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Min, Q, QuerySet
+from django.db.models import F, Min, Q, QuerySet
 
 from accounts.models import Account
 from billing.bills.models import Bill, BillLine
 from billing.corrections.models import MeterAdjustmentLine
-from billing.extensions.amortization import Month, amortize, month_of
+from billing.extensions.amortization import NO_ACCOUNT, Month, amortize, month_of
 from billing.extensions.models import Area, Load, Project, ProjectRefund
 from billing.ledger.chart import GL
 from tariffs import rating
 from tariffs.rating.pinning import pin_all
 from tariffs.rules import Rules
-from tariffs.vocabulary import CONTRACT_MONTH, MARGIN
+from tariffs.vocabulary import CONTRACT_MONTH, MARGIN, Kind
 from tariffs.worksheets.extensions import by_month
 from utilitybo.db import sum_of
-from utilitybo.money import ZERO, cents, percent
+from utilitybo.money import ZERO, cents, percent, total
 from utilitybo.periods import Period, add_months, whole_months
 
-# A forecast's collections are no real account's.
-_NO_ACCOUNT = 0
+# How many of the latest bills a typical one is chosen from.
+_BILLS_SAMPLED = 500
+
+
+class TypicalBill(NamedTuple):
+    therms: Decimal
+    # Without taxes or the area's surcharge. None where nothing has been billed yet.
+    charges: Decimal | None
 
 
 class Deadline(NamedTuple):
@@ -76,6 +82,23 @@ def accounts_at(places: QuerySet[Any]) -> QuerySet[Account]:
     return Account.objects.filter(premise__in=places.values("premise"))
 
 
+def served_accounts_at(places: QuerySet[Any]) -> QuerySet[Account]:
+    """Without those that ended on the day that they started, as one whose move-in was undone does."""
+    return accounts_at(places).exclude(ends=F("starts"))
+
+
+def with_first_served(loads: QuerySet[Load]) -> QuerySet[Any]:
+    """Give each load `first_served`: when its first customer's service began, in this system or an earlier one."""
+    was_served = Q(premise__accounts__ends=None) | Q(premise__accounts__ends__gt=F("premise__accounts__starts"))
+    return loads.annotate(first_served=Min("premise__accounts__service_since", filter=was_served))
+
+
+def brought_in_on(project: Project) -> date | None:
+    """The day up to which an earlier system kept a project's advance, if one did."""
+    brought_forward = project.events.filter(entry__postings__debit=GL.CONVERSION).first()
+    return brought_forward.date if brought_forward else None
+
+
 def bills_in(loads: QuerySet[Load], year: Period) -> QuerySet[Bill]:
     """The live bills whose last day is in a year."""
     return Bill.objects.live().filter(account__in=accounts_at(loads), ends__gt=year.start, ends__lte=year.end)
@@ -100,28 +123,34 @@ def lapsed(project: Project) -> Decimal:
     return -Decimal(change_in_held)
 
 
-def next_recalculation(project: Project) -> date | None:
-    """The end of the next year whose revenue may bring a refund."""
-    rules = project.utility.rules.extensions
-    if not (project.is_refundable and project.in_service_on and project.paid_on):
+def recalculation_day(project: Project, number: int) -> date | None:
+    """The end of the year that a recalculation is for, once that is known. The first is number 1."""
+    if project.in_service_on is None:
         return None
-
-    if rules.recalculation == "anniversaries":
-        anniversary = add_months(project.paid_on, 12 * (project.recalculations + 1))
-        is_past_window = project.window_ends is not None and anniversary > project.window_ends
-        if project.recalculations >= rules.anniversaries or is_past_window:
-            return None
-        return anniversary
-
-    # The other tariffs recalculate only once.
-    if project.recalculations:
-        return None
-    if rules.recalculation == "on_request":
-        first_served = accounts_at(project.original_loads).aggregate(day=Min("starts"))["day"]
+    if project.rules.recalculation == "anniversaries":
+        return add_months(project.paid_on, 12 * number) if project.paid_on else None
+    if project.rules.recalculation == "on_request":
+        first_served = served_accounts_at(project.original_loads).aggregate(day=Min("starts"))["day"]
         if first_served is None:
             return None
         return add_months(max(first_served, project.in_service_on), 12)
     return project.recalculate_on or add_months(project.in_service_on, 12)
+
+
+def next_recalculation(project: Project) -> date | None:
+    """The end of the next year whose revenue may bring a refund."""
+    rules = project.rules
+    if not (project.is_refundable and project.paid_on):
+        return None
+    has_anniversaries = rules.recalculation == "anniversaries"
+    # The other tariffs recalculate only once.
+    most = rules.anniversaries if has_anniversaries else 1
+    if project.recalculations >= most:
+        return None
+    day = recalculation_day(project, project.recalculations + 1)
+    if has_anniversaries and day and day > (project.window_ends or date.max):
+        return None
+    return day
 
 
 def next_commitment_year(project: Project) -> date | None:
@@ -137,7 +166,7 @@ def project_deadline(project: Project) -> Deadline | None:
     deadlines = [Deadline(invoice.due_on, f"{invoice} is due") for invoice in unpaid_invoices]
     if project.status == Project.Status.IN_SERVICE:
         if day := next_recalculation(project):
-            on_request = project.utility.rules.extensions.recalculation == "on_request"
+            on_request = project.rules.recalculation == "on_request"
             deadlines.append(Deadline(day, "A recalculation may be requested" if on_request else "Recalculation"))
         if day := next_commitment_year(project):
             deadlines.append(Deadline(day, "A year of the commitment ends"))
@@ -164,7 +193,9 @@ def _surcharges_by_month(area: Area) -> dict[int, dict[int, Decimal]]:
 
     accounts = accounts_at(area.premises.all())
     bill_lines = BillLine.objects.filter(bill__account__in=accounts, code=area.line_code, bill__cancellation=None)
-    for account_id, closing, amount in bill_lines.values_list("bill__account", "bill__ends", "amount"):
+    for account_id, closing, amount in bill_lines.exclude(amount=0).values_list(
+        "bill__account", "bill__ends", "amount"
+    ):
         month = month_of(area.in_service_on, closing)
         billed[month][account_id] += amount
 
@@ -185,7 +216,7 @@ def forecast_of(area: Area) -> list[Month]:
         amount = therms * first_rate.per_therm
         if area.fixed_customers:
             amount += Decimal(area.fixed_customers[month // 12]) * first_rate.per_month
-        billed.append({_NO_ACCOUNT: cents(amount)})
+        billed.append({NO_ACCOUNT: cents(amount)})
     return amortize(area.excess_cost, area.cost_of_capital, area.in_service_on, billed)
 
 
@@ -211,8 +242,8 @@ def next_reassessment(area: Area) -> Deadline | None:
 def _day_load_is_connected(area: Area, share: Decimal) -> date | None:
     """When the premises that have had a customer came to this share of the forecast's highest year."""
     needed_therms = max(map(Decimal, area.annual_therms)) * share
-    accounts = accounts_at(area.premises.all())
-    connected_on = dict(accounts.values_list("premise").annotate(Min("starts")).order_by())
+    accounts = served_accounts_at(area.premises.all())
+    connected_on = dict(accounts.values_list("premise").annotate(Min("service_since")).order_by())
     connections = []
     for premise_id, therms in area.premises.values_list("premise", "annual_therms"):
         if premise_id in connected_on:
@@ -233,3 +264,22 @@ def area_deadline(area: Area) -> Deadline | None:
     if reassessment := next_reassessment(area):
         return Deadline(reassessment.day, "Reassessment")
     return Deadline(area.ends_on, "The period ends")
+
+
+def typical_bill(area: Area) -> TypicalBill | None:
+    """The middle one of the latest bills at an area's premises, or else a month of their middle forecast.
+
+    With no premises yet, it is the middle one of the utility's.
+    """
+    forecasts = sorted(area.premises.values_list("annual_therms", flat=True))
+    bills = Bill.objects.live().filter(utility=area.utility_id, confidential=False)
+    if forecasts:
+        bills = bills.filter(account__in=accounts_at(area.premises.all()))
+    latest = sorted(bills.order_by("-id").values_list("therms", "pk")[:_BILLS_SAMPLED])
+    if latest:
+        therms, bill_id = latest[len(latest) // 2]
+        lines = BillLine.objects.filter(bill=bill_id, one_off=None).exclude(kind=Kind.TAX).exclude(code=area.line_code)
+        return TypicalBill(therms, total(line.amount for line in lines))
+    if forecasts:
+        return TypicalBill(cents(forecasts[len(forecasts) // 2] / 12), charges=None)
+    return None

@@ -8,6 +8,7 @@ from django.db.models import F, Q
 
 from accounts.models import Premise
 from tariffs.models import Schedule, Utility
+from tariffs.rules.extensions import ExtensionRules
 from utilitybo.db import MoneyField
 from utilitybo.db.timestamps import Timestamped
 from utilitybo.money import ZERO, dollars
@@ -57,6 +58,8 @@ class Project(Timestamped):
     # How many recalculations, and how many years of its commitment, have been dealt with.
     recalculations = models.PositiveSmallIntegerField(default=0)
     years_settled = models.PositiveSmallIntegerField(default=0)
+    # Something that was dealt with must be worked out again, such as once a year's canceled bills are issued anew.
+    awaits_review = models.BooleanField(default=False)
 
     class Meta:
         verbose_name = "extension project"
@@ -67,6 +70,11 @@ class Project(Timestamped):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def rules(self) -> ExtensionRules:
+        """The tariff's terms on the day of its estimate, which it keeps."""
+        return self.utility.rules_on(self.estimated_on).extensions
 
     @property
     def earns_allowance(self) -> bool:
@@ -126,9 +134,14 @@ class ProjectRefund(Timestamped):
         WAITING = "waiting"
         PAID = "paid"
         DECLINED = "declined"
+        # After a correction, it was not earned.
+        WITHDRAWN = "withdrawn"
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="refunds")
     load = models.ForeignKey(Load, models.PROTECT, null=True, related_name="refunds")
+    # The number of the recalculation that it comes from.
+    year = models.PositiveSmallIntegerField(null=True)
+    by_hand = models.BooleanField(default=False)
     date = models.DateField("earned on")
     reason = models.CharField(max_length=300)
     amount = MoneyField()
@@ -145,7 +158,7 @@ class ProjectRefund(Timestamped):
         verbose_name = "construction refund"
         permissions = [("approve_projectrefund", "Can approve another person's construction refund")]
         constraints = [
-            models.UniqueConstraint(fields=["load"], condition=~Q(status="declined"), name="one_refund_per_load"),
+            models.UniqueConstraint(fields=["load"], condition=Q(status="waiting"), name="one_waiting_refund_per_load"),
             models.CheckConstraint(
                 name="a_second_person_approves_project_refunds",
                 condition=~Q(status="paid") | Q(raised_by=None) | ~Q(decided_by=F("raised_by")),

@@ -12,7 +12,7 @@ from tariffs.models import Utility
 from utilitybo.db import MoneyField
 from utilitybo.db.guards import AppendOnly
 from utilitybo.db.timestamps import Timestamped
-from utilitybo.money import ZERO
+from utilitybo.money import ZERO, dollars
 
 
 class _OfProjectOrArea(models.Model):
@@ -50,9 +50,13 @@ class Invoice(_OfProjectOrArea, Timestamped):
         SHORTFALL = "shortfall"
         # What is left of an area's cost when its period ends.
         GUARANTY = "guaranty"
+        # A refund that was paid and, after a correction, was not earned.
+        OVERPAYMENT = "overpayment"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="+")
     purpose = models.CharField(max_length=12, choices=Purpose)
+    # For a shortfall, the number of the commitment's year.
+    year = models.PositiveSmallIntegerField(null=True)
     to = models.TextField()
     due_on = models.DateField()
     amount = MoneyField()
@@ -71,3 +75,19 @@ class Invoice(_OfProjectOrArea, Timestamped):
     @property
     def owner(self) -> Project | Area:
         return cast(Project | Area, self.project or self.area)
+
+
+class InvoicePayment(models.Model):
+    """Money received for an invoice. One that was returned counts as never made."""
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="payments")
+    date = models.DateField()
+    amount = MoneyField()
+    reference = models.CharField(max_length=300, blank=True)
+    returned_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{dollars(self.amount)} on {self.date} {self.reference}".strip()

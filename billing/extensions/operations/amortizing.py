@@ -2,23 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
 
-from accounts.queries import lock_account_ids, lock_accounts
-from billing.bills.models import BillLine
-from billing.extensions.amortization import over_collection
-from billing.extensions.models import Area, AreaCredit, AreaPremise, AreaRate, Invoice
-from billing.extensions.operations.areas import charge_from, current_rate, queue_review
-from billing.extensions.operations.records import lock, note, send_invoice
+from accounts.operations.corrections import mark_out_of_date
+from billing.bills.queries import is_billed_to
+from billing.extensions.amortization import stopping_day
+from billing.extensions.models import Area, AreaPremise, AreaRate, Invoice
+from billing.extensions.operations.areas import lock_area, queue_review, rework_proposal, store_surcharges
+from billing.extensions.operations.credits import credit_over_collection
+from billing.extensions.operations.records import note
+from billing.extensions.operations.true_ups import settle_invoices, withdraw_true_ups
 from billing.extensions.queries import accounts_at, amortization_of
+from billing.extensions.recovery import collections_due, load_area_bills, misbilled_accounts
 from billing.ledger.models import Entry
-from billing.ledger.operations import charge, post
 from tariffs.models import Utility
 from tariffs.worksheets.base import Working
-from utilitybo.db import sum_of
-from utilitybo.errors import counted
+from utilitybo.batches import grouped
 from utilitybo.money import ZERO, dollars, percent, total
 
 Status = Area.Status
@@ -32,8 +32,8 @@ def review_after_bills(utility: Utility, entries: Sequence[Entry]) -> None:
     if not billed_on:
         return
     premises = AreaPremise.objects.filter(area__utility=utility, premise__accounts__in=billed_on)
-    area_ids = set(premises.values_list("area", flat=True))
-    for area_id in sorted(area_ids):
+    live_premises = premises.exclude(area__status__in=(Status.DRAFT, Status.CANCELLED))
+    for area_id in sorted(set(live_premises.values_list("area", flat=True))):
         queue_review(area_id, max(billed_on.values()))
 
 
@@ -41,88 +41,64 @@ def review_after_bills(utility: Utility, entries: Sequence[Entry]) -> None:
 def review_area(*, area: Area, day: date) -> Area:
     """Bring an area up to date with its customers' bills. It can run any number of times.
 
-    The surcharge stops as soon as the cost is recovered, and what was over-collected is credited to those who paid it
-    (Florida City Gas, Rule 14.C). A credit debits the revenue account that the surcharge went to, credits receivables
-    (142), and sets off `AFTER_POSTING`. If corrected bills leave a balance again, the surcharge resumes.
+    The surcharge stops as soon as the cost is recovered, and what was over-collected is credited to those who paid it,
+    with its taxes (Florida City Gas, Rule 14.C). Late or corrected bills may move that day or do away with it, and
+    each account whose bills then differ is marked as out of date.
     """
-    area = lock(area)
-    lock_accounts(accounts_at(area.premises.all()))
-    months = amortization_of(area)
-    is_recovered = bool(months) and months[-1].balance <= 0
-    if is_recovered and area.status == Status.RUNNING:
-        _stop(area, Status.RECOVERED, day, "The cost is recovered, and the surcharge stops")
-    elif not is_recovered and area.status == Status.RECOVERED:
-        _resume(area, day)
-    else:
-        _note_outdated_guaranty(area, day)
-    _credit_over_collection(area, over_collection(months), day)
+    area = lock_area(area)
+    if not area.is_draft:
+        misbilled = follow_recovery(area, day)
+        settle_area(area, day, awaits_rebills=bool(misbilled))
     return area
 
 
-def _stop(area: Area, status: str, day: date, reason: str) -> None:
+def follow_recovery(area: Area, day: date) -> dict[int, date]:
+    """Stop or resume a locked area's surcharge, and return its `misbilled_accounts`. It posts nothing."""
+    bills = load_area_bills(area, day)
+    stops_on = stopping_day(area.excess_cost, area.cost_of_capital, area.in_service_on, collections_due(area, bills))
+    is_recovered = stops_on is not None
+    was_recovered = area.status == Status.RECOVERED
+    if not area.is_live or (stops_on == area.stops_on and is_recovered == was_recovered):
+        return misbilled_accounts(area, bills)
+
+    area.stops_on = stops_on
+    if not is_recovered:
+        _change_status(area, Status.RUNNING, day, "Corrected bills leave a balance, so the surcharge resumes")
+    elif was_recovered:
+        _change_status(area, Status.RECOVERED, day, f"The cost is now recovered by the bills to {stops_on}")
+    else:
+        _change_status(area, Status.RECOVERED, day, "The cost is recovered, and the surcharge stops")
+    store_surcharges(area)
+    misbilled = misbilled_accounts(area, bills)
+    mark_misbilled(misbilled, reason=f"The surcharge of {area} ends on another day")
+    return misbilled
+
+
+def mark_misbilled(misbilled: Mapping[int, date], reason: str) -> None:
+    """A wrong surcharge leaves the next bill sound, so these marks hold no billing."""
+    for since, account_ids in grouped(misbilled, misbilled.__getitem__).items():
+        mark_out_of_date(account_ids=account_ids, since=since, reason=reason)
+
+
+def settle_area(area: Area, day: date, *, awaits_rebills: bool) -> None:
+    """Fit a locked area's credits, its waiting proposal and its guarantor's invoice to the bills that stand."""
+    credit_over_collection(area, amortization_of(area), day)
+    if area.status == Status.RUNNING:
+        rework_proposal(area, day)
+    if not area.guarantor:
+        return
+    lacks_bills = area.status == Status.ENDED and not is_billed_to(accounts_at(area.premises.all()), area.ends_on)
+    if awaits_rebills or lacks_bills:
+        withdraw_true_ups(area.true_ups.all())
+    else:
+        _settle_guaranty(area, day)
+
+
+def _change_status(area: Area, status: str, day: date, reason: str) -> None:
     area.status = status
     area.save()
-    # Once the cost is recovered, no unbilled period carries the surcharge, however early it is.
-    stops_on = area.in_service_on if status == Status.RECOVERED else area.ends_on
-    charge_from(area, stops_on, rate=None)
     area.rates.filter(status=AreaRate.Status.PROPOSED).update(status=AreaRate.Status.DECLINED, note=reason)
     note(area, day, reason)
-
-
-def _resume(area: Area, day: date) -> None:
-    area.status = Status.RUNNING
-    area.save()
-    charge_from(area, area.in_service_on, current_rate(area), resuming=True)
-    note(area, day, "Corrected bills leave a balance, so the surcharge resumes. Rebill the months that lack it")
-
-
-def _note_outdated_guaranty(area: Area, day: date) -> None:
-    """Say once on the timeline that the guarantor was invoiced for another balance than the bills leave."""
-    invoice = area.invoices.filter(purpose=Invoice.Purpose.GUARANTY, cancelled_on=None).last()
-    if invoice is None:
-        return
-    last_month = amortization_of(area, area.ends_on)[-1]
-    balance = max(last_month.balance, ZERO)
-    description = f"Corrected bills leave {dollars(balance)}, but {invoice} was for {dollars(invoice.amount)}"
-    if balance != invoice.amount and not area.events.filter(description=description).exists():
-        note(area, day, description)
-
-
-def _credits_due(area: Area, shares: Mapping[int, Decimal]) -> dict[int, Decimal]:
-    """Each account's share, less what it has been credited. After a rebill, that may be negative."""
-    posted = dict(area.credits.values_list("entry__account").annotate(sum=sum_of("entry__amount")).order_by())
-    due = {}
-    for account_id in shares.keys() | posted.keys():
-        # A credit's entry has a negative amount.
-        credited = -posted.get(account_id, ZERO)
-        share = shares.get(account_id, ZERO)
-        if share != credited:
-            due[account_id] = share - credited
-    return due
-
-
-def _credit_over_collection(area: Area, shares: Mapping[int, Decimal], day: date) -> None:
-    due = _credits_due(area, shares)
-    if not due:
-        return
-    accounts = lock_account_ids(due)
-    # Each account's credit comes out of the revenue account that its latest surcharge went to.
-    lines = BillLine.objects.filter(bill__account__in=accounts, code=area.line_code).order_by("id")
-    revenue_accounts = dict(lines.values_list("bill__account", "ledger_account"))
-    new_entries = [
-        charge(
-            account_id=account_id,
-            day=day,
-            kind=Entry.Kind.SURCHARGE_CREDIT,
-            description=f"{area.utility.rules.aep.name}, over-collected",
-            credit=revenue_accounts[account_id],
-            amount=-due[account_id],
-        )
-        for account_id in accounts
-    ]
-    entries = post(area.utility, new_entries)
-    AreaCredit.objects.bulk_create(AreaCredit(area=area, entry=entry) for entry in entries)
-    note(area, day, f"{dollars(total(due.values()))} of over-collection credited to {counted(len(due), 'account')}")
 
 
 def end_period(area: Area) -> None:
@@ -131,22 +107,28 @@ def end_period(area: Area) -> None:
     The invoice debits other receivables (143) and credits plant (101). See Florida City Gas, Rule 14.C, and Peoples
     Gas, VI.D.
     """
-    months = amortization_of(area, area.ends_on)
-    balance = months[-1].balance
-    _stop(area, Status.ENDED, area.ends_on, f"The period has ended, with {dollars(balance)} unrecovered")
-    if not area.guarantor or balance <= 0:
-        return
+    balance = amortization_of(area, area.ends_on)[-1].balance
+    _change_status(area, Status.ENDED, area.ends_on, f"The period has ended, with {dollars(balance)} unrecovered")
+    if area.guarantor:
+        _settle_guaranty(area, area.ends_on)
 
+
+def _settle_guaranty(area: Area, day: date) -> None:
+    """A guarantor owes nothing unless the period has ended with a balance."""
     working = Working()
-    working.dollars("Excess cost", area.excess_cost)
-    carrying_cost = total(month.carrying_cost for month in months)
-    working.dollars("Carrying cost", carrying_cost, f"At {percent(area.cost_of_capital)} a year")
-    working.dollars("Less the surcharge billed", total(month.billed for month in months))
-    send_invoice(
+    balance = ZERO
+    if area.status == Status.ENDED:
+        months = amortization_of(area, area.ends_on)
+        balance = max(months[-1].balance, ZERO)
+        working.dollars("Excess cost", area.excess_cost)
+        carrying_cost = total(month.carrying_cost for month in months)
+        working.dollars("Carrying cost", carrying_cost, f"At {percent(area.cost_of_capital)} a year")
+        working.dollars("Less the surcharge billed", total(month.billed for month in months))
+    settle_invoices(
         area,
         purpose=Invoice.Purpose.GUARANTY,
         description="Unamortized balance, as guaranteed",
-        amount=balance,
-        day=area.ends_on,
-        working=working.steps,
+        owed=balance,
+        day=day,
+        working=working,
     )

@@ -2,22 +2,21 @@
 
 from collections import Counter
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from accounts.models import Account
 from billing.bills.queries import is_billed_to
-from billing.extensions.models import Area, Invoice, Project
+from billing.extensions.models import Area, Project
 from billing.extensions.operations.amortizing import end_period, review_area
 from billing.extensions.operations.areas import propose_rate
-from billing.extensions.operations.records import lock, note, send_invoice
+from billing.extensions.operations.commitments import settle_commitment
+from billing.extensions.operations.records import lock, note
 from billing.extensions.operations.refunds import connect_loads, recalculate_year, recalculated_loads
+from billing.extensions.operations.reworking import rework_project
 from billing.extensions.queries import (
     accounts_at,
-    bills_in,
-    forecast_margin,
     next_commitment_year,
     next_reassessment,
     next_recalculation,
@@ -26,12 +25,9 @@ from billing.extensions.queries import (
 from billing.ledger.chart import GL
 from billing.ledger.operations import Transfer
 from tariffs.models import Utility
-from tariffs.queries import load_book
-from tariffs.worksheets.base import Working
-from utilitybo.db import sum_of
 from utilitybo.errors import Refusal
-from utilitybo.money import ZERO, cents, dollars, half_up, plain, total
-from utilitybo.periods import DAY, Period, add_months
+from utilitybo.money import ZERO, plain
+from utilitybo.periods import DAY
 
 
 def attend_extensions(*, utility: Utility, day: date) -> Counter[str]:
@@ -41,7 +37,8 @@ def attend_extensions(*, utility: Utility, day: date) -> Counter[str]:
     left goes from advances (252) to plant (101). An area is reviewed and reassessed, and ended when its period is.
     """
     done: Counter[str] = Counter()
-    for project in utility.projects.filter(status=Project.Status.IN_SERVICE).order_by("id"):
+    projects = utility.projects.filter(Q(status=Project.Status.IN_SERVICE) | Q(awaits_review=True))
+    for project in projects.order_by("id"):
         if refunds_raised := _attend_project(project, day):
             done["construction refund"] += refunds_raised
     for area in utility.areas.filter(status=Area.Status.RUNNING).order_by("id"):
@@ -59,15 +56,18 @@ def _attend_project(project: Project, day: date) -> int:
     """Returns how many refunds it raised."""
     project = lock(project)
     refunds_before = project.refunds.count()
-    _recalculate_due_years(project, day)
-    connect_loads(project, day)
-    _settle_due_commitments(project, day)
-    _end_window_if_due(project, day)
+    if project.awaits_review:
+        rework_project(project, day)
+    if project.status == Project.Status.IN_SERVICE:
+        _recalculate_due_years(project, day)
+        connect_loads(project, day)
+        _settle_due_commitments(project, day)
+        _end_window_if_due(project, day)
     return project.refunds.count() - refunds_before
 
 
 def _next_automatic_recalculation(project: Project) -> date | None:
-    if project.utility.rules.extensions.recalculation == "on_request":
+    if project.rules.recalculation == "on_request":
         return None
     return next_recalculation(project)
 
@@ -85,46 +85,11 @@ def _settle_due_commitments(project: Project, day: date) -> None:
     while year_ends := next_commitment_year(project):
         if not _is_over_and_billed(year_ends, accounts_at(project.original_loads), day):
             return
-        _settle_commitment(project, Period(add_months(year_ends, -12), year_ends))
-
-
-def _settle_commitment(project: Project, year: Period) -> None:
-    """Invoice the therms that the applicant committed to and did not take (Florida City Gas, Rule 14.B(5))."""
-    committed = project.committed_therms or ZERO
-    taken = bills_in(project.original_loads, year).aggregate(therms=sum_of("therms"))["therms"]
-    project.years_settled += 1
-    project.save()
-    shortfall = committed - taken
-    if shortfall <= 0:
-        note(project, year.end, f"The commitment was met, with {plain(taken)} therms")
-        return
-
-    rate = _margin_per_therm(project, year.end)
-    amount = cents(shortfall * rate)
-    if not amount:
-        return
-    working = Working()
-    working.figure("Therms committed to", committed, places=2)
-    working.figure("Therms taken", taken, str(year), places=2)
-    working.dollars("Shortfall", amount, f"{plain(shortfall)} therms × {dollars(rate, 5)}")
-    send_invoice(
-        project,
-        purpose=Invoice.Purpose.SHORTFALL,
-        description=f"Shortfall in the year to {year.end}",
-        amount=amount,
-        day=year.end,
-        working=working.steps,
-    )
-
-
-def _margin_per_therm(project: Project, day: date) -> Decimal:
-    """The forecast's average, without the charges that are billed even when no gas is used."""
-    book = load_book(project.utility)
-    loads = list(project.original_loads.select_related("schedule", "companion"))
-    margin = total(forecast_margin(book, load, day) for load in loads)
-    fixed_margin = total(forecast_margin(book, load, day, annual_therms=ZERO) for load in loads)
-    therms = total(load.annual_therms for load in loads)
-    return half_up((margin - fixed_margin) / therms, 5)
+        project.years_settled += 1
+        project.save()
+        taken = settle_commitment(project, project.years_settled, year_ends)
+        if taken >= (project.committed_therms or ZERO):
+            note(project, year_ends, f"The commitment was met, with {plain(taken)} therms")
 
 
 def _end_window_if_due(project: Project, day: date) -> None:

@@ -31,6 +31,8 @@ from utilitybo.periods import DAY, whole_months
 Kind = Project.Kind
 Status = Project.Status
 
+AGREEMENT_SIGNED = "Agreement signed"
+
 
 def _lock_in_status(project: Project, *statuses: str) -> Project:
     project = lock(project)
@@ -55,7 +57,7 @@ def start_project(
     `scfh` is the load behind an excess flow valve, in standard cubic feet an hour, other than a single-family house's.
     Refuses one above the tariff's limit (Florida City Gas, Rule 25), a name in use, and a tariff with no extensions.
     """
-    rules = utility.rules.extensions
+    rules = utility.rules_on(day).extensions
     check_amount(cost)
     if not rules.in_use:
         raise UnableToExtend(f"The tariff of {utility} has no rules for extensions.")
@@ -188,16 +190,16 @@ def agree_project(
     project.committed_therms = committed_therms
     project.committed_years = committed_years
     if project.is_refundable:
-        project.window_months = window_months or project.utility.rules.extensions.window_months
+        project.window_months = window_months or project.rules.window_months
     project.save()
-    note(project, day, "Agreement signed")
+    note(project, day, AGREEMENT_SIGNED)
     if project.amount:
         _invoice_applicant(project, day, by)
     return project
 
 
 def _check_refund_terms(project: Project, day: date, window_months: int | None, recalculate_on: date | None) -> None:
-    rules = project.utility.rules.extensions
+    rules = project.rules
     if window_months not in (None, rules.window_months) and not rules.window_negotiable:
         raise UnableToExtend(f"The tariff fixes the refund window at {rules.window_months} months.")
     if recalculate_on and (rules.recalculation != "agreed_date" or recalculate_on <= day):
@@ -208,7 +210,7 @@ def _check_refund_terms(project: Project, day: date, window_months: int | None, 
 
 def _check_commitment(project: Project, therms: Decimal | None, years: int | None) -> None:
     """The limits on a commitment to take or pay (Florida City Gas, Rule 14.B(5))."""
-    rules = project.utility.rules.extensions
+    rules = project.rules
     if therms is None and years is None:
         return
     if not (rules.commitments and project.earns_allowance):
@@ -251,20 +253,25 @@ def put_in_service(*, project: Project, day: date, by: User | None = None) -> Pr
     project = _lock_in_status(project, Status.AGREED)
     if project.is_refundable and project.amount and not project.paid_on:
         raise UnableToExtend("The advance has not been paid.")
-    agreed_on = project.events.filter(entry=None).latest("date").date
-    if day < agreed_on:
-        raise UnableToExtend(f"It was agreed on {agreed_on}, which is after {day}.")
 
-    project.in_service_on = day
+    set_in_service(project, day)
     has_more_to_come = project.held or project.committed_years or project.kind == Kind.TEMPORARY
     project.status = Status.IN_SERVICE if has_more_to_come else Status.CLOSED
-    if project.recalculate_on and project.window_ends and project.recalculate_on > project.window_ends:
-        # The window is stretched to take in the agreed date.
-        project.window_months = whole_months(day, project.recalculate_on - DAY) + 1
     project.save()
     note(project, day, "In service")
     connect_loads(project, day, by)
     return project
+
+
+def set_in_service(project: Project, day: date) -> None:
+    """Start a project's window on a day, without saving it. Refuses a day before its agreement."""
+    agreement = project.events.filter(description=AGREEMENT_SIGNED).first()
+    if agreement and day < agreement.date:
+        raise UnableToExtend(f"It was agreed on {agreement.date}, which is after {day}.")
+    project.in_service_on = day
+    if project.recalculate_on and project.window_ends and project.recalculate_on > project.window_ends:
+        # The window is stretched to take in the agreed date.
+        project.window_months = whole_months(day, project.recalculate_on - DAY) + 1
 
 
 @transaction.atomic

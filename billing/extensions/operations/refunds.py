@@ -1,23 +1,29 @@
 """Refunds of advances. Each is raised with its working, and paid when a second person approves it."""
 
+from copy import copy
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Min, QuerySet
+from django.db.models import QuerySet
 
 from accounts.models import Account
 from accounts.queries import agreement_on
 from billing.bills.queries import is_billed_to
-from billing.extensions.models import Load, Project, ProjectRefund
+from billing.extensions.models import Invoice, Load, Project, ProjectRefund, TrueUp
 from billing.extensions.operations.records import UnableToExtend, lock, note, queue_refund
+from billing.extensions.operations.true_ups import withdraw_true_ups
 from billing.extensions.queries import (
     accounts_at,
     billed_margin,
+    brought_in_on,
     earned_margin,
     lapsed,
     next_recalculation,
     refundable,
+    served_accounts_at,
+    with_first_served,
 )
 from billing.ledger.chart import GL
 from billing.ledger.operations import Transfer
@@ -32,23 +38,29 @@ from utilitybo.periods import Period, add_months
 Status = ProjectRefund.Status
 
 
+@dataclass(frozen=True)
+class Earned:
+    """What a further customer or a recalculation comes to, before the limit of the advance. It may be negative."""
+
+    day: date
+    reason: str
+    amount: Decimal
+    working: Working
+
+
 def _raise_refund(
-    project: Project,
-    *,
-    day: date,
-    reason: str,
-    earned: Decimal,
-    working: Working,
-    by: User | None,
-    load: Load | None = None,
+    project: Project, earned: Earned, *, by: User | None, load: Load | None = None, year: int | None = None
 ) -> ProjectRefund | None:
     """Queue what was earned, up to what is left of the advance (Florida City Gas, Rule 14.B(3)).
 
     If that is nothing, the timeline says why.
     """
+    day = earned.day
+    reason = earned.reason
+    working = earned.working
     still_held = refundable(project)
     left = still_held + lapsed(project)
-    amount = min(max(cents(earned), ZERO), left)
+    amount = min(max(cents(earned.amount), ZERO), left)
     if not amount:
         figures = "; ".join(f"{label} {figure}" for label, _, figure in working.steps)
         note(project, day, f"{reason}: no refund. {figures}")
@@ -58,7 +70,9 @@ def _raise_refund(
     if amount > still_held:
         taken_back = Transfer(debit=GL.PLANT, credit=GL.ADVANCES, amount=amount - still_held)
         note(project, day, "Taken back from plant, for a refund earned in time", taken_back, by)
-    return queue_refund(project, date=day, reason=reason, amount=amount, working=working.steps, raised_by=by, load=load)
+    return queue_refund(
+        project, date=day, reason=reason, amount=amount, working=working.steps, raised_by=by, load=load, year=year
+    )
 
 
 def _check_window(project: Project, day: date) -> None:
@@ -68,42 +82,42 @@ def _check_window(project: Project, day: date) -> None:
         raise UnableToExtend(f"The refund window ended on {project.window_ends}, which is before {day}.")
 
 
-def _refund_further_customer(project: Project, load: Load, by: User | None) -> ProjectRefund | None:
-    """The customer's own allowance, less the cost of connecting them (Florida City Gas, Rule 14.B(2))."""
-    rules = project.utility.rules.extensions
-    if not rules.further_customers:
+def earned_by_customer(project: Project, load: Load, *, by_hand: bool = False) -> Earned:
+    """The customer's own allowance, less the cost of connecting them (Florida City Gas, Rule 14.B(2)).
+
+    Refuses a customer who brings no refund. One who connected under an earlier system brings one only `by_hand`.
+    """
+    if not project.rules.further_customers:
         raise UnableToExtend("The tariff gives no refund for a further customer.")
     if not (load.further and load.connected_on):
         raise UnableToExtend("A refund is only for a further customer who has connected.")
     if load.needs_main:
         raise UnableToExtend("It took another main to serve this customer, so there is no refund.")
+    if not by_hand and load.connected_on <= (brought_in_on(project) or date.min):
+        raise UnableToExtend("That was before the advance was brought in, so any refund was the earlier system's.")
     earned_on = load.connected_on
     if project.in_service_on:
         earned_on = max(earned_on, project.in_service_on)
     _check_window(project, earned_on)
 
-    # The customer may have taken another schedule than the one that was forecast. The load is not saved with it.
-    agreement = agreement_on(load.premise.accounts.earliest("starts"), earned_on)
+    # The customer may have taken another schedule than the one that was forecast. This copy is not saved.
+    first_account = served_accounts_at(project.loads.filter(pk=load.pk)).order_by("service_since", "id").first()
+    if first_account is None:
+        raise UnableToExtend("A refund is only for a further customer who has connected.")
+    agreement = agreement_on(first_account, earned_on)
+    load = copy(load)
     load.schedule = agreement.schedule
     load.companion = agreement.companion
     load.terms = agreement.terms
     margin = earned_margin(load_book(project.utility), load, earned_on)
-    multiple = rules.multiple or ZERO
+    multiple = project.utility.rules_on(earned_on).extensions.multiple or ZERO
 
     working = Working()
     therms = plain(load.annual_therms, grouped=True)
     working.dollars("Annual margin", margin, f"{load.schedule.code}, at {therms} therms")
     allowance = working.dollars("Allowance", margin * multiple, f"× {plain(multiple)}")
     working.dollars("Cost of connecting", load.connection_cost)
-    return _raise_refund(
-        project,
-        day=earned_on,
-        reason=f"Further customer at {load}",
-        earned=allowance - load.connection_cost,
-        working=working,
-        by=by,
-        load=load,
-    )
+    return Earned(earned_on, f"Further customer at {load}", allowance - load.connection_cost, working)
 
 
 def connect_loads(project: Project, day: date, by: User | None = None) -> int:
@@ -113,7 +127,7 @@ def connect_loads(project: Project, day: date, by: User | None = None) -> int:
     """
     if not project.in_service_on:
         return 0
-    unconnected = project.loads.filter(connected_on=None).annotate(first_served=Min("premise__accounts__starts"))
+    unconnected = with_first_served(project.loads.filter(connected_on=None))
     newly_served = unconnected.filter(first_served__lte=day).select_related("premise").order_by("first_served", "id")
     refunds_raised = 0
     for load in newly_served:
@@ -121,12 +135,22 @@ def connect_loads(project: Project, day: date, by: User | None = None) -> int:
         load.save()
         if not load.further:
             continue
+        if load.refunds.filter(status__in=(Status.WAITING, Status.PAID)).exists():
+            _review_earlier_refund(project, load)
+            continue
         try:
-            if _refund_further_customer(project, load, by):
+            if _raise_refund(project, earned_by_customer(project, load), by=by, load=load):
                 refunds_raised += 1
         except Refusal as refusal:
             note(project, load.first_served, f"{load} connected. {refusal}")
     return refunds_raised
+
+
+def _review_earlier_refund(project: Project, load: Load) -> None:
+    """The premise brought a refund for a move-in that was undone, so only the difference is due."""
+    withdraw_true_ups(TrueUp.objects.filter(load=load))
+    project.awaits_review = True
+    project.save()
 
 
 def connect_after_move_in(order: Order, account: Account, by: User | None) -> None:
@@ -147,13 +171,15 @@ def refund_for_customer(*, load: Load, connection_cost: Decimal, by: User | None
     """
     project = lock(load.project)
     load = Load.objects.get(pk=load.pk)
-    if load.refunds.exclude(status=Status.DECLINED).exists():
+    if load.refunds.filter(status__in=(Status.WAITING, Status.PAID)).exists():
         raise UnableToExtend("This premise already has its refund. If that waits and is wrong, decline it first.")
     load.connection_cost = connection_cost
     load.save()
-    refund = _refund_further_customer(project, load, by)
+    refund = _raise_refund(project, earned_by_customer(project, load, by_hand=True), by=by, load=load)
     if refund is None:
         raise UnableToExtend("The allowance does not exceed the cost of connecting, or nothing is left of the advance.")
+    refund.by_hand = True
+    refund.save()
     return refund
 
 
@@ -162,7 +188,7 @@ def recalculated_loads(project: Project) -> QuerySet[Load]:
 
     Further customers count only where they bring no refund of their own, or the tariff counts everyone.
     """
-    rules = project.utility.rules.extensions
+    rules = project.rules
     loads = project.loads.exclude(schedule__code__in=rules.no_allowance)
     if rules.recalculation == "anniversaries" or not rules.further_customers:
         return loads
@@ -170,12 +196,24 @@ def recalculated_loads(project: Project) -> QuerySet[Load]:
 
 
 def recalculate_year(project: Project, ends: date, by: User | None = None) -> ProjectRefund | None:
-    """Raise the refund that a locked project earned by what was billed in the year up to `ends`.
+    """Raise the refund that a locked project earned by what was billed in the year up to `ends`."""
+    project.recalculations += 1
+    project.save()
+    return _raise_refund(project, earned_in_year(project, ends), by=by, year=project.recalculations)
+
+
+def recalculation_reason(ends: date) -> str:
+    """What a recalculation's refund says that it is for."""
+    return f"Recalculation for the year to {ends}"
+
+
+def earned_in_year(project: Project, ends: date) -> Earned:
+    """What the bills of the year up to `ends` earn.
 
     That is the allowance on the margin billed, less the first allowance (Florida City Gas, Rule 14.B(1)). A tariff
     that goes by anniversaries refunds the margin billed, less the margin forecast (Indiantown, XI).
     """
-    rules = project.utility.rules.extensions
+    rules = project.rules
     multiple = rules.multiple or ZERO
     working = Working()
     margin = _margin_for_year(project, Period(add_months(ends, -12), ends), working)
@@ -186,11 +224,7 @@ def recalculate_year(project: Project, ends: date, by: User | None = None) -> Pr
         allowance = working.dollars("Allowance on that", margin * multiple, f"× {plain(multiple)}")
         working.dollars("First allowance", project.allowance)
         earned = allowance - project.allowance
-
-    project.recalculations += 1
-    project.save()
-    reason = f"Recalculation for the year to {ends}"
-    return _raise_refund(project, day=ends, reason=reason, earned=earned, working=working, by=by)
+    return Earned(ends, recalculation_reason(ends), earned, working)
 
 
 def _margin_for_year(project: Project, year: Period, working: Working) -> Decimal:
@@ -240,11 +274,13 @@ def approve_project_refund(*, refund: ProjectRefund, day: date, by: User, check_
     """Pay a refund, to the assignee if there is one.
 
     It credits cash (131), and debits advances (252) for a main or plant (101) for other work. Refuses the person who
-    raised it, and more than is left of the advance.
+    raised it, more than is left of the advance, and an advance whose payment was returned.
     """
     project, refund = _lock_waiting(refund)
     if by.pk == refund.raised_by_id:
         raise UnableToExtend("You raised this refund, so someone else must approve it.")
+    if unpaid := project.invoices.filter(purpose=Invoice.Purpose.CONSTRUCTION, unpaid__gt=0).first():
+        raise UnableToExtend(f"{unpaid} is unpaid. Record its payment, or cancel what is unpaid, first.")
     if project.is_refundable and refund.amount > project.held:
         raise UnableToExtend(f"Only {dollars(project.held)} of the advance is left.")
 
@@ -273,6 +309,6 @@ def decline_project_refund(*, refund: ProjectRefund, reason: str, day: date, by:
     refund.save()
     note(project, day, f"{refund} declined: {reason}")
     if project.is_refundable and project.status in (Project.Status.CLOSED, Project.Status.CANCELLED):
-        to_plant = Transfer(debit=GL.ADVANCES, credit=GL.PLANT, amount=refund.amount)
+        to_plant = Transfer(debit=GL.ADVANCES, credit=GL.PLANT, amount=min(refund.amount, project.held))
         note(project, day, "Credited to plant", to_plant, by)
     return refund

@@ -4,9 +4,9 @@ import pytest
 import time_machine
 
 from billing.extensions.models import Area, Project
-from billing.extensions.operations.areas import propose_rate
+from billing.extensions.operations.areas import open_area, propose_rate
 from tests.office import D, day
-from tests.pages import pdf_pages, submit
+from tests.pages import correct, pdf_pages, submit
 from utilitybo.admin.links import admin_url, list_url
 
 BUILDER = "Sample Homes\n1 Builder Road"
@@ -68,18 +68,87 @@ def test_a_canceled_project_cannot_be_agreed(clerk, api):
     assert not project.invoices.exists()
 
 
-def test_an_area_is_opened_filled_and_reassessed(clerk):
-    terms = {"excess_cost": "240", "cost_of_capital": "0", "annual_therms": "1200, 1200", "in_service_on": "2024-03-01"}
-    assert "$0.10000 a therm" in submit(clerk, list_url(Area, "open"), name="Lakeside", **terms)
+def test_an_area_is_drafted_approved_and_reassessed(fcg, clerk, browser):
+    terms = {"name": "Lakeside", "excess_cost": "2400", "cost_of_capital": "0", "in_service_on": "2024-03-01"}
+    assert "may be one figure or two" in submit(clerk, list_url(Area, "open"), annual_therms="1,200,1,200", **terms)
+    submit(clerk, list_url(Area, "open"), annual_therms="1,200, 1,200", **terms)
     area = Area.objects.get()
     submit(clerk, admin_url(area, "add_premises"), addresses="1 Lake Road\n2 Lake Road", annual_therms="600", **TOWN)
-    submit(clerk, admin_url(area, "remove_premise"), premise=area.premises.last().premise_id)
-    assert [member.premise.address for member in area.premises.all()] == ["1 Lake Road"]
+    correct(clerk, admin_url(area, "remove_premise"), premise=area.premises.last().premise_id)
+    premise = area.premises.get().premise
+    draft = submit(clerk, admin_url(area, "edit"), excess_cost="240")
+    assert "Therms in a month 50 Surcharge, at $0.10000 a therm $5.00" in draft
+    assert "someone else must approve it" in submit(clerk, admin_url(area, "approve"))
+    assert not premise.surcharges.exists()
 
+    colleague = browser("Rates")
+    preview, _ = correct(colleague, admin_url(area, "approve"))
+    assert "at $0.10000 a therm: $240.00 over 2 years" in preview
+    assert premise.surcharges.get().per_therm == D("0.10")
+
+    area.refresh_from_db()
     proposal = propose_rate(area, day("2024-03-01"), "A first look")
     assert "Declined" in submit(clerk, admin_url(proposal, "decline"), reason="Too soon")
     proposal = propose_rate(area, day("2024-03-01"), "A second look")
     submit(clerk, admin_url(proposal, "revise"), annual_therms="600, 600")
-    submit(clerk, admin_url(area.rates.get(status="proposed"), "accept"))
-    assert area.premises.get().premise.surcharges.get().per_therm == D("0.20")
+    accept = admin_url(area.rates.get(status="proposed"), "accept")
+    assert "someone else must accept it" in submit(clerk, accept)
+    submit(colleague, accept)
+    assert premise.surcharges.get().per_therm == D("0.20")
     assert "Surcharge a therm $0.20000" in pdf_pages(clerk.get(admin_url(area, "pdf")).content)[0]
+
+
+def test_a_dropped_draft_frees_its_name_and_a_program_opens_an_area_live(clerk, api):
+    program = api("Rates")
+    terms = {"utility": "fcg", "name": "Lakeside", "excess_cost": "240", "cost_of_capital": "0"}
+    terms |= {"annual_therms": ["1200"], "in_service_on": "2024-03-01"}
+    assert program.post("/api/v1/areas/", terms | {"draft": True}, format="json").json()["status"] == "draft"
+    assert "The draft was dropped" in submit(clerk, admin_url(Area.objects.get(), "drop"))
+    assert program.post("/api/v1/areas/", terms, format="json").json()["status"] == "running"
+
+
+def test_a_live_area_is_corrected_and_canceled(fcg, clerk, browser):
+    area = open_area(
+        utility=fcg.utility,
+        name="Lakeside",
+        excess_cost=D(2400),
+        cost_of_capital=D(0),
+        annual_therms=[D(1200)] * 2,
+        in_service_on=day("2024-01-01"),
+    )
+    premise = fcg.owe(therms=50).premise
+    without = fcg.balance()
+    forgotten = admin_url(area, "add_forgotten_premise")
+    correct(clerk, forgotten, premise=premise.pk, annual_therms="600", reason="Left off the list")
+    assert fcg.balance() == without + 50
+
+    correct(clerk, admin_url(area, "correct"), excess_cost="24", reason="Mistyped")
+    submit(clerk, admin_url(area.corrections.get(), "decline"), reason="Mistyped again")
+    preview, _ = correct(clerk, admin_url(area, "correct"), excess_cost="240", reason="Mistyped")
+    assert "surcharge from $1.00000 a therm to $0.10000 a therm; excess cost from $2,400.00 to $240.00" in preview
+    approve = admin_url(area.corrections.get(status="waiting"), "approve")
+    assert "someone else must approve it" in submit(clerk, approve)
+    correct(browser("Rates"), approve)
+    assert fcg.balance() == without + 5
+
+    correct(clerk, admin_url(area, "cancel"), reason="The allowance covered it")
+    assert fcg.balance() == without
+
+
+def test_a_bounced_advance_and_a_wrong_in_service_date(fcg, clerk):
+    project = start_estimate(clerk, cost="9000", day="2024-01-02")
+    add_homes(clerk, project, "1 Example Street")
+    submit(clerk, admin_url(project, "agree"), day="2024-01-02")
+    invoice = project.invoices.get()
+    submit(clerk, admin_url(invoice, "pay"), day="2024-01-03")
+    correct(clerk, admin_url(invoice, "return_payment"), reason="Insufficient funds")
+    assert fcg.books() == {"143": "6805.14", "252": "-6805.14"}
+    assert "has not been paid" in submit(clerk, admin_url(project, "in_service"))
+
+    submit(clerk, admin_url(invoice, "pay"), day="2024-01-20")
+    submit(clerk, admin_url(project, "assign"), assignee="Sample Bank\n2 Vault Street")
+    submit(clerk, admin_url(project, "in_service"), day="2024-02-20")
+    url = admin_url(project, "correct_in_service")
+    assert "It was agreed on 2024-01-02" in submit(clerk, url, in_service_on="2024-01-01", reason="Mistyped")
+    _, page = correct(clerk, url, in_service_on="2024-02-02", reason="Mistyped")
+    assert "went into service on 2024-02-02, not 2024-02-20" in page
