@@ -28,10 +28,10 @@ class Placement:
 
     rate: Rate
     stored: bool = False
-    # It was stored, and does more than carry on a value that was already in force.
-    changes_price: bool = False
     problem: str = ""
     warnings: list[str] = field(default_factory=list)
+    # It was stored, and does more than carry on a value that was already in force.
+    changes_price: bool = False
 
 
 @dataclass(frozen=True)

@@ -115,12 +115,12 @@ def leave_budget(*, budget: Budget, reason: str, day: date, for_arrears: bool = 
     return budget
 
 
-def end_with_service(account: Account, by: User | None) -> None:
+def end_with_service(account: Account, by: User | None = None) -> None:
     """End the plan of an account whose service has ended, so that its final bill settles the deferred balance."""
     end_or_resume_budgets(account.utility, [account.pk], timezone.localdate())
 
 
-def end_after_collection(order: Order, account: Account, by: User | None) -> None:
+def end_after_collection(order: Order, account: Account, by: User | None = None) -> None:
     """End a plan for arrears after a shut-off for non-payment, or more collection visits than the tariff allows."""
     if order.cause == Account.OffFor.NON_PAYMENT or order.kind == Visit.COLLECTION:
         end_or_resume_budgets(account.utility, [account.pk], timezone.localdate())

@@ -35,7 +35,7 @@ def _check_request(day: date, today: date, address: str) -> None:
 
 
 def ask_to_start(
-    *, utility: Utility, day: date, today: date, address: str, name: str, email: str, phone: str = ""
+    *, utility: Utility, day: date, today: date, address: str, name: str = "", email: str = "", phone: str = ""
 ) -> ServiceRequest:
     """Record a request for new service, for staff to answer.
 
