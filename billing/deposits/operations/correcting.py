@@ -12,7 +12,7 @@ from accounts.queries import lock_account
 from billing.arrears.operations.safeguards import withdraw_incident
 from billing.deposits.models import Deposit, Reassessment
 from billing.deposits.operations import taking
-from billing.deposits.operations.register import Register
+from billing.deposits.operations.changes import PendingChanges
 from billing.deposits.operations.settling import settle_deposits
 from billing.deposits.queries import standing_transactions
 from billing.ledger.models import Entry
@@ -61,15 +61,15 @@ def take_back_deposits(
 ) -> date:
     """Void deposits of locked accounts, and give the first day that this changes. The caller logs it, and restates."""
     by_id = {deposit.pk: deposit for deposit in deposits}
-    register = Register(utility)
+    pending = PendingChanges(utility)
     first_day = day
     for change in reversed(standing_transactions(deposits)):
-        register.reverse(by_id[change.deposit_id], change, reason)
+        pending.reverse(by_id[change.deposit_id], change, reason)
         first_day = min(first_day, change.entry.effective_on)
 
     bounces = []
     for deposit in deposits:
-        register.take_back_accruals(deposit, after=date.min)
+        pending.take_back_accruals(deposit, after=date.min)
         if deposit.charge and _check_was_returned(deposit):
             bounces += _take_back_returned_check(deposit, deposit.charge, reason, day)
         deposit.voided_on = day
@@ -85,7 +85,7 @@ def take_back_deposits(
     proposals = Reassessment.objects.filter(account__in=account_ids, status=Reassessment.Status.PROPOSED)
     proposals.update(status=Reassessment.Status.DECLINED, note="A deposit that it counted was voided.")
 
-    entries = register.store(deposits, by)
+    entries = pending.store(deposits, by)
     entries += store(utility, [negation_of(entry) for entry in bounces], by=by)
     announce(utility, entries)
     return first_day
@@ -154,13 +154,13 @@ def correct_deposit(
     what = f"{deposit} {listed(changes)}"
 
     # Every credit went by the old figures, so its life is posted afresh.
-    register = Register(account.utility)
+    pending = PendingChanges(account.utility)
     for change in reversed(standing_transactions([deposit])):
-        register.reverse(deposit, change, reason)
-    register.take_back_accruals(deposit, after=date.min)
+        pending.reverse(deposit, change, reason)
+    pending.take_back_accruals(deposit, after=date.min)
     deposit.amount = amount
     deposit.earns_from = earns_from
-    entries = _take_again(register, deposit, taken_on, by)
+    entries = _take_again(pending, deposit, taken_on, by)
     settle_deposits(account.utility, [deposit], by=by)
     announce(account.utility, entries)
 
@@ -192,7 +192,7 @@ def _check_corrected_amount(deposit: Deposit, amount: Decimal) -> None:
         )
 
 
-def _take_again(register: Register, deposit: Deposit, taken_on: date, by: User | None) -> list[Entry]:
+def _take_again(pending: PendingChanges, deposit: Deposit, taken_on: date, by: User | None) -> list[Entry]:
     """Store a deposit's reversals with a new entry of the sort that first took it, and give them all to announce."""
     old_charge_id = deposit.charge_id
     if old_charge_id:
@@ -203,8 +203,8 @@ def _take_again(register: Register, deposit: Deposit, taken_on: date, by: User |
     else:
         taking.write_receipts([(deposit, taken_on)])
         entry = taking.cash_entry(deposit, taken_on)
-    register.add(entry, deposit, held=deposit.amount)
-    entries = register.store([deposit], by)
+    pending.add(entry, deposit, held=deposit.amount)
+    entries = pending.store([deposit], by)
     if old_charge_id:
         deposit.charge = entries[-1]
         deposit.received_on = None

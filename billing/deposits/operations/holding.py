@@ -16,7 +16,7 @@ from accounts.queries import classifications_of, lock_account, lock_account_ids
 from billing.arrears.operations.late import LATE_CHARGES
 from billing.deposits import terms
 from billing.deposits.models import Deposit, Reassessment
-from billing.deposits.operations.register import Register
+from billing.deposits.operations.changes import PendingChanges
 from billing.deposits.operations.settling import settle_deposits
 from billing.ledger.daily_tasks import DailyTask, catch_up
 from billing.ledger.models import Entry
@@ -160,10 +160,10 @@ def accrue_interest(*, utility: Utility, day: date) -> Decimal:
     for account_ids in in_batches(sorted(set(behind.values_list("account", flat=True))), settings.BATCH_SIZE):
         classifications = classifications_of(lock_account_ids(account_ids).values())
         deposits = list(behind.filter(account__in=account_ids))
-        register = Register(utility)
+        pending = PendingChanges(utility)
         for deposit in deposits:
             deposit.accrued_to = day
-            register.accrue(deposit, classifications[deposit.account_id], day)
-        register.save(deposits)
-        accrued += total(accrual.accrued for accrual in register.accruals.get(day, []))
+            pending.accrue(deposit, classifications[deposit.account_id], day)
+        pending.save(deposits)
+        accrued += total(accrual.accrued for accrual in pending.accruals.get(day, []))
     return accrued

@@ -1,4 +1,4 @@
-"""Making the ledger and the register agree with each deposit's life, by posting only the difference."""
+"""Making the ledger and each deposit's record agree with its life, by posting only the difference."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from accounts.queries import classifications_of
 from billing.arrears.queries import blemishes
 from billing.deposits.life import INTEREST, RETURN, Credit, DepositFacts, Life, life_of
 from billing.deposits.models import Deposit, EarlyReturn, Transaction
-from billing.deposits.operations.register import STANDING_FIELDS, Register
+from billing.deposits.operations.changes import STANDING_FIELDS, PendingChanges
 from billing.deposits.queries import standing_transactions
 from billing.ledger.models import Entry
 from tariffs.models import Utility
@@ -39,7 +39,7 @@ def settle_deposits(
         return []
     transactions = grouped(standing_transactions(deposits), attrgetter("deposit_id"))
     facts = load_facts(utility, deposits, transactions)
-    register = Register(utility)
+    pending = PendingChanges(utility)
     changed = []
     for deposit in deposits:
         before = _standing_of(deposit)
@@ -50,12 +50,12 @@ def settle_deposits(
         if life.higher_from != deposit.higher_from:
             changed_on = min(changed_on, life.higher_from or date.max, deposit.higher_from or date.max)
 
-        corrected_from = _settle_credits(register, deposit, life, posted, changed_on)
+        corrected_from = _settle_credits(pending, deposit, life, posted, changed_on)
         _note_life(deposit, life)
-        _settle_accrual(register, deposit, facts[deposit.pk], corrected_from)
+        _settle_accrual(pending, deposit, facts[deposit.pk], corrected_from)
         if corrected_from or _standing_of(deposit) != before:
             changed.append(deposit)
-    return register.save(changed, by)
+    return pending.save(changed, by)
 
 
 def load_facts(
@@ -98,7 +98,7 @@ def _as_credit(change: Transaction) -> Credit:
 
 
 def _settle_credits(
-    register: Register, deposit: Deposit, life: Life, posted: Sequence[Transaction], since: date
+    pending: PendingChanges, deposit: Deposit, life: Life, posted: Sequence[Transaction], since: date
 ) -> date | None:
     """Reverse the credits that should not stand and post those that are missing. Give the first day that changed."""
 
@@ -122,10 +122,10 @@ def _settle_credits(
 
     first_day = min([change.entry.effective_on for change in wrong] + [due.day for due in missing])
     for change in reversed(wrong):
-        register.reverse(deposit, change)
-    register.take_back_accruals(deposit, after=max(first_day, kept_through))
+        pending.reverse(deposit, change)
+    pending.take_back_accruals(deposit, after=max(first_day, kept_through))
     for due in missing:
-        register.credit(deposit, due)
+        pending.credit(deposit, due)
     return first_day
 
 
@@ -136,11 +136,13 @@ def _note_life(deposit: Deposit, life: Life) -> None:
     deposit.next_on = life.next_on
 
 
-def _settle_accrual(register: Register, deposit: Deposit, facts: DepositFacts, corrected_from: date | None) -> None:
+def _settle_accrual(
+    pending: PendingChanges, deposit: Deposit, facts: DepositFacts, corrected_from: date | None
+) -> None:
     """Accrue to the last month's end that the daily job or a closing has reached."""
     assert deposit.attended_through
     month_end = Period.month_of(deposit.attended_through + DAY).start - DAY
     if deposit.held and month_end >= facts.account_starts:
         deposit.accrued_to = max(month_end, deposit.accrued_to or month_end)
     day = max(deposit.accrued_to or facts.taken_on, corrected_from or date.min)
-    register.accrue(deposit, facts.standing, day)
+    pending.accrue(deposit, facts.standing, day)

@@ -12,7 +12,7 @@ from accounts.queries import classifications_of, lock_account
 from billing.arrears.operations.safeguards import record_incident
 from billing.deposits import queries
 from billing.deposits.models import Deposit, Reassessment
-from billing.deposits.operations.register import Register
+from billing.deposits.operations.changes import PendingChanges
 from billing.deposits.operations.settling import settle_deposits
 from billing.ledger.chart import GL
 from billing.ledger.items import Movement, replay
@@ -132,26 +132,26 @@ def conversion_entry(deposit: Deposit) -> NewEntry:
 
 
 def _take_up_front(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
-    register = Register(utility)
+    pending = PendingChanges(utility)
     for deposit in deposits:
-        register.add(cash_entry(deposit, day), deposit, held=deposit.amount)
+        pending.add(cash_entry(deposit, day), deposit, held=deposit.amount)
     write_receipts([(deposit, day) for deposit in deposits])
-    register.save(deposits, by)
+    pending.save(deposits, by)
 
 
 def _bill(utility: Utility, deposits: list[Deposit], day: date, by: User | None) -> None:
     source = utility.rules_on(day).deposits.source
-    register = Register(utility)
+    pending = PendingChanges(utility)
     letters = []
     for deposit in deposits:
         entry = billing_entry(deposit, day)
-        register.add(entry, deposit, held=deposit.amount)
+        pending.add(entry, deposit, held=deposit.amount)
         letters.append(
             letter(
                 deposit.account, Letter.Kind.DEPOSIT_BILL, day, amount=deposit.amount, due=entry.due_on, source=source
             )
         )
-    entries = register.store(deposits, by)
+    entries = pending.store(deposits, by)
     for deposit, stored in zip(deposits, entries, strict=True):
         deposit.charge = stored
     Deposit.objects.bulk_update(deposits, ["charge"])
@@ -236,10 +236,10 @@ def bring_in_deposits(utility: Utility, brought: Sequence[Brought], by: User | N
         )
         for old in brought
     )
-    register = Register(utility)
+    pending = PendingChanges(utility)
     for deposit in deposits:
-        register.add(conversion_entry(deposit), deposit, held=deposit.amount)
-    register.save(deposits, by)
+        pending.add(conversion_entry(deposit), deposit, held=deposit.amount)
+    pending.save(deposits, by)
     schedule_reviews(utility, [(old.account, old.account.starts) for old in brought])
 
 

@@ -1,4 +1,4 @@
-"""The deposit register: changes to deposits, each posted to the ledger with a transaction that explains it."""
+"""Changes to deposits, each posted to the ledger with a transaction that explains it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -48,7 +48,7 @@ class DepositChange:
 
 
 @dataclass
-class Register:
+class PendingChanges:
     """Changes to some deposits. Its methods change the deposits in memory, and `save` posts them all together."""
 
     utility: Utility
