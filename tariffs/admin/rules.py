@@ -14,10 +14,12 @@ from pydantic.fields import FieldInfo
 from tariffs.files.problems import shape_problems
 from tariffs.files.reading import ExactLoader
 from tariffs.files.writing import to_yaml
+from tariffs.inputs import RuleChangeInput
 from tariffs.models import RuleChange, Utility
 from tariffs.rules import Rules, Section, section_title
 from tariffs.rules.dating import RuleValues, laid_over
 from utilitybo.admin.forms import FigureField, TaskForm
+from utilitybo.admin.input_forms import form_field
 from utilitybo.admin.links import list_url
 from utilitybo.admin.panels import Panel, shown
 from utilitybo.periods import DAY
@@ -87,10 +89,9 @@ def rules_form(section: Section) -> type[TaskForm]:
     section_class = type(section)
 
     class RulesForm(TaskForm):
-        reason = forms.CharField(max_length=300)
-        order_number = forms.CharField(max_length=60, required=False)
-
         def prepare(self) -> None:
+            for name in ("reason", "order_number"):
+                self.fields[name] = form_field(RuleChangeInput().fields[name])
             for name, value in section.model_dump().items():
                 self.fields[name] = _rule_field(section_class.model_fields[name], value)
 

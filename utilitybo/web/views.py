@@ -30,7 +30,7 @@ def refuse(request: HttpRequest, status: int, code: str, message: str) -> HttpRe
     """An error: as JSON in the API, and as a page anywhere else."""
     if request.path.startswith("/api/"):
         return error_response(code, message, status)
-    return HttpResponse(render_to_string("portal/error.html", {"message": message}), status=status)
+    return HttpResponse(render_to_string("error.html", {"message": message}), status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
