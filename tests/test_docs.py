@@ -85,7 +85,8 @@ def test_the_api_guides_examples_run(tmp_path):
 
 def test_the_spanish_catalog_is_whole_and_compiled():
     source = ROOT / "utilitybo/locale/es/LC_MESSAGES/django.po"
-    catalog, compiled = polib.pofile(str(source)), polib.mofile(str(source.with_suffix(".mo")))
+    catalog = polib.pofile(str(source))
+    compiled = polib.mofile(str(source.with_suffix(".mo")))
     assert {each.msgid: each.msgstr for each in catalog} == {each.msgid: each.msgstr for each in compiled}
     if shutil.which("xgettext"):
         checked = subprocess.run([sys.executable, ROOT / "scripts/messages", "--check"], capture_output=True, text=True)

@@ -1,3 +1,5 @@
+"""The base classes of the API's views."""
+
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 

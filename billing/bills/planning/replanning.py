@@ -17,6 +17,9 @@ from tariffs.vocabulary import PeriodKind
 from utilitybo.periods import LATEST
 from utilitybo.timelines import Timeline
 
+# No issued bill has this id. It makes the planner take a bill that is only planned for one that already stands.
+_PLACEHOLDER_ID = -1
+
 
 @dataclass(frozen=True)
 class Replan:
@@ -40,7 +43,7 @@ def replan(
         last_run = max(issued_on.values())
         bills = _from_a_new_start(facts, rules.on(last_run), last_run)
     else:
-        bills = _measured_again(facts, first, rules, issued_on)
+        bills = _from_the_first_outdated(facts, first, rules, issued_on)
     bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), today)
     kept_ids = {bill.bill_id for bill in bills}
     return Replan(
@@ -48,9 +51,10 @@ def replan(
     )
 
 
-def _measured_again(
+def _from_the_first_outdated(
     facts: AccountFacts, first: int, rules: Timeline[Rules], issued_on: Mapping[int, date]
 ) -> list[PlannedBill]:
+    """Keep the bills before the one at `first`, and measure the rest again for as long as they should stand."""
     bills = list(facts.bills[:first])
     for issued in facts.bills[first:]:
         run_date = issued_on[issued.bill_id or 0]
@@ -117,7 +121,7 @@ def _with_what_replaces_a_final_bill(
     if final.kind != PeriodKind.FINAL or any(bill.bill_id == final.bill_id for bill in bills):
         return bills
     # The planner gives back only what is new or revised, and tells those from the rest by their ids.
-    placeholders = [replace(bill, bill_id=bill.bill_id or -1, revised=False) for bill in bills]
+    placeholders = [replace(bill, bill_id=bill.bill_id or _PLACEHOLDER_ID, revised=False) for bill in bills]
     planned = plan_bills(replace(facts, bills=placeholders), today, rules).bills
     revised = {bill.period.start: bill for bill in planned if bill.bill_id}
     bills = [replace(revised.get(bill.period.start, bill), bill_id=bill.bill_id) for bill in bills]

@@ -40,6 +40,8 @@ def adjust_account(*, account: Account, amount: Decimal, reason: str, day: date,
     """Charge an account or, with a negative amount, credit it, against the revenue of its class.
 
     If the day's unapproved adjustments of the account would pass the tariff's limit, it waits for a second person.
+    Otherwise it is posted to receivables (142), and `AFTER_POSTING` follows: a charge has a due date, as a bill does,
+    and a credit may clear a shut-off notice. Refuses an amount of zero, and a blank reason.
     """
     account = lock_account(account)
     check_amount(abs(amount))
@@ -64,7 +66,10 @@ def _decide(adjustment: Adjustment, by: User) -> Adjustment:
 
 @transaction.atomic
 def approve_adjustment(*, adjustment: Adjustment, day: date, by: User) -> Adjustment:
-    """Post a waiting adjustment. It refuses the person who asked for it."""
+    """Post a waiting adjustment as `adjust_account` would have, but on this day. `AFTER_POSTING` follows.
+
+    Refuses the person who asked for it, and an adjustment that is already decided.
+    """
     if by.pk == adjustment.requested_by_id:
         raise UnableToAdjust("You asked for this adjustment, so someone else must approve it.")
     return _post(_decide(adjustment, by), max(day, adjustment.date), by)

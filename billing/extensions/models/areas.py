@@ -32,7 +32,7 @@ class Area(Timestamped):
     status = models.CharField(max_length=10, choices=Status, default=Status.RUNNING)
     # The cost above the allowance of all its premises.
     excess_cost = MoneyField()
-    # A year, as a fraction.
+    # The yearly rate of return on the unrecovered cost: 0.08 is 8%.
     cost_of_capital = models.DecimalField(max_digits=8, decimal_places=6)
     in_service_on = models.DateField()
     # The first forecast: a decimal for each year, as text.
@@ -42,7 +42,7 @@ class Area(Timestamped):
     fixed_share = models.DecimalField(max_digits=8, decimal_places=6, default=ZERO)
     # The name and address of whoever pays any balance that is left when the period ends.
     guarantor = models.TextField(max_length=200, blank=True)
-    # How many have been dealt with.
+    # How many of the tariff's scheduled reassessments the daily job has already taken up.
     reassessments = models.PositiveSmallIntegerField(default=0)
     # Once its cost is recovered: periods that close after this day carry no surcharge.
     stops_on = models.DateField(null=True)

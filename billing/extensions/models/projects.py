@@ -55,7 +55,7 @@ class Project(Timestamped):
     # When its construction invoice had nothing left to pay.
     paid_on = models.DateField(null=True)
     in_service_on = models.DateField(null=True)
-    # How many recalculations, and how many years of its commitment, have been dealt with.
+    # How many of the tariff's scheduled recalculations have been made, and how many years of its commitment settled.
     recalculations = models.PositiveSmallIntegerField(default=0)
     years_settled = models.PositiveSmallIntegerField(default=0)
     # Something that was dealt with must be worked out again, such as once a year's canceled bills are issued anew.

@@ -126,7 +126,9 @@ def test_billing_wrongly_and_correcting_is_the_same_as_billing_rightly(fcg, used
 
 
 def test_a_large_adjustment_or_many_small_ones_need_a_second_person(okaloosa, staff):
-    account, clerk, today = okaloosa.open("RES", "2025-11-01"), staff(), day("2025-11-05")
+    account = okaloosa.open("RES", "2025-11-01")
+    clerk = staff()
+    today = day("2025-11-05")
     first, second = (
         adjusting.adjust_account(account=account, amount=D(-60), reason="Leak", day=today, by=clerk) for _ in "12"
     )

@@ -26,14 +26,17 @@ days_ago = st.integers(0, 40).map(timedelta)
 
 @pytest.mark.parametrize(("utility", "schedule"), [("fcg", "RS-100"), ("okaloosa", "RES")])
 def test_verify_never_fails(request, staff, utility, schedule):
-    office, approver = request.getfixturevalue(utility), staff()
+    office = request.getfixturevalue(utility)
+    approver = staff()
     office.open(schedule, "2025-11-01", "1", deposit=35, service_since="2024-03-01")
     office.open(schedule, "2025-11-01", "2", opening_balance=20)
 
     class History(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()
-            self.start, self.today, self.readings = transaction.savepoint(), day("2025-11-02"), {"1": 0, "2": 0}
+            self.start = transaction.savepoint()
+            self.today = day("2025-11-02")
+            self.readings = {"1": 0, "2": 0}
 
         def teardown(self):
             try:

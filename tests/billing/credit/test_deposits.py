@@ -149,7 +149,8 @@ def test_securities_follow_the_tariff_and_warn_before_they_expire(okaloosa):
 
 
 def test_a_guarantor_takes_over_a_closed_accounts_debt(pgs):
-    account, guarantor = pgs.open("RS", "2024-01-01"), pgs.open("RS", "2024-01-01", "2")
+    account = pgs.open("RS", "2024-01-01")
+    guarantor = pgs.open("RS", "2024-01-01", "2")
     guarantees.add_security(
         account=account, kind="guarantor", given_by="A friend", guarantor=guarantor, day=day("2024-01-01")
     )

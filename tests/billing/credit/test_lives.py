@@ -18,12 +18,17 @@ class Life:
     """A customer who is read on the 1st, billed on the 3rd, and pays the whole balance on the 10th."""
 
     def __init__(self, office, schedule, starts, therms, deposit, by, **options):
-        self.office, self.today, self.therms, self.reading, self.by = office, day(starts), therms, 0, by
+        self.office = office
+        self.today = day(starts)
+        self.therms = therms
+        self.reading = 0
+        self.by = by
         order = office.move_in(schedule, starts, monthly_therms=D(therms), **options)
         office.complete(order, starts, new_meters=[NewMeter("M1", 0)], deposit=deposit)
 
     def until(self, last, *, pays=True, daily=(3, 10, 20, 28)):
-        office, first = self.office, self.office.account(NUMBER).starts
+        office = self.office
+        first = self.office.account(NUMBER).starts
         while self.today < day(last):
             self.today += timedelta(1)
             if self.today.day == 1 and self.today >= add_months(first, 1):

@@ -29,7 +29,8 @@ def test_a_payment_settles_the_oldest_item_and_the_rest_is_a_credit(fcg):
 def test_at_indiantown_a_part_payment_goes_to_taxes_and_then_the_pool_manager(indiantown):
     indiantown.factors("2004-01-01", GAS_INDEX=20)
     indiantown.owe("TS-1", 40, jurisdiction="FL")  # 2.00 of tax, 28.00 of gas, 16.30 for the company.
-    first, second = indiantown.pay("2024-02-10", 20), indiantown.pay("2024-02-11", 20)
+    first = indiantown.pay("2024-02-10", 20)
+    second = indiantown.pay("2024-02-11", 20)
     assert [share[1:] for share in paid_for(first) + paid_for(second)] == [
         ("tax", "2.00"),
         ("pool_gas", "18.00"),
@@ -142,7 +143,9 @@ def test_two_customers_checks_with_one_number_are_told_apart(fcg):
 
 
 def test_a_refund_takes_a_second_person_and_shrinks_with_the_credit(fcg, staff):
-    account, clerk, accountant = fcg.owe(), staff("Billing"), staff("Accounting")
+    account = fcg.owe()
+    clerk = staff("Billing")
+    accountant = staff("Accounting")
     fcg.pay("2024-02-10", "148.98")
     refund = refunds.request_refund(account=account, amount=D(100), reason="Overpaid", day=day("2024-02-11"), by=clerk)
     with pytest.raises(Refusal, match="someone else must approve"):

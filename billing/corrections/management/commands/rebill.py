@@ -1,3 +1,5 @@
+"""`utilitybo rebill`: reissue the bills that differ from what they should have been, or only list them."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -35,8 +37,11 @@ class Command(base.Command):
         self.finish(rebill)
         if not options["dry_run"]:
             self.finish(rebilling.confirm_rebill(rebill=rebill, day=options["date"]))
-        found = rebill.differences.select_related("bill").defer("bill__printed")
-        if rows := [(d.bill.number, d.bill.ends, d.bill.charges, d.charges, d.left_because) for d in found[:SHOWN]]:
+        rows = []
+        for difference in rebill.differences.select_related("bill").defer("bill__printed")[:SHOWN]:
+            bill = difference.bill
+            rows.append((bill.number, bill.ends, bill.charges, difference.charges, difference.left_because))
+        if rows:
             self.print_table(["Bill", "To", Figures("Billed"), Figures("Right"), ""], rows)
         changed, left, net = totals_of(rebill)
         verb = "Dry run: would reissue" if options["dry_run"] else "Reissued"
