@@ -5,6 +5,7 @@ import re
 import pytest
 from allauth.mfa.models import Authenticator
 from django.core import mail as mailbox
+from django.core.management import CommandError
 from django.utils import timezone
 from rest_framework.test import APIClient
 
@@ -67,3 +68,18 @@ def test_mail_that_failed_can_be_tried_again(browser):
     submit(browser(), admin_url(message, "again"))
 
     assert [sent.subject for sent in mailbox.outbox] == ["Your bill"]
+
+
+def test_the_command_lets_someone_who_is_locked_out_back_in(staff, command):
+    locked_out = staff("Billing")
+    colleague = staff("Billing")
+    for user in (locked_out, colleague):
+        Authenticator.objects.create(user=user, type=Authenticator.Type.TOTP, data={})
+
+    password = command("reset_login", locked_out.username.upper()).split()[-1]
+
+    locked_out.refresh_from_db()
+    assert locked_out.check_password(password)
+    assert Authenticator.objects.get().user == colleague
+    with pytest.raises(CommandError, match="There is no user nobody"):
+        command("reset_login", "nobody")

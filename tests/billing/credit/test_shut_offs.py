@@ -3,7 +3,7 @@
 import pytest
 
 from billing.arrears.models import Notice
-from billing.arrears.operations import debts, safeguards
+from billing.arrears.operations import debts, notices, safeguards
 from billing.arrears.queries import may_shut_off
 from billing.arrears.shutoff import Facts, Warned
 from billing.arrears.shutoff import may_shut_off as decide
@@ -29,6 +29,20 @@ def warned(fcg):
 def test_a_notice_gives_five_working_days(warned):
     assert why_not(warned, "2024-03-01") == "The notice of 2024-02-26 gives until 2024-03-04."
     assert why_not(warned, "2024-03-04") == ""
+
+
+def test_a_clerk_can_issue_a_notice_once_the_bill_is_past_due_and_only_once(fcg):
+    account = fcg.owe()
+    with pytest.raises(Refusal, match="No notice is called for"):
+        notices.issue_notice(account=account, day=day("2024-02-25"))
+
+    notice = notices.issue_notice(account=account, day=day("2024-02-26"))
+
+    assert (notice.amount, notice.earliest) == (D("48.98"), day("2024-03-04"))
+    assert account.letters.get() == notice.letter
+    assert fcg.balance() == D("48.98")
+    with pytest.raises(Refusal, match="No notice is called for"):
+        notices.issue_notice(account=account, day=day("2024-02-27"))
 
 
 def test_a_notice_is_never_backdated_and_passes_over_holidays(fcg):
