@@ -1,9 +1,9 @@
-"""What staff and programs can do to open an account, change its particulars and end its service."""
+"""What staff and programs can do to open an account, change its particulars and leave a note on it."""
 
 from dataclasses import replace
 
 from accounts.inputs.meters import new_meter
-from accounts.inputs.service import EndInput, NoteInput, OpeningInput, ParticularsInput, new_account
+from accounts.inputs.service import NoteInput, OpeningInput, ParticularsInput, new_account
 from accounts.models import Account, Note
 from accounts.operations import notes, opening
 from accounts.queries import next_account_number
@@ -31,12 +31,6 @@ def change_particulars(account: Account, given: Given) -> Account:
     names = ["mailing_address", "third_party", "paperless", "language"]
     changes = {name: given[name] for name in names if name in given}
     return opening.change_particulars(account=account, **changes)
-
-
-@record_action(EndInput, CHANGE_ACCOUNT)
-def end_service(account: Account, given: Given) -> Account:
-    """End service without an order. The next bill is the final one."""
-    return opening.end_service(account=account, day=given["day"], readings=given["readings"], by=given.user)
 
 
 @record_action(NoteInput, "accounts.add_note", record_field="account")

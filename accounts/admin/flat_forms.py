@@ -5,14 +5,14 @@ The action's input then validates that, so the admin and the API accept the same
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.http import HttpResponseBase
 
 from utilitybo.actions import Action, Given, Input
 from utilitybo.admin.forms import TaskForm
-from utilitybo.admin.input_forms import form_field
+from utilitybo.admin.input_forms import InputForm, form_field
 from utilitybo.admin.tasks import TaskPage
 from utilitybo.errors import Refusal
 
@@ -26,6 +26,10 @@ class FlatForm(TaskForm):
     def request_body(self, values: dict[str, Any]) -> dict[str, Any]:
         """The form's cleaned values, as a program would send them. It may raise `Refusal`."""
         raise NotImplementedError
+
+    def needs_confirming(self) -> bool:
+        """Whether this valid form's preview is shown before its action is done."""
+        return self.action.corrects
 
     @property
     def record(self) -> Any:
@@ -78,7 +82,12 @@ class FlatFormPage(TaskPage):
         form = self._bind(make_form)
 
         def perform() -> Any:
-            result = form.action.perform(form.given, form.record)
-            return then(result) if then else result
+            if form.needs_confirming():
+                result = self._preview_or_confirm(cast(InputForm, form), form.action, form.record)
+            else:
+                result = form.action.perform(form.given, form.record)
+            if then and not isinstance(result, HttpResponseBase):
+                return then(result)
+            return result
 
         return self._respond(form, perform)

@@ -1,4 +1,4 @@
-"""What opening an account, changing its particulars and ending its service ask for."""
+"""What opening an account, changing its particulars, ending its service and putting these right ask for."""
 
 from typing import Any
 
@@ -15,8 +15,8 @@ from accounts.queries import find_cycle
 from tariffs.codes import by_code
 from tariffs.inputs import UtilityInput
 from tariffs.vocabulary import CustomerClass
-from utilitybo.actions import Given, Input
-from utilitybo.api.fields import Day, Text
+from utilitybo.actions import Given, Input, Reason
+from utilitybo.api.fields import Day, Pick, Text
 from utilitybo.db import choices_of
 from utilitybo.errors import Refusal
 
@@ -132,6 +132,51 @@ def _premise(given: Given, known: Premise | None) -> Premise:
     )
 
 
-class EndInput(Input):
-    date = Day(past=True, source="day")
+class ReadingsInput(Input):
     readings = serializers.DictField(child=serializers.IntegerField(min_value=0), default=dict, help_text="By meter")
+
+
+class EndInput(ReadingsInput):
+    date = Day(past=True, source="day")
+    reason = Text(200, required=False, default="", label="If it is keyed late, say why")
+
+
+# Putting right
+
+
+class EndCorrectionInput(Reason, ReadingsInput):
+    date = Day(source="day", label="Service ended on")
+
+
+class StartCorrectionInput(Reason, ReadingsInput):
+    date = Day(source="day", label="Billed from")
+    service_since = Day(required=False, help_text="Only if service began earlier, in another system.")
+
+
+class PremiseCorrectionInput(Reason):
+    premise = Pick(Account, "premise", label="The right premise")
+
+    field_order = ["premise"]
+
+
+class CustomerCorrectionInput(Reason):
+    customer = Pick(Account, "customer", required=False, label="The right customer")
+    name = Text(120, required=False, default="", label="Or a new customer's name")
+    email = serializers.EmailField(default="", allow_blank=True)
+    phone = Text(30, required=False, default="")
+
+    field_order = ["customer", "name", "email", "phone"]
+
+
+def right_customer(given: Given) -> Customer:
+    """From a `CustomerCorrectionInput`. A new one is not yet saved."""
+    known: Customer | None = given["customer"]
+    if bool(known) == bool(given["name"]):
+        raise Refusal("Either choose a customer, or give a new one's name.")
+    return known or Customer(name=given["name"], email=given["email"], phone=given["phone"])
+
+
+class MergeInput(Reason):
+    into = Pick(Account, "customer", label="The record to keep")
+
+    field_order = ["into"]

@@ -59,7 +59,14 @@ class Customer(Timestamped):
         constraints = [Searchable(name="customer_words", columns=["name", "email"])]
 
     def __str__(self) -> str:
+        if self.merged_into_id:
+            return f"{self.name} (merged into customer {self.merged_into_id})"
         return self.name
+
+    @property
+    def current_record(self) -> "Customer":
+        """This one or, if it is a duplicate, the one that it was merged into."""
+        return self.merged_into or self
 
 
 class Premise(Timestamped):

@@ -118,7 +118,7 @@ class AccountBatch:
         return Account(
             utility=self.utility,
             number=new.number,
-            customer=new.customer,
+            customer=new.customer.current_record,
             premise=premise,
             customer_class=new.customer_class,
             government=new.government,

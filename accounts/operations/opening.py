@@ -7,17 +7,18 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from accounts.events import service_ended
+from accounts.events import account_corrected
 from accounts.models import Account
 from accounts.operations.classifying import classify_account
-from accounts.operations.meters import take_out
+from accounts.operations.corrections import mark_out_of_date, record_correction
 from accounts.operations.new_accounts import AccountBatch, NewAccount, UnableToOpenAccount, check_fields
+from accounts.operations.service_dates import UnableToEndService, close_account
 from accounts.queries import lock_account
-from tariffs.events import billing_inputs_changed
+from accounts.whereabouts import is_billed
 from tariffs.models import Utility
 from tariffs.queries import load_book, lock_tariff
 from utilitybo.batches import Outcome
-from utilitybo.errors import Refusal, listed
+from utilitybo.errors import Refusal
 from utilitybo.models import User
 
 __all__ = [
@@ -30,10 +31,6 @@ __all__ = [
     "open_account",
     "open_accounts",
 ]
-
-
-class UnableToEndService(Refusal):
-    pass
 
 
 @transaction.atomic
@@ -105,37 +102,28 @@ def change_particulars(*, account: Account, **particulars: object) -> Account:
 
 
 @transaction.atomic
-def end_service(*, account: Account, day: date, readings: Mapping[str, int], by: User | None = None) -> Account:
+def end_service(
+    *,
+    account: Account,
+    day: date,
+    readings: Mapping[str, int],
+    today: date | None = None,
+    reason: str = "",
+    by: User | None = None,
+) -> Account:
     """Close an account with a final reading of each of its meters, by number. Its next bill is its final one.
 
     Posts nothing itself. AFTER_SERVICE_ENDS follows, which charges for leaving a contract, applies the deposit and
-    ends budget billing; and then AFTER_BILLING_INPUTS_CHANGE. Refuses a closed account, a day that is already billed,
-    and a missing or impossible reading.
+    ends budget billing; and then AFTER_BILLING_INPUTS_CHANGE. A day that is already billed is a correction, and the
+    account is held until it is restated. Any other day before `today` marks it too, if interest or charges must follow.
+    Refuses a closed account, a day before its start, and a missing or impossible reading.
     """
     account = lock_account(account)
-    _check_can_end(account, day)
-    account.agreements.filter(starts__gte=day).delete()  # It never took effect. The change log keeps it.
-    agreement = account.agreements.latest("starts")
-
-    installations = list(account.installations.filter(ends=None).select_related("meter"))
-    numbers = [installation.meter.number for installation in installations]
-    if set(readings) != set(numbers):
-        raise UnableToEndService(f"Give a final reading for each meter: {listed(numbers)}.")
-    for installation in installations:
-        take_out(account, installation, readings[installation.meter.number], day, by)
-
-    agreement.ends = day
-    agreement.save()
-    account.ends = day
-    account.save(update_fields=["ends"])
-    service_ended(account=account, by=by)
-    billing_inputs_changed(utility_id=account.utility_id)
+    close_account(account, day, readings, by)
+    what = f"Service was ended on {day}"
+    if is_billed(account, day) or reason:
+        record_correction(account=account, what=what, reason=reason or what, since=day, by=by)
+    elif today and day < today:
+        mark_out_of_date(account_ids=[account.pk], since=day, reason=what)
+        account_corrected(account=account, by=by)
     return account
-
-
-def _check_can_end(account: Account, day: date) -> None:
-    if account.ends:
-        raise UnableToEndService(f"Service already ended on {account.ends}.")
-    billed_through = account.billed_through or account.starts
-    if day <= account.starts or day < billed_through:
-        raise UnableToEndService(f"The account is billed through {billed_through}; service must end after that.")

@@ -1,17 +1,27 @@
-"""What staff and programs can do with service orders."""
+"""What staff and programs can do with service orders, and to put right the service that they start and end."""
 
+from accounts.actions.service import CHANGE_ACCOUNT
+from accounts.conditions import IS_CLOSED
 from accounts.inputs.meters import new_meter
-from accounts.inputs.service import new_account
+from accounts.inputs.service import (
+    EndCorrectionInput,
+    EndInput,
+    MergeInput,
+    PremiseCorrectionInput,
+    StartCorrectionInput,
+    new_account,
+)
 from accounts.models import Account
 from billing.orders import inputs
 from billing.orders.models import Order
-from billing.orders.operations import completing, scheduling
+from billing.orders.operations import completing, dates, ending, parties, scheduling, undoing
 from utilitybo.actions import Condition, Given, Reason, list_action, record_action
 
 ADD_ORDER = "orders.add_order"
 CHANGE_ORDER = "orders.change_order"
 
 IS_SCHEDULED = Condition(lambda order: order.is_scheduled, "This order is already completed or canceled.")
+IS_COMPLETED = Condition(lambda order: order.is_completed, undoing.NOT_COMPLETED)
 
 
 @record_action(inputs.OrderInput, ADD_ORDER, record_field="account")
@@ -24,6 +34,7 @@ def schedule_order(account: Account, given: Given) -> Order:
         cause=given["cause"],
         after_hours=given["after_hours"],
         note=given["note"],
+        today=given.today,
         by=given.user,
     )
 
@@ -43,9 +54,9 @@ def schedule_move_in(given: Given) -> Order:
     )
 
 
-@record_action(inputs.OutcomeInput, CHANGE_ORDER, when=IS_SCHEDULED)
+@record_action(inputs.OutcomeInput, CHANGE_ORDER, when=IS_SCHEDULED, corrects=True)
 def complete_order(order: Order, given: Given) -> Order:
-    """Record what was found and done on the visit, and charge its fee."""
+    """Record what was found and done on the visit, and charge its fee. A past date restates the account at once."""
     outcome = completing.Outcome(
         at=given["at"],
         readings=given["readings"],
@@ -55,6 +66,8 @@ def complete_order(order: Order, given: Given) -> Order:
         cost=given["cost"],
         waiver_reason=given["waiver_reason"],
         deposit=given["deposit"],
+        already_done=given["already_done"],
+        reason=given["reason"],
     )
     return completing.complete_order(order=order, outcome=outcome, today=given.today, by=given.user)
 
@@ -63,3 +76,69 @@ def complete_order(order: Order, given: Given) -> Order:
 def cancel_order(order: Order, given: Given) -> Order:
     """Call off a visit."""
     return scheduling.cancel_order(order=order, reason=given["reason"], by=given.user)
+
+
+@record_action(Reason, CHANGE_ORDER, when=IS_COMPLETED, corrects=True)
+def undo_order(order: Order, given: Given) -> Order:
+    """Take back a completed order, with its fee, reads, meters, bills, deposit and mark."""
+    return undoing.undo_order(order=order, reason=given["reason"], today=given.today, by=given.user)
+
+
+@record_action(EndInput, CHANGE_ACCOUNT, corrects=True)
+def end_service(account: Account, given: Given) -> Account:
+    """End service without an order. The next bill is the final one. A day that is billed leaves it out of date."""
+    return ending.end_without_order(
+        account=account,
+        day=given["day"],
+        readings=given["readings"],
+        today=given.today,
+        reason=given["reason"],
+        by=given.user,
+    )
+
+
+@record_action(Reason, CHANGE_ACCOUNT, when=IS_CLOSED, corrects=True)
+def reopen_account(account: Account, given: Given) -> Account:
+    """Serve an account again that was ended, without an order, in error."""
+    return ending.undo_ending(account=account, reason=given["reason"], today=given.today, by=given.user)
+
+
+@record_action(StartCorrectionInput, CHANGE_ACCOUNT, corrects=True)
+def correct_start(account: Account, given: Given) -> Account:
+    """Put right the day that an account started. If the last occupant left on that day, their end moves too."""
+    return dates.correct_start(
+        account=account,
+        day=given["day"],
+        readings=given["readings"],
+        service_since=given["service_since"],
+        reason=given["reason"],
+        today=given.today,
+        by=given.user,
+    )
+
+
+@record_action(EndCorrectionInput, CHANGE_ACCOUNT, when=IS_CLOSED, corrects=True)
+def correct_end(account: Account, given: Given) -> Account:
+    """Put right a move-out's day or readings. If the next occupant came on that day, their start follows."""
+    return dates.correct_end(
+        account=account,
+        day=given["day"],
+        readings=given["readings"],
+        reason=given["reason"],
+        today=given.today,
+        by=given.user,
+    )
+
+
+# Taxes go by the premise, so this is for those who may grant an exemption.
+@record_action(PremiseCorrectionInput, "accounts.add_taxexemption", corrects=True)
+def correct_premise(account: Account, given: Given) -> Account:
+    """Put an account at the premise where it has been all along."""
+    return parties.correct_premise(account=account, premise=given["premise"], reason=given["reason"], by=given.user)
+
+
+@record_action(MergeInput, "accounts.change_customer", corrects=True)
+def merge_customer(account: Account, given: Given) -> Account:
+    """Merge this account's customer, with all of their accounts, into another record of the same customer."""
+    parties.merge_customers(duplicate=account.customer, into=given["into"], reason=given["reason"], by=given.user)
+    return account

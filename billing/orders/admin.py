@@ -15,13 +15,12 @@ from billing.deposits.queries import good_former_account
 from billing.orders import actions
 from billing.orders.fees import fee_lines
 from billing.orders.forms import CompletionForm, MoveInForm
+from billing.orders.gas import SHUT_OFFS
 from billing.orders.models import Applicant, Order
-from billing.orders.operations.scheduling import SHUT_OFFS
-from billing.orders.queries import deposit_for, meters_for
+from billing.orders.queries import charged_as, deposit_for, meters_for
 from tariffs.admin.quoting import lines_panel
 from tariffs.models import Schedule
 from tariffs.queries import load_book
-from tariffs.vocabulary import Visit
 from utilitybo.admin.buttons import record_button
 from utilitybo.admin.columns import status_column
 from utilitybo.admin.links import admin_url, list_url
@@ -65,10 +64,10 @@ def _fee_panel(order: Order) -> Panel:
     try:
         lines = fee_lines(
             load_book(order.utility),
-            Visit(order.kind),
+            charged_as(order, order.scheduled_on),
             payer.customer_class,
             order.scheduled_on,
-            meters=len(meters_for(order)),
+            meters=len(meters_for(order, order.scheduled_on)),
             after_hours=order.after_hours,
         )
     except Refusal as refusal:
@@ -91,10 +90,10 @@ def _preview_panels(order: Order) -> list[Panel]:
 
 def _outcome_panel(order: Order) -> Panel:
     return Panel(
-        "Readings and charges",
+        "Readings and charges, since taken back" if order.undone_at else "Readings and charges",
         facts=[(f"Meter {number}", str(reading)) for number, reading in order.readings.items()],
         headings=["Charge", Dollars("Amount")],
-        rows=[[charge, charge.amount] for charge in order.charges.all()],
+        rows=[[charge, charge.amount] for charge in (*order.charges.all(), *order.entries.all())],
         empty="No charge.",
     )
 
@@ -129,11 +128,22 @@ class OrderAdmin(AccountRecordAdmin):
         "completed_at",
         "closed_by",
         "waiver_reason",
+        "undone_at",
+        "undone_by",
+        "undo_reason",
     ]
     actions_list = ["move_in"]
-    actions_detail = ["complete", "cancel"]
+    actions_detail = ["complete", "cancel", "undo"]
 
     cancel = record_button("Cancel it", actions.cancel_order, icon="close")
+    undo = record_button(
+        "Undo it",
+        actions.undo_order,
+        icon="undo",
+        intro="For a visit that was never made, or was keyed on the wrong account. If only a move's day or reading is "
+        "wrong, correct that on the account's page.",
+        done="The order is undone.",
+    )
 
     @list_view("Move someone in", actions.schedule_move_in.permission, "person_add")
     def move_in(self, request: HttpRequest) -> HttpResponseBase:
@@ -153,6 +163,8 @@ class OrderAdmin(AccountRecordAdmin):
 
     def panels(self, request: HttpRequest, order: Order) -> list[Panel]:
         panels = super().panels(request, order)
+        if order.not_allowed_because:
+            panels.append(Panel("This should not have been done", text=order.not_allowed_because, tone="warning"))
         if order.opens_account:
             facts = facts_of(order.applicant, "customer", "customer_class", "schedule", "cycle", "opened")
             panels.append(Panel("Moving in", facts=facts))

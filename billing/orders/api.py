@@ -38,7 +38,11 @@ class OrderSerializer(serializers.ModelSerializer[Order]):
             "completed_at",
             "readings",
             "charges",
+            "entries",
             "waiver_reason",
+            "not_allowed_because",
+            "undone_at",
+            "undo_reason",
         ]
 
 
@@ -51,7 +55,7 @@ class OrderFilter(AccountFilter):
 
 
 class Orders(Records):
-    queryset = Order.objects.select_related("utility", "applicant").prefetch_related("charges")
+    queryset = Order.objects.select_related("utility", "applicant").prefetch_related("charges", "entries")
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
     permissions = {"move_in": actions.schedule_move_in.permission}
@@ -59,6 +63,7 @@ class Orders(Records):
     create = CreateRoute(actions.schedule_order)
     complete = RecordRoute(actions.complete_order)
     cancel = RecordRoute(actions.cancel_order)
+    undo = RecordRoute(actions.undo_order)
 
     @extend_schema(
         request=actions.schedule_move_in.input,

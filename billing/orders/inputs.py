@@ -62,3 +62,9 @@ class OutcomeInput(Input):
         default="none",
         initial="billed",
     )
+    already_done = serializers.BooleanField(
+        default=False,
+        label="It has already been done: record it even if it should not have been",
+        help_text="A visit on an earlier day is always recorded.",
+    )
+    reason = Text(200, required=False, default="", label="If it is keyed late, say why")

@@ -1,11 +1,17 @@
 """Service orders, and the applicants of those that open an account."""
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
-from accounts.models import Account, Customer, Cycle, Premise
+from accounts.models import Account, Customer, Cycle, Premise, Read
+from billing.arrears.models import Incident
 from billing.bills.models import OneOffCharge
+from billing.deposits.models import Deposit
+from billing.ledger.models import Entry
 from tariffs.models import Schedule, Utility
 from tariffs.vocabulary import CustomerClass, Visit
 from utilitybo.db import choices_of
@@ -28,6 +34,8 @@ VISITS = {
 }
 # Visits that open an account.
 OPENINGS = (Visit.MOVE_IN, Visit.CHANGE_OF_OCCUPANT)
+# Visits that end an account's service.
+DEPARTURES = (Visit.MOVE_OUT, Visit.CHANGE_OF_OCCUPANT)
 
 
 class Order(Timestamped):
@@ -37,6 +45,7 @@ class Order(Timestamped):
         SCHEDULED = "scheduled"
         COMPLETED = "completed"
         CANCELLED = "cancelled", "Canceled"
+        UNDONE = "undone"
 
     utility = models.ForeignKey(Utility, models.PROTECT, related_name="orders")
     kind = models.CharField(max_length=20, choices=[(kind.value, name) for kind, name in VISITS.items()])
@@ -52,9 +61,20 @@ class Order(Timestamped):
     # By meter number.
     readings = models.JSONField(default=dict)
     charges = models.ManyToManyField(OneOffCharge, related_name="+")
+    # Its fees that were posted directly, as no bill was to come.
+    entries = models.ManyToManyField(Entry, related_name="+")
+    # The reads that it entered, other than a meter's opening and closing ones.
+    reads = models.ManyToManyField(Read, related_name="+")
+    # A shut-off's mark on the credit history, and the deposit that a reconnect billed.
+    incident = models.ForeignKey(Incident, models.PROTECT, null=True, related_name="+")
+    deposit = models.ForeignKey(Deposit, models.PROTECT, null=True, related_name="+")
+    not_allowed_because = models.TextField("should not have been done", blank=True, default="")
     waiver_reason = models.CharField("fee waived because", max_length=300, blank=True)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    undone_at = models.DateTimeField(null=True)
+    undone_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    undo_reason = models.CharField("undone because", max_length=300, blank=True, default="")
 
     history = HistoricalRecords(excluded_fields=["updated_at"])
 
@@ -69,8 +89,20 @@ class Order(Timestamped):
         return self.status == self.Status.SCHEDULED
 
     @property
+    def is_completed(self) -> bool:
+        return self.status == self.Status.COMPLETED
+
+    @property
+    def completed_on(self) -> date:
+        assert self.completed_at, "Only a completed order has a day."
+        return timezone.localdate(self.completed_at)
+
+    @property
     def opens_account(self) -> bool:
         return self.kind in OPENINGS
+
+
+IS_COMPLETED = models.Q(status=Order.Status.COMPLETED)
 
 
 class Applicant(models.Model):
@@ -90,3 +122,16 @@ class Applicant(models.Model):
 
     def __str__(self) -> str:
         return str(self.customer)
+
+
+class PostedCharge(models.Model):
+    """A charge that waited for a bill, and was posted by itself because its account was never served."""
+
+    charge = models.OneToOneField(OneOffCharge, models.PROTECT, primary_key=True, related_name="+")
+    entry = models.OneToOneField(Entry, models.PROTECT, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.charge)

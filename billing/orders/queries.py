@@ -3,21 +3,24 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import F, Q, QuerySet
 
 from accounts.models import Account, Customer, Installation
 from accounts.operations.agreements import NewAgreement
+from accounts.operations.service_dates import last_meters
 from billing.arrears.installments import kept_plan
 from billing.arrears.queries import plans_of
 from billing.arrears.shutoff import debt_of, grounds
 from billing.deposits import queries as deposits
 from billing.ledger.items import replay
 from billing.ledger.queries import movements
-from billing.orders.models import Applicant, Order
+from billing.orders.gas import gas_on
+from billing.orders.models import DEPARTURES, IS_COMPLETED, Applicant, Order
 from billing.payments.queries import written_off
 from tariffs import rating
 from tariffs.models import Utility
-from tariffs.vocabulary import CONTRACT_MONTH
+from tariffs.vocabulary import CONTRACT_MONTH, Visit
+from utilitybo.db import in_force_on
 from utilitybo.money import ZERO
 from utilitybo.periods import Period
 
@@ -54,22 +57,61 @@ def own_arrears(utility: Utility, customer: Customer, customer_class: str, day: 
     if customer.phone:
         theirs |= Q(customer__name__iexact=customer.name, customer__phone__iexact=customer.phone)
     accounts = utility.accounts.filter(theirs)
-    if utility.rules.orders.arrears_by_class:
+    if utility.rules_on(day).orders.arrears_by_class:
         accounts = accounts.filter(customer_class=customer_class)
     return arrears(list(accounts), day)
 
 
-def meters_for(order: Order) -> list[Installation]:
-    """The account's meters or, for a move-in, those that the last occupant left and that no one has now."""
+def meters_for(order: Order, day: date | None = None) -> list[Installation]:
+    """The account's meters or, for a move-in, those that the last occupant left and that no one has now.
+
+    With a `day`, they are the meters that the account had then.
+    """
     if order.account:
-        return list(order.account.installations.filter(ends=None).select_related("meter"))
+        return _meters_of(order.account, day)
     former_accounts = order.premise.accounts.filter(ends__isnull=False, installations__isnull=False)
-    last_occupant = former_accounts.order_by("ends").last()
+    # An account that was never served may have been given another premise's meter, so it comes last.
+    latest_first = former_accounts.order_by("-ends", "-id")
+    last_occupant = latest_first.exclude(ends=F("starts")).first() or latest_first.first()
     if last_occupant is None:
         return []
-    left_behind = last_occupant.installations.filter(ends=last_occupant.ends).select_related("meter")
-    meters_in_use = Installation.objects.filter(ends=None).values("meter")
-    return list(left_behind.exclude(meter__in=meters_in_use))
+    return [left for left in last_meters(last_occupant) if not left.meter.installations.filter(ends=None).exists()]
+
+
+def _meters_of(account: Account, day: date | None) -> list[Installation]:
+    if account.ends and (day is None or day >= account.ends):
+        return last_meters(account) if day == account.ends else []
+    in_place = in_force_on(max(day, account.starts)) if day else Q(ends=None)
+    return list(account.installations.filter(in_place).select_related("meter"))
+
+
+def charged_as(order: Order, day: date) -> Visit:
+    """Gas that was off has to be turned on, so that change of occupant costs what a move-in does."""
+    if order.kind == Visit.CHANGE_OF_OCCUPANT and order.account and gas_on(order.account, day).off_for:
+        return Visit.MOVE_IN
+    return Visit(order.kind)
+
+
+def move_in_of(account: Account) -> Order | None:
+    """The order that opened an account, even if it was undone."""
+    return Order.objects.filter(applicant__opened=account).first()
+
+
+def departure_of(account: Account) -> Order | None:
+    """The order that ended an account's service."""
+    return account.orders.filter(IS_COMPLETED, kind__in=DEPARTURES).first()
+
+
+def later_move_ins(account: Account) -> QuerySet[Order]:
+    """The completed move-ins that took over a closed account's premise, or one of its meters, oldest first."""
+    meter_ids = [installation.meter_id for installation in last_meters(account)]
+    with_its_meters = Installation.objects.filter(meter__in=meter_ids).values("account")
+    takes_its_premise = Q(premise=account.premise_id) & ~Q(applicant__customer=account.customer_id)
+    newcomers = Order.objects.filter(IS_COMPLETED, applicant__opened__starts__gte=account.ends)
+    newcomers = newcomers.exclude(applicant__opened=account).exclude(
+        applicant__opened__ends=F("applicant__opened__starts")
+    )
+    return newcomers.filter(takes_its_premise | Q(applicant__opened__in=with_its_meters)).order_by("completed_at")
 
 
 def agreement_of(applicant: Applicant) -> NewAgreement:
@@ -84,7 +126,7 @@ def deposit_for(applicant: Applicant, day: date) -> deposits.Required:
     """The deposit that an applicant would be asked for, with its working."""
     order = applicant.order
     agreement = agreement_of(applicant)
-    month = Period(day - timedelta(days=order.utility.rules.billing.month_days), day)
+    month = Period(day - timedelta(days=order.utility.rules_on(day).billing.month_days), day)
     # The deposit's rules fill in the therms, from the premise's history or the applicant's estimate.
     service = rating.Service(
         schedule=applicant.schedule.code,

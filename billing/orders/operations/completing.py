@@ -9,38 +9,33 @@ from typing import Literal
 from django.db import transaction
 from django.utils import timezone
 
-from accounts.models import Account, Installation
+from accounts.models import Account, Installation, Read
 from accounts.operations.meters import NewMeter, add_meter, exchange_meter
-from accounts.operations.opening import NewAccount, end_service, open_account
+from accounts.operations.opening import NewAccount, open_account
 from accounts.operations.reads import NewRead, record_read
-from accounts.queries import lock_account, next_account_number
+from accounts.operations.service_dates import close_account
+from accounts.queries import lock_account, next_account_number, standing_on
 from billing.arrears.operations.safeguards import record_incident
 from billing.bills.operations.billing import bill_accounts
-from billing.bills.operations.charges import add_charge, flat_line
-from billing.bills.queries import has_final_bill
+from billing.bills.operations.charges import flat_line
 from billing.deposits.operations.taking import bill_reconnect_deposit, take_deposit
 from billing.deposits.queries import good_former_account
-from billing.ledger.chart import GL
-from billing.ledger.models import Entry
-from billing.ledger.operations import charge, post
+from billing.ledger.queries import first_open_day
 from billing.orders.events import order_completed
 from billing.orders.fees import fee_lines
-from billing.orders.models import Applicant, Order
-from billing.orders.operations.scheduling import (
-    DEPARTURES,
-    SHUT_OFFS,
-    UnableToOrder,
-    check_applicant,
-    check_visit,
-    lock_order,
-)
-from billing.orders.queries import agreement_of, meters_for
+from billing.orders.gas import SHUT_OFFS, TURN_OFFS, TURN_ONS, Gas, gas_after, gas_on, gas_orders
+from billing.orders.models import DEPARTURES, Applicant, Order
+from billing.orders.operations.charging import charge_for_visit, post_waiting_charges
+from billing.orders.operations.restating import restate_at_once
+from billing.orders.operations.scheduling import UnableToOrder, check_applicant, check_visit, lock_order
+from billing.orders.queries import agreement_of, charged_as, meters_for
 from tariffs import rating
 from tariffs.queries import load_book, lock_tariff
 from tariffs.vocabulary import Blemish, SecurityKind, Visit
 from utilitybo.errors import listed
 from utilitybo.models import User
 from utilitybo.money import check_amount
+from utilitybo.periods import DAY
 
 OffFor = Account.OffFor
 # Visits that need not reach the meter.
@@ -67,6 +62,10 @@ class Outcome:
     cost: Decimal | None = None
     waiver_reason: str = ""
     deposit: Literal["paid", "billed", "none"] = "none"
+    # A shut-off or a reconnect of today's has been made, so it is recorded even if it should not have been.
+    already_done: bool = False
+    # Why it is keyed late, for the change log and the corrected bills.
+    reason: str = ""
 
     @property
     def day(self) -> date:
@@ -83,47 +82,93 @@ def complete_order(*, order: Order, outcome: Outcome, today: date, by: User | No
     The tariff's fee and any work at cost wait for the account's next bill. If its final bill is already out, they are
     posted at once: debit the customer's receivable, credit miscellaneous service revenues (488).
 
+    A visit with a past date is judged as of its own time, gets a line in the change log, and restates its account at
+    once. A shut-off that should not have been made is then recorded all the same, with no fee and no mark.
+
     AFTER_ORDER_IS_COMPLETED follows. Refuses an order that is no longer scheduled, a missing reading, and whatever
-    would have stopped it being scheduled now, such as a shut-off whose debt has since been paid.
+    would have stopped it being scheduled, such as a shut-off today of a customer who has paid.
     """
     order = lock_order(order)
     if order.opens_account:
         lock_tariff(order.utility)  # Before any account, as opening one does; it guards the next number.
     if order.account:
         order.account = lock_account(order.account)
-        check_visit(order.account, order.kind, order.cause, outcome.at)
-    installations = meters_for(order)
+        was_done = outcome.already_done or outcome.day < today
+        order.not_allowed_because = check_visit(order.account, order.kind, order.cause, outcome.at, was_done=was_done)
+    installations = meters_for(order, outcome.day)
     _check_outcome(order, outcome, installations, today)
-    if outcome.after_hours is not None:
-        order.after_hours = outcome.after_hours
+    is_late = is_keyed_late(order, outcome.day, today)
 
-    leaving = order.account if order.kind in DEPARTURES else None
-    if leaving:
-        end_service(account=leaving, day=outcome.day, readings=outcome.readings, by=by)
+    payer = _do_the_work(order, outcome, installations, today, by)
+    _mark_completed(order, outcome, by)
+    if order.kind in (*TURN_OFFS, *TURN_ONS):
+        refit_gas(payer)
+    charge_for_visit(order, payer, _lines_for(order, payer, outcome), outcome.day, by)
+
+    if order.account and is_late:
+        what = f"{order}, done on {outcome.day}, was keyed on {today}"
+        reason = outcome.reason or f"{order.get_kind_display()} on {outcome.day}"
+        restate_at_once(order.account, what=what, reason=reason, since=outcome.day, today=today, by=by)
+    if order.account and order.kind in DEPARTURES:
+        _issue_final_bill(order.account, today, by)
+    order_completed(order=order, account=payer, by=by)
+    return order
+
+
+def is_keyed_late(order: Order, day: date, today: date) -> bool:
+    """Whether a visit's day has passed, or is one that its account is already billed for."""
+    if order.account is None:
+        return False
+    billed_through = order.account.billed_through or date.min
+    makes_a_bill_final = order.kind in DEPARTURES and day == billed_through
+    return day < today or day < billed_through or makes_a_bill_final
+
+
+def _do_the_work(
+    order: Order, outcome: Outcome, installations: list[Installation], today: date, by: User | None
+) -> Account:
+    """Change the facts that the visit changed, and return the account that pays for it."""
+    if order.account and order.kind in DEPARTURES:
+        close_account(order.account, outcome.day, outcome.readings, by)
+        post_waiting_charges(order.account, by)
     if order.opens_account:
-        payer = _move_in(order, outcome, installations, by)
-    else:
-        assert order.account, "Only a move-in has no account."
-        payer = order.account
-        _record_meter_work(order, outcome, installations, today, by)
-        _turn_gas_off_or_on(order, payer, outcome.day, by)
-    _charge(order, payer, _lines_for(order, payer, outcome), outcome.day, by)
-    if leaving:
-        bill_accounts(utility=order.utility, account_ids=[leaving.pk], day=today, by=by)
+        return _move_in(order, outcome, installations, by)
+    assert order.account, "Only a move-in has no account."
+    _record_meter_work(order, outcome, installations, today, by)
+    gas = gas_on(order.account, outcome.day)
+    if order.kind in SHUT_OFFS:
+        _mark_credit_history(order, order.account, gas, outcome.day)
+    if order.kind == Visit.RECONNECT and gas.off_for == OffFor.NON_PAYMENT:
+        _bill_deposit(order, order.account, outcome.day, by)
+    return order.account
 
+
+def _mark_completed(order: Order, outcome: Outcome, by: User | None) -> None:
     order.status = Order.Status.COMPLETED
     order.completed_at = outcome.at
     order.closed_by = by
     order.readings = dict(outcome.readings)
     order.waiver_reason = outcome.waiver_reason
+    if order.kind in SHUT_OFFS and order.not_allowed_because and not order.waiver_reason:
+        order.waiver_reason = "The shut-off should not have been made."
+    if outcome.after_hours is not None:
+        order.after_hours = outcome.after_hours
     order.save()
-    order_completed(order=order, account=payer, by=by)
-    return order
+
+
+def _issue_final_bill(account: Account, today: date, by: User | None) -> None:
+    assert account.ends
+    if not account.was_never_served:
+        # Gas that was used on the only day of service is billed up to the next.
+        day = max(today, account.ends, first_open_day(account.utility))
+        bill_accounts(utility=account.utility, account_ids=[account.pk], day=day, by=by)
 
 
 def _check_outcome(order: Order, outcome: Outcome, installations: list[Installation], today: date) -> None:
     if outcome.day > today:
         raise UnableToOrder("An order cannot be completed in the future.")
+    if order.account and outcome.day < order.account.starts and order.kind not in UNREAD:
+        raise UnableToOrder(f"The account starts on {order.account.starts}. If that is wrong, correct its start first.")
     _check_meters(order, outcome, {installation.meter.number for installation in installations})
     if not 0 < outcome.hours <= 24:
         raise UnableToOrder("The hours must be more than none, and at most 24.")
@@ -154,6 +199,7 @@ def _move_in(order: Order, outcome: Outcome, left_behind: list[Installation], by
     applicant = order.applicant
     check_applicant(order.utility, applicant.customer, applicant.customer_class, outcome.day)
     meters = [*_meters_taken_over(left_behind, outcome.readings), *outcome.new_meters]
+    starts = _first_free_day(order, outcome.day)
     new = NewAccount(
         number=next_account_number(order.utility),
         customer=applicant.customer,
@@ -162,7 +208,7 @@ def _move_in(order: Order, outcome: Outcome, left_behind: list[Installation], by
         government=applicant.government,
         cycle=applicant.cycle,
         agreement=agreement_of(applicant),
-        starts=outcome.day,
+        starts=starts,
         meter=meters[0] if meters else None,
     )
     # Whoever scheduled it was checked for the right to set its terms, so whoever completes it need not have that.
@@ -171,9 +217,16 @@ def _move_in(order: Order, outcome: Outcome, left_behind: list[Installation], by
     applicant.opened = account
     applicant.save()
     for meter in meters[1:]:
-        add_meter(account=account, meter=meter, day=outcome.day, by=by)
+        add_meter(account=account, meter=meter, day=starts, by=by)
     _secure(account, applicant, outcome, by)
     return account
+
+
+def _first_free_day(order: Order, day: date) -> date:
+    """Someone who came and went on this same day, and used gas, is billed for it. The newcomer starts on the next."""
+    if order.premise.accounts.filter(starts=day, ends=day + DAY).exists():
+        return day + DAY
+    return day
 
 
 def _meters_taken_over(left_behind: list[Installation], readings: Mapping[str, int]) -> list[NewMeter]:
@@ -220,48 +273,48 @@ def _record_meter_work(
         old = next(installation for installation in installations if installation.meter.number == number)
         exchange_meter(installation=old, final_reading=reading, meter=new_meter, day=outcome.day, by=by)
         return
+    of_that_day = Read.objects.filter(installation__in=installations, date=outcome.day)
+    already_on_file = set(of_that_day.values_list("pk", flat=True))
     for number, reading in outcome.readings.items():
-        record_read(utility=order.utility, new=NewRead(number, outcome.day, reading), today=today, by=by)
+        read = record_read(utility=order.utility, new=NewRead(number, outcome.day, reading), today=today, by=by)
+        if read.pk not in already_on_file:
+            order.reads.add(read)
 
 
-def _turn_gas_off_or_on(order: Order, account: Account, day: date, by: User | None) -> None:
-    if order.kind in (*SHUT_OFFS, Visit.TURN_OFF):
-        _turn_off(order, account, day)
-    elif order.kind in (Visit.TURN_ON, Visit.RECONNECT):
-        _turn_on(order, account, day, by)
-
-
-def _turn_off(order: Order, account: Account, day: date) -> None:
+def _mark_credit_history(order: Order, account: Account, gas: Gas, day: date) -> None:
     # A cut-off at the main that follows a shut-off for the same cause is not a second incident.
-    if order.kind in SHUT_OFFS and order.cause in _INCIDENTS and account.turned_off_for != order.cause:
-        record_incident(account=account, kind=_INCIDENTS[order.cause], day=day, note=str(order))
-    if account.turned_off_on is None:
-        account.turned_off_on = day
-    account.turned_off_for = order.cause or OffFor.REQUEST
-    account.save(update_fields=["turned_off_on", "turned_off_for"])
+    if order.cause in _INCIDENTS and gas.off_for != order.cause and not order.not_allowed_because:
+        order.incident = record_incident(account=account, kind=_INCIDENTS[order.cause], day=day, note=str(order))
 
 
-def _turn_on(order: Order, account: Account, day: date, by: User | None) -> None:
-    if order.kind == Visit.RECONNECT and account.turned_off_for == OffFor.NON_PAYMENT:
-        bill_reconnect_deposit(account, day, by)
-    if account.turned_off_on and day < account.turned_off_on:
-        raise UnableToOrder(f"The gas was turned off on {account.turned_off_on}, which is after {day}.")
-    account.turned_off_on = None
-    account.turned_off_for = ""
+def _bill_deposit(order: Order, account: Account, day: date, by: User | None) -> None:
+    shut_off = gas_orders(account).filter(cause=OffFor.NON_PAYMENT, completed_at__date__lte=day).last()
+    if account.ends or (shut_off and shut_off.not_allowed_because):
+        return
+    earlier_ids = list(account.deposits.values_list("pk", flat=True))
+    bill_reconnect_deposit(account, day, by)
+    order.deposit = account.deposits.exclude(pk__in=earlier_ids).first()
+
+
+def refit_gas(account: Account) -> None:
+    """Store on a locked account how its completed orders leave the gas, in whatever order they were keyed."""
+    gas = gas_after(gas_orders(account))
+    account.turned_off_on = gas.off_since
+    account.turned_off_for = gas.off_for
     account.save(update_fields=["turned_off_on", "turned_off_for"])
 
 
 def _lines_for(order: Order, payer: Account, outcome: Outcome) -> list[rating.Line]:
     """The tariff's fee, unless it is waived, and any work at cost."""
     lines = []
-    if not outcome.waiver_reason:
+    if not order.waiver_reason:
         meters = len(outcome.readings)
         if order.opens_account:
             meters += len(outcome.new_meters)
         lines += fee_lines(
             load_book(order.utility),
-            _charged_as(order),
-            payer.customer_class,
+            charged_as(order, outcome.day),
+            standing_on(payer, outcome.day).customer_class,
             outcome.day,
             meters=meters,
             after_hours=order.after_hours,
@@ -271,31 +324,3 @@ def _lines_for(order: Order, payer: Account, outcome: Outcome) -> list[rating.Li
         work = order.note or order.get_kind_display()
         lines.append(flat_line("at_cost", f"{work}, at cost"[:250], outcome.cost))
     return lines
-
-
-def _charged_as(order: Order) -> Visit:
-    """Gas that was off has to be turned on, so that change of occupant costs what a move-in does."""
-    if order.kind == Visit.CHANGE_OF_OCCUPANT and order.account and order.account.turned_off_on:
-        return Visit.MOVE_IN
-    return Visit(order.kind)
-
-
-def _charge(order: Order, account: Account, lines: list[rating.Line], day: date, by: User | None) -> None:
-    if not has_final_bill(account):
-        order.charges.set([add_charge(account=account, line=line, day=day, by=by) for line in lines])
-        return
-    # No bill is coming that could carry them.
-    due_on = account.due_date(day)
-    entries = [
-        charge(
-            account_id=account.pk,
-            day=day,
-            kind=Entry.Kind.SERVICE_CHARGE,
-            description=line.description,
-            credit=GL.SERVICE_REVENUE,
-            amount=line.amount,
-            due_on=due_on,
-        )
-        for line in lines
-    ]
-    post(order.utility, entries, by=by)

@@ -15,8 +15,10 @@ from accounts.operations.classifying import check_may_open
 from accounts.operations.opening import NewAccount, check_fields
 from accounts.queries import lock_account
 from billing.arrears.queries import may_shut_off
-from billing.orders.models import OPENINGS, Applicant, Order
+from billing.orders.gas import SHUT_OFFS, Gas, gas_on
+from billing.orders.models import DEPARTURES, OPENINGS, Applicant, Order
 from billing.orders.queries import arrears, own_arrears
+from billing.orders.shut_offs import paid_later_that_day, verdict_at_the_time
 from tariffs.models import Utility
 from tariffs.queries import load_book
 from tariffs.vocabulary import Visit
@@ -25,9 +27,6 @@ from utilitybo.models import User
 from utilitybo.money import dollars, plain
 
 OffFor = Account.OffFor
-SHUT_OFFS = (Visit.SHUT_OFF, Visit.CUT_AT_MAIN)
-# Visits that end an account's service.
-DEPARTURES = (Visit.MOVE_OUT, Visit.CHANGE_OF_OCCUPANT)
 # Visits that still make sense once service has ended, and that can be scheduled more than once.
 _ANY_TIME = (Visit.FAILED_TRIP, Visit.WORK_AT_COST)
 
@@ -44,49 +43,60 @@ def check_applicant(utility: Utility, customer: Customer, customer_class: str, d
         raise UnableToOrder(f"{customer} is in arrears, and must first pay {debts}.")
 
 
-def check_visit(account: Account, kind: str, cause: str, at: datetime) -> None:
-    """Refuse a visit that does not suit the account's service, its gas being on or off, or what it owes."""
-    if account.ends and kind not in _ANY_TIME:
-        raise UnableToOrder(f"Service ended on {account.ends}.")
-    if kind == Visit.TURN_OFF and account.turned_off_for:
-        raise UnableToOrder(f"The gas has been off since {account.turned_off_on}.")
-    if kind == Visit.TURN_ON:
-        _check_turn_on(account)
+def check_visit(account: Account, kind: str, cause: str, at: datetime, *, was_done: bool = False) -> str:
+    """Refuse a visit that does not suit the account's service, its gas being on or off, or what it owes, at that time.
+
+    What it owes is no reason to refuse a visit that `was_done` already. The answer then says why it should not have
+    been, and otherwise is empty.
+    """
+    day = timezone.localdate(at)
+    _check_is_served(account, kind, day)
+    gas = gas_on(account, day)
+    _check_gas(gas, kind, account)
+    objection = ""
     if kind == Visit.RECONNECT:
-        _check_reconnect(account, timezone.localdate(at))
-    if kind in SHUT_OFFS:
-        _check_shut_off(account, kind, cause, at)
+        objection = _why_not_reconnect(account, day)
+    elif kind in SHUT_OFFS and cause == OffFor.NON_PAYMENT and gas.off_for != OffFor.NON_PAYMENT:
+        objection = _why_not_shut_off(account, at, was_done=was_done)
+    if objection and not was_done:
+        raise UnableToOrder(
+            objection if kind == Visit.RECONNECT else f"Account {account.number} may not be shut off. {objection}"
+        )
+    return objection
 
 
-def _is_off_for_cause(account: Account) -> bool:
-    return account.turned_off_for not in ("", OffFor.REQUEST)
+def _check_is_served(account: Account, kind: str, day: date) -> None:
+    if account.ends is None or kind in _ANY_TIME:
+        return
+    if kind in DEPARTURES or day >= account.ends:
+        raise UnableToOrder(f"Service ended on {account.ends}.")
 
 
-def _check_turn_on(account: Account) -> None:
-    if not account.turned_off_for:
+def _check_gas(gas: Gas, kind: str, account: Account) -> None:
+    # Gas that is already shut off can still be cut at the main.
+    if (kind == Visit.TURN_OFF and gas.off_for) or (kind == Visit.SHUT_OFF and gas.is_off_for_cause):
+        raise UnableToOrder(f"The gas has been off since {gas.off_since}.")
+    if kind in (Visit.TURN_ON, Visit.RECONNECT) and not gas.off_for:
+        if account.turned_off_on:
+            raise UnableToOrder(f"The gas was turned off on {account.turned_off_on}, which is after that day.")
         raise UnableToOrder("The gas is on.")
-    if _is_off_for_cause(account):
+    if kind == Visit.TURN_ON and gas.is_off_for_cause:
         raise UnableToOrder("The gas was shut off for cause, so it takes a reconnect.")
-
-
-def _check_reconnect(account: Account, day: date) -> None:
-    if not account.turned_off_for:
-        raise UnableToOrder("The gas is on.")
-    if not _is_off_for_cause(account):
+    if kind == Visit.RECONNECT and not gas.is_off_for_cause:
         raise UnableToOrder("The gas was turned off by request, so turn it back on.")
+
+
+def _why_not_reconnect(account: Account, day: date) -> str:
     owing = arrears([account], day)
     if owing:
-        raise UnableToOrder(f"The past-due {dollars(owing[account])} must be paid, or arranged, first.")
+        return f"The past-due {dollars(owing[account])} must be paid, or arranged, first."
+    return ""
 
 
-def _check_shut_off(account: Account, kind: str, cause: str, at: datetime) -> None:
-    # Gas that is already shut off can still be cut at the main.
-    if kind == Visit.SHUT_OFF and _is_off_for_cause(account):
-        raise UnableToOrder(f"The gas has been off since {account.turned_off_on}.")
-    if cause == OffFor.NON_PAYMENT and account.turned_off_for != OffFor.NON_PAYMENT:
-        why_not = may_shut_off(account, at).why_not
-        if why_not:
-            raise UnableToOrder(f"Account {account.number} may not be shut off. {' '.join(why_not)}")
+def _why_not_shut_off(account: Account, at: datetime, *, was_done: bool) -> str:
+    if was_done or paid_later_that_day(account, at):
+        return " ".join(verdict_at_the_time(account, at).why_not)
+    return " ".join(may_shut_off(account, at).why_not)
 
 
 @transaction.atomic
@@ -98,12 +108,14 @@ def schedule_order(
     cause: str = "",
     after_hours: bool = False,
     note: str = "",
+    today: date | None = None,
     by: User | None = None,
 ) -> Order:
     """Schedule any visit but a move-in.
 
     Refuses a second visit of one kind, and whatever `check_visit` does: above all, a shut-off for non-payment that
-    `billing.arrears.queries.may_shut_off` does not allow on that day.
+    `billing.arrears.queries.may_shut_off` does not allow on that day. One for a day before `today` has been made
+    already, and is judged when it is completed.
     """
     account = lock_account(account)
     if kind in OPENINGS:
@@ -114,7 +126,8 @@ def schedule_order(
     if kind == Visit.WORK_AT_COST and not note:
         raise UnableToOrder("Say what the work is, as it will be printed on the bill.")
     _check_not_scheduled(account, kind)
-    check_visit(account, kind, cause, _morning_of(day, account.utility))
+    was_done = today is not None and day < today
+    check_visit(account, kind, cause, _morning_of(day, account.utility), was_done=was_done)
     return account.orders.create(
         utility=account.utility,
         premise=account.premise,
@@ -129,7 +142,7 @@ def schedule_order(
 
 def _morning_of(day: date, utility: Utility) -> datetime:
     """An order is scheduled for a day, not an hour, so it is judged at the first hour that allows a shut-off."""
-    rules = utility.rules.shut_off
+    rules = utility.rules_on(day).shut_off
     hour = max(rules.quiet_until, rules.opens)
     return timezone.make_aware(datetime.combine(day, time(hour)))
 
@@ -159,6 +172,7 @@ def schedule_move_in(
     Refuses an agreement that the tariff does not offer, an applicant in arrears, and an address where someone else's
     account is open with no move-out scheduled.
     """
+    new = replace(new, customer=new.customer.current_record)
     if leaving:
         new = replace(new, premise=leaving.premise)
     _check_agreement(utility, new, by)
