@@ -1,4 +1,4 @@
-"""The buttons on an account's page for its service: orders, its agreement, dates, customer, premise, notes and its portal login."""
+"""The buttons on an account's page for its service: orders, agreement, dates, customer, premise and portal login."""
 
 from functools import partial
 

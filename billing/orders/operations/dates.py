@@ -110,8 +110,7 @@ def _move(
 ) -> None:
     if day > today:
         raise UnableToOrder("The day cannot be in the future.")
-    was = arriving.starts if arriving else leaving and leaving.ends
-    assert was
+    was = _day_on_file(leaving, arriving)
     if arriving:
         _check_no_order_before(arriving, day)
     if leaving:
@@ -129,6 +128,14 @@ def _move(
         _redate(move_in_of(arriving), day, readings)
         what = _describe("start of service", was, arriving.starts, readings)
         record_correction(account=arriving, what=what, reason=reason, since=since, by=by)
+
+
+def _day_on_file(leaving: Account | None, arriving: Account | None) -> date:
+    if arriving:
+        return arriving.starts
+    assert leaving
+    assert leaving.ends
+    return leaving.ends
 
 
 def _check_no_order_before(account: Account, day: date) -> None:

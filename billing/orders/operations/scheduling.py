@@ -53,16 +53,17 @@ def check_visit(account: Account, kind: str, cause: str, at: datetime, *, was_do
     _check_is_served(account, kind, day)
     gas = gas_on(account, day)
     _check_gas(gas, kind, account)
-    objection = ""
     if kind == Visit.RECONNECT:
         objection = _why_not_reconnect(account, day)
-    elif kind in SHUT_OFFS and cause == OffFor.NON_PAYMENT and gas.off_for != OffFor.NON_PAYMENT:
+        if objection and not was_done:
+            raise UnableToOrder(objection)
+        return objection
+    if kind in SHUT_OFFS and cause == OffFor.NON_PAYMENT and gas.off_for != OffFor.NON_PAYMENT:
         objection = _why_not_shut_off(account, at, was_done=was_done)
-    if objection and not was_done:
-        raise UnableToOrder(
-            objection if kind == Visit.RECONNECT else f"Account {account.number} may not be shut off. {objection}"
-        )
-    return objection
+        if objection and not was_done:
+            raise UnableToOrder(f"Account {account.number} may not be shut off. {objection}")
+        return objection
+    return ""
 
 
 def _check_is_served(account: Account, kind: str, day: date) -> None:

@@ -85,25 +85,25 @@ def test_a_move_out_is_undone_after_the_move_in_that_stands_on_it_and_gets_its_a
 def test_a_shut_off_is_judged_as_of_its_own_time(fcg):
     account = fcg.owe()
     fcg.daily("2024-03-20")
-    order = schedule_order(account=account, kind="shut_off", cause="non_payment", day=day("2024-03-20"))
-    fcg.pay("2024-03-20", fcg.balance())
+    order = schedule_order(account=account, kind="shut_off", cause="non_payment", day=day("2024-04-02"))
+    fcg.pay("2024-04-02", fcg.balance())
     with pytest.raises(Refusal, match="may not be shut off"):
-        fcg.complete(order, "2024-03-21", readings={"M1": 30})
+        fcg.complete(order, "2024-04-03", readings={"M1": 30})
 
-    order = complete_late(order, "2024-03-20", "2024-03-21", readings={"M1": 30})
+    order = complete_late(order, "2024-04-02", "2024-04-03", readings={"M1": 30})
     assert order.not_allowed_because == ""
     assert order.incident.kind == "disconnected"
-    reconnect = fcg.visit("reconnect", "2024-03-21", readings={"M1": 30})
+    reconnect = fcg.visit("reconnect", "2024-04-03", readings={"M1": 30})
     with pytest.raises(Refusal, match=f"First undo order {reconnect.pk} "):
-        undo(order, "2024-03-22")
-    undo(reconnect, "2024-03-22")
-    assert fcg.account().turned_off_on == day("2024-03-20")
-    undo(order, "2024-03-22")
+        undo(order, "2024-04-04")
+    undo(reconnect, "2024-04-04")
+    assert fcg.account().turned_off_on == day("2024-04-02")
+    undo(order, "2024-04-04")
     assert fcg.account().turned_off_on is None
     assert not account.incidents.filter(kind="disconnected", withdrawn=False).exists()
     assert not account.one_off_charges.filter(waived_at=None).exists()
 
-    wrongful = visit_late(fcg, "shut_off", "2024-03-26", "2024-03-27", cause="non_payment", readings={"M1": 31})
+    wrongful = visit_late(fcg, "shut_off", "2024-04-09", "2024-04-10", cause="non_payment", readings={"M1": 31})
     assert wrongful.not_allowed_because == "Nothing is past due."
     assert wrongful.incident is None
     assert fcg.account().turned_off_for == "non_payment"
@@ -118,6 +118,7 @@ def test_a_late_exchange_and_a_billed_special_read_are_undone(fcg):
     fcg.bill("2024-02-05")
     meters = {"readings": {"M1": 12}, "new_meters": [NewMeter("N1", 0)]}
     exchange = visit_late(fcg, "meter_exchange", "2024-01-20", "2024-02-06", **meters)
+    assert fcg.holds() == {}
     assert fcg.billed("therms") == ["32.00"]
     undo(exchange, "2024-02-07")
     undo(special_read, "2024-02-07")
@@ -153,9 +154,10 @@ def test_a_fee_after_the_final_bill_is_shown_and_taken_back(fcg, browser, time_m
 @pytest.mark.parametrize("keyed", ["2024-01-04", "2024-02-08"])
 def test_a_wrong_start_moves_the_last_occupants_end_with_it(fcg, keyed):
     newcomers = []
+    for number in "12":
+        fcg.open("RS-100", "2024-01-01", number)
     for number, when in (("1", keyed), ("2", "2024-01-20")):
-        old = fcg.open("RS-100", "2024-01-01", number)
-        order = fcg.move_in("RS-100", when, leaving=old)
+        order = fcg.move_in("RS-100", when, leaving=fcg.account(number))
         fcg.use("2024-01-01", 20, 30, meter=f"M{number}")
         reading = 25 if when > "2024-02" else 12
         order = complete_late(order, when, "2024-03-04", readings={f"M{number}": reading})
