@@ -89,11 +89,13 @@ def _preview_panels(order: Order) -> list[Panel]:
 
 
 def _outcome_panel(order: Order) -> Panel:
+    for_a_bill: list[list[object]] = [[charge, charge.amount] for charge in order.charges.all()]
+    posted_directly: list[list[object]] = [[entry.description, entry.amount] for entry in order.entries.all()]
     return Panel(
         "Readings and charges, since taken back" if order.undone_at else "Readings and charges",
         facts=[(f"Meter {number}", str(reading)) for number, reading in order.readings.items()],
         headings=["Charge", Dollars("Amount")],
-        rows=[[charge, charge.amount] for charge in (*order.charges.all(), *order.entries.all())],
+        rows=for_a_bill + posted_directly,
         empty="No charge.",
     )
 

@@ -271,7 +271,9 @@ def _record_meter_work(
         [(number, reading)] = outcome.readings.items()
         [new_meter] = outcome.new_meters
         old = next(installation for installation in installations if installation.meter.number == number)
-        exchange_meter(installation=old, final_reading=reading, meter=new_meter, day=outcome.day, by=by)
+        exchange_meter(
+            installation=old, final_reading=reading, meter=new_meter, day=outcome.day, reason=outcome.reason, by=by
+        )
         return
     of_that_day = Read.objects.filter(installation__in=installations, date=outcome.day)
     already_on_file = set(of_that_day.values_list("pk", flat=True))

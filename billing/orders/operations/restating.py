@@ -19,5 +19,6 @@ def billing_day(account: Account, today: date) -> date:
 def restate_at_once(account: Account, *, what: str, reason: str, since: date, today: date, by: User | None) -> None:
     """Write a line in the change log, and restate a locked account. One that cannot be is held, and says why."""
     record_correction(account=account, what=what, reason=reason, since=since, by=by)
-    restate_accounts(utility=account.utility, account_ids=[account.pk], day=billing_day(account, today), by=by)
+    day = billing_day(account, today)
+    restate_accounts(utility=account.utility, account_ids=[account.pk], day=day, since=since, reason=reason, by=by)
     account.refresh_from_db()
