@@ -121,6 +121,7 @@ def store_fittings(utility_id: int, fittings: Sequence[Fitting], by: User | None
 
 
 def get_or_create_meters(utility_id: int, numbers: set[str]) -> dict[str, Meter]:
+    """The meters with these numbers, by number. Any that the utility does not have on file is added."""
     unsaved = [Meter(utility_id=utility_id, number=number) for number in sorted(numbers)]
     Meter.objects.bulk_create(unsaved, ignore_conflicts=True)
     return {meter.number: meter for meter in Meter.objects.filter(utility_id=utility_id, number__in=numbers)}

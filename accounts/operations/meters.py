@@ -12,6 +12,8 @@ from accounts.models import Account, Installation
 from accounts.operations.corrections import record_correction
 from accounts.operations.installations import (
     DIALS,
+    LEAST_PRESSURE_FACTOR,
+    MOST_PRESSURE_FACTOR,
     Fitting,
     NewMeter,
     UnableToSetMeter,
@@ -33,6 +35,7 @@ from utilitybo.models import User
 
 __all__ = [
     "DIALS",
+    "PRESSURE_FACTORS",
     "Fitting",
     "NewMeter",
     "UnableToSetMeter",
@@ -48,6 +51,8 @@ __all__ = [
     "take_out",
     "undo_exchange",
 ]
+
+PRESSURE_FACTORS = (LEAST_PRESSURE_FACTOR, MOST_PRESSURE_FACTOR)
 
 
 @transaction.atomic

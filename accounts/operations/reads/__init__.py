@@ -4,6 +4,7 @@ None of these posts anything. Each that can change what is billable sets off AFT
 again at accounts whose bills are held.
 """
 
+from accounts.models import Read
 from accounts.operations.reads.checks import (
     ENTERED_TYPES,
     UnableToRecordRead,
@@ -25,6 +26,8 @@ from accounts.operations.reads.review import accept_read, reject_read
 __all__ = [
     "ENTERED_TYPES",
     "NewRead",
+    "Status",
+    "Type",
     "UnableToRecordRead",
     "accept_read",
     "check_fits",
@@ -38,3 +41,6 @@ __all__ = [
     "store_reads",
     "units_implied",
 ]
+
+Status = Read.Status
+Type = Read.Type
