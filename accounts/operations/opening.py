@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import TypedDict, Unpack
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
 from accounts.events import account_corrected
-from accounts.models import Account
+from accounts.models import Account, Cycle
 from accounts.operations.classifying import classify_account
 from accounts.operations.corrections import mark_out_of_date, record_correction
 from accounts.operations.new_accounts import AccountBatch, NewAccount, UnableToOpenAccount, check_fields
@@ -23,6 +24,7 @@ from utilitybo.models import User
 
 __all__ = [
     "NewAccount",
+    "Particulars",
     "UnableToEndService",
     "UnableToOpenAccount",
     "change_particulars",
@@ -31,6 +33,18 @@ __all__ = [
     "open_account",
     "open_accounts",
 ]
+
+
+class Particulars(TypedDict, total=False):
+    """What `change_particulars` sets."""
+
+    mailing_address: str
+    third_party: str
+    paperless: bool
+    language: str
+    cycle: Cycle
+    customer_class: str
+    government: bool
 
 
 @transaction.atomic
@@ -73,14 +87,14 @@ def open_accounts(
 
 
 @transaction.atomic
-def change_particulars(*, account: Account, **particulars: object) -> Account:
+def change_particulars(*, account: Account, **particulars: Unpack[Particulars]) -> Account:
     """Set the fields that are named, such as `mailing_address` or `paperless`, unless `Account.clean` refuses them.
 
     Another class or government standing is a dated change, from today.
     """
     account = lock_account(account)
-    customer_class = str(particulars.pop("customer_class", account.customer_class))
-    government = bool(particulars.pop("government", account.government))
+    customer_class = particulars.pop("customer_class", account.customer_class)
+    government = particulars.pop("government", account.government)
     if customer_class != account.customer_class or government != account.government:
         today = timezone.localdate()
         account = classify_account(
