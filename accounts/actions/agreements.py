@@ -7,7 +7,7 @@ from accounts.roles import TAX_STANDING
 from utilitybo.actions import Given, record_action
 
 
-# It has no condition, as a program may correct the agreement of an account that has since closed.
+# It has no condition, as the agreement of an account that has since closed can still be corrected.
 @record_action(AgreementChangeInput, "accounts.add_serviceagreement", corrects=True)
 def change_agreement(account: Account, given: Given) -> ServiceAgreement:
     """Put the account on another schedule, or other terms."""

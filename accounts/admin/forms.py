@@ -135,8 +135,10 @@ class AgreementChangeForm(AgreementForm):
 
         account = self.target
         current = agreement_on(account, timezone.localdate())
+        first_unbilled_day = max(account.billed_through or current.starts, current.starts)
+        has_no_day_left = account.ends and first_unbilled_day >= account.ends
         self.initial = {
-            "starts": max(account.billed_through or current.starts, current.starts),
+            "starts": current.starts if has_no_day_left else first_unbilled_day,
             "customer_class": account.customer_class,
             "supply": current.supply,
         }
@@ -152,6 +154,9 @@ class AgreementChangeForm(AgreementForm):
             "reason": values["reason"],
             "correcting": values["correcting"],
         }
+
+    def needs_confirming(self) -> bool:
+        return bool(self.given["correcting"])
 
 
 class PartyForm(AgreementForm):

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponseBase
-
-from accounts.admin.flat_forms import FlatForm, FlatFormPage
+from accounts.admin.flat_forms import FlatForm
 from accounts.admin.forms import MeterAdditionForm, MeterExchangeForm, MeterRemovalForm
 from accounts.inputs.meters import MeterChangeInput, installation_field
 from accounts.operations.corrections import check_reason
@@ -25,6 +23,9 @@ class MeterWorkForm(FlatForm):
             check_reason(values["reason"])
         return {**super().request_body(values), "reason": values["reason"]}
 
+    def needs_confirming(self) -> bool:
+        return is_billed(self.target, self.given["day"])
+
 
 class AdditionForm(MeterWorkForm, MeterAdditionForm):
     pass
@@ -36,16 +37,3 @@ class RemovalForm(MeterWorkForm, MeterRemovalForm):
 
 class ExchangeForm(MeterWorkForm, MeterExchangeForm):
     pass
-
-
-class MeterWorkPage(FlatFormPage):
-    def for_meter_work(self, form_class: type[MeterWorkForm]) -> HttpResponseBase:
-        """Show the form, and do its action: at once, or after a preview if bills would change."""
-        form: Any = self._bind(form_class)
-
-        def perform() -> Any:
-            if is_billed(self.target, form.given["day"]):
-                return self._preview_or_confirm(form, form.action, self.target)
-            return form.action.perform(form.given, self.target)
-
-        return self._respond(form, perform)

@@ -155,7 +155,7 @@ def _check_utility(account: Account, new: NewAgreement) -> None:
 
 def _check_still_open_to_change(account: Account, starts: date, *, correcting: bool) -> None:
     if account.ends and starts >= account.ends:
-        raise UnableToAgree(f"Service ended on {account.ends}.")
+        raise UnableToAgree(f"Service ended on {account.ends}. To correct what was billed, give an earlier day.")
     if _is_billed(account, starts) and not correcting:
         raise UnableToAgree(
             f"The account is billed through {account.billed_through}; a change cannot start before that, "

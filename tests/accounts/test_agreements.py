@@ -8,6 +8,8 @@ from accounts.operations.notes import add_note
 from accounts.operations.opening import change_particulars, end_service
 from accounts.queries import find_cycle
 from tests.office import D, day
+from tests.pages import correct, submit
+from utilitybo.admin.links import admin_url
 from utilitybo.errors import Refusal
 
 
@@ -106,3 +108,31 @@ def test_a_cycle_is_found_by_its_exact_code_before_its_number(fcg):
     assert find_cycle(fcg.utility, "09") == nine
     zero_nine = fcg.utility.cycles.create(code="09", read_day=2)
     assert find_cycle(fcg.utility, "09") == zero_nine
+
+
+def test_a_closed_accounts_schedule_is_corrected_after_a_preview(fcg, browser):
+    account = fcg.open("RS-1", "2024-01-01")
+    end_service(account=account, day=day("2024-02-01"), readings={"M1": 20})
+    fcg.bill("2024-02-05")
+    [as_billed] = fcg.billed("charges")
+    clerk = browser()
+    button = admin_url(account, "change_agreement")
+    url = f"{button}?schedule={fcg.utility.schedules.get(code='RS-100').pk}"
+
+    assert button in clerk.get(admin_url(account)).text
+    assert "Service ended on 2024-02-01" in submit(clerk, url, reason="Asked", starts="2024-02-01")
+    assert "unless you say that it corrects" in submit(clerk, url, reason="Wrong schedule")
+    preview, _done = correct(clerk, url, reason="Wrong schedule", correcting="on")
+
+    assert as_billed in preview
+    assert "48.98" in preview
+    assert fcg.billed("charges") == ["48.98"]
+
+
+def test_a_change_of_schedule_that_corrects_nothing_needs_no_preview(fcg, browser):
+    account = fcg.owe("RS-1")
+    schedule = fcg.utility.schedules.get(code="RS-100")
+
+    submit(browser(), f"{admin_url(account, 'change_agreement')}?schedule={schedule.pk}", reason="Asked")
+
+    assert account.agreements.get(starts="2024-02-01").schedule == schedule

@@ -3,7 +3,8 @@
 from django.http import HttpRequest, HttpResponseBase
 
 from accounts.actions import meters as meter_actions
-from accounts.admin.meters import AdditionForm, ExchangeForm, MeterWorkPage, RemovalForm
+from accounts.admin.flat_forms import FlatFormPage
+from accounts.admin.meters import AdditionForm, ExchangeForm, RemovalForm
 from accounts.admin.reads import announce_read, meters_panel, reads_panel
 from accounts.conditions import IS_OPEN
 from accounts.models import Account, Read
@@ -16,9 +17,9 @@ from utilitybo.admin.tasks import record_view
 
 def _meter_page(
     request: HttpRequest, account: Account, title: str, *, intro: str = "", done: str = "Done."
-) -> MeterWorkPage:
+) -> FlatFormPage:
     """A page with the account's meters and latest reads beside its form."""
-    return MeterWorkPage(
+    return FlatFormPage(
         request=request,
         title=title,
         intro=intro,
@@ -55,13 +56,13 @@ class MeterTasks(Admin):
     @record_view("Exchange a meter", meter_actions.change_meters.permission)
     def exchange_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         intro = "To change only the pressure factor, give the same meter and reading."
-        return _meter_page(request, account, "Exchange a meter", intro=intro).for_meter_work(ExchangeForm)
+        return _meter_page(request, account, "Exchange a meter", intro=intro).for_flat_form(ExchangeForm)
 
     @record_view("Add a meter", "accounts.add_installation", when=IS_OPEN)
     def add_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
         intro = "Its use is added to that of the account's other meters, on one bill."
-        return _meter_page(request, account, "Add a meter", intro=intro).for_meter_work(AdditionForm)
+        return _meter_page(request, account, "Add a meter", intro=intro).for_flat_form(AdditionForm)
 
     @record_view("Remove a meter", meter_actions.change_meters.permission)
     def remove_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:
-        return _meter_page(request, account, "Remove a meter").for_meter_work(RemovalForm)
+        return _meter_page(request, account, "Remove a meter").for_flat_form(RemovalForm)
