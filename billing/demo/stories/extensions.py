@@ -6,6 +6,7 @@ from accounts.queries import agreement_on
 from billing.demo.households import CITY, STATE, ZIP
 from billing.demo.simulation import Simulation
 from billing.extensions.operations import areas, premises, projects, records
+from utilitybo.models import User
 from utilitybo.money import cents
 
 BUILDER = "Example Homes\n1 Builder Road\nSampleton, FL 00000"
@@ -61,4 +62,18 @@ def open_an_expansion_area(simulation: Simulation) -> None:
         area=area,
         premises=[household.account.premise for household in households],
         annual_therms=cents(annual_therms / len(households)),
+    )
+
+
+def draft_an_expansion_area(simulation: Simulation) -> None:
+    """It waits for a second person."""
+    areas.open_area(
+        utility=simulation.utility,
+        name="Placeholder Pines",
+        excess_cost=Decimal(30000),
+        cost_of_capital=Decimal("0.0644"),
+        annual_therms=[Decimal(1000) * tenths for tenths in _FORECAST_TENTHS],
+        in_service_on=simulation.today,
+        draft=True,
+        by=User.objects.get(username="rates"),
     )

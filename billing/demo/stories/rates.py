@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from tariffs.operations.rule_changes import propose_rule_change
+
 from billing.contracts.operations.proposals import run_review
 from billing.demo.simulation import Simulation
 from tariffs.operations.changes import NewRate, propose_change
@@ -22,6 +24,17 @@ def propose_a_factor(simulation: Simulation) -> None:
         values=[factor],
         reason="Next year's conservation factor",
         order_number="Sample order",
+        by=User.objects.get(username="rates"),
+    )
+
+
+def propose_a_rule(simulation: Simulation) -> None:
+    """It waits for approval."""
+    propose_rule_change(
+        utility=simulation.utility,
+        starts=add_months(simulation.today.replace(day=1), 1),
+        rules={"deposits": {"interest": "0.025"}},
+        reason="A sample rise in the interest on deposits",
         by=User.objects.get(username="rates"),
     )
 
