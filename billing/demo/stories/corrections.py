@@ -17,9 +17,8 @@ from billing.demo.simulation import Simulation
 from billing.orders.operations.completing import Outcome, complete_order
 from billing.orders.operations.scheduling import schedule_order
 from billing.orders.operations.undoing import undo_order
-from billing.payments.operations.receiving import take_payment
+from billing.payments.operations.receiving import take_payment, void_payment
 from billing.payments.operations.refunds import approve_refund, request_refund
-from billing.payments.operations.returns import void_payment
 from tariffs.vocabulary import Visit
 from utilitybo.models import User
 from utilitybo.periods import add_months

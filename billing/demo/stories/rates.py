@@ -2,11 +2,10 @@
 
 from decimal import Decimal
 
-from tariffs.operations.rule_changes import propose_rule_change
-
 from billing.contracts.operations.proposals import run_review
 from billing.demo.simulation import Simulation
 from tariffs.operations.changes import NewRate, propose_change
+from tariffs.operations.rules import propose_rule_change
 from utilitybo.models import User
 from utilitybo.periods import add_months
 
