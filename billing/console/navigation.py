@@ -101,7 +101,9 @@ MENU: dict[str, list[ListItem | PageItem]] = {
         ListItem("Projects", "construction", model="extensions.Project"),
         ListItem("Construction refunds", "currency_exchange", model="extensions.ProjectRefund"),
         ListItem("Construction invoices", "request_quote", model="extensions.Invoice"),
+        ListItem("Construction true-ups", "balance", model="extensions.TrueUp"),
         ListItem("Surcharge areas", "travel_explore", model="extensions.Area"),
+        ListItem("Area corrections", "edit_note", model="extensions.AreaCorrection"),
     ],
     "Transportation": [
         ListItem("Suppliers", "local_shipping", model="transport.Supplier"),

@@ -15,8 +15,7 @@ from billing.contracts.models import Proposal
 from billing.corrections.models import Adjustment, MeterTest
 from billing.deposits.models import Reassessment, Security
 from billing.deposits.queries import expiring
-from billing.extensions.models.areas import AreaRate
-from billing.extensions.models.projects import ProjectRefund
+from billing.extensions.models import Area, AreaCorrection, AreaRate, ProjectRefund, TrueUp
 from billing.orders.models import Order
 from billing.payments.models import CorrectionProposal, Payment, Refund
 from billing.portal.models import ServiceRequest
@@ -69,7 +68,10 @@ def work_queues(today: date) -> list[WorkQueue]:
         _by_status("Adjustments to approve", Adjustment, Adjustment.Status.WAITING),
         _by_status("Meter errors to adjust", MeterTest, MeterTest.Status.TO_ADJUST),
         _by_status("Construction refunds", ProjectRefund, ProjectRefund.Status.WAITING),
+        _by_status("Construction true-ups", TrueUp, TrueUp.Status.WAITING),
         _by_status("Held settlements", Settlement, Settlement.Status.HELD),
+        _by_status("Draft areas", Area, Area.Status.DRAFT),
+        _by_status("Area corrections to approve", AreaCorrection, AreaCorrection.Status.WAITING),
         _by_status("Area reassessments", AreaRate, AreaRate.Status.PROPOSED),
         _by_status("Rate changes to approve", RateChange, RateChange.Status.PROPOSED),
         _by_status("Rule changes to approve", RuleChange, RuleChange.Status.PROPOSED),

@@ -71,7 +71,9 @@ def _restate(corrections: Sequence[Correction], given: Given) -> bool:
     marked = Account.objects.filter(corrections__in=corrections, out_of_date__isnull=False).distinct().order_by("id")
     accounts = list(marked.select_related("utility"))
     for account in accounts:
-        rebill_at_once(account=account, day=max(given.today, first_open_day(account.utility)), by=given.user)
+        # Restating one account of a surcharge area may restate its neighbors too.
+        if OutOfDate.objects.filter(account=account).exists():
+            rebill_at_once(account=account, day=max(given.today, first_open_day(account.utility)), by=given.user)
     return bool(accounts)
 
 

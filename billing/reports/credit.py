@@ -68,11 +68,13 @@ DEPOSITS = Report(
 def _advances(scope: Scope) -> Iterator[Row]:
     events = Event.objects.filter(project__utility=scope.utility, entry__date__lte=scope.through).exclude(held=0)
     sums = events.values_list("project__name").annotate(
-        advanced=sum_of("held", Q(held__gt=0)),
+        added=sum_of("held", Q(held__gt=0)),
+        back_from_plant=sum_of("held", Q(held__gt=0, entry__postings__debit=GL.PLANT)),
         refunded=sum_of("amount", Q(held__lt=0, entry__postings__credit=GL.CASH)),
         still_held=sum_of("held"),
     )
-    for project, advanced, refunded, held in sums.order_by("project__name"):
+    for project, added, back_from_plant, refunded, held in sums.order_by("project__name"):
+        advanced = added - back_from_plant
         released = advanced - refunded - held
         yield project, advanced, refunded, released, held
 

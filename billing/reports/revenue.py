@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from billing.bills.models import Bill, BillLine
 from billing.corrections.models import MeterAdjustmentLine
+from billing.extensions.models import AreaCreditLine
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry, Posting
 from billing.reports.base import Report, Row, Scope
@@ -62,9 +63,19 @@ def _adjustment_lines(scope: Scope, **filters: Any) -> QuerySet[MeterAdjustmentL
     )
 
 
+def _area_credit_lines(scope: Scope, **filters: Any) -> QuerySet[AreaCreditLine]:
+    return AreaCreditLine.objects.filter(
+        scope.owns("credit__entry__account"), scope.dated("credit__entry__date"), **filters
+    )
+
+
 def _bill_and_adjustment_lines(scope: Scope, **filters: Any) -> list[_Signed]:
-    """An adjustment for a meter's error has taxes and riders too."""
-    return [*_bill_lines(scope, **filters), _Signed(_adjustment_lines(scope, **filters), sign=1)]
+    """An adjustment for a meter's error has taxes and riders too, and so has an area's over-collection."""
+    return [
+        *_bill_lines(scope, **filters),
+        _Signed(_adjustment_lines(scope, **filters), sign=1),
+        _Signed(_area_credit_lines(scope, **filters), sign=1),
+    ]
 
 
 def credited_by_bills(scope: Scope) -> dict[str, Decimal]:
@@ -136,9 +147,11 @@ def _other_revenue(scope: Scope) -> Iterator[Row]:
     credited = _Signed(postings.filter(credit__in=SALES), sign=1)
     debited = _Signed(postings.filter(debit__in=SALES), sign=-1)
     sums = _net([credited, debited], ["entry__kind"], net=sum_of("amount"))
+    adjustments = _adjustment_lines(scope, ledger_account__in=SALES).annotate(entry_kind=F("adjustment__entry__kind"))
+    area_credits = _area_credit_lines(scope, ledger_account__in=SALES).annotate(entry_kind=F("credit__entry__kind"))
     parts = _net(
-        [_Signed(_adjustment_lines(scope, ledger_account__in=SALES), sign=1)],
-        ["adjustment__entry__kind"],
+        [_Signed(adjustments, sign=1), _Signed(area_credits, sign=1)],
+        ["entry_kind"],
         gas=sum_of("amount", Q(kind=Kind.FUEL)),
         riders=sum_of("amount", Q(kind=Kind.RIDER)),
     )
