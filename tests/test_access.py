@@ -22,10 +22,6 @@ from utilitybo.roles import SCOPES
 pytestmark = pytest.mark.usefixtures("demo")
 
 EXPECTED = tomllib.loads(Path(__file__).with_name("access.toml").read_text())
-for _more in Path(__file__).parent.glob("access_*.toml"):
-    for _part, _lists in tomllib.loads(_more.read_text()).items():
-        for _who, _routes in _lists.items():
-            EXPECTED[_part].setdefault(_who, []).extend(_routes)
 ROLE_LETTERS = {"C": "Customer service", "B": "Billing", "R": "Rates", "A": "Accounting", "U": "Auditor"}
 _PARAMETER = re.compile(r"\(\?P<(\w+)>[^)]*\)|<(?:\w+:)?(\w+)>")
 _RECORD_PAGE = re.compile(r"/admin/(?P<app>\w+)/(?P<model>\w+)/\*/(change|history|delete)/")

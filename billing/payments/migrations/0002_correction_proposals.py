@@ -8,8 +8,8 @@ import utilitybo.db
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0003_never_served_and_merged"),
-        ("ledger", "0003_restating"),
+        ("accounts", "0002_restating"),
+        ("ledger", "0002_restating"),
         ("payments", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]

@@ -7,10 +7,20 @@ import utilitybo.db
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("arrears", "0002_us_spelling"),
+        ("arrears", "0001_initial"),
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="arrangement",
+            name="ends",
+            field=models.DateField(null=True, verbose_name="canceled on"),
+        ),
+        migrations.AlterField(
+            model_name="arrangement",
+            name="instalments",
+            field=models.PositiveSmallIntegerField(verbose_name="installments"),
+        ),
         migrations.AddField(
             model_name="lateness",
             name="at_least",

@@ -5,16 +5,36 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0003_never_served_and_merged"),
-        ("arrears", "0003_restating"),
+        ("accounts", "0002_restating"),
+        ("arrears", "0002_restating"),
         ("bills", "0002_restating"),
-        ("deposits", "0003_fill_facts_of_deposits"),
-        ("ledger", "0003_restating"),
-        ("orders", "0002_us_spelling"),
+        ("deposits", "0002_facts_of_a_deposit"),
+        ("ledger", "0002_restating"),
+        ("orders", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="historicalorder",
+            name="status",
+            field=models.CharField(
+                choices=[("scheduled", "Scheduled"), ("completed", "Completed"), ("cancelled", "Canceled")],
+                db_index=True,
+                default="scheduled",
+                max_length=10,
+            ),
+        ),
+        migrations.AlterField(
+            model_name="order",
+            name="status",
+            field=models.CharField(
+                choices=[("scheduled", "Scheduled"), ("completed", "Completed"), ("cancelled", "Canceled")],
+                db_index=True,
+                default="scheduled",
+                max_length=10,
+            ),
+        ),
         migrations.AddField(
             model_name="historicalorder",
             name="deposit",

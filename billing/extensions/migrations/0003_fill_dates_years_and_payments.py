@@ -62,7 +62,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0001_initial"),
         ("bills", "0001_initial"),
-        ("extensions", "0003_drafts_and_corrections"),
+        ("extensions", "0002_drafts_and_corrections"),
     ]
 
     operations = [

@@ -11,12 +11,32 @@ import utilitybo.db.guards
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("extensions", "0002_us_spelling"),
+        ("extensions", "0001_initial"),
         ("tariffs", "0002_dated_rules"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="invoice",
+            name="cancelled_on",
+            field=models.DateField(null=True, verbose_name="canceled on"),
+        ),
+        migrations.AlterField(
+            model_name="project",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("estimate", "Estimate"),
+                    ("agreed", "Agreed"),
+                    ("in_service", "In service"),
+                    ("closed", "Closed"),
+                    ("cancelled", "Canceled"),
+                ],
+                default="estimate",
+                max_length=10,
+            ),
+        ),
         migrations.CreateModel(
             name="AreaCorrection",
             fields=[
