@@ -78,9 +78,10 @@ def test_the_api_guides_examples_run(tmp_path):
         answers = [
             json.loads(subprocess.run(["sh", "-c", each], env=env, capture_output=True).stdout) for each in examples
         ]
-    accounts, quote, reads, payment, run = answers
+    accounts, quote, reads, payment, run, preview = answers
     assert (accounts["results"][0]["number"], quote["total"], len(reads)) == ("1", "186.53", 2)
     assert (payment["status"], run["status"]) == ("posted", "running")
+    assert "Classified as" in preview["corrections"][0]
 
 
 def test_the_spanish_catalog_is_whole_and_compiled():

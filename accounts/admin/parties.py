@@ -52,7 +52,8 @@ def jurisdiction_panels(premise: Premise) -> list[Panel]:
 
 @admin.register(Customer)
 class CustomerAdmin(TrackedAdmin):
-    list_display = ["name", "email", "phone"]
+    list_display = ["name", "email", "phone", "merged_into"]
+    list_select_related = ["merged_into"]
     search_fields = ["name", "email", "phone"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

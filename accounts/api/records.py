@@ -33,7 +33,7 @@ from utilitybo.api.views import Records
 class CustomerSerializer(serializers.ModelSerializer[Customer]):
     class Meta:
         model = Customer
-        fields = ["id", "name", "email", "phone"]
+        fields = ["id", "name", "email", "phone", "merged_into"]
 
 
 class Customers(mixins.UpdateModelMixin, Records):

@@ -45,10 +45,10 @@ class NewCustomerInput(Input):
 class NewPremiseInput(Input):
     """The operation checks each part against the `Premise` model."""
 
-    address = serializers.CharField(label="Or a new premise's address")
-    city = serializers.CharField()
-    state = serializers.CharField()
-    zip = serializers.CharField(label="ZIP code")
+    address = Text(100, label="Or a new premise's address")
+    city = Text(50)
+    state = Text(2)
+    zip = Text(10, label="ZIP code")
     jurisdiction = serializers.CharField(default=None, allow_null=True)
 
 

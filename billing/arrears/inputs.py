@@ -37,6 +37,7 @@ class AccountProtectionInput(ProtectionFields):
 
 class WeatherInput(ProtectionFields):
     utility = UtilityCode()
+    note = Text(200, label="The weather")
 
     field_order = ["utility"]
 
@@ -83,6 +84,8 @@ class IncidentInput(AccountInput):
     field_order = ["kind"]
 
     def fit_to_target(self, fields: dict[str, Any]) -> None:
+        # A clerk says what was found. The API has always let a program leave it out.
+        fields["note"] = Text(200)
         # The other marks are made by the ledger and by service orders.
         fields["kind"].choices = [(kind.value, kind.capitalize()) for kind in (Blemish.TAMPERING, Blemish.FRAUD)]
 

@@ -1,5 +1,6 @@
 """What staff and programs can do with service orders, and to put right the service that they start and end."""
 
+from accounts.actions.meters import CHANGE_INSTALLATION
 from accounts.actions.service import CHANGE_ACCOUNT
 from accounts.conditions import IS_CLOSED
 from accounts.inputs.meters import new_meter
@@ -14,7 +15,7 @@ from accounts.inputs.service import (
 from accounts.models import Account
 from billing.orders import inputs
 from billing.orders.models import Order
-from billing.orders.operations import completing, dates, ending, parties, scheduling, undoing
+from billing.orders.operations import completing, dates, ending, meter_work, parties, scheduling, undoing
 from utilitybo.actions import Condition, Given, Reason, list_action, record_action
 
 ADD_ORDER = "orders.add_order"
@@ -101,6 +102,12 @@ def end_service(account: Account, given: Given) -> Account:
 def reopen_account(account: Account, given: Given) -> Account:
     """Serve an account again that was ended, without an order, in error."""
     return ending.undo_ending(account=account, reason=given["reason"], today=given.today, by=given.user)
+
+
+@record_action(inputs.MeterWorkInput, CHANGE_INSTALLATION, corrects=True)
+def undo_meter_work(account: Account, given: Given) -> None:
+    """Take back the last exchange, addition or removal of a meter that was keyed without an order."""
+    meter_work.undo_meter_work(account=account, day=given["day"], reason=given["reason"], by=given.user)
 
 
 @record_action(StartCorrectionInput, CHANGE_ACCOUNT, corrects=True)

@@ -11,11 +11,17 @@ from accounts.inputs.meters import MeterInput
 from accounts.inputs.service import PartyInput
 from accounts.models import Account
 from billing.orders.models import OPENINGS, VISITS
-from utilitybo.actions import Input
+from utilitybo.actions import Input, Reason
 from utilitybo.api.fields import Amount, Day, Figure, Moment, Text
 
 KINDS = [(kind.value, name) for kind, name in VISITS.items()]
 CAUSES = Account.OffFor.choices
+
+
+class MeterWorkInput(Reason):
+    date = Day(source="day", label="The day that it was keyed for")
+
+    field_order = ["date"]
 
 
 class VisitInput(Input):

@@ -3,8 +3,7 @@
 import pytest
 
 from accounts.models import Read
-from accounts.operations.corrections import restate_accounts
-from accounts.operations.meters import NewMeter, exchange_meter, put_back, take_out, undo_exchange
+from accounts.operations.meters import NewMeter, exchange_meter, put_back, take_out
 from accounts.whereabouts import real_installations
 from tests.office import day, moment
 from tests.pages import correct, submit
@@ -79,7 +78,9 @@ def test_an_exchange_on_a_closed_account_is_previewed_and_can_be_undone(okaloosa
     correct(clerk, url, reason="Found the ticket", **exchange)
     assert okaloosa.billed("therms") == ["15.00", "30.00"]
 
-    undo_exchange(*account.installations.all(), None)
+    undo_url = admin_url(account, "undo_meter_work")
+    assert "was on 2025-11-15" in submit(clerk, undo_url, day="2025-11-16", reason="The ticket was next door's")
+    correct(clerk, undo_url, day="2025-11-15", reason="The ticket was next door's")
     assert live_reads(account) == [("M1", 100, "accepted"), ("M1", 140, "accepted"), ("M1", 170, "accepted")]
-    restate_accounts(utility=okaloosa.utility, account_ids=[account.pk], day=day("2026-02-05"), since=account.starts)
     assert okaloosa.billed("therms") == ["40.00", "30.00"]
+    assert "No meter has been exchanged" in submit(clerk, undo_url, day="2025-11-15", reason="Again")

@@ -94,7 +94,16 @@ def test_every_report_has_the_same_rows(upgraded):
             assert len(new_rows) == len(old_rows), f"{name} of {code}"
             for old_row, new_row in zip(old_rows, new_rows, strict=True):
                 # A later version may add columns.
-                assert {column: new_row[column] for column in old_row} == old_row, f"{name} of {code}"
+                for column in old_row.keys() - _corrected_columns(name, old_row):
+                    assert new_row[column] == old_row[column], f"{column} in {name} of {code}"
+
+
+def _corrected_columns(report, row):
+    """Version 0.1.0 showed a meter adjustment's gas and riders as base revenue. Its total was right."""
+    is_from_bills = row.get("class")
+    if report == "revenue" and not is_from_bills:
+        return {"base", "gas", "riders"}
+    return set()
 
 
 def test_old_pdfs_open_as_they_were_issued(upgraded):

@@ -43,8 +43,10 @@ class Moment(serializers.DateTimeField):
 
     def to_internal_value(self, value: Any) -> datetime:
         moment = super().to_internal_value(value)
-        if moment.date() < EARLIEST or moment > timezone.now():
-            raise serializers.ValidationError(f"It must be after {EARLIEST.year}, and not in the future.")
+        if moment.date() < EARLIEST:
+            raise serializers.ValidationError(f"It must be after {EARLIEST.year}.")
+        if moment > timezone.now():
+            raise serializers.ValidationError("The time cannot be in the future.")
         return moment
 
 

@@ -36,7 +36,7 @@ def check_fits(reading: int, dials: int, meter: str) -> None:
     if not 0 <= reading < 10**dials:
         raise UnableToRecordRead(
             f"The reading {reading} does not fit the {dials} dials of meter {meter}. "
-            "If the number of dials is wrong, correct the meter first."
+            "Check the reading, and the meter's number of dials."
         )
 
 

@@ -92,6 +92,9 @@ def _measure_again(
     if estimates and not any(part.units for part in estimates):
         facts = replace(facts, off_since=start)  # The gas was off then, whatever it is now.
     bill = measure_period(facts, earlier, kind, start, closes, LATEST, rules)
+    if kind != issued.kind and closes != issued.period.end:
+        # A final bill for other days is a new bill, with a due date of its own.
+        return bill
     return replace(bill, bill_id=issued.bill_id)
 
 

@@ -9,6 +9,7 @@ from accounts.admin.reads import announce_read, meters_panel, reads_panel
 from accounts.conditions import IS_OPEN
 from accounts.models import Account, Read
 from billing.corrections.actions import request_test
+from billing.orders import actions as order_actions
 from utilitybo.admin.base import Admin
 from utilitybo.admin.buttons import record_button
 from utilitybo.admin.links import admin_url
@@ -31,7 +32,16 @@ def _meter_page(
     )
 
 
-METER_MENU = ["enter_read", "exchange_meter", "add_meter", "remove_meter", "correct_meter", "swap_meters", "test_meter"]
+METER_MENU = [
+    "enter_read",
+    "exchange_meter",
+    "add_meter",
+    "remove_meter",
+    "correct_meter",
+    "swap_meters",
+    "undo_meter_work",
+    "test_meter",
+]
 
 
 class MeterTasks(Admin):
@@ -52,6 +62,12 @@ class MeterTasks(Admin):
         intro = "For two accounts that were each billed on the other's meter. Swapping them again puts them back."
         page = _meter_page(request, account, "Swap crossed meters", intro=intro, done="The meters are swapped.")
         return page.for_action(meter_actions.swap_meters)
+
+    @record_view("Undo the last meter work", order_actions.undo_meter_work.permission)
+    def undo_meter_work(self, request: HttpRequest, account: Account) -> HttpResponseBase:
+        intro = "For an exchange, addition or removal that was keyed in error. If it has an order, undo that."
+        page = _meter_page(request, account, "Undo the last meter work", intro=intro, done="The work is undone.")
+        return page.for_action(order_actions.undo_meter_work)
 
     @record_view("Exchange a meter", meter_actions.change_meters.permission)
     def exchange_meter(self, request: HttpRequest, account: Account) -> HttpResponseBase:

@@ -49,7 +49,9 @@ def end_or_resume_budgets(utility: Utility, account_ids: Collection[int], day: d
     agreements = grouped(ServiceAgreement.objects.filter(account__in=on_a_plan).select_related("schedule"), by_account)
     is_for_arrears = Q(cause=Account.OffFor.NON_PAYMENT) | Q(kind=Visit.COLLECTION)
     completed = Order.objects.filter(is_for_arrears, account__in=on_a_plan, status=Order.Status.COMPLETED)
-    orders = grouped(completed.order_by("completed_at"), by_account)
+    # A shut-off that should not have been done costs the customer nothing.
+    rightful = completed.filter(not_allowed_because="")
+    orders = grouped(rightful.order_by("completed_at"), by_account)
 
     for budget in budgets:
         endings = [

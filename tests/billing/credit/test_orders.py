@@ -202,7 +202,7 @@ def test_a_clerk_changes_the_occupant_to_a_customer_on_file(okaloosa, browser, t
     assert "Total $65.00" in submit(clerk, url, customer=newcomer.pk)
 
     complete = admin_url(Order.objects.get(), "complete")
-    assert "not in the future" in submit(clerk, complete, at="2026-01-21T10:00", meter_M1=7)
+    assert "cannot be in the future" in submit(clerk, complete, at="2026-01-21T10:00", meter_M1=7)
     submit(clerk, complete, meter_M1=7)
 
     opened = Order.objects.get().applicant.opened
