@@ -30,7 +30,7 @@ def take_payment(account: Account, given: Given) -> Payment:
     )
 
 
-@record_action(inputs.MoveInput, CHANGE_PAYMENT, when=PAYMENT_STANDS)
+@record_action(inputs.MoveInput, CHANGE_PAYMENT, when=PAYMENT_STANDS, corrects=True)
 def move_payment(payment: Payment, given: Given) -> Payment:
     """Move a payment to another account, or into suspense."""
     return receiving.move_payment(
@@ -46,7 +46,7 @@ def return_payment(payment: Payment, given: Given) -> Payment:
     )
 
 
-@record_action(Reason, CHANGE_PAYMENT, when=PAYMENT_STANDS)
+@record_action(Reason, CHANGE_PAYMENT, when=PAYMENT_STANDS, corrects=True)
 def void_payment(payment: Payment, given: Given) -> Payment:
     """Take back a payment that was keyed in error."""
     return receiving.void_payment(payment=payment, reason=given["reason"], day=given.today, by=given.user)

@@ -10,6 +10,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.models import Account
+from accounts.operations.corrections import record_correction, record_wide_correction
 from accounts.queries import lock_account_ids, lock_accounts
 from billing.ledger.chart import GL
 from billing.ledger.models import Entry
@@ -213,6 +214,7 @@ def move_payment(
     if payment.account == account:
         raise UnableToTakePayment("The payment is already there.")
     undone = _undo(payment, day, "Payment moved elsewhere")
+    former_account = payment.account
     payment.account = account
     payment.status = Status.POSTED if account else Status.SUSPENSE
     payment.note = reason
@@ -221,7 +223,16 @@ def move_payment(
     payment.entry = entries[-1]
     payment.save()
     announce(payment.utility, entries)
+
+    what = f"{payment} was moved from {_whereabouts(former_account)} to {_whereabouts(account)}"
+    for concerned in (former_account, account):
+        if concerned:
+            record_correction(account=concerned, what=what, reason=reason, by=by)
     return payment
+
+
+def _whereabouts(account: Account | None) -> str:
+    return f"account {account.number}" if account else "suspense"
 
 
 def post_payments_again(payments: Sequence[Payment], *, by: User | None = None) -> list[Entry]:
@@ -248,6 +259,12 @@ def void_payment(*, payment: Payment, reason: str, day: date, by: User | None = 
     payment.note = reason
     payment.save()
     announce(payment.utility, entries)
+
+    what = f"{payment} was voided"
+    if payment.account:
+        record_correction(account=payment.account, what=what, reason=reason, by=by)
+    else:
+        record_wide_correction(utility=payment.utility, what=what, reason=reason, by=by)
     return payment
 
 

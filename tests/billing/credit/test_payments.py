@@ -2,6 +2,7 @@
 
 import pytest
 
+from accounts.models import Correction
 from billing.ledger.queries import position
 from billing.payments.models import Payment, Refund
 from billing.payments.operations import refunds
@@ -9,6 +10,8 @@ from billing.payments.operations.receiving import NewPayment, enter_batch, move_
 from billing.payments.operations.returns import return_payment
 from billing.payments.queries import allocation
 from tests.office import D, day
+from tests.pages import correct
+from utilitybo.admin.links import admin_url
 from utilitybo.errors import Refusal
 
 
@@ -165,3 +168,27 @@ def test_okaloosa_neither_bills_nor_refunds_under_a_dollar(okaloosa, paid, queue
     okaloosa.visit("move_out", "2025-12-01", readings={"M1": 20})  # 49.31
     assert ([refund.amount for refund in Refund.objects.all()], okaloosa.balance()) == (queued, -sum(queued))
     assert okaloosa.bills()[0].printed["too_small"] == (not queued)
+
+
+def test_moving_or_voiding_a_payment_is_previewed_and_logged(fcg, api, browser, time_machine):
+    time_machine.move_to("2024-02-27 15:00Z")
+    right = fcg.owe()
+    fcg.open("RS-100", "2024-01-01", "2")
+    payment = fcg.pay("2024-02-10", "48.98", "2")
+    fcg.daily("2024-02-27")
+
+    body = {"account": right.pk, "reason": "Wrong account"}
+    preview = api().post(f"/api/v1/payments/{payment.pk}/move/?preview=true", body, format="json").json()
+    assert D(preview["change_in_balances"]) == -5  # The late charge would go.
+    assert fcg.balance() == D("53.98")
+
+    clerk = browser()
+    correct(clerk, admin_url(payment, "move"), **body)
+    assert fcg.balance() == 0
+    correct(clerk, admin_url(payment, "void"), reason="Another utility's check")
+    assert fcg.balance() == D("53.98")
+    assert list(Correction.objects.order_by("id").values_list("account__number", "reason")) == [
+        ("2", "Wrong account"),
+        ("1", "Wrong account"),
+        ("1", "Another utility's check"),
+    ]
