@@ -44,10 +44,19 @@ def check_may_open(*, customer: Customer, premise: Premise, government: bool, by
 
     Anyone may repeat what is on file: a customer's government standing, or a premise that has no jurisdiction.
     """
-    if government and not (customer.pk and customer.accounts.filter(government=True).exists()):
+    if government and not has_government_account(customer):
         check_may_change_taxes(by, "open a government account")
-    is_new_and_untaxed = premise.pk is None and premise.jurisdiction is None
-    if is_new_and_untaxed and premise.utility.premises.exclude(jurisdiction=None).exists():
+    if premise.pk is None:
+        check_may_add_premise(premise, by)
+
+
+def has_government_account(customer: Customer) -> bool:
+    return customer.pk is not None and customer.accounts.filter(government=True).exists()
+
+
+def check_may_add_premise(premise: Premise, by: User | None) -> None:
+    """Refuse a new premise with no jurisdiction where others have one, unless this person may grant an exemption."""
+    if premise.jurisdiction is None and premise.utility.premises.exclude(jurisdiction=None).exists():
         check_may_change_taxes(by, "add a premise with no jurisdiction")
 
 

@@ -138,6 +138,7 @@ def add_area_premises(area: Area, given: Given) -> Area:
         zip=given["zip"],
         jurisdiction=given["jurisdiction"],
         annual_therms=given["annual_therms"],
+        by=given.user,
     )
 
 

@@ -213,3 +213,12 @@ def test_the_daily_job_and_an_accounts_particulars_keep_to_the_dates(town, time_
 def test_customer_service_moves_no_one_in_without_taxes(town, staff):
     with pytest.raises(Refusal, match="add a premise with no jurisdiction"):
         town.move_in("ALL", "2024-04-12", address="2 Example Street", by=staff("Customer service"))
+
+
+def test_customer_service_hands_no_government_standing_to_another_customer(town, api):
+    account = town.open("ALL", "2024-04-01", "2", jurisdiction="COUNTY", government="yes")
+    url = f"/api/v1/accounts/{account.pk}/correct-customer/"
+    body = {"name": "Ada Sample", "reason": "Not the county's"}
+    refused = api("Customer service").post(url, body, format="json")
+    assert "may grant a tax exemption" in refused.json()["error"]["message"]
+    assert api("Billing").post(url, body, format="json").status_code == 200

@@ -69,8 +69,8 @@ class ServiceTasks(Admin):
     correct_customer = record_button(
         "Correct its customer",
         console_actions.correct_customer,
-        intro="Its bills and balance go with it, and its portal logins are withdrawn. Check its mailing address and "
-        "any autopay afterward.",
+        intro="Its bills and balance go with it, and its portal logins are withdrawn. Check its mailing address, "
+        "class, government standing and any autopay afterward.",
     )
     merge_customer = record_button(
         "Merge its customer into another",

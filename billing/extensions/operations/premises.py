@@ -9,6 +9,7 @@ from django.db.models.functions import Lower
 from simple_history.utils import bulk_create_with_history
 
 from accounts.models import Premise
+from accounts.operations.classifying import check_may_add_premise
 from accounts.operations.opening import check_fields
 from billing.extensions.models import Area, Project
 from billing.extensions.operations.areas import join_area
@@ -28,10 +29,12 @@ def find_premises(
     city: str = "",
     state: str = "",
     zip: str = "",
+    by: User | None = None,
 ) -> list[Premise]:
     """Either one premise that is on file, or those at some street addresses in one town, given one to a line.
 
-    A premise is stored for each address that has none.
+    A premise is stored for each address that has none. Leaving its jurisdiction out may need the right to grant a tax
+    exemption.
     """
     streets = _distinct_addresses(addresses)
     gives_both_or_neither = bool(premise) == bool(streets)
@@ -54,6 +57,8 @@ def find_premises(
         )
         check_fields(new_premise)
         new_premises.append(new_premise)
+    if new_premises:
+        check_may_add_premise(new_premises[0], by)  # They all have the same jurisdiction.
     return [*on_file.values(), *bulk_create_with_history(new_premises, Premise)]
 
 
@@ -88,7 +93,7 @@ def add_project_premises(
     by: User | None = None,
 ) -> Project:
     """Find or store premises that have the same forecast, and add them to a project as `add_loads` does."""
-    premises = find_premises(project.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip)
+    premises = find_premises(project.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip, by=by)
     return add_loads(
         project=project,
         premises=premises,
@@ -115,7 +120,8 @@ def add_area_premises(
     state: str = "",
     zip: str = "",
     jurisdiction: Jurisdiction | None = None,
+    by: User | None = None,
 ) -> Area:
     """Find or store premises that have the same forecast, and add them to an area as `join_area` does."""
-    premises = find_premises(area.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip)
+    premises = find_premises(area.utility, premise, addresses, jurisdiction, city=city, state=state, zip=zip, by=by)
     return join_area(area=area, premises=premises, annual_therms=annual_therms)

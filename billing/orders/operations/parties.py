@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from accounts.models import Account, Customer, Premise
+from accounts.operations.classifying import check_may_change_taxes, has_government_account
 from accounts.operations.corrections import check_reason, record_correction
 from accounts.operations.opening import check_fields
 from accounts.queries import lock_account, lock_accounts
@@ -48,6 +49,8 @@ def reassign_account(*, account: Account, customer: Customer, reason: str, by: U
     """Give an account to the customer, on file or new, whose it has been all along. Its bills and balance go with it.
 
     A waiver of the deposit that the wrong customer's record had earned is released. Refuses the customer that it has.
+    The account keeps its government standing, so only someone who may grant a tax exemption may hand that on to a
+    customer who has none.
     """
     check_reason(reason)
     account = lock_account(account)
@@ -58,6 +61,8 @@ def reassign_account(*, account: Account, customer: Customer, reason: str, by: U
     customer = customer.current_record
     if customer.pk == wrong.pk:
         raise UnableToReassign(f"The account is already {wrong}'s.")
+    if account.government and not has_government_account(customer):
+        check_may_change_taxes(by, "give a government account to a customer who has none")
     account.customer = customer
     account.save(update_fields=["customer"])
     Applicant.objects.filter(opened=account).update(customer=customer)

@@ -152,3 +152,21 @@ def test_a_bounced_advance_and_a_wrong_in_service_date(fcg, clerk):
     assert "It was agreed on 2024-01-02" in submit(clerk, url, in_service_on="2024-01-01", reason="Mistyped")
     _, page = correct(clerk, url, in_service_on="2024-02-02", reason="Mistyped")
     assert "went into service on 2024-02-02, not 2024-02-20" in page
+
+
+def test_a_rate_analyst_adds_no_premise_that_would_pay_no_taxes(fcg, clerk, browser):
+    taxed = fcg.open("GS-1", "2024-01-01", jurisdiction="FL").premise
+    area = open_area(
+        utility=fcg.utility,
+        name="Lakeside",
+        excess_cost=D(2400),
+        cost_of_capital=D(0),
+        annual_therms=[D(1200)] * 2,
+        in_service_on=day("2024-01-01"),
+    )
+    analyst = browser("Rates")
+    url = admin_url(area, "add_premises")
+    values = {"addresses": "9 Example Street", "annual_therms": "240", **TOWN}
+    assert "add a premise with no jurisdiction" in submit(analyst, url, **values)
+    submit(analyst, url, jurisdiction=taxed.jurisdiction_id, **values)
+    assert fcg.utility.premises.get(address="9 Example Street").jurisdiction == taxed.jurisdiction
