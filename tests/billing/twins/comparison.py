@@ -1,0 +1,177 @@
+"""How two twin accounts differ, beyond the exceptions that docs/ makes to "as if it had been right from the start".
+
+An exception applies only where its cause is seen to have happened, and lets only its own consequences differ.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+
+from billing.ledger.chart import GL
+from billing.ledger.items import replay
+from tariffs.vocabulary import Blemish
+from utilitybo.periods import DAY, add_months
+
+TOO_OLD = "an undercharge was too old to bill"
+NOT_YET_BILLED = "it was late on something that its twin had not been billed"
+OTHER_ARRANGEMENT = "an arrangement spread what was then billed"
+NOT_BACKDATED = "a notice was not backdated"
+PAID_AS_BILLED = "it overpaid a wrong bill, and has a credit left"
+
+BACKBILL_MONTHS = 12
+_FOLLOW_A_NOTICE = (Blemish.CUT_OFF_LIST, Blemish.DISCONNECTED)
+_DEPOSIT_BOOKS = (GL.DEPOSITS, GL.INTEREST_ACCRUED, GL.INTEREST_EXPENSE)
+
+
+@dataclass
+class Verdict:
+    differences: list[str] = field(default_factory=list)
+    exceptions: set[str] = field(default_factory=set)
+
+    def expect_same(self, what, right, wrong):
+        if right != wrong:
+            self.differences.append(f"{what}: {_show(right)} if keyed right, but {_show(wrong)}")
+
+
+def compare(right, wrong, house, mistakes):
+    """The `Record`s of one house's two accounts."""
+    verdict = Verdict(differences=right.loose_ends + wrong.loose_ends)
+    # What the corrected twin's books have more, less each part of that which an exception explains.
+    excess = Counter(wrong.books)
+    excess.subtract(right.books)
+
+    _compare_bills(verdict, right, wrong, mistakes, excess)
+    _compare_lateness(verdict, right, wrong, excess)
+    _compare_other_marks(verdict, right, wrong, mistakes, excess)
+    _compare_deposits(verdict, right, wrong, excess)
+    if house.pays_as_billed and excess[GL.CASH]:
+        _allow_for_overpaying(verdict, right, wrong, excess)
+
+    for account, amount in sorted(excess.items()):
+        if amount:
+            verdict.differences.append(f"{account} {GL(account).label}: {amount:+} against the twin keyed right")
+    if right.bills[-1].kind == "final" and right.books[GL.RECEIVABLE] == wrong.books[GL.RECEIVABLE]:
+        verdict.expect_same("Refund waiting", right.waiting_refund, wrong.waiting_refund)
+    return verdict
+
+
+def _explain(excess, account):
+    """Allow the twins to differ in a ledger account, and by just as much in the customer's balance."""
+    excess[GL.RECEIVABLE.value] += excess.pop(account, 0)
+
+
+def _compare_bills(verdict, right, wrong, mistakes, excess):
+    periods = [{(bill.starts, bill.ends, bill.kind) for bill in record.bills} for record in (right, wrong)]
+    if periods[0] != periods[1]:
+        verdict.expect_same("Periods", sorted(periods[0] - periods[1]), sorted(periods[1] - periods[0]))
+        return
+    for true_bill, bill in zip(right.bills, wrong.bills, strict=True):
+        if bill.charges < true_bill.charges and _was_too_old(bill, mistakes):
+            verdict.exceptions.add(TOO_OLD)
+            for key in true_bill.lines.keys() | bill.lines.keys():
+                _code, ledger_account = key
+                never_billed = true_bill.lines[key] - bill.lines[key]
+                excess[ledger_account] -= never_billed
+                excess[GL.RECEIVABLE.value] += never_billed
+            continue
+        what = f"Bill to {bill.ends}"
+        verdict.expect_same(what, (true_bill.therms, true_bill.estimated), (bill.therms, bill.estimated))
+        other = sorted(
+            key for key in true_bill.lines.keys() | bill.lines.keys() if true_bill.lines[key] != bill.lines[key]
+        )
+        if true_bill.therms == bill.therms:
+            verdict.expect_same(what, *([(key[0], each.lines[key]) for key in other] for each in (true_bill, bill)))
+
+
+def _was_too_old(bill, mistakes):
+    """Whether some mistake that stood when it was issued was corrected more than twelve months after it closed."""
+    return any(
+        mistake.made_on <= add_months(bill.ends, 1) and bill.ends <= add_months(mistake.corrected_on, -BACKBILL_MONTHS)
+        for mistake in mistakes
+    )
+
+
+def _asked_before(record, day):
+    """How much of what stands had been billed, and had fallen due, before a day. Only an increase is due later."""
+    asked = 0
+    for bill in record.bills:
+        _due_on, stands = bill.versions[-1]
+        fallen_due = [amount for due_on, amount in bill.versions if due_on < day]
+        asked += min(max(fallen_due, default=0), stands)
+    return asked
+
+
+def _compare_lateness(verdict, right, wrong, excess):
+    """A customer is never late on what was not billed, so up to the first day on which that matters, all is the same."""
+    unbilled_days = [day for day in right.late_days if _asked_before(wrong, day) < _asked_before(right, day)]
+    same_until = min(unbilled_days, default=date.max)
+    exception = NOT_YET_BILLED
+    if right.arrangements != wrong.arrangements:
+        same_until = min([same_until, *right.late_days])
+        exception = OTHER_ARRANGEMENT
+
+    marks = [_marks(record, [Blemish.LATE_PAYMENT]) for record in (right, wrong)]
+    verdict.expect_same("Late payments", *([mark for mark in each if mark[0] < same_until] for each in marks))
+    if same_until < date.max and (marks[0] != marks[1] or excess[GL.LATE_CHARGES]):
+        verdict.exceptions.add(exception)
+        if exception == NOT_YET_BILLED and excess[GL.LATE_CHARGES] < 0:
+            verdict.differences.append(f"Being underbilled cost {-excess[GL.LATE_CHARGES]} more in late charges")
+        _explain(excess, GL.LATE_CHARGES)
+
+
+def _marks(record, kinds):
+    return [(day, kind) for day, kind in record.credit_history if kind in kinds]
+
+
+def _compare_other_marks(verdict, right, wrong, mistakes, excess):
+    """A notice that a mistake held off is not backdated, so later ones may fall otherwise. Each must be earned."""
+    others = set(Blemish) - {Blemish.LATE_PAYMENT, *_FOLLOW_A_NOTICE}
+    verdict.expect_same("Other marks", _marks(right, others), _marks(wrong, others))
+
+    true_marks = _marks(right, _FOLLOW_A_NOTICE)
+    marks = _marks(wrong, _FOLLOW_A_NOTICE)
+    missed_listings = {day for day, kind in set(true_marks) - set(marks) if kind == Blemish.CUT_OFF_LIST}
+    parted_on = min((right.notices ^ wrong.notices) | missed_listings, default=date.max)
+    if true_marks == marks or not (verdict.exceptions or _is_within_a_mistake(parted_on, mistakes)):
+        verdict.expect_same("Marks for debt", true_marks, marks)
+        return
+
+    verdict.exceptions.add(NOT_BACKDATED)
+    earlier = [[mark for mark in each if mark[0] < parted_on] for each in (true_marks, marks)]
+    verdict.expect_same("Marks for debt", *earlier)
+    for day, kind in set(marks) - set(true_marks):
+        if not replay(right.entries, day - DAY, hindsight=True).past_due(day):
+            verdict.differences.append(f"It is marked {kind} on {day}, when its twin had nothing past due")
+    if _marks(right, [Blemish.DISCONNECTED]) != _marks(wrong, [Blemish.DISCONNECTED]):
+        _explain(excess, GL.SERVICE_REVENUE)  # A shut-off with no notice is not charged for.
+
+
+def _is_within_a_mistake(day, mistakes):
+    """What a correction adds falls due within the next month."""
+    return any(mistake.made_on <= day <= add_months(mistake.corrected_on, 1) for mistake in mistakes)
+
+
+def _compare_deposits(verdict, right, wrong, excess):
+    """A deposit goes by the credit history, so it may differ only where an exception has let that differ."""
+    if right.credit_history == wrong.credit_history or right.deposits == wrong.deposits:
+        verdict.expect_same("Deposits", right.deposits, wrong.deposits)
+        return
+    for account in _DEPOSIT_BOOKS:
+        _explain(excess, account)
+
+
+def _allow_for_overpaying(verdict, right, wrong, excess):
+    """Each paid its own bills. They have paid the same in the end, unless a credit is still waiting to be used."""
+    has_a_credit = min(right.books[GL.RECEIVABLE], wrong.books[GL.RECEIVABLE]) < 0
+    if has_a_credit:
+        verdict.exceptions.add(PAID_AS_BILLED)
+    if has_a_credit or TOO_OLD in verdict.exceptions:
+        _explain(excess, GL.CASH)
+
+
+def _show(value):
+    if isinstance(value, list):
+        return "[" + "; ".join(map(_show, value)) + "]"
+    if isinstance(value, tuple):
+        return " ".join(map(_show, value))
+    return str(value)
