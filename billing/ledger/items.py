@@ -160,17 +160,19 @@ def standing(entries: Collection[Movement]) -> list[Movement]:
 
 
 def _parts_of_corrected_bill(live: Movement, by_id: Mapping[int, Movement]) -> list[Movement]:
-    """As much as the first bill asked for keeps that bill's dates. Only an increase has those of a later one."""
+    """As much as the first bill asked for keeps that bill's dates. Only an increase has those of a later one.
+
+    What one correction took off and another put back is an increase, as the customer was told not to pay it.
+    """
     versions = [live]
     while versions[0].replaces_id and versions[0].replaces_id in by_id:
         versions.insert(0, by_id[versions[0].replaces_id])
 
     parts = []
     covered = ZERO
-    most_asked = versions[0].amount
-    for version in versions:
-        most_asked = max(most_asked, version.amount)
-        amount = min(most_asked, live.amount) - covered
+    for place, version in enumerate(versions):
+        asked_ever_since = min(later.amount for later in versions[place:])
+        amount = asked_ever_since - covered
         covered += amount
         if amount:
             parts.append(replace(version, id=live.id, amount=amount, first_billed_id=version.id))

@@ -135,6 +135,18 @@ def test_only_an_increase_gets_a_new_due_date(fcg):
     assert Lateness.objects.get(charge__isnull=False).base == D("63.73") - D("48.98")
 
 
+def test_what_one_correction_took_off_and_another_put_back_is_an_increase(fcg):
+    fcg.owe(therms=30)
+    fix_read("2024-02-01", 20)
+    rebill(fcg, "2024-02-10")
+    fcg.pay("2024-02-20", "48.98")
+    fcg.daily("2024-02-28")
+    fix_read("2024-02-01", 40)
+    rebill(fcg, "2024-03-10")
+    fcg.daily("2024-03-30")
+    assert (late_charges(fcg), marks(fcg)) == (0, [])
+
+
 def test_a_period_bears_the_least_late_charge_and_its_mark_once(fcg):
     fcg.owe()
     fcg.daily("2024-02-26")

@@ -1,4 +1,4 @@
-"""How two twin accounts differ, beyond the exceptions that docs/ makes to "as if it had been right from the start".
+"""How two twin accounts differ, beyond the exceptions that the manual makes to "as if it had been right from the start".
 
 An exception applies only where its cause is seen to have happened, and lets only its own consequences differ.
 """
@@ -95,14 +95,14 @@ def _asked_before(record, day):
     """How much of what stands had been billed, and had fallen due, before a day. Only an increase is due later."""
     asked = 0
     for bill in record.bills:
-        _due_on, stands = bill.versions[-1]
-        fallen_due = [amount for due_on, amount in bill.versions if due_on < day]
-        asked += min(max(fallen_due, default=0), stands)
+        fallen_due = [place for place, (due_on, _amount) in enumerate(bill.versions) if due_on < day]
+        if fallen_due:
+            asked += min(amount for _due_on, amount in bill.versions[fallen_due[-1] :])
     return asked
 
 
 def _compare_lateness(verdict, right, wrong, excess):
-    """A customer is never late on what was not billed, so up to the first day on which that matters, all is the same."""
+    """A customer is never late on what was not billed, so all is the same until that first matters."""
     unbilled_days = [day for day in right.late_days if _asked_before(wrong, day) < _asked_before(right, day)]
     same_until = min(unbilled_days, default=date.max)
     exception = NOT_YET_BILLED

@@ -81,6 +81,8 @@ class Keying:
         self.clock = clock
         self.account_ids = {}
         self.twins = []
+        # What `verify` found in the books as a whole.
+        self.problems = []
         for pair in pairs:
             pair.right = Twin(pair, "R", pair.history.tasks, self.utility)
             pair.wrong = Twin(pair, "W", tasks_with(pair.history, pair.mistakes), self.utility)
@@ -174,7 +176,7 @@ class Keying:
             return
         reads = [NewRead(twin.meter(read.meter), read.day, read.reading) for twin, read in due]
         for (twin, read), outcome in zip(due, store_reads(utility=self.utility, reads=reads), strict=True):
-            if outcome.problem:
+            if outcome.problem and not twin.pair.problems:
                 twin.pair.problems.append(f"{twin.name}: {read} was refused. {outcome.problem}")
         check_reads(utility=self.utility)
 
@@ -198,11 +200,11 @@ class Keying:
                 raise
 
     def _verify(self):
-        """Give each difference to the pair that it names, or else to all, and say whether there was any."""
+        """Give each difference to the pair that it names, if any, and say whether there was any."""
         differences = self.office.differences()
         for difference in differences:
             named = _ACCOUNT_NUMBER.search(difference)
-            for pair in [self.pairs[int(named[1])]] if named else self.pairs.values():
-                if f"verify: {difference}" not in pair.problems:
-                    pair.problems.append(f"verify: {difference}")
+            problems = self.pairs[int(named[1])].problems if named else self.problems
+            if f"verify: {difference}" not in problems:
+                problems.append(f"verify: {difference}")
         return bool(differences)

@@ -294,9 +294,11 @@ def mistyped_payment(history, dice):
 
 
 def deposit_keyed_in_error(history, dice):
-    if history.houses[0].opening.deposit or history.find(tasks.TakeDeposit):
+    house = history.houses[0]
+    if house.opening.deposit or history.find(tasks.TakeDeposit):
         return None
-    voided_on = workdays_after(OPENING_DAY, dice.randint(1, 72))
+    # Its interest or its return would lower what such a house pays, and voiding it then makes that bill late.
+    voided_on = workdays_after(OPENING_DAY, dice.randint(1, 30 if house.pays_as_billed else 72))
     keyed = [tasks.TakeDeposit(on=OPENING_DAY, amount=Decimal(35)), tasks.VoidDeposit(on=voided_on)]
     return Mistake("deposit", OPENING_DAY, voided_on, keyed=keyed)
 

@@ -79,16 +79,17 @@ def test_twins_end_the_same(db, time_machine, tariff, seeds):
     office = TaxedOffice(tariff)
     pairs = [draw_pair(seed) for seed in seeds]
 
-    Keying(office, pairs, time_machine).live_through()
+    keying = Keying(office, pairs, time_machine)
+    keying.live_through()
 
     records = load_records(office.utility)
-    reports = []
+    reports = list(keying.problems)
     tally = Counter()
     for pair in pairs:
         differences, exceptions = judge(pair, records)
         if differences:
             reports.append(report(pair, differences))
         tally.update(["differ"] if differences else exceptions or ["the same to the cent"])
-    print(f"\n{len(pairs)} pairs at {tariff.code}: {dict(tally)}")
+    print(f"\n{len(pairs)} pairs at {tariff.code}: {dict(tally)}")  # noqa: T201
     if reports:
         pytest.fail("\n".join(reports), pytrace=False)
