@@ -44,7 +44,7 @@ def replan(
         bills = _from_a_new_start(facts, rules.on(last_run), last_run)
     else:
         bills = _from_the_first_outdated(facts, first, rules, issued_on)
-    bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), today)
+    bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), issued_on, today)
     kept_ids = {bill.bill_id for bill in bills}
     return Replan(
         bills, dropped=[bill.bill_id for bill in facts.bills if bill.bill_id and bill.bill_id not in kept_ids]
@@ -117,9 +117,12 @@ def _from_a_new_start(facts: AccountFacts, rules: Rules, run_date: date) -> list
 
 
 def _with_what_replaces_a_final_bill(
-    facts: AccountFacts, bills: list[PlannedBill], rules: Rules, today: date
+    facts: AccountFacts, bills: list[PlannedBill], rules: Rules, issued_on: Mapping[int, date], today: date
 ) -> list[PlannedBill]:
-    """Where a final bill goes, whatever is due by today is issued, and the first of that stands for it."""
+    """Where a final bill goes, whatever is due by today is issued.
+
+    The first of that stands for it, and so keeps its due date, only if it could have been issued when that one was.
+    """
     final = facts.bills[-1]
     if final.kind != PeriodKind.FINAL or any(bill.bill_id == final.bill_id for bill in bills):
         return bills
@@ -130,6 +133,7 @@ def _with_what_replaces_a_final_bill(
     bills = [replace(revised.get(bill.period.start, bill), bill_id=bill.bill_id) for bill in bills]
     for bill in planned:
         if bill.bill_id is None:
-            stands_for = final.bill_id if bill.period.start == final.period.start else None
+            had_closed = bill.period.end <= issued_on[final.bill_id or 0]
+            stands_for = final.bill_id if had_closed and bill.period.start == final.period.start else None
             bills.append(replace(bill, bill_id=stands_for))
     return bills

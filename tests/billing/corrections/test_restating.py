@@ -18,6 +18,7 @@ from billing.bills.operations.undoing import undo_run
 from billing.closing.operations import close_month
 from billing.corrections.operations import rebilling, testing
 from billing.ledger.items import Movement, replay
+from billing.orders.operations.undoing import undo_order
 from billing.payments.operations.receiving import move_payment
 from billing.payments.operations.returns import return_payment
 from billing.reports.base import Scope
@@ -145,6 +146,15 @@ def test_what_one_correction_took_off_and_another_put_back_is_an_increase(fcg):
     rebill(fcg, "2024-03-10")
     fcg.daily("2024-03-30")
     assert (late_charges(fcg), marks(fcg)) == (0, [])
+
+
+def test_the_bill_that_follows_an_undone_move_out_is_not_due_when_the_final_bill_was(fcg):
+    fcg.owe()
+    fcg.pay("2024-02-10", "48.98")
+    order = fcg.visit("move_out", "2024-02-12", readings={"M1": 28})
+    fcg.daily("2024-03-10")
+    undo_order(order=order, reason="Wrong account", today=day("2024-03-10"))
+    assert (fcg.billed("due_on"), late_charges(fcg), marks(fcg)) == (["2024-02-25", "2024-03-30"], 0, [])
 
 
 def test_a_period_bears_the_least_late_charge_and_its_mark_once(fcg):

@@ -16,6 +16,7 @@ TOO_OLD = "an undercharge was too old to bill"
 NOT_YET_BILLED = "it was late on something that its twin had not been billed"
 OTHER_ARRANGEMENT = "an arrangement spread what was then billed"
 NOT_BACKDATED = "a notice was not backdated"
+OVER_COLLECTED = "a surcharge was billed after its area had paid off, and was credited"
 PAID_AS_BILLED = "it overpaid a wrong bill, and has a credit left"
 
 BACKBILL_MONTHS = 12
@@ -79,8 +80,14 @@ def _compare_bills(verdict, right, wrong, mistakes, excess):
         other = sorted(
             key for key in true_bill.lines.keys() | bill.lines.keys() if true_bill.lines[key] != bill.lines[key]
         )
-        if true_bill.therms == bill.therms:
+        if _has_surcharge(bill) and not _has_surcharge(true_bill):
+            verdict.exceptions.add(OVER_COLLECTED)  # The books must still agree.
+        elif true_bill.therms == bill.therms:
             verdict.expect_same(what, *([(key[0], each.lines[key]) for key in other] for each in (true_bill, bill)))
+
+
+def _has_surcharge(bill):
+    return any(code == "AREA" and amount for (code, _ledger_account), amount in bill.lines.items())
 
 
 def _was_too_old(bill, mistakes):

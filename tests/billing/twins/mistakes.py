@@ -19,6 +19,7 @@ from tests.billing.twins.workdays import (
     MONTH_END,
     MONTHS,
     OPENING_DAY,
+    WORKDAYS,
     day_in,
     workdays_after,
 )
@@ -161,10 +162,17 @@ def _wrong_meter(history, dice, wrong):
     return Mistake("meter", OPENING_DAY, corrected_on, keyed=[correction], opened_with={0: wrong})
 
 
+def _has_a_locked_gate(history, until):
+    reads = [task for task in history.tasks if isinstance(task, tasks.MeterRead) and task.on <= until]
+    billing_days = [day for day in WORKDAYS if day.day == BILLING_DAY and day <= until]
+    return len(reads) < len(billing_days) * len(history.houses)
+
+
 def crossed_meters(history, dice):
+    """Not across a missed read, which the swap works out by days, where the other twin's was estimated."""
     corrected_on = workdays_after(OPENING_DAY, dice.randint(1, 24))
     has_visits = any(isinstance(task, tasks.FieldVisit) and task.day <= corrected_on for task in history.tasks)
-    if len(history.houses) < 2 or has_visits:
+    if len(history.houses) < 2 or has_visits or _has_a_locked_gate(history, corrected_on):
         return None
     opened_with = {}
     for house, other in enumerate(reversed(history.houses)):
@@ -211,7 +219,9 @@ def wrong_final_reading(history, dice):
 
 
 def exchange_keyed_late(history, dice):
-    mistake = _keyed_late("meter", dice, _pick(dice, history.find(tasks.FieldVisit, kind=Visit.METER_EXCHANGE)))
+    """Not one at a month's end: its reading would close that period, which a read keyed later does not reopen."""
+    exchanges = history.find(tasks.FieldVisit, kind=Visit.METER_EXCHANGE)
+    mistake = _keyed_late("meter", dice, _pick(dice, [each for each in exchanges if each.day.day == MID_MONTH]))
     if mistake is None or _has_a_visit(history, mistake.made_on + timedelta(days=1), mistake.corrected_on):
         return None
     _put_off_reads(mistake, history)
@@ -326,6 +336,8 @@ def _wrong_agreement(history, dice, wrong):
     corrected_on = _found_out_after_opening(history, dice)
     if any(change.on <= corrected_on for change in history.find(tasks.ChangeSchedule)):
         return None
+    if "customer_class" in wrong and _has_a_reconnect(history, OPENING_DAY, corrected_on):
+        return None
     correction = tasks.ChangeSchedule(
         on=corrected_on, day=date.min, schedule=opening.schedule, customer_class=opening.customer_class
     )
@@ -333,7 +345,15 @@ def _wrong_agreement(history, dice, wrong):
 
 
 def change_of_schedule_keyed_late(history, dice):
-    return _keyed_late("agreement", dice, _pick(dice, history.find(tasks.ChangeSchedule)))
+    mistake = _keyed_late("agreement", dice, _pick(dice, history.find(tasks.ChangeSchedule)))
+    if mistake is None or _has_a_reconnect(history, mistake.made_on, mistake.corrected_on):
+        return None
+    return mistake
+
+
+def _has_a_reconnect(history, since, until):
+    """Its fee goes by the class on file when it is keyed, and restating does not price a fee again."""
+    return any(since <= visit.day <= until for visit in history.find(tasks.FieldVisit, kind=Visit.RECONNECT))
 
 
 def wrongly_a_government(history, dice):

@@ -120,7 +120,7 @@ class TakeDeposit(Task):
     amount: Decimal
 
     def key(self, twin):
-        take_deposit(account=twin.account(self.house), day=self.on, amount=self.amount, monthly_therms=Decimal(100))
+        take_deposit(account=twin.account(self.house), day=self.on, amount=self.amount, monthly_therms=Decimal(600))
 
 
 @dataclass(frozen=True, kw_only=True)
