@@ -1,4 +1,4 @@
-"""How two twin accounts differ, beyond the exceptions that the manual makes to "as if it had been right from the start".
+"""How two twin accounts differ, beyond the exceptions to "as if it had been right from the start".
 
 An exception applies only where its cause is seen to have happened, and lets only its own consequences differ.
 """

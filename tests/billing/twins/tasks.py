@@ -7,9 +7,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from billing.orders.operations.dates import correct_end, correct_start
-from billing.orders.operations.undoing import undo_order
-
 from accounts.metering import Register
 from accounts.models import OutOfDate, Read
 from accounts.operations.agreements import NewAgreement, change_agreement
@@ -27,7 +24,9 @@ from billing.extensions.operations.area_corrections import approve_area_correcti
 from billing.extensions.operations.areas import join_area, open_area
 from billing.ledger.queries import balance
 from billing.orders.operations.completing import Outcome, complete_order
+from billing.orders.operations.dates import correct_end, correct_start
 from billing.orders.operations.scheduling import schedule_order
+from billing.orders.operations.undoing import undo_order
 from billing.payments.operations.receiving import move_payment, void_payment
 from billing.payments.operations.returns import return_payment
 from billing.plans.operations.budgets import join_budget, leave_budget

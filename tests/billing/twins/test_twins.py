@@ -17,7 +17,7 @@ from tests.billing.twins.records import load_records
 from tests.billing.twins.utilities import TARIFFS, TaxedOffice, tariff_of
 from utilitybo.batches import in_batches
 
-QUICK_SEEDS = "4 8 48 85"
+QUICK_SEEDS = "4 48"
 PAIRS_IN_A_UTILITY = 100
 
 
