@@ -146,9 +146,11 @@ def _compare_other_marks(verdict, right, wrong, mistakes, excess):
     verdict.exceptions.add(NOT_BACKDATED)
     earlier = [[mark for mark in each if mark[0] < parted_on] for each in (true_marks, marks)]
     verdict.expect_same("Marks for debt", *earlier)
+    # An arrangement for another amount may be broken where its twin's is kept, and leave a debt of its own.
+    entries = wrong.entries if OTHER_ARRANGEMENT in verdict.exceptions else right.entries
     for day, kind in set(marks) - set(true_marks):
-        if not replay(right.entries, day - DAY, hindsight=True).past_due(day):
-            verdict.differences.append(f"It is marked {kind} on {day}, when its twin had nothing past due")
+        if not replay(entries, day - DAY, hindsight=True).past_due(day):
+            verdict.differences.append(f"It is marked {kind} on {day}, when nothing was past due")
     if _marks(right, [Blemish.DISCONNECTED]) != _marks(wrong, [Blemish.DISCONNECTED]):
         _explain(excess, GL.SERVICE_REVENUE)  # A shut-off with no notice is not charged for.
 
