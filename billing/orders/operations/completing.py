@@ -46,6 +46,7 @@ _INCIDENTS: dict[str, Blemish] = {
     OffFor.TAMPERING: Blemish.TAMPERING,
     OffFor.FRAUD: Blemish.FRAUD,
 }
+_WRONGFUL = "The shut-off should not have been made."
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def complete_order(*, order: Order, outcome: Outcome, today: date, by: User | No
     posted at once: debit the customer's receivable, credit miscellaneous service revenues (488).
 
     A visit with a past date is judged as of its own time, gets a line in the change log, and restates its account at
-    once. A shut-off that should not have been made is then recorded all the same, with no fee and no mark.
+    once. A shut-off that should not have been made is then recorded all the same, with no fee and no mark, and its
+    reconnect takes no fee and no deposit.
 
     AFTER_ORDER_IS_COMPLETED follows. Refuses an order that is no longer scheduled, a missing reading, and whatever
     would have stopped it being scheduled, such as a shut-off today of a customer who has paid.
@@ -150,7 +152,9 @@ def _mark_completed(order: Order, outcome: Outcome, by: User | None) -> None:
     order.readings = dict(outcome.readings)
     order.waiver_reason = outcome.waiver_reason
     if order.kind in SHUT_OFFS and order.not_allowed_because and not order.waiver_reason:
-        order.waiver_reason = "The shut-off should not have been made."
+        order.waiver_reason = _WRONGFUL
+    if order.kind == Visit.RECONNECT and not order.waiver_reason and _follows_wrongful_shut_off(order, outcome.day):
+        order.waiver_reason = _WRONGFUL
     if outcome.after_hours is not None:
         order.after_hours = outcome.after_hours
     order.save()
@@ -289,9 +293,17 @@ def _mark_credit_history(order: Order, account: Account, gas: Gas, day: date) ->
         order.incident = record_incident(account=account, kind=_INCIDENTS[order.cause], day=day, note=str(order))
 
 
+def _follows_wrongful_shut_off(reconnect: Order, day: date) -> bool:
+    """Whether the last shut-off was not allowed, or its debt has since turned out not to have been owed."""
+    assert reconnect.account
+    shut_off = gas_orders(reconnect.account).filter(kind__in=SHUT_OFFS, completed_at__date__lte=day).last()
+    if shut_off is None or shut_off.cause != OffFor.NON_PAYMENT:
+        return False
+    return bool(shut_off.not_allowed_because or (shut_off.incident and shut_off.incident.withdrawn))
+
+
 def _bill_deposit(order: Order, account: Account, day: date, by: User | None) -> None:
-    shut_off = gas_orders(account).filter(cause=OffFor.NON_PAYMENT, completed_at__date__lte=day).last()
-    if account.ends or (shut_off and shut_off.not_allowed_because):
+    if account.ends or _follows_wrongful_shut_off(order, day):
         return
     earlier_ids = list(account.deposits.values_list("pk", flat=True))
     bill_reconnect_deposit(account, day, by)
