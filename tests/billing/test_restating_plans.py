@@ -198,3 +198,19 @@ def test_a_summary_statement_is_paid_in_full_though_one_bill_has_since_gone_up_a
     _totals, accounts = statement_panels(SummaryStatement.objects.latest("date"))
     assert accounts.rows[0][2:4] == [10, 11]
     assert accounts.points == ["Bill 1-002 replaces bill 1-001, so only the difference is new."]
+
+
+def test_a_review_that_is_held_after_a_correction_goes_by_the_corrected_bills(fcg, time_machine):
+    time_machine.move_to("2024-05-06 12:00-04:00")
+    account = fcg.open("RS-100", "2024-01-01")
+    budget = budgets.join_budget(account=account, day=day("2024-01-10"), monthly_therms=D(12))
+    fcg.use("2024-01-01", 20, 20, 50)
+    for when in ("2024-02-05", "2024-03-05", "2024-04-05"):
+        fcg.bill(when)
+    correct_read(read=Read.objects.get(reading=90), reading=60, reason="Misread")
+    restate_accounts(utility=fcg.utility, account_ids=[account.pk], day=day("2024-05-06"))
+
+    fcg.daily("2024-05-06")
+    budget.refresh_from_db()
+    # On May 1, three bills of $48.98 had asked for $37.19 each. That is cleared in the three months to August.
+    assert budget.amount == D("48.98") + D("11.79")

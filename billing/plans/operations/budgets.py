@@ -22,7 +22,7 @@ from billing.ledger.models import Entry
 from billing.ledger.operations import NewEntry, charge, post
 from billing.ledger.queries import balances_in, position
 from billing.orders.models import Order
-from billing.plans.deferrals import CREDIT_PAID_OUT
+from billing.plans.deferrals import CREDIT_PAID_OUT, load_deferrals
 from billing.plans.leveling import AverageMonthCalculator
 from billing.plans.models import Budget
 from billing.plans.operations.ending import end_or_resume_budgets
@@ -163,7 +163,8 @@ def _review_budgets(utility: Utility, budgets: list[Budget], day: date) -> Count
     """Hold each plan's review, and post any credit that its reset refunds, as `pay_out_credit` does."""
     rules = utility.rules_on(day).budget
     calculator = AverageMonthCalculator(utility, [budget.account for budget in budgets], day)
-    deferred_balances = balances_in(GL.BUDGET, [budget.account_id for budget in budgets], day)
+    # By the live bills, as the ledger has a correction only from the day that it was made, which may be later.
+    deferrals = load_deferrals(utility, [budget.account_id for budget in budgets])
 
     refunds = []
     changed = 0
@@ -178,7 +179,7 @@ def _review_budgets(utility: Utility, budgets: list[Budget], day: date) -> Count
             amount=budget.amount,
             carried=budget.carried,
             average_month=_average_month(budget, calculator, working),
-            deferred_balance=deferred_balances[budget.account_id],
+            deferred_balance=deferrals[budget.account_id].balance(through=day),
             rules=rules,
             working=working,
         )
