@@ -20,7 +20,7 @@ from billing.contracts.operations.leaving import charge_for_leaving
 from billing.corrections.operations.marks import mark_repriced_accounts, review_corrected_account
 from billing.corrections.operations.meter_adjustments import restate_meter_adjustments
 from billing.deposits.operations.holding import return_at_move_out, review_after_entries, review_records
-from billing.deposits.operations.restating import restate_deposits
+from billing.deposits.operations.restating import hold_deposits_again, restate_deposits
 from billing.deposits.operations.taking import notice_payments
 from billing.extensions.operations.amortizing import review_after_bills
 from billing.extensions.operations.refunds import connect_after_move_in
@@ -77,6 +77,8 @@ AFTER_POSTING: list[AfterPosting] = [
 RESTATING: list[RestatingStep] = [
     # End or resume a budget plan, as the bills go by whether it runs.
     restate_budget_dates,
+    # Hold a deposit again if a move-out was undone, as a bill's amount due goes by the balance.
+    hold_deposits_again,
     # Cancel the bills that differ from the facts, taxes included, and issue the right ones.
     restate_bills,
     # Work each meter error's refund or back-bill out again on those bills.

@@ -95,8 +95,10 @@ class _Reviser:
         since = self.restatement.since[self.inputs.account.pk]
         issued = {planned.bill_id: planned for planned in facts.bills if planned.bill_id}
         issued_on = {bill_id: self.bills[bill_id].priced_on for bill_id in issued}
+        covered_ids = {bill_id for bill_id in issued if self.bills[bill_id].amount_due <= 0}
+        rules = self.restatement.utility.rule_timeline
         try:
-            plan = replan(facts, since, self.restatement.utility.rule_timeline, issued_on, self.restatement.day)
+            plan = replan(facts, since, rules, issued_on, self.restatement.day, covered_ids)
         except CannotBill as reason:
             return AccountRevision(self.inputs, blocked=str(reason))
 
@@ -126,13 +128,19 @@ class _Reviser:
             revision.bills.append(BillRevision(old, old_lines, new, self._why_left(old, new), is_remeasured))
 
     def _one_offs(self, planned: PlannedBill, plan: Replan, old: Bill | None, priced_on: date) -> list[OneOffCharge]:
-        """A bill keeps its own. A final bill takes all that are left, and gives those up if it is no longer final."""
+        """A bill keeps its own. A final bill takes all that are left, and gives those up if it is no longer final.
+
+        A new last bill takes those that have fallen due, as it would in a run.
+        """
         own = self.inputs.one_offs.get(planned.bill_id or 0, [])
         was_final = old is not None and old.kind == PeriodKind.FINAL
-        if planned.kind != PeriodKind.FINAL:
-            return [charge for charge in own if charge.date <= priced_on] if was_final else own
         from_dropped = [charge for bill_id in plan.dropped for charge in self.inputs.one_offs.get(bill_id, [])]
-        return [*own, *from_dropped, *self.inputs.waiting_one_offs]
+        left = [*from_dropped, *self.inputs.waiting_one_offs]
+        if planned.kind == PeriodKind.FINAL:
+            return [*own, *left]
+        if old is None and planned is plan.bills[-1]:
+            return [charge for charge in left if charge.date <= priced_on]
+        return [charge for charge in own if charge.date <= priced_on] if was_final else own
 
     def _why_left(self, old: Bill | None, new: DraftBill) -> str:
         """An undercharge is billed only so far back. A bill whose dates change must be issued again all the same."""

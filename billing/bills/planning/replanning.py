@@ -4,7 +4,7 @@ Bills that agree with the facts are left alone. From the first that does not, ea
 own date would have measured it, keeping its closing date wherever a read still stands there.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -30,9 +30,16 @@ class Replan:
 
 
 def replan(
-    facts: AccountFacts, since: date, rules: Timeline[Rules], issued_on: Mapping[int, date], today: date
+    facts: AccountFacts,
+    since: date,
+    rules: Timeline[Rules],
+    issued_on: Mapping[int, date],
+    today: date,
+    covered_ids: Collection[int] = (),
 ) -> Replan:
     """`issued_on` has the date on which each bill's period was first billed, by the bill's id.
+
+    `covered_ids` are of the bills that asked for nothing, as a deposit or another credit had paid them.
 
     Raises `CannotBill` if a held read stands in the way.
     """
@@ -44,7 +51,7 @@ def replan(
         bills = _from_a_new_start(facts, rules.on(last_run), last_run)
     else:
         bills = _from_the_first_outdated(facts, first, rules, issued_on)
-    bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), issued_on, today)
+    bills = _with_what_replaces_a_final_bill(facts, bills, rules.on(today), issued_on, today, covered_ids)
     kept_ids = {bill.bill_id for bill in bills}
     return Replan(
         bills, dropped=[bill.bill_id for bill in facts.bills if bill.bill_id and bill.bill_id not in kept_ids]
@@ -117,11 +124,17 @@ def _from_a_new_start(facts: AccountFacts, rules: Rules, run_date: date) -> list
 
 
 def _with_what_replaces_a_final_bill(
-    facts: AccountFacts, bills: list[PlannedBill], rules: Rules, issued_on: Mapping[int, date], today: date
+    facts: AccountFacts,
+    bills: list[PlannedBill],
+    rules: Rules,
+    issued_on: Mapping[int, date],
+    today: date,
+    covered_ids: Collection[int],
 ) -> list[PlannedBill]:
     """Where a final bill goes, whatever is due by today is issued.
 
-    The first of that stands for it, and so keeps its due date, only if it could have been issued when that one was.
+    The first of that stands for it, and so keeps its due date, only if it could have been issued when that one was,
+    and that one asked for money. A customer is never late on a bill that said that nothing was due.
     """
     final = facts.bills[-1]
     if final.kind != PeriodKind.FINAL or any(bill.bill_id == final.bill_id for bill in bills):
@@ -134,6 +147,7 @@ def _with_what_replaces_a_final_bill(
     for bill in planned:
         if bill.bill_id is None:
             had_closed = bill.period.end <= issued_on[final.bill_id or 0]
-            stands_for = final.bill_id if had_closed and bill.period.start == final.period.start else None
+            keeps_due_date = had_closed and final.bill_id not in covered_ids
+            stands_for = final.bill_id if keeps_due_date and bill.period.start == final.period.start else None
             bills.append(replace(bill, bill_id=stands_for))
     return bills

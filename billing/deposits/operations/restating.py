@@ -2,14 +2,16 @@
 
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from accounts.corrections import Restatement
+from billing.bills.models import Bill
 from billing.deposits.models import Deposit, Reassessment
 from billing.deposits.operations.holding import SERVICE_ENDED, close_reviews
 from billing.deposits.operations.settling import settle_deposits
 from billing.deposits.operations.taking import schedule_reviews
 from tariffs.models import Utility
+from tariffs.vocabulary import PeriodKind
 from utilitybo.db import update_rows
 from utilitybo.periods import add_months, whole_months
 
@@ -22,7 +24,21 @@ def restate_deposits(restatement: Restatement) -> None:
     Reviews follow too: they are open while the account is, and fall on the anniversaries of its service.
     """
     _restate_reviews(restatement)
-    deposits = list(Deposit.objects.filter(account__in=restatement.accounts, voided_on=None).order_by("id"))
+    _settle(restatement, Deposit.objects.filter(account__in=restatement.accounts))
+
+
+def hold_deposits_again(restatement: Restatement) -> None:
+    """Take back a deposit that went to a final bill, if service did not end after all.
+
+    The bill that replaces the final one would otherwise count it as a credit, ask for nothing, and then be late.
+    """
+    open_ids = [account.pk for account in restatement.accounts.values() if account.ends is None]
+    final_bills = Bill.objects.live().filter(account__in=open_ids, kind=PeriodKind.FINAL)
+    _settle(restatement, Deposit.objects.filter(account__in=final_bills.values("account")))
+
+
+def _settle(restatement: Restatement, which: QuerySet[Deposit]) -> None:
+    deposits = list(which.filter(voided_on=None).order_by("id"))
     if not deposits:
         return
     for deposit in deposits:

@@ -6,6 +6,7 @@ from accounts.models import Customer
 from accounts.operations.agreements import NewAgreement, change_agreement
 from accounts.operations.corrections import restate_accounts
 from accounts.operations.meters import NewMeter
+from billing.contracts.operations.financing import finance_equipment
 from billing.orders.models import Order
 from billing.orders.operations.completing import Outcome, complete_order
 from billing.orders.operations.dates import correct_start
@@ -107,6 +108,48 @@ def test_a_shut_off_is_judged_as_of_its_own_time(fcg):
     assert wrongful.not_allowed_because == "Nothing is past due."
     assert wrongful.incident is None
     assert fcg.account().turned_off_for == "non_payment"
+
+
+def test_the_reconnect_after_a_wrongful_shut_off_costs_nothing(okaloosa):
+    account = okaloosa.owe("RES", therms=50, starts="2025-10-01")
+    okaloosa.pay("2025-11-10", "100.77")  # $15.00, and 50 therms at $1.2153 and $0.50.
+    visit_late(okaloosa, "shut_off", "2025-11-18", "2025-11-19", cause="non_payment", readings={"M1": 70})
+    okaloosa.visit("reconnect", "2025-11-19", readings={"M1": 70})
+    okaloosa.read("2025-12-01", 100)
+    okaloosa.bill("2025-12-05")
+    assert okaloosa.balance() == D("100.77")
+    assert not account.deposits.exists()
+
+
+def test_the_bill_after_an_undone_move_out_asks_for_its_gas_and_its_installment(fcg):
+    deposit = {"deposit": 300, "deposit_date": "2024-01-01", "interest_paid_to": "2024-01-01"}
+    account = fcg.open("RS-100", "2024-01-01", **deposit)
+    finance_equipment(
+        account=account, description="Piping", cost=D(90), cost_of_capital=D(0), months=3, day=day("2024-01-10")
+    )
+    fcg.use("2024-01-01", 20, 20)
+    fcg.bill("2024-02-05")
+    fcg.pay("2024-02-10", "78.98")  # $19.50, 20 therms at $1.47421, and a third of $90.
+    move_out = fcg.visit("move_out", "2024-02-20", readings={"M1": 33})
+
+    undo(move_out, "2024-03-20")
+    assert fcg.billed("charges", "amount_due") == [("78.98", "78.98"), ("78.98", "78.98")]
+    assert fcg.ledger("1", "late_charge") == []
+    assert account.deposits.get().held == 300
+
+
+def test_a_final_bill_that_the_deposit_paid_is_not_late_when_the_move_out_is_undone(fcg):
+    fcg.open("RS-100", "2024-01-01", deposit=300, deposit_date="2024-01-01", interest_paid_to="2024-01-01")
+    fcg.read("2024-02-01", 20)
+    fcg.bill("2024-02-05")
+    fcg.pay("2024-02-10", "48.98")
+    move_out = fcg.visit("move_out", "2024-03-01", readings={"M1": 40})
+    fcg.daily("2024-03-27")
+
+    undo(move_out, "2024-03-27")
+    fcg.daily("2024-03-28")
+    assert fcg.balance() == D("47.51")  # An estimate of 19 therms, as the order's read went with it.
+    assert fcg.bills()[-1].due_on == day("2024-04-16")
 
 
 def test_a_late_exchange_and_a_billed_special_read_are_undone(fcg):
