@@ -27,6 +27,7 @@ from billing.extensions.operations.refunds import connect_after_move_in
 from billing.extensions.operations.restating import restate_extensions
 from billing.ledger.events import AfterPosting
 from billing.orders.events import AfterOrder
+from billing.orders.operations.repricing import restate_fees
 from billing.payments.events import AfterRefundsQueue
 from billing.payments.operations.leftovers import tidy_balances
 from billing.payments.operations.proposing import set_aside_overpayments
@@ -79,6 +80,8 @@ RESTATING: list[RestatingStep] = [
     restate_budget_dates,
     # Hold a deposit again if a move-out was undone, as a bill's amount due goes by the balance.
     hold_deposits_again,
+    # Price each visit's fee for the class that the account had that day.
+    restate_fees,
     # Cancel the bills that differ from the facts, taxes included, and issue the right ones.
     restate_bills,
     # Work each meter error's refund or back-bill out again on those bills.

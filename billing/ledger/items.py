@@ -19,6 +19,7 @@ _PAID_LATER = {
     "agency_fee": 3,
     "other_debt": 3,
 }
+_DEPOSIT_CREDITS = ("deposit_applied", "deposit_interest")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,11 @@ class Movement:
     def origin_id(self) -> int:
         """The entry that first put this amount on the account."""
         return self.first_billed_id or self.id
+
+    @property
+    def is_charged_back(self) -> bool:
+        """It takes back a deposit's credit that the customer had relied on, and so has a due date of its own."""
+        return self.kind in _DEPOSIT_CREDITS and self.reverses_id is not None and self.due_on is not None
 
 
 @dataclass(slots=True, eq=False)
@@ -147,12 +153,15 @@ def bills_still_owed(entries: Collection[Movement]) -> set[int]:
 def standing(entries: Collection[Movement]) -> list[Movement]:
     """The charges and credits that stand, oldest first. An entry that is reversed drops out, with its reversal."""
     by_id = {entry.id: entry for entry in entries}
-    undone = {entry.reverses_id for entry in entries} & by_id.keys()
+    undone = {entry.reverses_id for entry in entries if not entry.is_charged_back} & by_id.keys()
     movements = []
     for entry in entries:
         if entry.id in undone or entry.reverses_id in undone:
             continue
-        if entry.replaces_id in by_id:
+        if entry.is_charged_back and entry.due_on:
+            # Until it is due, the credit still pays what it paid.
+            movements.append(replace(entry, effective_on=entry.due_on))
+        elif entry.replaces_id in by_id:
             movements += _parts_of_corrected_bill(entry, by_id)
         elif entry.amount:
             movements.append(entry)

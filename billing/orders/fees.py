@@ -40,6 +40,20 @@ def fee_lines(
     return [line for line in lines if line.amount]
 
 
+def fee_rate(
+    book: rating.Book, code: str, customer_class: str, day: date, *, after_hours_for: Visit | None = None
+) -> Decimal | None:
+    """The price of one line of a visit, or None if the tariff has none, as for work at cost."""
+    element = book.elements.get(code)
+    price = element.value_on(day, "", customer_class) if element else None
+    if price is None:
+        return None
+    rule = book.rules.orders.fees.get(after_hours_for) if after_hours_for else None
+    if rule is None:
+        return price.value
+    return price.value * rule.after_hours_multiple
+
+
 def _fees_due(rule: VisitFee, *, meters: int, after_hours: bool, hours: Decimal) -> list[_Fee]:
     quantity = Decimal(max(meters, 1)) if rule.per_meter else ONE
     if after_hours and rule.after_hours:

@@ -1,7 +1,7 @@
 """Changes to deposits, each posted to the ledger with a transaction that explains it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -77,9 +77,15 @@ class PendingChanges:
         entry = NewEntry(deposit.account_id, due.day, due.kind, "Interest on deposit", transfers)
         self.add(entry, deposit, accrued=-already_accrued, working=due.working)
 
-    def reverse(self, deposit: Deposit, change: Transaction, why: str = "") -> None:
-        """Negate a transaction that has an entry of its own, under the same kind and on the same day."""
-        self.add(negation_of(change.entry), deposit, held=-change.held, accrued=-change.accrued, working=why)
+    def reverse(self, deposit: Deposit, change: Transaction, why: str = "", due_on: date | None = None) -> None:
+        """Negate a transaction that has an entry of its own, under the same kind and on the same day.
+
+        With `due_on`, what a credit had paid is not owed again until that day.
+        """
+        negation = negation_of(change.entry)
+        if due_on and change.entry.amount < 0:
+            negation = replace(negation, due_on=due_on)
+        self.add(negation, deposit, held=-change.held, accrued=-change.accrued, working=why)
 
     def accrue(self, deposit: Deposit, standing: Timeline[Standing], day: date) -> None:
         """Bring the interest that is booked as an expense (431) and owed (237) to what the formula gives."""

@@ -64,7 +64,9 @@ def take_back_deposits(
     pending = PendingChanges(utility)
     first_day = day
     for change in reversed(standing_transactions(deposits)):
-        pending.reverse(by_id[change.deposit_id], change, reason)
+        deposit = by_id[change.deposit_id]
+        # The customer was told that its interest or its return had paid a bill, so is not late on that.
+        pending.reverse(deposit, change, reason, due_on=deposit.account.due_date(day))
         first_day = min(first_day, change.entry.effective_on)
 
     bounces = []

@@ -246,3 +246,20 @@ def test_a_clerk_corrects_and_then_voids_a_deposit(fcg, browser, time_machine):
     _preview, done = correct(clerk, admin_url(deposit, "void"), reason="Never held")
     assert "voided on 2025-01-06" in done
     assert fcg.books() == {}
+
+
+def test_voiding_a_deposit_that_paid_part_of_a_bill_does_not_make_that_bill_late(fcg):
+    deposit = holding(fcg).deposits.get()
+    fcg.daily("2024-01-20")
+    return_deposits(account=fcg.account(), day=day("2024-01-20"), reason="Early")
+    fcg.read("2024-02-01", 900)
+    fcg.bill("2024-02-05")
+    fcg.pay("2024-02-10", fcg.balance())
+    fcg.daily("2024-03-01")
+
+    void_deposit(deposit=deposit, reason="Never held", day=day("2024-03-01"))
+    fcg.daily("2024-03-10")
+
+    assert fcg.balance() == 365
+    assert blemishes(fcg.utility, [deposit.account_id]) == {}
+    assert not fcg.account().notices.exists()

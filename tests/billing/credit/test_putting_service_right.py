@@ -279,3 +279,27 @@ def test_merging_knows_of_everything_that_points_at_a_customer():
     ]
     models = {relation.related_model.__name__ for relation in relations}
     assert {name for name in models if not name.startswith("Historical")} == {"Account", "Applicant", "Customer"}
+
+
+def test_a_visits_fee_follows_a_corrected_class(fcg):
+    """Rule 6: connecting costs a business $200 after hours, and a household $110."""
+    account = fcg.open("GS-1", "2024-01-01", customer_class="commercial")
+    fcg.visit("turn_off", "2024-01-10", readings={"M1": 5})
+    order = schedule_order(account=account, kind="turn_on", day=day("2024-01-12"), after_hours=True)
+    complete_late(order, "2024-01-12", "2024-01-12", readings={"M1": 5})
+    fcg.read("2024-02-01", 20)
+    fcg.bill("2024-02-05")
+    assert fcg.bills()[0].lines.get(code="CONNECT_AFTER_HOURS").amount == 200
+
+    today = day("2024-02-10")
+    change_agreement(
+        account=account,
+        new=NewAgreement(fcg.utility.schedules.get(code="RS-100")),
+        customer_class="residential",
+        starts=account.starts,
+        correcting=True,
+        reason="It is a home",
+        today=today,
+    )
+    restate_accounts(utility=fcg.utility, account_ids=[account.pk], day=today)
+    assert fcg.bills()[0].lines.get(code="CONNECT_AFTER_HOURS").amount == 110
