@@ -130,7 +130,7 @@ class _Reviser:
     def _one_offs(self, planned: PlannedBill, plan: Replan, old: Bill | None, priced_on: date) -> list[OneOffCharge]:
         """A bill keeps its own. A final bill takes all that are left, and gives those up if it is no longer final.
 
-        A new last bill takes those that have fallen due, as it would in a run.
+        A last bill that is new, or was final, takes those that have fallen due, as it would in a run.
         """
         own = self.inputs.one_offs.get(planned.bill_id or 0, [])
         was_final = old is not None and old.kind == PeriodKind.FINAL
@@ -138,8 +138,8 @@ class _Reviser:
         left = [*from_dropped, *self.inputs.waiting_one_offs]
         if planned.kind == PeriodKind.FINAL:
             return [*own, *left]
-        if old is None and planned is plan.bills[-1]:
-            return [charge for charge in left if charge.date <= priced_on]
+        if (old is None or was_final) and planned is plan.bills[-1]:
+            return [charge for charge in [*own, *left] if charge.date <= priced_on]
         return [charge for charge in own if charge.date <= priced_on] if was_final else own
 
     def _why_left(self, old: Bill | None, new: DraftBill) -> str:

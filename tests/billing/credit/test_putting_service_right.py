@@ -138,6 +138,18 @@ def test_the_bill_after_an_undone_move_out_asks_for_its_gas_and_its_installment(
     assert account.deposits.get().held == 300
 
 
+def test_an_installment_goes_back_on_its_own_bill_when_a_late_move_out_is_undone(fcg):
+    account = fcg.open("RS-100", "2024-01-01")
+    finance_equipment(
+        account=account, description="Piping", cost=D(90), cost_of_capital=D(0), months=3, day=day("2024-01-10")
+    )
+    fcg.use("2024-01-01", 20, 20)
+    fcg.bill("2024-02-05")
+    fcg.bill("2024-03-05")
+    undo(visit_late(fcg, "move_out", "2024-02-20", "2024-03-12", readings={"M1": 33}), "2024-03-12")
+    assert fcg.billed("charges") == ["78.98", "78.98"]
+
+
 def test_a_final_bill_that_the_deposit_paid_is_not_late_when_the_move_out_is_undone(fcg):
     fcg.open("RS-100", "2024-01-01", deposit=300, deposit_date="2024-01-01", interest_paid_to="2024-01-01")
     fcg.read("2024-02-01", 20)
