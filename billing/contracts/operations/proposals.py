@@ -57,12 +57,14 @@ def run_review(*, utility: Utility, kind: str, day: date) -> list[Proposal]:
     It posts nothing and changes no account. An account gets one proposal of a kind a year, so it can run twice. The
     rules are in `billing.contracts.reviews`. Refuses a demand review where the tariff has no demand quantity.
     """
-    book = load_book(utility).as_of(day)
     schedules = list(utility.schedules.all())
     _check_kind(utility, kind, day)
     agreements = _agreements_to_review(utility, kind, day, schedules)
     account_ids = sorted(set(agreements.values_list("account_id", flat=True)))
+    if not account_ids:
+        return []
 
+    book = load_book(utility).as_of(day)
     stored = []
     for batch in in_batches(account_ids, settings.BATCH_SIZE):
         proposals: list[Proposal] = []

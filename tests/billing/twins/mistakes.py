@@ -307,8 +307,7 @@ def deposit_keyed_in_error(history, dice):
     house = history.houses[0]
     if house.opening.deposit or history.find(tasks.TakeDeposit):
         return None
-    # Its interest or its return would lower what such a house pays, and voiding it then makes that bill late.
-    voided_on = workdays_after(OPENING_DAY, dice.randint(1, 30 if house.pays_as_billed else 72))
+    voided_on = workdays_after(OPENING_DAY, dice.randint(1, 72))
     keyed = [tasks.TakeDeposit(on=OPENING_DAY, amount=Decimal(35)), tasks.VoidDeposit(on=voided_on)]
     return Mistake("deposit", OPENING_DAY, voided_on, keyed=keyed)
 
@@ -336,8 +335,6 @@ def _wrong_agreement(history, dice, wrong):
     corrected_on = _found_out_after_opening(history, dice)
     if any(change.on <= corrected_on for change in history.find(tasks.ChangeSchedule)):
         return None
-    if "customer_class" in wrong and _has_a_reconnect(history, OPENING_DAY, corrected_on):
-        return None
     correction = tasks.ChangeSchedule(
         on=corrected_on, day=date.min, schedule=opening.schedule, customer_class=opening.customer_class
     )
@@ -345,15 +342,7 @@ def _wrong_agreement(history, dice, wrong):
 
 
 def change_of_schedule_keyed_late(history, dice):
-    mistake = _keyed_late("agreement", dice, _pick(dice, history.find(tasks.ChangeSchedule)))
-    if mistake is None or _has_a_reconnect(history, mistake.made_on, mistake.corrected_on):
-        return None
-    return mistake
-
-
-def _has_a_reconnect(history, since, until):
-    """Its fee goes by the class on file when it is keyed, and restating does not price a fee again."""
-    return any(since <= visit.day <= until for visit in history.find(tasks.FieldVisit, kind=Visit.RECONNECT))
+    return _keyed_late("agreement", dice, _pick(dice, history.find(tasks.ChangeSchedule)))
 
 
 def wrongly_a_government(history, dice):
