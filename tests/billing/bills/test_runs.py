@@ -169,5 +169,5 @@ def test_verify_finds_what_was_slipped_in(command):
         "Receivables (142) are 187.53, but the accounts' balances add up to 186.53.",
         "Bill 1-001 charges 186.53, but its lines add up to 201.53.",
     ]
-    with pytest.raises(Exception, match="6 differences"):
+    with pytest.raises(Exception, match="7 differences"):
         command("verify")
