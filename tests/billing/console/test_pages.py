@@ -75,7 +75,8 @@ def test_a_models_pages_open_and_its_tasks_are_closed_to_an_auditor(model, brows
 
 def test_home_shows_the_days_work(browser):
     shown = text_of(browser("Billing").get("/admin/"))
-    assert "Held accounts 4" in shown
+    assert "Held accounts 5" in shown
+    assert "Accounts out of date 1" in shown
     assert "Sample City Gas Cycle 18 Dec 18, 2026" in shown
 
 
