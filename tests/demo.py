@@ -31,10 +31,18 @@ def small_demo(config, documents):
         shutil.copytree(saved / "documents", documents)
         with outer_transaction(), override_settings(MEDIA_ROOT=documents):
             pickle.loads((saved / "rows.pickle").read_bytes()).restore()
+            _count_rows()
             # The content types were replaced too, and may have other ids.
             ContentType.objects.clear_cache()
             yield
         ContentType.objects.clear_cache()
+
+
+def _count_rows():
+    """PostgreSQL cannot see rows that are never committed, and would plan its queries for empty tables."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
 
 
 def _build(folder):
