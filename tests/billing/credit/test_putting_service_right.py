@@ -293,6 +293,17 @@ def test_merging_knows_of_everything_that_points_at_a_customer():
     assert {name for name in models if not name.startswith("Historical")} == {"Account", "Applicant", "Customer"}
 
 
+def test_a_bill_that_closed_on_an_undone_visits_read_goes_back_to_the_calendar(fcg):
+    fcg.open("RS-100", "2024-01-01")
+    order = fcg.visit("special_read", "2024-01-28", readings={"M1": 15})
+    fcg.read("2024-02-06", 20)
+    fcg.bill("2024-02-07")
+    assert fcg.billed("ends", "therms") == [("2024-01-28", "15.00")]
+
+    undo(order, "2024-02-10")
+    assert fcg.billed("ends", "therms") == [("2024-02-06", "20.00")]
+
+
 def test_a_visits_fee_follows_a_corrected_class(fcg):
     """Rule 6: connecting costs a business $200 after hours, and a household $110."""
     account = fcg.open("GS-1", "2024-01-01", customer_class="commercial")
