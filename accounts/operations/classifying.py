@@ -51,6 +51,7 @@ def check_may_open(*, customer: Customer, premise: Premise, government: bool, by
 
 
 def has_government_account(customer: Customer) -> bool:
+    """Whether a customer is already known to be a government. One who is not yet on file is not."""
     return customer.pk is not None and customer.accounts.filter(government=True).exists()
 
 
