@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.apps import apps
 from django.core.management.color import no_style
-from django.db import connection
+from django.db import connection, transaction
 
 from billing.ledger.models import Closing
 from utilitybo.db import insert_rows
@@ -49,6 +49,7 @@ class Snapshot:
         labels = {table.model_label for table in earlier._tables}
         return Snapshot([table for table in self._tables if table.model_label not in labels])
 
+    @transaction.atomic  # Foreign keys are then checked once all the tables are filled.
     def restore(self):
         """Replace what is in its tables."""
         models = _models()
